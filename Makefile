@@ -1,0 +1,222 @@
+# libltea-phy. Everything is built under $(BUILD); `make help` lists the targets.
+
+BUILD      ?= build
+PREFIX     ?= /usr/local
+LIBDIR     ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+BINDIR     ?= $(PREFIX)/bin
+CFLAGS     ?= -O2 -g
+PKG_CONFIG ?= pkg-config
+
+version_part = $(shell sed -n 's/^.define LTEA_VERSION_$(1) //p' include/lteaphy/core.h)
+VERSION := $(call version_part,MAJOR).$(call version_part,MINOR).$(call version_part,PATCH)
+SONAME  := libltea-phy.so.1
+
+# ---- Flags ----------------------------------------------------------------------------------
+
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wcast-qual -Wvla -Wundef \
+            -Wstrict-prototypes -Wmissing-prototypes -Wformat=2
+LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -pthread -Iinclude
+# Neither maths flag changes a result: the library reads no errno and no exception flags.
+LIB_FLAGS = -Ilib -fPIC -fvisibility=hidden -fno-math-errno -fno-trapping-math -fopenmp-simd \
+            $(shell $(PKG_CONFIG) --cflags fftw3f lapacke)
+LIB_LIBS  = $(shell $(PKG_CONFIG) --libs fftw3f lapacke) -lm -pthread
+TEST_FLAGS = -Ilib -Itests -Iexamples $(shell $(PKG_CONFIG) --cflags check lapacke)
+TEST_LIBS  = $(shell $(PKG_CONFIG) --libs check)
+
+# Each *_kernels.c is compiled once per level, and the library picks a level at run time.
+KERNEL_CFLAGS ?= -O3 -ffp-contract=fast
+LEVELS := generic
+ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m | sed 's/$$/-/')),)
+LEVELS += avx2 avx512
+endif
+LEVEL_FLAGS_avx2   := -mavx2 -mfma -mbmi2 -mpclmul
+LEVEL_FLAGS_avx512 := $(LEVEL_FLAGS_avx2) -mavx512f -mavx512bw -mavx512dq -mavx512vl \
+                      -mprefer-vector-width=512
+
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+LINK    = $(CC) $(CFLAGS) $(LDFLAGS) -o $@
+# Programs find the shared library beside them, in the build tree and once installed.
+LINK_HOST = $(LINK) $(filter %.o,$^) -L$(BUILD)/lib -lltea-phy -Wl,-rpath,'$$ORIGIN/../lib' \
+            -lm -pthread
+
+# ---- Files ----------------------------------------------------------------------------------
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
+
+KERNEL_SOURCES := $(wildcard lib/*/*_kernels.c)
+LIB_OBJECTS := $(call objects,$(filter-out $(KERNEL_SOURCES),$(wildcard lib/*/*.c))) \
+               $(foreach l,$(LEVELS),$(KERNEL_SOURCES:%.c=$(BUILD)/obj/%.$(l).o))
+SUITES   := $(patsubst tests/%/,%,$(sort $(dir $(wildcard tests/*/test_*.c))))
+EXAMPLES := $(patsubst examples/%.c,$(BUILD)/bin/%,$(wildcard examples/*.c))
+PROGRAMS := $(BUILD)/bin/ltea-sim $(BUILD)/bin/ltea-iq
+SHARED   := $(BUILD)/lib/libltea-phy.so
+STATIC   := $(BUILD)/lib/libltea-phy.a
+CLI      := $(call objects,examples/common/*.c)
+HEADERS  := $(wildcard include/lteaphy/*.h)
+SOURCES  := $(wildcard lib/*/*.c examples/*.c examples/*/*.c tests/*/*.c)
+ALL_CODE := $(SOURCES) $(HEADERS) $(wildcard lib/*/*.h examples/*/*.h tests/*/*.h)
+
+.PHONY: all help deps demo test conformance bench install uninstall lint format typecheck \
+        sanitize clean objects FORCE
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(SHARED) $(STATIC) $(BUILD)/lib/pkgconfig/ltea-phy.pc $(PROGRAMS) $(EXAMPLES)
+
+help:
+	@echo 'all           the libraries, ltea-sim, ltea-iq and the examples'
+	@echo 'deps          install the missing Debian packages (elsewhere, name them)'
+	@echo 'demo          print a PUSCH block error rate curve'
+	@echo 'test          run the Check suites at every kernel level of this CPU'
+	@echo 'conformance   check a folder of test vectors: VECTORS=DIR'
+	@echo 'bench         time the public calls'
+	@echo 'install       honours PREFIX, DESTDIR and LIBDIR; uninstall undoes it'
+	@echo 'lint          clang-format and clang-tidy; format rewrites the files'
+	@echo 'typecheck     gcc and clang with warnings as errors, and each header alone'
+	@echo 'sanitize      the tests under the address and undefined-behaviour sanitizers'
+
+# ---- Dependencies ---------------------------------------------------------------------------
+
+PACKAGES := gcc libc6-dev pkg-config libfftw3-dev liblapacke-dev check
+
+deps:
+	@sh .ci/install-packages $(PACKAGES)
+
+# Rewritten when the compiler or its flags change, which rebuilds everything. As the first step
+# of any build, it also makes `make -j deps test` wait for the packages.
+$(BUILD)/flags: FORCE $(filter deps,$(MAKECMDGOALS))
+	@$(PKG_CONFIG) --exists fftw3f lapacke || \
+	    { echo 'FFTW3 or LAPACKE is missing: run `make deps`' >&2; exit 1; }
+	@mkdir -p $(@D)
+	@echo '$(subst ','',$(CC) $(CPPFLAGS) $(CFLAGS) $(KERNEL_CFLAGS) $(LDFLAGS))' > $@.new
+	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+# ---- Library --------------------------------------------------------------------------------
+
+$(BUILD)/obj/lib/%.o: lib/%.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) $(LIB_FLAGS)
+
+define kernel_rule
+$(BUILD)/obj/lib/%.$(1).o: lib/%.c $(BUILD)/flags
+	@mkdir -p $$(@D)
+	$$(COMPILE) $$(LIB_FLAGS) $$(KERNEL_CFLAGS) $$(LEVEL_FLAGS_$(1)) -DLTEA_LEVEL=$(1)
+endef
+$(foreach l,$(LEVELS),$(eval $(call kernel_rule,$(l))))
+
+$(BUILD)/lib/$(SONAME): $(LIB_OBJECTS) lib/ltea-phy.map
+	@mkdir -p $(@D)
+	$(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script=lib/ltea-phy.map \
+	    $(LIB_OBJECTS) $(LIB_LIBS)
+
+$(SHARED): $(BUILD)/lib/$(SONAME)
+	ln -sf $(SONAME) $@
+
+$(STATIC): $(LIB_OBJECTS)
+	@mkdir -p $(@D)
+	rm -f $@ && $(AR) qcs $@ $^
+
+pkgconfig_file = sed -e 's|@PREFIX@|$(1)|; s|@LIBDIR@|$(2)|; s|@INCLUDEDIR@|$(3)|' \
+                     -e 's|@VERSION@|$(VERSION)|' pkgconfig/ltea-phy.pc.in
+
+# For hosts that use the library from the build tree.
+$(BUILD)/lib/pkgconfig/ltea-phy.pc: pkgconfig/ltea-phy.pc.in include/lteaphy/core.h
+	@mkdir -p $(@D)
+	$(call pkgconfig_file,$(abspath $(BUILD)),$(abspath $(BUILD))/lib,$(CURDIR)/include) > $@
+
+# ---- Programs -------------------------------------------------------------------------------
+
+$(BUILD)/obj/examples/%.o: examples/%.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) -Iexamples
+
+$(BUILD)/bin/ltea-sim: $(call objects,examples/sim/*.c) $(CLI)
+$(BUILD)/bin/ltea-iq: $(call objects,examples/iq/*.c) $(CLI)
+$(BUILD)/bin/ltea-bench: $(call objects,tests/bench/*.c) $(CLI)
+$(BUILD)/bin/ltea-conformance: $(call objects,tests/conformance/*.c)
+$(EXAMPLES): $(BUILD)/bin/%: $(BUILD)/obj/examples/%.o
+
+$(PROGRAMS) $(EXAMPLES) $(BUILD)/bin/ltea-bench $(BUILD)/bin/ltea-conformance: $(SHARED)
+	@mkdir -p $(@D)
+	$(LINK_HOST)
+
+demo: $(BUILD)/bin/ltea-sim
+	$< pusch --frc A3-4 --rx 2 --channel eva --doppler 70 --snr -6:1:4 --blocks 1000
+
+bench: $(BUILD)/bin/ltea-bench
+	OPENBLAS_NUM_THREADS=1 $<
+
+# ---- Tests ----------------------------------------------------------------------------------
+
+$(BUILD)/obj/tests/%.o: tests/%.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) $(TEST_FLAGS)
+
+# One program per folder of tests/, linked statically so that it can reach internal functions.
+define suite_rule
+$(BUILD)/tests/$(1): $(call objects,tests/$(1)/*.c tests/support/*.c) $(STATIC)
+	@mkdir -p $$(@D)
+	$$(LINK) $$^ $$(LIB_LIBS) $$(TEST_LIBS)
+endef
+$(foreach s,$(SUITES),$(eval $(call suite_rule,$(s))))
+
+test: all $(SUITES:%=$(BUILD)/tests/%)
+	@sh tests/run $(BUILD) $(SUITES)
+
+conformance: $(BUILD)/bin/ltea-conformance
+	@test -n '$(VECTORS)' || { echo 'usage: make conformance VECTORS=DIR' >&2; exit 2; }
+	@$< '$(VECTORS)'
+
+SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+
+sanitize:
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O2 -g $(SANITIZERS)' KERNEL_CFLAGS= \
+	    test $(if $(VECTORS),conformance)
+
+# ---- Static checks --------------------------------------------------------------------------
+
+format:
+	clang-format -i $(ALL_CODE)
+
+lint: $(SOURCES:%=tidy/%)
+	clang-format --dry-run --Werror $(ALL_CODE)
+
+tidy/%: FORCE
+	@clang-tidy --quiet $* -- $(LANGUAGE) $(LIB_FLAGS) $(TEST_FLAGS) -DLTEA_LEVEL=generic \
+	    2>/dev/null
+
+objects: $(LIB_OBJECTS) $(call objects,$(filter-out lib/%,$(SOURCES)))
+
+typecheck:
+	$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O1 -Werror' KERNEL_CFLAGS= objects
+	$(MAKE) BUILD=$(BUILD)/clang CC=clang CFLAGS='-O0 -Werror' KERNEL_CFLAGS= objects
+	for header in $(HEADERS); do \
+	    gcc -x c -std=c99 $(WARNINGS) -Werror -Iinclude -fsyntax-only $$header && \
+	    g++ -x c++ -std=c++11 -Wall -Wextra -Wpedantic -Werror -Iinclude -fsyntax-only $$header \
+	    || exit 1; \
+	done
+
+# ---- Installation ---------------------------------------------------------------------------
+
+install: all
+	install -d '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(INCLUDEDIR)/lteaphy' \
+	    '$(DESTDIR)$(BINDIR)'
+	install -m 644 $(HEADERS) '$(DESTDIR)$(INCLUDEDIR)/lteaphy'
+	install -m 644 $(STATIC) $(BUILD)/lib/$(SONAME) '$(DESTDIR)$(LIBDIR)'
+	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libltea-phy.so'
+	$(call pkgconfig_file,$(PREFIX),$(LIBDIR),$(INCLUDEDIR)) \
+	    > '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
+	install $(PROGRAMS) '$(DESTDIR)$(BINDIR)'
+
+uninstall:
+	rm -f $(foreach f,$(notdir $(HEADERS)),'$(DESTDIR)$(INCLUDEDIR)/lteaphy/$(f)') \
+	    $(foreach f,$(notdir $(PROGRAMS)),'$(DESTDIR)$(BINDIR)/$(f)') \
+	    $(foreach f,$(SONAME) libltea-phy.so libltea-phy.a pkgconfig/ltea-phy.pc, \
+	        '$(DESTDIR)$(LIBDIR)/$(f)')
+	-rmdir '$(DESTDIR)$(INCLUDEDIR)/lteaphy'
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)

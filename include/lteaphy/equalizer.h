@@ -1,0 +1,84 @@
+/**
+ * @file
+ * Linear equalisers for one symbol's subcarriers, from 1 to 4 layers.
+ *
+ * The model is y = A x + noise on each subcarrier, with unit-energy symbols x. The effective
+ * channel A includes any precoder. Outputs are unbiased and come with their noise variances, the
+ * inverse of their SINR, so they can go straight to ltea_demap().
+ *
+ * SC-FDM spreads each data symbol over all subcarriers. There the bias is removed for the symbol
+ * as a whole, each layer has a single variance, and ltea_dft_despread() comes before demapping.
+ */
+#ifndef LTEA_EQUALIZER_H
+#define LTEA_EQUALIZER_H
+
+#include <lteaphy/core.h>
+#include <lteaphy/numerology.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** The most observations of one subcarrier: 8 antennas over the 4 symbols of a space-time code. */
+enum {
+    LTEA_MAX_OBSERVATIONS = 32 /**< The limit on ltea_equalizer_config::n_rx. */
+};
+
+/** The filter. With one layer ZF and MRC are the same, and on OFDM so is MMSE. */
+typedef enum ltea_equalization {
+    LTEA_EQUALIZATION_MMSE = 0, /**< The highest SINR. */
+    LTEA_EQUALIZATION_ZF = 1,   /**< Inverts the channel. */
+    LTEA_EQUALIZATION_MRC = 2   /**< Combines each layer as if it were alone. */
+} ltea_equalization;
+
+/** The shape of one equalisation. */
+typedef struct ltea_equalizer_config {
+    size_t size;              /**< Set by ltea_equalizer_config_init(). */
+    ltea_equalization method; /**< Default MMSE. */
+    ltea_waveform waveform;   /**< Default SC-FDM. */
+    unsigned n_rx;            /**< 1 to 32. Default 1. */
+    unsigned n_layers;        /**< 1 to 4. Default 1. */
+    size_t n_subcarriers;     /**< Default 12. */
+    float noise_variance;     /**< Per subcarrier and antenna. May be 0. Default 1. */
+} ltea_equalizer_config;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_equalizer_config_init(ltea_equalizer_config *config, size_t size);
+
+/**
+ * Equalises one symbol. A zero or singular channel gives finite values and large variances.
+ *
+ * @param config       The shape, the filter and the noise.
+ * @param received     `[rx][subcarrier]`.
+ * @param n_received   Its length.
+ * @param channel      `[rx][layer][subcarrier]`.
+ * @param n_channel    Its length.
+ * @param estimates    Receives `[layer][subcarrier]`.
+ * @param n_estimates  Its length.
+ * @param variances    Receives `[layer]` for SC-FDM and `[layer][subcarrier]` for OFDM.
+ * @param n_variances  Its length.
+ */
+LTEA_API ltea_status ltea_equalize(const ltea_equalizer_config *config, const ltea_cf32 *received,
+                                   size_t n_received, const ltea_cf32 *channel, size_t n_channel,
+                                   ltea_cf32 *estimates, size_t n_estimates, float *variances,
+                                   size_t n_variances);
+
+/**
+ * Predicts the SINR that ltea_equalize() would reach, as a linear ratio. It is limited to about
+ * 60 dB by rounding.
+ *
+ * @param config     The shape, the filter and the noise.
+ * @param channel    `[rx][layer][subcarrier]`.
+ * @param n_channel  Its length.
+ * @param sinr       Receives `[layer]` for SC-FDM and `[layer][subcarrier]` for OFDM.
+ * @param n_sinr     Its length.
+ */
+LTEA_API ltea_status ltea_equalizer_sinr(const ltea_equalizer_config *config,
+                                         const ltea_cf32 *channel, size_t n_channel, float *sinr,
+                                         size_t n_sinr);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,22 @@
+/* The library's one FFTW wrapper. */
+#ifndef LTEA_CORE_FFT_H
+#define LTEA_CORE_FFT_H
+
+#include <lteaphy/core.h>
+
+typedef enum ltea_fft_direction {
+    LTEA_FFT_FORWARD = -1, /* exp(-j 2 pi k n / N) */
+    LTEA_FFT_INVERSE = 1   /* exp(+j 2 pi k n / N) */
+} ltea_fft_direction;
+
+typedef struct ltea_fft ltea_fft;
+
+/* Plans one transform. The status is sticky, as for ltea_allocate(). */
+ltea_fft *ltea_fft_create(size_t n_points, ltea_fft_direction direction, ltea_fft_planning planning,
+                          ltea_status *status);
+void ltea_fft_destroy(ltea_fft *fft);
+
+/* Transforms without scaling. `in` and `out` are different arrays from ltea_allocate(). */
+void ltea_fft_run(const ltea_fft *fft, const ltea_cf32 *in, ltea_cf32 *out);
+
+#endif

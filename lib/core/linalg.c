@@ -1,0 +1,101 @@
+#include "core/linalg.h"
+
+#include "core/check.h"
+
+#include <lapacke.h>
+
+enum {
+    WORK = 5 * LTEA_MAX_ORDER
+};
+
+/* LAPACK's answer to a bad size or to NaN can be to print and exit, so neither may reach it. */
+static ltea_status check_matrix(size_t n_rows, size_t n_columns, const double complex *matrix)
+{
+    LTEA_REQUIRE_RANGE(n_rows, 1, LTEA_MAX_ORDER);
+    LTEA_REQUIRE_RANGE(n_columns, 1, LTEA_MAX_ORDER);
+    for (size_t i = 0; i < n_rows * n_columns; i++) {
+        LTEA_REQUIRE_ELSE(LTEA_ERROR_NUMERIC, cabs(matrix[i]) < 1e100,
+                          "a matrix to decompose is not finite");
+    }
+    return LTEA_OK;
+}
+
+static void swap(double complex *a, double complex *b)
+{
+    const double complex held = *a;
+    *a = *b;
+    *b = held;
+}
+
+void ltea_toeplitz(size_t order, const double complex *by_lag, double complex *matrix)
+{
+    for (size_t column = 0; column < order; column++) {
+        for (size_t row = 0; row < order; row++) {
+            matrix[column * order + row] =
+                row >= column ? by_lag[row - column] : conj(by_lag[column - row]);
+        }
+    }
+}
+
+ltea_status ltea_eigen(size_t order, double complex *matrix, double *values)
+{
+    LTEA_TRY(check_matrix(order, order, matrix));
+    const lapack_int n = (lapack_int)order;
+    double complex work[WORK];
+    double real_work[WORK];
+    double rising[LTEA_MAX_ORDER];
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_NUMERIC,
+                      LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, rising, work,
+                                         WORK, real_work) == 0,
+                      "an eigendecomposition did not converge");
+    for (size_t column = 0; column < order; column++) {
+        const size_t mirror = order - 1 - column;
+        values[column] = rising[mirror];
+        for (size_t row = 0; column < mirror && row < order; row++) {
+            swap(&matrix[column * order + row], &matrix[mirror * order + row]);
+        }
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_cholesky(size_t order, double complex *matrix)
+{
+    LTEA_TRY(check_matrix(order, order, matrix));
+    const lapack_int n = (lapack_int)order;
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_NUMERIC,
+                      LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', n, matrix, n) == 0,
+                      "a matrix is not positive definite");
+    for (size_t column = 1; column < order; column++) {
+        for (size_t row = 0; row < column; row++) {
+            matrix[column * order + row] = 0;
+        }
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_svd(size_t n_rows, size_t n_columns, double complex *matrix, double *values,
+                     double complex *right_vectors)
+{
+    LTEA_TRY(check_matrix(n_rows, n_columns, matrix));
+    const lapack_int m = (lapack_int)n_rows;
+    const lapack_int n = (lapack_int)n_columns;
+    double complex work[WORK];
+    double real_work[WORK];
+    double complex no_left_vectors;
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_NUMERIC,
+                      LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, 'N', 'A', m, n, matrix, m, values,
+                                          &no_left_vectors, 1, right_vectors, n, work, WORK,
+                                          real_work) == 0,
+                      "a singular value decomposition did not converge");
+    /* LAPACK returns the conjugate transpose. */
+    for (size_t column = 0; column < n_columns; column++) {
+        for (size_t row = 0; row < column; row++) {
+            swap(&right_vectors[column * n_columns + row],
+                 &right_vectors[row * n_columns + column]);
+        }
+    }
+    for (size_t i = 0; i < n_columns * n_columns; i++) {
+        right_vectors[i] = conj(right_vectors[i]);
+    }
+    return LTEA_OK;
+}

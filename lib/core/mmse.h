@@ -1,0 +1,32 @@
+/* The library's one linear detector, vectorised across subcarriers. See lteaphy/equalizer.h. */
+#ifndef LTEA_CORE_MMSE_H
+#define LTEA_CORE_MMSE_H
+
+#include "core/dispatch.h"
+
+#include <lteaphy/equalizer.h>
+
+/* The variance of an estimate about which nothing is known. */
+#define LTEA_ERASED 1e30F
+
+typedef struct mmse_problem {
+    ltea_equalizer_config shape;
+    const ltea_cf32 *channel;
+    const ltea_cf32 *received; /* NULL, with `estimates`, if only the variances are wanted. */
+    /*
+     * What is already believed about the symbols, or NULL, in the shapes of the two outputs. It is
+     * cancelled and the filter adapted; each output stays independent of its own symbol's belief.
+     */
+    const ltea_cf32 *prior_means;
+    const float *prior_variances;
+    ltea_cf32 *estimates;
+    float *variances;
+} mmse_problem;
+
+struct ltea_mmse_kernels {
+    void (*solve)(const mmse_problem *problem);
+};
+
+LTEA_DECLARE_KERNELS(ltea_mmse)
+
+#endif

@@ -1,0 +1,40 @@
+#include "core/paths.h"
+
+#include "core/carrier.h"
+#include "core/check.h"
+
+#include <complex.h>
+#include <math.h>
+
+ltea_status ltea_paths_read(const double *delays_ns, const double *powers_db, size_t n_paths,
+                            path_list *paths)
+{
+    LTEA_REQUIRE_RANGE(n_paths, 1, LTEA_MAX_PATHS);
+    LTEA_REQUIRE_POINTER(delays_ns);
+    LTEA_REQUIRE_POINTER(powers_db);
+    double total = 0;
+    for (size_t path = 0; path < n_paths; path++) {
+        LTEA_REQUIRE(delays_ns[path] >= 0 && delays_ns[path] <= LTEA_MAX_DELAY_NS,
+                     "delays_ns[%zu] is %g; it must be from 0 to %d", path, delays_ns[path],
+                     LTEA_MAX_DELAY_NS);
+        LTEA_REQUIRE(fabs(powers_db[path]) <= 200,
+                     "powers_db[%zu] is %g; it must be from -200 to 200", path, powers_db[path]);
+        total += pow(10, powers_db[path] / 10);
+    }
+    paths->n_paths = n_paths;
+    for (size_t path = 0; path < n_paths; path++) {
+        paths->delays_ns[path] = delays_ns[path];
+        paths->powers[path] = pow(10, powers_db[path] / 10) / total;
+    }
+    return LTEA_OK;
+}
+
+double complex ltea_paths_correlation(const path_list *paths, double lag)
+{
+    double complex sum = 0;
+    for (size_t path = 0; path < paths->n_paths; path++) {
+        const double turns = lag * paths->delays_ns[path] / LTEA_SYMBOL_NS;
+        sum += paths->powers[path] * cexp(-2 * M_PI * I * turns);
+    }
+    return sum;
+}

@@ -1,0 +1,345 @@
+/**
+ * @file
+ * Channel coding of TS 36.212: CRCs, the turbo code, rate matching, HARQ and transport blocks.
+ *
+ * Bits are stored one per byte, and only a byte's lowest bit is read. Transport blocks alone are
+ * packed, most significant bit first. An LLR is ln P(0)/P(1): positive means 0. A NaN counts as
+ * an erasure and an infinity as a certainty. Nothing here scrambles: see sequence.h.
+ */
+#ifndef LTEA_CODING_H
+#define LTEA_CODING_H
+
+#include <lteaphy/core.h>
+#include <lteaphy/numerology.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** @name CRC (5.1.1)
+ * @{ */
+
+/** The standard's generator polynomials. */
+typedef enum ltea_crc_kind {
+    LTEA_CRC_NONE = 0, /**< No CRC. */
+    LTEA_CRC_8 = 1,    /**< For control information. */
+    LTEA_CRC_16 = 2,   /**< For downlink control and broadcast. */
+    LTEA_CRC_24A = 3,  /**< For transport blocks. */
+    LTEA_CRC_24B = 4   /**< For code blocks. */
+} ltea_crc_kind;
+
+/** Returns the number of parity bits: 0 for LTEA_CRC_NONE or an unknown kind. */
+LTEA_API unsigned ltea_crc_length(ltea_crc_kind kind);
+
+/**
+ * Computes the parity of a sequence of bits. The first parity bit is the most significant.
+ * A sequence that already ends in its correct parity gives 0.
+ */
+LTEA_API ltea_status ltea_crc_compute(ltea_crc_kind kind, const uint8_t *bits, size_t n_bits,
+                                      uint32_t *parity);
+
+/** Overwrites the last ltea_crc_length() bits of a block with the parity of those before. */
+LTEA_API ltea_status ltea_crc_attach(ltea_crc_kind kind, uint8_t *bits, size_t n_bits);
+
+/** @} */
+/** @name Turbo code (5.1.3.2)
+ *
+ * A block of K bits becomes 3 (K + 4) coded bits: the streams d0, d1 and d2 in turn, with the tail
+ * bits in the standard's order.
+ * @{ */
+
+/** The range of the 188 block sizes. */
+enum {
+    LTEA_TURBO_MIN_BITS = 40,  /**< The smallest K. */
+    LTEA_TURBO_MAX_BITS = 6144 /**< The largest K. */
+};
+
+/** Returns the smallest block size that holds `n_bits`, or 0 if none does. */
+LTEA_API size_t ltea_turbo_block_size(size_t n_bits);
+
+/** Encodes one block of `n_bits`, which must be a block size, into 3 (n_bits + 4) bits. */
+LTEA_API ltea_status ltea_turbo_encode(const uint8_t *bits, size_t n_bits, uint8_t *coded,
+                                       size_t n_coded);
+
+/** How the turbo decoder computes. */
+typedef enum ltea_turbo_algorithm {
+    /** Vectorised 16-bit max-log-MAP. Takes LLRs of any scale. */
+    LTEA_TURBO_FAST = 0,
+    /** Floating-point max-log-MAP with extrinsic scale 0.75: a slow reference. Any scale. */
+    LTEA_TURBO_MAX_LOG = 1,
+    /** Exact log-MAP in floating point: the slowest and most sensitive. Needs the true scale. */
+    LTEA_TURBO_LOG_MAP = 2
+} ltea_turbo_algorithm;
+
+/** A turbo decoder for blocks of any size. */
+typedef struct ltea_turbo_decoder ltea_turbo_decoder;
+
+/** The settings of a turbo decoder. */
+typedef struct ltea_turbo_decoder_config {
+    size_t size;                    /**< Set by ltea_turbo_decoder_config_init(). */
+    ltea_turbo_algorithm algorithm; /**< Default LTEA_TURBO_FAST. */
+    unsigned max_iterations;        /**< Full iterations, 1 to 32. Default 8. */
+    ltea_crc_kind stop_crc;         /**< Stop once this CRC holds. Default LTEA_CRC_NONE. */
+} ltea_turbo_decoder_config;
+
+/** What decoding one block came to. */
+typedef struct ltea_turbo_result {
+    size_t size;              /**< Set by ltea_turbo_result_init(). */
+    unsigned half_iterations; /**< Constituent decoder runs; two make an iteration. */
+    /** The stop CRC holds. False without one, and for an all-zero block that is only erasures. */
+    bool crc_ok;
+} ltea_turbo_result;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_turbo_decoder_config_init(ltea_turbo_decoder_config *config, size_t size);
+
+/** Prepares a result for ltea_turbo_decode(). */
+LTEA_API ltea_status ltea_turbo_result_init(ltea_turbo_result *result, size_t size);
+
+/** Creates a decoder. */
+LTEA_API ltea_status ltea_turbo_decoder_create(const ltea_turbo_decoder_config *config,
+                                               ltea_turbo_decoder **decoder);
+
+/** Frees a decoder. NULL is fine. */
+LTEA_API void ltea_turbo_decoder_destroy(ltea_turbo_decoder *decoder);
+
+/**
+ * Decodes one block.
+ *
+ * @param decoder  The decoder.
+ * @param llr      3 (n_bits + 4) values, with 0 for bits that were not sent.
+ * @param n_llr    Their number.
+ * @param bits     Receives the decisions.
+ * @param n_bits   The block size.
+ * @param result   May be NULL.
+ */
+LTEA_API ltea_status ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *llr, size_t n_llr,
+                                       uint8_t *bits, size_t n_bits, ltea_turbo_result *result);
+
+/**
+ * As ltea_turbo_decode(), and also gives the a posteriori LLR of every coded bit, parity and tail
+ * included, in the order and scale of `llr`. Subtract `llr` for the extrinsic values. This costs
+ * about one more iteration.
+ */
+LTEA_API ltea_status ltea_turbo_decode_soft(ltea_turbo_decoder *decoder, const float *llr,
+                                            size_t n_llr, uint8_t *bits, size_t n_bits,
+                                            float *posterior, size_t n_posterior,
+                                            ltea_turbo_result *result);
+
+/** @} */
+/** @name Rate matching (5.1.4.1) and the channel interleaver (5.2.2.8)
+ * @{ */
+
+/**
+ * Punctures or repeats a turbo code word to any length, with the whole circular buffer, as on the
+ * uplink.
+ *
+ * @param coded      The code word.
+ * @param n_coded    3 (K + 4) for a block size K.
+ * @param n_filler   Filler bits at the start of the block, which are never sent. Under 64 and K.
+ * @param rv         The redundancy version, 0 to 3.
+ * @param matched    Receives the bits to send.
+ * @param n_matched  How many: the standard's E.
+ */
+LTEA_API ltea_status ltea_rate_match(const uint8_t *coded, size_t n_coded, unsigned n_filler,
+                                     unsigned rv, uint8_t *matched, size_t n_matched);
+
+/**
+ * Undoes ltea_rate_match(): **adds** each received LLR to its place in `combined`, and marks the
+ * filler bits as certain. Start from zeros; calling again combines a retransmission.
+ */
+LTEA_API ltea_status ltea_rate_dematch(const float *llr, size_t n_llr, unsigned n_filler,
+                                       unsigned rv, float *combined, size_t n_combined);
+
+/**
+ * Writes groups of bits into a matrix by rows and reads them out by columns, so that each code
+ * block spreads over the whole subframe.
+ *
+ * @param bits           The input.
+ * @param n_bits         A multiple of group_bits * n_columns.
+ * @param group_bits     Bits that stay together, 1 to 32: bits per symbol times layers.
+ * @param n_columns      The data symbols in the subframe, 1 to 14.
+ * @param interleaved    Receives n_bits bits.
+ * @param n_interleaved  Its length.
+ */
+LTEA_API ltea_status ltea_channel_interleave(const uint8_t *bits, size_t n_bits,
+                                             unsigned group_bits, unsigned n_columns,
+                                             uint8_t *interleaved, size_t n_interleaved);
+
+/** Undoes ltea_channel_interleave() on LLRs. */
+LTEA_API ltea_status ltea_channel_deinterleave(const float *llr, size_t n_llr, unsigned group_bits,
+                                               unsigned n_columns, float *deinterleaved,
+                                               size_t n_deinterleaved);
+
+/** @} */
+/** @name Transport blocks (5.2.2)
+ * @{ */
+
+/** Limits that leave room above the standard's largest uplink block. */
+enum {
+    LTEA_MAX_TRANSPORT_BITS = 1 << 20, /**< In a transport block. */
+    LTEA_MAX_CODED_BITS = 1 << 22      /**< In one transmission of it. */
+};
+
+/** How a transport block is cut into code blocks (5.1.2). The small blocks come first. */
+typedef struct ltea_segmentation {
+    size_t size;       /**< Set by ltea_segmentation_init(). */
+    unsigned n_blocks; /**< C. */
+    unsigned n_large;  /**< C+. */
+    unsigned n_small;  /**< C-. */
+    unsigned n_filler; /**< F: zeros at the start of the first block. */
+    size_t large_bits; /**< K+. */
+    size_t small_bits; /**< K-; 0 if there is only one block. */
+} ltea_segmentation;
+
+/** Prepares a struct for ltea_segmentation_get(). */
+LTEA_API ltea_status ltea_segmentation_init(ltea_segmentation *segmentation, size_t size);
+
+/** Fills in the segmentation of a transport block of `n_bits`, not counting its CRC. */
+LTEA_API ltea_status ltea_segmentation_get(size_t n_bits, ltea_segmentation *segmentation);
+
+/**
+ * Finds the largest transport block, in whole bytes, that with its CRCs stays within a code rate.
+ * This is for studies that name a rate, such as 2/3, in place of the standard's sizes.
+ */
+LTEA_API ltea_status ltea_transport_size_for_rate(size_t n_coded_bits, double code_rate,
+                                                  size_t *n_bits);
+
+/** Describes one transmission of a transport block. */
+typedef struct ltea_transport_format {
+    size_t size;                /**< Set by ltea_transport_format_init(). */
+    size_t n_bits;              /**< The block's size without CRC. No default. */
+    size_t n_coded_bits;        /**< G: the bits to send, in whole symbols. No default. */
+    ltea_modulation modulation; /**< Default LTEA_QPSK. */
+    unsigned n_layers;          /**< The layers that carry this block, 1 to 4. Default 1. */
+    unsigned rv;                /**< The redundancy version, 0 to 3. Default 0. */
+    /** The channel interleaver's columns: the data symbols in the subframe. Default 1: none. */
+    unsigned n_symbols;
+} ltea_transport_format;
+
+/** The capacity of a transport block encoder or decoder, and the decoder's settings. */
+typedef struct ltea_transport_config {
+    size_t size;                    /**< Set by ltea_transport_config_init(). */
+    size_t max_bits;                /**< Default 105528, the largest one-layer block. */
+    size_t max_coded_bits;          /**< Default 115200: 100 PRB of 256QAM. */
+    ltea_turbo_algorithm algorithm; /**< Default LTEA_TURBO_FAST. */
+    unsigned max_iterations;        /**< Full iterations, 1 to 32. Default 8. */
+} ltea_transport_config;
+
+/** What decoding a transport block came to. */
+typedef struct ltea_transport_result {
+    size_t size;              /**< Set by ltea_transport_result_init(). */
+    unsigned n_blocks;        /**< Code blocks in the transport block. */
+    unsigned n_blocks_ok;     /**< Those whose own CRC holds. */
+    unsigned half_iterations; /**< Summed over the code blocks. */
+    bool crc_ok;              /**< Every CRC holds: the payload can be trusted. */
+} ltea_transport_result;
+
+/** CRC, segmentation, turbo coding, rate matching and interleaving in one call. */
+typedef struct ltea_transport_encoder ltea_transport_encoder;
+
+/** The inverse of ::ltea_transport_encoder. */
+typedef struct ltea_transport_decoder ltea_transport_decoder;
+
+/**
+ * What has been received so far of one transport block. Keep one for each HARQ process and
+ * codeword. Retransmitting with the same redundancy version is Chase combining; changing it is
+ * incremental redundancy.
+ */
+typedef struct ltea_harq_buffer ltea_harq_buffer;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_transport_format_init(ltea_transport_format *format, size_t size);
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_transport_config_init(ltea_transport_config *config, size_t size);
+
+/** Prepares a result for ltea_transport_decode(). */
+LTEA_API ltea_status ltea_transport_result_init(ltea_transport_result *result, size_t size);
+
+/** Creates an empty buffer for blocks of up to `max_bits`. It takes about 12 bytes per bit. */
+LTEA_API ltea_status ltea_harq_buffer_create(size_t max_bits, ltea_harq_buffer **harq);
+
+/** Frees a buffer. NULL is fine. */
+LTEA_API void ltea_harq_buffer_destroy(ltea_harq_buffer *harq);
+
+/** Empties a buffer. Call this before the first transmission of each new block. */
+LTEA_API ltea_status ltea_harq_buffer_reset(ltea_harq_buffer *harq);
+
+/** Returns the number of transmissions combined since the last reset; 0 for NULL. */
+LTEA_API unsigned ltea_harq_buffer_transmissions(const ltea_harq_buffer *harq);
+
+/** Refuses a buffer that is too small for a block of `n_bits`, or holds one of another size. */
+LTEA_API ltea_status ltea_harq_buffer_check(const ltea_harq_buffer *harq, size_t n_bits);
+
+/** Creates an encoder. */
+LTEA_API ltea_status ltea_transport_encoder_create(const ltea_transport_config *config,
+                                                   ltea_transport_encoder **encoder);
+
+/** Frees an encoder. NULL is fine. */
+LTEA_API void ltea_transport_encoder_destroy(ltea_transport_encoder *encoder);
+
+/**
+ * Encodes a transport block.
+ *
+ * @param encoder  The encoder.
+ * @param format   The sizes and the redundancy version.
+ * @param payload  The block, packed.
+ * @param n_bytes  (format->n_bits + 7) / 8.
+ * @param coded    Receives format->n_coded_bits bits.
+ * @param n_coded  Its length.
+ */
+LTEA_API ltea_status ltea_transport_encode(ltea_transport_encoder *encoder,
+                                           const ltea_transport_format *format,
+                                           const uint8_t *payload, size_t n_bytes, uint8_t *coded,
+                                           size_t n_coded);
+
+/** Creates a decoder. */
+LTEA_API ltea_status ltea_transport_decoder_create(const ltea_transport_config *config,
+                                                   ltea_transport_decoder **decoder);
+
+/** Frees a decoder. NULL is fine. */
+LTEA_API void ltea_transport_decoder_destroy(ltea_transport_decoder *decoder);
+
+/**
+ * Decodes a transport block. Each code block stops as soon as its CRC holds.
+ *
+ * @param decoder  The decoder.
+ * @param format   As given to the encoder.
+ * @param llr      format->n_coded_bits values.
+ * @param n_llr    Their number.
+ * @param harq     Earlier transmissions, to which this one is added. NULL for no HARQ.
+ * @param payload  Receives the block, packed; the best guess if the CRC fails.
+ * @param n_bytes  Its length: at least (format->n_bits + 7) / 8.
+ * @param result   Receives the CRC's verdict.
+ */
+LTEA_API ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
+                                           const ltea_transport_format *format, const float *llr,
+                                           size_t n_llr, ltea_harq_buffer *harq, uint8_t *payload,
+                                           size_t n_bytes, ltea_transport_result *result);
+
+/**
+ * One pass of an iterative receiver. As ltea_transport_decode(), with two differences: it gives
+ * the a posteriori LLR of every bit of `llr`, and it only reads `harq`, so that the same
+ * transmission can be decoded again from better LLRs. The bits of a code block whose CRC holds
+ * come out as certain (+-1e12). After the last pass, call ltea_transport_combine().
+ */
+LTEA_API ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
+                                                const ltea_transport_format *format,
+                                                const float *llr, size_t n_llr,
+                                                const ltea_harq_buffer *harq, uint8_t *payload,
+                                                size_t n_bytes, float *posterior,
+                                                size_t n_posterior, ltea_transport_result *result);
+
+/** Adds a transmission to a HARQ buffer without decoding it. */
+LTEA_API ltea_status ltea_transport_combine(ltea_transport_decoder *decoder,
+                                            const ltea_transport_format *format, const float *llr,
+                                            size_t n_llr, ltea_harq_buffer *harq);
+
+/** @} */
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,80 @@
+/* The channel interleaver (TS 36.212, 5.2.2.8), without control information. */
+#include "coding/transpose.h"
+#include "core/check.h"
+#include "core/dispatch.h"
+
+#include <lteaphy/coding.h>
+
+#include <string.h>
+
+enum {
+    MAX_GROUP_BITS = 32
+};
+
+LTEA_INLINE void transpose(const char *restrict in, size_t n_rows, size_t n_columns,
+                           size_t element_bytes, char *restrict out)
+{
+    for (size_t column = 0; column < n_columns; column++) {
+        for (size_t row = 0; row < n_rows; row++) {
+            memcpy(out + (column * n_rows + row) * element_bytes,
+                   in + (row * n_columns + column) * element_bytes, element_bytes);
+        }
+    }
+}
+
+/* A copy of constant size compiles to one or two moves. */
+#define CASE_OF_SIZE(bytes)                           \
+    case bytes:                                       \
+        transpose(in, n_rows, n_columns, bytes, out); \
+        break
+
+void ltea_transpose(const void *in, size_t n_rows, size_t n_columns, size_t element_bytes,
+                    void *out)
+{
+    switch (element_bytes) {
+        CASE_OF_SIZE(2);
+        CASE_OF_SIZE(4);
+        CASE_OF_SIZE(6);
+        CASE_OF_SIZE(8);
+        CASE_OF_SIZE(12);
+        CASE_OF_SIZE(16);
+        CASE_OF_SIZE(24);
+        CASE_OF_SIZE(32);
+        CASE_OF_SIZE(48);
+    default:
+        transpose(in, n_rows, n_columns, element_bytes, out);
+    }
+}
+
+static ltea_status check_matrix(const char *name, size_t length, unsigned group_bits,
+                                unsigned n_columns)
+{
+    LTEA_REQUIRE_RANGE(group_bits, 1, MAX_GROUP_BITS);
+    LTEA_REQUIRE_RANGE(n_columns, 1, LTEA_MAX_SYMBOLS);
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, length % (group_bits * n_columns) == 0,
+                      "%s is %zu; it must be a multiple of group_bits * n_columns, %u", name,
+                      length, group_bits * n_columns);
+    return LTEA_OK;
+}
+
+ltea_status ltea_channel_interleave(const uint8_t *bits, size_t n_bits, unsigned group_bits,
+                                    unsigned n_columns, uint8_t *interleaved, size_t n_interleaved)
+{
+    LTEA_REQUIRE_BUFFER(bits, n_bits);
+    LTEA_REQUIRE_OUTPUT(interleaved, n_interleaved, n_bits);
+    LTEA_TRY(check_matrix("n_bits", n_bits, group_bits, n_columns));
+    ltea_transpose(bits, n_bits / group_bits / n_columns, n_columns, group_bits, interleaved);
+    return LTEA_OK;
+}
+
+ltea_status ltea_channel_deinterleave(const float *llr, size_t n_llr, unsigned group_bits,
+                                      unsigned n_columns, float *deinterleaved,
+                                      size_t n_deinterleaved)
+{
+    LTEA_REQUIRE_BUFFER(llr, n_llr);
+    LTEA_REQUIRE_OUTPUT(deinterleaved, n_deinterleaved, n_llr);
+    LTEA_TRY(check_matrix("n_llr", n_llr, group_bits, n_columns));
+    ltea_transpose(llr, n_columns, n_llr / group_bits / n_columns, group_bits * sizeof *llr,
+                   deinterleaved);
+    return LTEA_OK;
+}

@@ -1,0 +1,23 @@
+/* CRCs of packed bits. */
+#ifndef LTEA_CODING_CRC_H
+#define LTEA_CODING_CRC_H
+
+#include <lteaphy/coding.h>
+
+enum {
+    CRC24_BITS = 24,
+    CRC24_BYTES = 3
+};
+
+uint32_t ltea_crc_of_bytes(ltea_crc_kind kind, const uint8_t *bytes, size_t n_bytes);
+
+/*
+ * Looks among the least reliable bits of a block for a few whose flipping makes its CRC hold, and
+ * flips them. This multiplies the chance of a false pass by up to 2^12, so it needs an outer check.
+ */
+bool ltea_crc_repair(ltea_crc_kind kind, const float *reliability, uint8_t *bytes, size_t n_bytes);
+
+/* Writes the 24 parity bits of n_bytes behind them. */
+void ltea_crc24_append(ltea_crc_kind kind, uint8_t *bytes, size_t n_bytes);
+
+#endif

@@ -1,0 +1,73 @@
+#include "coding/harq.h"
+
+#include "core/check.h"
+#include "core/memory.h"
+
+#include <string.h>
+
+ltea_status ltea_harq_buffer_create(size_t max_bits, ltea_harq_buffer **harq)
+{
+    LTEA_REQUIRE_RANGE(max_bits, 1, LTEA_MAX_TRANSPORT_BITS);
+    LTEA_REQUIRE_POINTER(harq);
+    /* A smaller transport block can have larger code blocks, but not more of them. */
+    const ltea_segmentation largest = ltea_segment(max_bits);
+    const size_t block_bits = largest.n_blocks > 1 ? LTEA_TURBO_MAX_BITS : largest.large_bits;
+
+    LTEA_NEW(ltea_harq_buffer, self, status)
+    self->max_bits = max_bits;
+    self->blocks = ltea_allocate(largest.n_blocks, sizeof *self->blocks, &status);
+    self->llr =
+        ltea_allocate(largest.n_blocks * turbo_coded_bits(block_bits), sizeof *self->llr, &status);
+    if (status != LTEA_OK) {
+        ltea_harq_buffer_destroy(self);
+        return status;
+    }
+    *harq = self;
+    return LTEA_OK;
+}
+
+void ltea_harq_buffer_destroy(ltea_harq_buffer *harq)
+{
+    if (harq != NULL) {
+        free(harq->blocks);
+        free(harq->llr);
+        free(harq);
+    }
+}
+
+ltea_status ltea_harq_buffer_reset(ltea_harq_buffer *harq)
+{
+    LTEA_REQUIRE_POINTER(harq);
+    harq->n_transmissions = 0;
+    return LTEA_OK;
+}
+
+unsigned ltea_harq_buffer_transmissions(const ltea_harq_buffer *harq)
+{
+    return harq != NULL ? harq->n_transmissions : 0;
+}
+
+ltea_status ltea_harq_buffer_check(const ltea_harq_buffer *harq, size_t n_bits)
+{
+    LTEA_REQUIRE_POINTER(harq);
+    LTEA_REQUIRE(n_bits <= harq->max_bits, "n_bits is %zu; harq was created for at most %zu",
+                 n_bits, harq->max_bits);
+    LTEA_REQUIRE(harq->n_transmissions == 0 || n_bits == harq->n_bits,
+                 "n_bits is %zu, but harq holds a block of %zu; reset it before a new block",
+                 n_bits, harq->n_bits);
+    return LTEA_OK;
+}
+
+void ltea_harq_begin(ltea_harq_buffer *harq, const transport_layout *layout)
+{
+    if (harq->n_transmissions++ > 0) {
+        return;
+    }
+    const size_t stride = turbo_coded_bits(layout->segments.large_bits);
+    harq->n_bits = layout->format.n_bits;
+    memset(harq->llr, 0, layout->segments.n_blocks * stride * sizeof *harq->llr);
+    for (size_t index = 0; index < layout->segments.n_blocks; index++) {
+        harq->blocks[index].llr = harq->llr + index * stride;
+        harq->blocks[index].decoded = false;
+    }
+}

@@ -1,0 +1,26 @@
+/* The inside of a HARQ buffer. */
+#ifndef LTEA_CODING_HARQ_H
+#define LTEA_CODING_HARQ_H
+
+#include "coding/transport.h"
+#include "coding/turbo_engine.h"
+
+/* What is known about one code block. */
+typedef struct harq_block {
+    float *llr; /* Combined over the transmissions. */
+    bool decoded;
+    uint8_t packed[TURBO_PACKED_BYTES];
+} harq_block;
+
+struct ltea_harq_buffer {
+    size_t max_bits;
+    size_t n_bits; /* Of the block held, if n_transmissions is not 0. */
+    unsigned n_transmissions;
+    harq_block *blocks;
+    float *llr;
+};
+
+/* Counts a new transmission, and on the first one clears the blocks. */
+void ltea_harq_begin(ltea_harq_buffer *harq, const transport_layout *layout);
+
+#endif

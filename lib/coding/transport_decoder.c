@@ -1,0 +1,243 @@
+/* From LLRs to a transport block. */
+#include "coding/crc.h"
+#include "coding/harq.h"
+#include "coding/transpose.h"
+#include "coding/turbo_decoder.h"
+#include "core/bits.h"
+#include "core/memory.h"
+#include "core/scalar.h"
+#include "core/structs.h"
+
+#define CERTAIN 1e12F
+
+struct ltea_transport_decoder {
+    ltea_transport_config config;
+    ltea_turbo_decoder *turbo;
+    uint8_t *frame;
+    float *matched;   /* The transmission, before the channel interleaver. */
+    harq_block alone; /* Stands in for a HARQ buffer that is absent or may not change. */
+    float combined[TURBO_MAX_CODED];
+    float posterior[TURBO_MAX_CODED];
+    uint8_t bits[LTEA_TURBO_MAX_BITS];
+    uint8_t code_word[TURBO_MAX_CODED];
+};
+
+ltea_status ltea_transport_result_init(ltea_transport_result *result, size_t size)
+{
+    static const ltea_transport_result empty;
+    return LTEA_STRUCT_INIT(result, size, empty);
+}
+
+ltea_status ltea_transport_decoder_create(const ltea_transport_config *config,
+                                          ltea_transport_decoder **decoder)
+{
+    ltea_transport_config settings;
+    LTEA_TRY(ltea_transport_settings(config, &settings));
+    LTEA_REQUIRE_POINTER(decoder);
+    const ltea_turbo_decoder_config turbo = {
+        .size = sizeof turbo,
+        .algorithm = settings.algorithm,
+        .max_iterations = settings.max_iterations,
+    };
+    LTEA_NEW(ltea_transport_decoder, self, status)
+    self->config = settings;
+    status = ltea_turbo_decoder_create(&turbo, &self->turbo);
+    self->frame = ltea_allocate(frame_capacity(settings.max_bits), 1, &status);
+    self->matched = ltea_allocate(settings.max_coded_bits, sizeof *self->matched, &status);
+    if (status != LTEA_OK) {
+        ltea_transport_decoder_destroy(self);
+        return status;
+    }
+    *decoder = self;
+    return LTEA_OK;
+}
+
+void ltea_transport_decoder_destroy(ltea_transport_decoder *decoder)
+{
+    if (decoder != NULL) {
+        ltea_turbo_decoder_destroy(decoder->turbo);
+        free(decoder->frame);
+        free(decoder->matched);
+        free(decoder);
+    }
+}
+
+/* Checks what all three calls share, and de-interleaves into the decoder's own buffer. */
+static ltea_status take_in(ltea_transport_decoder *decoder, const ltea_transport_format *format,
+                           const float *llr, size_t n_llr, const ltea_harq_buffer *harq,
+                           transport_layout *layout)
+{
+    LTEA_REQUIRE_POINTER(decoder);
+    LTEA_TRY(ltea_transport_layout(format, &decoder->config, layout));
+    LTEA_REQUIRE_INPUT(llr, n_llr, layout->format.n_coded_bits);
+    if (harq != NULL) {
+        LTEA_TRY(ltea_harq_buffer_check(harq, layout->format.n_bits));
+    }
+    ltea_transpose(llr, layout->format.n_symbols, layout->n_rows, layout->group_bits * sizeof *llr,
+                   decoder->matched);
+    return LTEA_OK;
+}
+
+/* A scratch copy of what a buffer knows about a block, or a blank one. */
+static harq_block *scratch_block(ltea_transport_decoder *self, const ltea_harq_buffer *harq,
+                                 unsigned index, size_t n_bits)
+{
+    const size_t size = turbo_coded_bits(n_bits) * sizeof *self->combined;
+    if (harq != NULL && harq->n_transmissions > 0) {
+        self->alone = harq->blocks[index];
+        memcpy(self->combined, self->alone.llr, size);
+    } else {
+        self->alone.decoded = false;
+        memset(self->combined, 0, size);
+    }
+    self->alone.llr = self->combined;
+    return &self->alone;
+}
+
+static void decode_block(ltea_transport_decoder *self, const code_block *block, harq_block *known,
+                         ltea_transport_result *result)
+{
+    ltea_dematch_llr(block->share, self->matched + block->matched_offset, known->llr);
+    if (!known->decoded) {
+        const ltea_crc_kind crc = result->n_blocks > 1 ? LTEA_CRC_24B : LTEA_CRC_24A;
+        const ltea_turbo_result turbo =
+            ltea_turbo_iterate(self->turbo, known->llr, block->share.n_bits, crc, known->packed);
+        /* The transport block's CRC guards a repair. The reference decoders stay textbook. */
+        const bool may_repair = result->n_blocks > 1 && self->config.algorithm == LTEA_TURBO_FAST;
+        known->decoded =
+            turbo.crc_ok || (may_repair && ltea_crc_repair(crc, ltea_turbo_reliability(self->turbo),
+                                                           known->packed, block->share.n_bits / 8));
+        result->half_iterations += turbo.half_iterations;
+    }
+    result->n_blocks_ok += known->decoded;
+    memcpy(self->frame + block->frame_offset, known->packed, block->frame_bytes);
+}
+
+/* Replaces a block's part of the transmission by its a posteriori LLRs. */
+static ltea_status feed_back(ltea_transport_decoder *self, const code_block *block,
+                             const harq_block *known)
+{
+    const size_t n_bits = block->share.n_bits;
+    if (known->decoded) {
+        unpack_bits(known->packed, self->bits, n_bits);
+        LTEA_TRY(ltea_turbo_encode(self->bits, n_bits, self->code_word, TURBO_MAX_CODED));
+        for (size_t i = 0; i < turbo_coded_bits(n_bits); i++) {
+            self->posterior[i] = CERTAIN * (float)(1 - 2 * self->code_word[i]);
+        }
+    } else {
+        ltea_turbo_posterior(self->turbo, known->llr, n_bits, self->posterior);
+    }
+    ltea_match_llr(block->share, self->posterior, self->matched + block->matched_offset);
+    return LTEA_OK;
+}
+
+/*
+ * Demapping silence as QAM gives confident zeros for the amplitude bits, and without scrambling
+ * those decode to the all-zero block, which passes every CRC. The sign bits tell the difference:
+ * for a real all-zero block they lean to zero by more than chance would.
+ */
+static bool signs_favour_zero(const transport_layout *layout, const float *llr)
+{
+    const size_t per_symbol = layout->format.modulation;
+    double votes = 0;
+    double n_votes = 0;
+    for (size_t i = 0; i < layout->format.n_coded_bits; i++) {
+        if (i % per_symbol < 2) {
+            votes += (llr[i] > 0) - (llr[i] < 0);
+            n_votes++;
+        }
+    }
+    return per_symbol <= LTEA_QPSK || votes > 3 * sqrt(n_votes);
+}
+
+static void deliver(const ltea_transport_decoder *self, const transport_layout *layout,
+                    const float *llr, uint8_t *payload, ltea_transport_result *result)
+{
+    result->crc_ok =
+        result->n_blocks_ok == result->n_blocks &&
+        ltea_crc_of_bytes(LTEA_CRC_24A, self->frame, layout->frame_bytes) == 0 &&
+        (!is_all_zero(self->frame, layout->frame_bytes) || signs_favour_zero(layout, llr));
+
+    const uint8_t *const start = self->frame + layout->segments.n_filler / 8;
+    const unsigned shift = layout->segments.n_filler % 8;
+    memcpy(payload, start, layout->payload_bytes);
+    for (size_t i = 0; shift > 0 && i < layout->payload_bytes; i++) {
+        const int next = i + 1 < layout->payload_bytes ? start[i + 1] : 0;
+        payload[i] = (uint8_t)(start[i] << shift | next >> (8 - shift));
+    }
+}
+
+ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
+                                  const ltea_transport_format *format, const float *llr,
+                                  size_t n_llr, ltea_harq_buffer *harq, uint8_t *payload,
+                                  size_t n_bytes, ltea_transport_result *result)
+{
+    transport_layout layout;
+    LTEA_TRY(take_in(decoder, format, llr, n_llr, harq, &layout));
+    LTEA_REQUIRE_OUTPUT(payload, n_bytes, layout.payload_bytes);
+    LTEA_TRY(ltea_struct_check("result", result));
+
+    ltea_transport_result outcome = {.n_blocks = layout.segments.n_blocks};
+    if (harq != NULL) {
+        ltea_harq_begin(harq, &layout);
+    }
+    for (unsigned index = 0; index < outcome.n_blocks; index++) {
+        const code_block block = ltea_code_block(&layout, index);
+        harq_block *const known = harq != NULL
+                                      ? &harq->blocks[index]
+                                      : scratch_block(decoder, NULL, index, block.share.n_bits);
+        decode_block(decoder, &block, known, &outcome);
+    }
+    deliver(decoder, &layout, llr, payload, &outcome);
+
+    /* If a block passed its own CRC by chance, the next transmission must look at all again. */
+    if (harq != NULL && !outcome.crc_ok && outcome.n_blocks_ok == outcome.n_blocks) {
+        for (unsigned index = 0; index < outcome.n_blocks; index++) {
+            harq->blocks[index].decoded = false;
+        }
+    }
+    LTEA_STRUCT_WRITE(result, outcome);
+    return LTEA_OK;
+}
+
+ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
+                                       const ltea_transport_format *format, const float *llr,
+                                       size_t n_llr, const ltea_harq_buffer *harq, uint8_t *payload,
+                                       size_t n_bytes, float *posterior, size_t n_posterior,
+                                       ltea_transport_result *result)
+{
+    transport_layout layout;
+    LTEA_TRY(take_in(decoder, format, llr, n_llr, harq, &layout));
+    LTEA_REQUIRE_OUTPUT(payload, n_bytes, layout.payload_bytes);
+    LTEA_REQUIRE_OUTPUT(posterior, n_posterior, n_llr);
+    LTEA_TRY(ltea_struct_check("result", result));
+
+    ltea_transport_result outcome = {.n_blocks = layout.segments.n_blocks};
+    for (unsigned index = 0; index < outcome.n_blocks; index++) {
+        const code_block block = ltea_code_block(&layout, index);
+        harq_block *const known = scratch_block(decoder, harq, index, block.share.n_bits);
+        decode_block(decoder, &block, known, &outcome);
+        LTEA_TRY(feed_back(decoder, &block, known));
+    }
+    deliver(decoder, &layout, llr, payload, &outcome);
+    ltea_transpose(decoder->matched, layout.n_rows, layout.format.n_symbols,
+                   layout.group_bits * sizeof *llr, posterior);
+    LTEA_STRUCT_WRITE(result, outcome);
+    return LTEA_OK;
+}
+
+ltea_status ltea_transport_combine(ltea_transport_decoder *decoder,
+                                   const ltea_transport_format *format, const float *llr,
+                                   size_t n_llr, ltea_harq_buffer *harq)
+{
+    LTEA_REQUIRE_POINTER(harq);
+    transport_layout layout;
+    LTEA_TRY(take_in(decoder, format, llr, n_llr, harq, &layout));
+    ltea_harq_begin(harq, &layout);
+    for (unsigned index = 0; index < layout.segments.n_blocks; index++) {
+        const code_block block = ltea_code_block(&layout, index);
+        ltea_dematch_llr(block.share, decoder->matched + block.matched_offset,
+                         harq->blocks[index].llr);
+    }
+    return LTEA_OK;
+}

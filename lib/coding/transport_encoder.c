@@ -1,0 +1,84 @@
+/* From a transport block to coded bits (TS 36.212, 5.2.2). */
+#include "coding/crc.h"
+#include "coding/transport.h"
+#include "coding/transpose.h"
+#include "core/bits.h"
+#include "core/check.h"
+#include "core/memory.h"
+
+struct ltea_transport_encoder {
+    ltea_transport_config config;
+    uint8_t *frame;
+    uint8_t *matched;
+    uint8_t packed[TURBO_MAX_BYTES];
+    uint8_t bits[LTEA_TURBO_MAX_BITS];
+    uint8_t code_word[TURBO_MAX_CODED];
+};
+
+ltea_status ltea_transport_encoder_create(const ltea_transport_config *config,
+                                          ltea_transport_encoder **encoder)
+{
+    ltea_transport_config settings;
+    LTEA_TRY(ltea_transport_settings(config, &settings));
+    LTEA_REQUIRE_POINTER(encoder);
+    LTEA_NEW(ltea_transport_encoder, self, status)
+    self->config = settings;
+    self->frame = ltea_allocate(frame_capacity(settings.max_bits), 1, &status);
+    self->matched = ltea_allocate(settings.max_coded_bits, 1, &status);
+    if (status != LTEA_OK) {
+        ltea_transport_encoder_destroy(self);
+        return status;
+    }
+    *encoder = self;
+    return LTEA_OK;
+}
+
+void ltea_transport_encoder_destroy(ltea_transport_encoder *encoder)
+{
+    if (encoder != NULL) {
+        free(encoder->frame);
+        free(encoder->matched);
+        free(encoder);
+    }
+}
+
+/* Leading zeros leave a CRC as it is, so the filler bits can be in place when it is computed. */
+static void build_frame(const transport_layout *layout, const uint8_t *payload, uint8_t *frame)
+{
+    const size_t n_zero_bytes = layout->segments.n_filler / 8;
+    const unsigned shift = layout->segments.n_filler % 8;
+    uint8_t *const start = frame + n_zero_bytes;
+    memset(frame, 0, n_zero_bytes);
+    memcpy(start, payload, layout->payload_bytes);
+    for (size_t i = 0; shift > 0 && i < layout->payload_bytes; i++) {
+        start[i] = (uint8_t)((i > 0 ? payload[i - 1] << (8 - shift) : 0) | payload[i] >> shift);
+    }
+    ltea_crc24_append(LTEA_CRC_24A, frame, layout->frame_bytes - CRC24_BYTES);
+}
+
+ltea_status ltea_transport_encode(ltea_transport_encoder *encoder,
+                                  const ltea_transport_format *format, const uint8_t *payload,
+                                  size_t n_bytes, uint8_t *coded, size_t n_coded)
+{
+    LTEA_REQUIRE_POINTER(encoder);
+    transport_layout layout;
+    LTEA_TRY(ltea_transport_layout(format, &encoder->config, &layout));
+    LTEA_REQUIRE_INPUT(payload, n_bytes, layout.payload_bytes);
+    LTEA_REQUIRE_OUTPUT(coded, n_coded, layout.format.n_coded_bits);
+
+    build_frame(&layout, payload, encoder->frame);
+    for (unsigned index = 0; index < layout.segments.n_blocks; index++) {
+        const code_block block = ltea_code_block(&layout, index);
+        memcpy(encoder->packed, encoder->frame + block.frame_offset, block.frame_bytes);
+        if (layout.segments.n_blocks > 1) {
+            ltea_crc24_append(LTEA_CRC_24B, encoder->packed, block.frame_bytes);
+        }
+        unpack_bits(encoder->packed, encoder->bits, block.share.n_bits);
+        LTEA_TRY(ltea_turbo_encode(encoder->bits, block.share.n_bits, encoder->code_word,
+                                   TURBO_MAX_CODED));
+        ltea_match_bits(block.share, encoder->code_word, encoder->matched + block.matched_offset);
+    }
+    ltea_transpose(encoder->matched, layout.n_rows, layout.format.n_symbols, layout.group_bits,
+                   coded);
+    return LTEA_OK;
+}

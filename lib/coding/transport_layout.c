@@ -1,0 +1,147 @@
+/* Segmentation, and the checks on transport block formats. */
+#include "coding/crc.h"
+#include "coding/transport.h"
+#include "core/carrier.h"
+#include "core/scalar.h"
+#include "core/structs.h"
+
+static const ltea_transport_format default_format = {
+    .modulation = LTEA_QPSK,
+    .n_layers = 1,
+    .n_symbols = 1,
+};
+
+static const ltea_transport_config default_config = {
+    .max_bits = 105528,
+    .max_coded_bits = 115200,
+    .algorithm = LTEA_TURBO_FAST,
+    .max_iterations = 8,
+};
+
+ltea_status ltea_transport_format_init(ltea_transport_format *format, size_t size)
+{
+    return LTEA_STRUCT_INIT(format, size, default_format);
+}
+
+ltea_status ltea_transport_config_init(ltea_transport_config *config, size_t size)
+{
+    return LTEA_STRUCT_INIT(config, size, default_config);
+}
+
+ltea_status ltea_segmentation_init(ltea_segmentation *segmentation, size_t size)
+{
+    static const ltea_segmentation empty;
+    return LTEA_STRUCT_INIT(segmentation, size, empty);
+}
+
+ltea_segmentation ltea_segment(size_t n_bits)
+{
+    const size_t with_crc = n_bits + CRC24_BITS;
+    const size_t n_blocks =
+        with_crc <= LTEA_TURBO_MAX_BITS ? 1 : divide_up(with_crc, LTEA_TURBO_MAX_BITS - CRC24_BITS);
+    const size_t total = with_crc + (n_blocks > 1 ? n_blocks * CRC24_BITS : 0);
+    const size_t large = ltea_turbo_block_size(divide_up(total, n_blocks));
+    const size_t spare = n_blocks * large - total;
+    /* Several blocks are each longer than 2048 bits, where the sizes are 64 apart. */
+    const size_t spacing = 64;
+    const size_t n_small = n_blocks > 1 ? spare / spacing : 0;
+    return (ltea_segmentation){
+        .size = sizeof(ltea_segmentation),
+        .n_blocks = (unsigned)n_blocks,
+        .n_large = (unsigned)(n_blocks - n_small),
+        .n_small = (unsigned)n_small,
+        .n_filler = (unsigned)(spare - n_small * spacing),
+        .large_bits = large,
+        .small_bits = n_blocks > 1 ? large - spacing : 0,
+    };
+}
+
+ltea_status ltea_segmentation_get(size_t n_bits, ltea_segmentation *segmentation)
+{
+    LTEA_REQUIRE_RANGE(n_bits, 1, LTEA_MAX_TRANSPORT_BITS);
+    LTEA_TRY(ltea_struct_check("segmentation", segmentation));
+    const ltea_segmentation segments = ltea_segment(n_bits);
+    LTEA_STRUCT_WRITE(segmentation, segments);
+    return LTEA_OK;
+}
+
+ltea_status ltea_transport_size_for_rate(size_t n_coded_bits, double code_rate, size_t *n_bits)
+{
+    LTEA_REQUIRE_RANGE(n_coded_bits, 1, LTEA_MAX_CODED_BITS);
+    LTEA_REQUIRE_RANGE(code_rate, 0, 1);
+    LTEA_REQUIRE_POINTER(n_bits);
+    /* The small term keeps a rate such as 1/3 from losing a byte to rounding. */
+    const size_t budget = (size_t)((double)n_coded_bits * code_rate + 1e-6);
+    const size_t n_block_crcs =
+        budget > LTEA_TURBO_MAX_BITS ? divide_up(budget, LTEA_TURBO_MAX_BITS) : 0;
+    const size_t overhead = CRC24_BITS * (1 + n_block_crcs);
+    LTEA_REQUIRE(budget >= overhead + 8,
+                 "code_rate is %g; with %zu coded bits that leaves no room beside the CRC",
+                 code_rate, n_coded_bits);
+    *n_bits = LTEA_MIN((budget - overhead) / 8 * 8, (size_t)LTEA_MAX_TRANSPORT_BITS);
+    return LTEA_OK;
+}
+
+ltea_status ltea_transport_settings(const ltea_transport_config *config,
+                                    ltea_transport_config *settings)
+{
+    LTEA_STRUCT_READ(ltea_transport_config, given, config, default_config);
+    LTEA_REQUIRE_RANGE(given.max_bits, 1, LTEA_MAX_TRANSPORT_BITS);
+    LTEA_REQUIRE_RANGE(given.max_coded_bits, 1, LTEA_MAX_CODED_BITS);
+    *settings = given;
+    return LTEA_OK;
+}
+
+ltea_status ltea_transport_layout(const ltea_transport_format *format,
+                                  const ltea_transport_config *settings, transport_layout *layout)
+{
+    LTEA_STRUCT_READ(ltea_transport_format, given, format, default_format);
+    LTEA_REQUIRE_RANGE(given.n_bits, 1, settings->max_bits);
+    LTEA_REQUIRE_RANGE(given.n_coded_bits, 1, settings->max_coded_bits);
+    LTEA_TRY(ltea_check_modulation(given.modulation));
+    LTEA_REQUIRE_RANGE(given.n_layers, 1, LTEA_MAX_LAYERS);
+    LTEA_REQUIRE_RANGE(given.rv, 0, 3);
+    LTEA_REQUIRE_RANGE(given.n_symbols, 1, LTEA_MAX_SYMBOLS);
+    const size_t group_bits = given.modulation * given.n_layers;
+    const size_t row_bits = group_bits * given.n_symbols;
+    LTEA_REQUIRE(given.n_coded_bits % row_bits == 0,
+                 "n_coded_bits is %zu; it must be a multiple of modulation * n_layers * n_symbols, "
+                 "%zu",
+                 given.n_coded_bits, row_bits);
+
+    const ltea_segmentation segments = ltea_segment(given.n_bits);
+    *layout = (transport_layout){
+        .format = given,
+        .segments = segments,
+        .group_bits = group_bits,
+        .n_rows = given.n_coded_bits / row_bits,
+        .frame_bytes = (segments.n_filler + given.n_bits + CRC24_BITS) / 8,
+        .payload_bytes = divide_up(given.n_bits, 8),
+    };
+    return LTEA_OK;
+}
+
+code_block ltea_code_block(const transport_layout *layout, unsigned index)
+{
+    const ltea_segmentation *const segments = &layout->segments;
+    const size_t crc_bits = segments->n_blocks > 1 ? CRC24_BITS : 0;
+    const size_t n_bits = index < segments->n_small ? segments->small_bits : segments->large_bits;
+    const size_t small_before = LTEA_MIN(index, segments->n_small);
+    const size_t bits_before =
+        small_before * segments->small_bits + (index - small_before) * segments->large_bits;
+
+    /* Symbols that do not divide evenly go to the last blocks, one each. */
+    const size_t n_groups = layout->format.n_coded_bits / layout->group_bits;
+    const size_t n_each = n_groups / segments->n_blocks;
+    const size_t n_shorter = segments->n_blocks - n_groups % segments->n_blocks;
+    const size_t longer_before = index > n_shorter ? index - n_shorter : 0;
+    return (code_block){
+        .share.n_bits = n_bits,
+        .share.n_matched = (n_each + (index >= n_shorter)) * layout->group_bits,
+        .share.n_filler = index == 0 ? segments->n_filler : 0,
+        .share.rv = layout->format.rv,
+        .frame_offset = (bits_before - index * crc_bits) / 8,
+        .frame_bytes = (n_bits - crc_bits) / 8,
+        .matched_offset = (index * n_each + longer_before) * layout->group_bits,
+    };
+}

@@ -1,0 +1,54 @@
+/* The turbo code's structure (TS 36.212, 5.1.3.2), shared by its encoder and decoders. */
+#ifndef LTEA_CODING_TURBO_CODE_H
+#define LTEA_CODING_TURBO_CODE_H
+
+#include <lteaphy/coding.h>
+
+enum {
+    TURBO_STATES = 8,
+    TURBO_TAIL_STEPS = 3,
+    TURBO_STREAM_TAIL = 4, /* The 12 tail bits are dealt over the three streams. */
+    TURBO_MAX_CODED = 3 * (LTEA_TURBO_MAX_BITS + TURBO_STREAM_TAIL),
+    TURBO_MAX_BYTES = LTEA_TURBO_MAX_BITS / 8
+};
+
+static inline size_t turbo_coded_bits(size_t n_bits)
+{
+    return 3 * (n_bits + TURBO_STREAM_TAIL);
+}
+
+/*
+ * A state is the shift register, newest bit in the top place. A branch is named by the bit that
+ * it shifts in, its feedback; termination shifts in zeros.
+ */
+static inline unsigned turbo_next_state(unsigned state, unsigned feedback)
+{
+    return feedback << 2 | state >> 1;
+}
+
+/* g0 = 1 + D^2 + D^3 */
+static inline unsigned turbo_input(unsigned state, unsigned feedback)
+{
+    return (feedback ^ state >> 1 ^ state) & 1;
+}
+
+/* g1 = 1 + D + D^3 */
+static inline unsigned turbo_parity(unsigned state, unsigned feedback)
+{
+    return (feedback ^ state >> 2 ^ state) & 1;
+}
+
+/* Where the code word holds a constituent's input bit, or its parity bit, of a tail step. */
+static inline size_t turbo_tail_position(size_t n_bits, unsigned constituent, size_t step,
+                                         bool parity)
+{
+    const size_t order = 2 * (TURBO_TAIL_STEPS * constituent + step) + parity;
+    return order % 3 * (n_bits + TURBO_STREAM_TAIL) + n_bits + order / 3;
+}
+
+ltea_status ltea_check_block_size(size_t n_bits);
+
+/* The second constituent's bit i is the block's bit permutation[i]. */
+void ltea_turbo_permutation(size_t n_bits, uint16_t *permutation);
+
+#endif

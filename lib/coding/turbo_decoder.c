@@ -1,0 +1,139 @@
+/* The turbo decoder's handle and its iteration loop. */
+#include "coding/turbo_decoder.h"
+
+#include "coding/crc.h"
+#include "core/bits.h"
+#include "core/memory.h"
+#include "core/scalar.h"
+#include "core/structs.h"
+
+struct ltea_turbo_decoder {
+    ltea_turbo_decoder_config config;
+    const turbo_engine *engine;
+    void *state;
+    float magnitudes[LTEA_TURBO_MAX_BITS];
+};
+
+static const ltea_turbo_decoder_config defaults = {
+    .algorithm = LTEA_TURBO_FAST,
+    .max_iterations = 8,
+    .stop_crc = LTEA_CRC_NONE,
+};
+
+ltea_status ltea_turbo_decoder_config_init(ltea_turbo_decoder_config *config, size_t size)
+{
+    return LTEA_STRUCT_INIT(config, size, defaults);
+}
+
+ltea_status ltea_turbo_result_init(ltea_turbo_result *result, size_t size)
+{
+    static const ltea_turbo_result empty;
+    return LTEA_STRUCT_INIT(result, size, empty);
+}
+
+ltea_status ltea_turbo_decoder_create(const ltea_turbo_decoder_config *config,
+                                      ltea_turbo_decoder **decoder)
+{
+    LTEA_STRUCT_READ(ltea_turbo_decoder_config, settings, config, defaults);
+    LTEA_REQUIRE_POINTER(decoder);
+    LTEA_REQUIRE_RANGE(settings.algorithm, LTEA_TURBO_FAST, LTEA_TURBO_LOG_MAP);
+    LTEA_REQUIRE_RANGE(settings.max_iterations, 1, TURBO_MAX_ITERATIONS);
+    LTEA_REQUIRE_RANGE(settings.stop_crc, LTEA_CRC_NONE, LTEA_CRC_24B);
+
+    LTEA_NEW(ltea_turbo_decoder, self, status)
+    self->config = settings;
+    self->engine = settings.algorithm == LTEA_TURBO_FAST      ? ltea_turbo_engine()
+                   : settings.algorithm == LTEA_TURBO_MAX_LOG ? &ltea_turbo_max_log_engine
+                                                              : &ltea_turbo_log_map_engine;
+    self->state = ltea_allocate(1, self->engine->state_size, &status);
+    if (status != LTEA_OK) {
+        ltea_turbo_decoder_destroy(self);
+        return status;
+    }
+    *decoder = self;
+    return LTEA_OK;
+}
+
+void ltea_turbo_decoder_destroy(ltea_turbo_decoder *decoder)
+{
+    if (decoder != NULL) {
+        free(decoder->state);
+        free(decoder);
+    }
+}
+
+const float *ltea_turbo_reliability(ltea_turbo_decoder *decoder)
+{
+    decoder->engine->reliability(decoder->state, decoder->magnitudes);
+    return decoder->magnitudes;
+}
+
+static bool has_ties(ltea_turbo_decoder *decoder, size_t n_bits)
+{
+    const float *const magnitudes = ltea_turbo_reliability(decoder);
+    size_t i = 0;
+    while (i < n_bits && magnitudes[i] > 0) {
+        i++;
+    }
+    return i < n_bits;
+}
+
+/* Ties are decided as zeros, and zeros pass every CRC, so erasures alone must not count. */
+static bool crc_holds(ltea_turbo_decoder *decoder, ltea_crc_kind kind, const uint8_t *packed,
+                      size_t n_bits)
+{
+    return ltea_crc_of_bytes(kind, packed, n_bits / 8) == 0 &&
+           !(is_all_zero(packed, n_bits / 8) && has_ties(decoder, n_bits));
+}
+
+ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits,
+                                     ltea_crc_kind stop_crc, uint8_t *packed)
+{
+    const bool checks = stop_crc != LTEA_CRC_NONE;
+    const unsigned limit = 2 * decoder->config.max_iterations;
+    ltea_turbo_result result = {.size = sizeof result};
+    decoder->engine->load(decoder->state, llr, n_bits);
+    do {
+        const unsigned constituent = result.half_iterations++ % 2;
+        const bool decides = checks || result.half_iterations == limit;
+        decoder->engine->run(decoder->state, constituent, decides ? packed : NULL);
+        result.crc_ok = checks && crc_holds(decoder, stop_crc, packed, n_bits);
+    } while (result.half_iterations < limit && !result.crc_ok);
+    return result;
+}
+
+void ltea_turbo_posterior(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits,
+                          float *posterior)
+{
+    decoder->engine->extrinsic(decoder->state, posterior);
+    for (size_t i = 0; i < turbo_coded_bits(n_bits); i++) {
+        posterior[i] = saturate(posterior[i], TURBO_LLR_LIMIT) + saturate(llr[i], TURBO_LLR_LIMIT);
+    }
+}
+
+ltea_status ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *llr, size_t n_llr,
+                              uint8_t *bits, size_t n_bits, ltea_turbo_result *result)
+{
+    LTEA_REQUIRE_POINTER(decoder);
+    LTEA_TRY(ltea_check_block_size(n_bits));
+    LTEA_REQUIRE_INPUT(llr, n_llr, turbo_coded_bits(n_bits));
+    LTEA_REQUIRE_POINTER(bits);
+    LTEA_REQUIRE_RESULT(result);
+
+    uint8_t packed[TURBO_PACKED_BYTES] = {0};
+    const ltea_turbo_result outcome =
+        ltea_turbo_iterate(decoder, llr, n_bits, decoder->config.stop_crc, packed);
+    unpack_bits(packed, bits, n_bits);
+    LTEA_STRUCT_WRITE(result, outcome);
+    return LTEA_OK;
+}
+
+ltea_status ltea_turbo_decode_soft(ltea_turbo_decoder *decoder, const float *llr, size_t n_llr,
+                                   uint8_t *bits, size_t n_bits, float *posterior,
+                                   size_t n_posterior, ltea_turbo_result *result)
+{
+    LTEA_REQUIRE_OUTPUT(posterior, n_posterior, n_llr);
+    LTEA_TRY(ltea_turbo_decode(decoder, llr, n_llr, bits, n_bits, result));
+    ltea_turbo_posterior(decoder, llr, n_bits, posterior);
+    return LTEA_OK;
+}

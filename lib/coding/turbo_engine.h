@@ -1,0 +1,40 @@
+/* What the turbo decoder's iteration loop needs from an implementation of the two constituents. */
+#ifndef LTEA_CODING_TURBO_ENGINE_H
+#define LTEA_CODING_TURBO_ENGINE_H
+
+#include "coding/turbo_code.h"
+#include "core/dispatch.h"
+
+/* Input LLRs are limited to this, which keeps infinities and overflow out of the sums. */
+#define TURBO_LLR_LIMIT 1e30F
+
+/* Bytes for a block's packed decisions, with slack for whole-word stores. */
+enum {
+    TURBO_PACKED_BYTES = TURBO_MAX_BYTES + 8
+};
+
+typedef struct ltea_turbo_engine_kernels {
+    /* The size of the state that each function takes first. It starts zeroed. */
+    size_t state_size;
+    /* Takes in a new code word. */
+    void (*load)(void *state, const float *llr, size_t n_bits);
+    /* Runs a constituent and hands its extrinsic values to the other. Gives decisions if asked. */
+    void (*run)(void *state, unsigned constituent, uint8_t *packed);
+    /* Gives the magnitudes of the LLRs behind the latest decisions, in any scale. */
+    void (*reliability)(const void *state, float *magnitudes);
+    /* Runs both constituents once more, and gives the extrinsic value of every coded bit. */
+    void (*extrinsic)(void *state, float *values);
+} turbo_engine;
+
+LTEA_DECLARE_KERNELS(ltea_turbo_engine)
+
+extern const turbo_engine ltea_turbo_max_log_engine;
+extern const turbo_engine ltea_turbo_log_map_engine;
+
+/*
+ * The extrinsic values of one constituent's tail bits by max-log, from the forward metrics at the
+ * end of the block. Both arrays hold input and parity in turn, for each of the three steps.
+ */
+void ltea_turbo_tail_extrinsic(const float forward[TURBO_STATES], const float *tail, float *values);
+
+#endif

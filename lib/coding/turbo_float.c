@@ -1,0 +1,217 @@
+/* The reference turbo decoders: the BCJR algorithm in floating point, over the whole block. */
+#include "coding/turbo_engine.h"
+#include "core/scalar.h"
+
+#define IMPOSSIBLE (-1e34F)
+#define MAX_LOG_EXTRINSIC_SCALE 0.75F
+
+enum {
+    MAX_STEPS = LTEA_TURBO_MAX_BITS + TURBO_TAIL_STEPS
+};
+
+typedef struct metrics {
+    float of[TURBO_STATES];
+} metrics;
+
+typedef struct soft_step {
+    float input, parity;
+} soft_step;
+
+typedef struct float_decoder {
+    bool exact;
+    size_t n_bits;
+    uint16_t permutation[LTEA_TURBO_MAX_BITS];
+    soft_step channel[2][MAX_STEPS];  /* In each constituent's own order. */
+    float prior[LTEA_TURBO_MAX_BITS]; /* From the constituent that ran last, in natural order. */
+    soft_step known[MAX_STEPS];       /* Channel plus prior, for the running constituent. */
+    soft_step extrinsic[MAX_STEPS];
+    metrics forward[MAX_STEPS];
+    float magnitudes[LTEA_TURBO_MAX_BITS];
+} float_decoder;
+
+static const metrics in_state_zero = {
+    {0, IMPOSSIBLE, IMPOSSIBLE, IMPOSSIBLE, IMPOSSIBLE, IMPOSSIBLE, IMPOSSIBLE, IMPOSSIBLE}};
+
+/* ln(e^a + e^b), or its max-log approximation. */
+LTEA_INLINE float merge(float a, float b, bool exact)
+{
+    const float gap = fabsf(a - b);
+    return LTEA_MAX(a, b) + (exact && gap < 17 ? log1pf(expf(-gap)) : 0);
+}
+
+/* Never positive, so that a huge LLR costs precision only on the paths that contradict it. */
+LTEA_INLINE float bit_metric(float llr, unsigned bit)
+{
+    return 0.5F * ((bit ? -llr : llr) - fabsf(llr));
+}
+
+LTEA_INLINE metrics normalise(metrics m)
+{
+    float best = m.of[0];
+    for (unsigned state = 1; state < TURBO_STATES; state++) {
+        best = LTEA_MAX(best, m.of[state]);
+    }
+    for (unsigned state = 0; state < TURBO_STATES; state++) {
+        m.of[state] -= best;
+    }
+    return m;
+}
+
+LTEA_INLINE metrics step_forward(metrics from, soft_step known, bool exact)
+{
+    metrics to;
+#pragma GCC unroll 8
+    for (unsigned next = 0; next < TURBO_STATES; next++) {
+        float arriving[2];
+#pragma GCC unroll 2
+        for (unsigned oldest = 0; oldest < 2; oldest++) {
+            const unsigned state = (next & 3) << 1 | oldest;
+            arriving[oldest] = from.of[state] +
+                               bit_metric(known.input, turbo_input(state, next >> 2)) +
+                               bit_metric(known.parity, turbo_parity(state, next >> 2));
+        }
+        to.of[next] = merge(arriving[0], arriving[1], exact);
+    }
+    return normalise(to);
+}
+
+/* Moves the backward metrics one step towards the start, and returns that step's output. */
+LTEA_INLINE soft_step step_backward(metrics forward, soft_step known, metrics *backward, bool exact)
+{
+    float by_label[2][2] = {{IMPOSSIBLE, IMPOSSIBLE}, {IMPOSSIBLE, IMPOSSIBLE}};
+    const float input[2] = {bit_metric(known.input, 0), bit_metric(known.input, 1)};
+    const float parity[2] = {bit_metric(known.parity, 0), bit_metric(known.parity, 1)};
+    metrics earlier;
+#pragma GCC unroll 8
+    for (unsigned state = 0; state < TURBO_STATES; state++) {
+        float leaving[2];
+#pragma GCC unroll 2
+        for (unsigned feedback = 0; feedback < 2; feedback++) {
+            const unsigned u = turbo_input(state, feedback);
+            const unsigned p = turbo_parity(state, feedback);
+            const float after = backward->of[turbo_next_state(state, feedback)];
+            by_label[u][p] = merge(by_label[u][p], forward.of[state] + after, exact);
+            leaving[feedback] = after + input[u] + parity[p];
+        }
+        earlier.of[state] = merge(leaving[0], leaving[1], exact);
+    }
+    *backward = normalise(earlier);
+    const float for_input = merge(by_label[0][0] + parity[0], by_label[0][1] + parity[1], exact) -
+                            merge(by_label[1][0] + parity[0], by_label[1][1] + parity[1], exact);
+    const float for_parity = merge(by_label[0][0] + input[0], by_label[1][0] + input[1], exact) -
+                             merge(by_label[0][1] + input[0], by_label[1][1] + input[1], exact);
+    return (soft_step){saturate(for_input, TURBO_LLR_LIMIT), saturate(for_parity, TURBO_LLR_LIMIT)};
+}
+
+/* Decodes n_steps of the trellis, which start from forward[0] and end in state 0. */
+static void bcjr(const soft_step *known, size_t n_steps, bool exact, metrics *forward,
+                 soft_step *extrinsic)
+{
+    for (size_t i = 1; i < n_steps; i++) {
+        forward[i] = step_forward(forward[i - 1], known[i - 1], exact);
+    }
+    metrics backward = in_state_zero;
+    for (size_t i = n_steps; i-- > 0;) {
+        extrinsic[i] = step_backward(forward[i], known[i], &backward, exact);
+    }
+}
+
+void ltea_turbo_tail_extrinsic(const float forward[TURBO_STATES], const float *tail, float *values)
+{
+    soft_step known[TURBO_TAIL_STEPS];
+    soft_step extrinsic[TURBO_TAIL_STEPS];
+    metrics along_tail[TURBO_TAIL_STEPS];
+    memcpy(known, tail, sizeof known);
+    memcpy(along_tail[0].of, forward, sizeof along_tail[0].of);
+    bcjr(known, TURBO_TAIL_STEPS, false, along_tail, extrinsic);
+    memcpy(values, extrinsic, sizeof extrinsic);
+}
+
+static size_t natural_position(const float_decoder *self, unsigned constituent, size_t step)
+{
+    return constituent == 0 ? step : self->permutation[step];
+}
+
+static void load(float_decoder *self, const float *llr, size_t n_bits)
+{
+    self->n_bits = n_bits;
+    ltea_turbo_permutation(n_bits, self->permutation);
+    memset(self->prior, 0, n_bits * sizeof *self->prior);
+    for (unsigned c = 0; c < 2; c++) {
+        for (size_t i = 0; i < n_bits + TURBO_TAIL_STEPS; i++) {
+            const size_t input = i < n_bits ? natural_position(self, c, i)
+                                            : turbo_tail_position(n_bits, c, i - n_bits, false);
+            const size_t parity = i < n_bits ? (c + 1) * (n_bits + TURBO_STREAM_TAIL) + i
+                                             : turbo_tail_position(n_bits, c, i - n_bits, true);
+            self->channel[c][i] = (soft_step){saturate(llr[input], TURBO_LLR_LIMIT),
+                                              saturate(llr[parity], TURBO_LLR_LIMIT)};
+        }
+    }
+}
+
+static void load_max_log(void *state, const float *llr, size_t n_bits)
+{
+    load(state, llr, n_bits);
+}
+
+static void load_log_map(void *state, const float *llr, size_t n_bits)
+{
+    ((float_decoder *)state)->exact = true;
+    load(state, llr, n_bits);
+}
+
+static void run(void *state, unsigned constituent, uint8_t *packed)
+{
+    float_decoder *const self = state;
+    const size_t n_steps = self->n_bits + TURBO_TAIL_STEPS;
+    memcpy(self->known, self->channel[constituent], n_steps * sizeof *self->known);
+    for (size_t i = 0; i < self->n_bits; i++) {
+        self->known[i].input += self->prior[natural_position(self, constituent, i)];
+    }
+    self->forward[0] = in_state_zero;
+    bcjr(self->known, n_steps, self->exact, self->forward, self->extrinsic);
+    for (size_t i = 0; i < self->n_bits; i++) {
+        self->prior[natural_position(self, constituent, i)] =
+            self->extrinsic[i].input * (self->exact ? 1 : MAX_LOG_EXTRINSIC_SCALE);
+    }
+    if (packed == NULL) {
+        return;
+    }
+    memset(packed, 0, self->n_bits / 8);
+    for (size_t i = 0; i < self->n_bits; i++) {
+        const float posterior = self->known[i].input + self->extrinsic[i].input;
+        const size_t position = natural_position(self, constituent, i);
+        packed[position / 8] |= (uint8_t)((posterior < 0) << (7 - position % 8));
+        self->magnitudes[position] = fabsf(posterior);
+    }
+}
+
+static void reliability(const void *state, float *magnitudes)
+{
+    const float_decoder *const self = state;
+    memcpy(magnitudes, self->magnitudes, self->n_bits * sizeof *magnitudes);
+}
+
+static void extrinsic(void *state, float *values)
+{
+    float_decoder *const self = state;
+    const size_t n_bits = self->n_bits;
+    for (unsigned c = 0; c < 2; c++) {
+        run(self, c, NULL);
+        for (size_t i = 0; i < n_bits; i++) {
+            const float prior = self->known[i].input - self->channel[c][i].input;
+            values[natural_position(self, c, i)] = prior + self->extrinsic[i].input;
+            values[(c + 1) * (n_bits + TURBO_STREAM_TAIL) + i] = self->extrinsic[i].parity;
+        }
+        for (size_t step = 0; step < TURBO_TAIL_STEPS; step++) {
+            const soft_step tail = self->extrinsic[n_bits + step];
+            values[turbo_tail_position(n_bits, c, step, false)] = tail.input;
+            values[turbo_tail_position(n_bits, c, step, true)] = tail.parity;
+        }
+    }
+}
+
+const turbo_engine ltea_turbo_max_log_engine = {sizeof(float_decoder), load_max_log, run,
+                                                reliability, extrinsic};
+const turbo_engine ltea_turbo_log_map_engine = {sizeof(float_decoder), load_log_map, run,
+                                                reliability, extrinsic};

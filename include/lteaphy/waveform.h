@@ -1,0 +1,135 @@
+/**
+ * @file
+ * DFT spreading, subcarrier mapping and OFDM (TS 36.211, 5.3.3 and 5.6). SC-FDMA is the three in
+ * turn. Every transform is unitary, so noise has the same variance before and after it.
+ */
+#ifndef LTEA_WAVEFORM_H
+#define LTEA_WAVEFORM_H
+
+#include <lteaphy/core.h>
+#include <lteaphy/numerology.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** @name DFT spreading
+ * @{ */
+
+/** Transforms of every length that is a multiple of 6 and a product of 2, 3 and 5. */
+typedef struct ltea_dft ltea_dft;
+
+/** Plans every length up to `max_points`, which is from 6 to 1320. */
+LTEA_API ltea_status ltea_dft_create(size_t max_points, ltea_fft_planning planning, ltea_dft **dft);
+
+/** Frees the plans. NULL is fine. */
+LTEA_API void ltea_dft_destroy(ltea_dft *dft);
+
+/**
+ * Spreads data symbols over subcarriers: the standard's transform precoder.
+ *
+ * @param dft       The plans.
+ * @param n_points  The length of one block: 12 times the resource blocks.
+ * @param in        Any number of blocks.
+ * @param n_in      A multiple of n_points.
+ * @param out       Receives n_in values. May be the same array as `in`.
+ * @param n_out     Its length.
+ */
+LTEA_API ltea_status ltea_dft_spread(ltea_dft *dft, size_t n_points, const ltea_cf32 *in,
+                                     size_t n_in, ltea_cf32 *out, size_t n_out);
+
+/** Undoes ltea_dft_spread(). */
+LTEA_API ltea_status ltea_dft_despread(ltea_dft *dft, size_t n_points, const ltea_cf32 *in,
+                                       size_t n_in, ltea_cf32 *out, size_t n_out);
+
+/** @} */
+/** @name Subcarrier mapping
+ * @{ */
+
+/**
+ * Places values in one symbol of a grid, and leaves its other subcarriers as they are.
+ *
+ * @param values    The values.
+ * @param n_values  Their number.
+ * @param first     The subcarrier of the first.
+ * @param spacing   1 for localized mapping. More is distributed mapping, which LTE does not use.
+ * @param row       The symbol's subcarriers.
+ * @param n_row     Their number.
+ */
+LTEA_API ltea_status ltea_subcarriers_map(const ltea_cf32 *values, size_t n_values, size_t first,
+                                          size_t spacing, ltea_cf32 *row, size_t n_row);
+
+/** Reads back the `n_values` that ltea_subcarriers_map() placed. */
+LTEA_API ltea_status ltea_subcarriers_extract(const ltea_cf32 *row, size_t n_row, size_t first,
+                                              size_t spacing, ltea_cf32 *values, size_t n_values);
+
+/** @} */
+/** @name OFDM
+ * @{ */
+
+/** Turns subframe grids into samples and back. */
+typedef struct ltea_ofdm ltea_ofdm;
+
+/** The carrier that an ::ltea_ofdm works on. */
+typedef struct ltea_ofdm_config {
+    size_t size;                      /**< Set by ltea_ofdm_config_init(). */
+    ltea_bandwidth bandwidth;         /**< Default 5 MHz. */
+    ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
+    ltea_fft_planning fft_planning;   /**< Default LTEA_FFT_ESTIMATE. */
+    /**
+     * True, the default, is the uplink: subcarriers lie half a spacing off 0 Hz, and the prefix is
+     * the negated end of the symbol. False is the downlink, which leaves 0 Hz empty.
+     */
+    bool half_subcarrier_shift;
+} ltea_ofdm_config;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_ofdm_config_init(ltea_ofdm_config *config, size_t size);
+
+/** Creates a modulator and demodulator. */
+LTEA_API ltea_status ltea_ofdm_create(const ltea_ofdm_config *config, ltea_ofdm **ofdm);
+
+/** Frees it. NULL is fine. */
+LTEA_API void ltea_ofdm_destroy(ltea_ofdm *ofdm);
+
+/**
+ * Turns grids into samples, with prefixes and without windowing.
+ *
+ * @param ofdm       The handle.
+ * @param grid       `[antenna][symbol][subcarrier]`, for any number of antennas or subframes.
+ * @param n_grid     A multiple of ltea_numerology::n_elements.
+ * @param samples    Receives `[antenna][sample]`.
+ * @param n_samples  Its length: ltea_numerology::n_samples for each grid.
+ */
+LTEA_API ltea_status ltea_ofdm_modulate(ltea_ofdm *ofdm, const ltea_cf32 *grid, size_t n_grid,
+                                        ltea_cf32 *samples, size_t n_samples);
+
+/** Undoes ltea_ofdm_modulate(). Echoes up to the prefix's length cause no interference. */
+LTEA_API ltea_status ltea_ofdm_demodulate(ltea_ofdm *ofdm, const ltea_cf32 *samples,
+                                          size_t n_samples, ltea_cf32 *grid, size_t n_grid);
+
+/**
+ * As ltea_ofdm_demodulate(), for a signal that may be early or off frequency.
+ *
+ * @param ofdm                 The handle.
+ * @param advance              Samples by which each FFT window reaches back into the prefix, up
+ *                             to ltea_numerology::prefix_length. The phase ramp that this would
+ *                             cause is removed: only the range of harmless delays moves.
+ * @param frequency_offset_hz  Removed first, with zero phase at the first sample. Within +-7500.
+ * @param samples              `[antenna][sample]`.
+ * @param n_samples            A multiple of ltea_numerology::n_samples.
+ * @param grid                 Receives `[antenna][symbol][subcarrier]`.
+ * @param n_grid               Its length.
+ */
+LTEA_API ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advance,
+                                                 double frequency_offset_hz,
+                                                 const ltea_cf32 *samples, size_t n_samples,
+                                                 ltea_cf32 *grid, size_t n_grid);
+
+/** @} */
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,82 @@
+/* From noisy symbols to bits and LLRs. */
+#include "core/carrier.h"
+#include "core/check.h"
+#include "modulation/qam.h"
+
+/* Writes the exact LLRs of one axis to every other place. */
+static void demap_axis(unsigned axis_bits, float received, float weight, float *llr)
+{
+    const unsigned n_labels = 1U << axis_bits;
+    const double position = saturate(received, LLR_LIMIT);
+    double metrics[1 << MAX_AXIS_BITS];
+    for (unsigned label = 0; label < n_labels; label++) {
+        const double level = (double)qam_level(axis_bits, label) * qam_unit(axis_bits);
+        metrics[label] = isnan(received) ? 0 : (2 * position - level) * level * weight;
+    }
+    for (size_t bit = 0; bit < axis_bits; bit++) {
+        double best[2] = {-INFINITY, -INFINITY};
+        double sums[2] = {0, 0};
+        for (unsigned label = 0; label < n_labels; label++) {
+            best[label >> bit & 1] = LTEA_MAX(best[label >> bit & 1], metrics[label]);
+        }
+        for (unsigned label = 0; label < n_labels; label++) {
+            const double below = metrics[label] - best[label >> bit & 1];
+            sums[label >> bit & 1] += below > -20 ? exp(below) : 0;
+        }
+        llr[2 * bit] = saturate((float)(best[0] - best[1] + log(sums[0] / sums[1])), LLR_LIMIT);
+    }
+}
+
+static ltea_status check_variances(const float *noise_variance, size_t n_variances)
+{
+    for (size_t i = 0; i < n_variances; i++) {
+        LTEA_REQUIRE(!(noise_variance[i] < 0), "noise_variance[%zu] is %g; it must not be negative",
+                     i, noise_variance[i]);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_demap(ltea_modulation modulation, ltea_demapper demapper, const ltea_cf32 *symbols,
+                       size_t n_symbols, const float *noise_variance, size_t n_variances,
+                       float *llr, size_t n_llr)
+{
+    LTEA_TRY(ltea_check_modulation(modulation));
+    LTEA_REQUIRE_RANGE(demapper, LTEA_DEMAPPER_MAX_LOG, LTEA_DEMAPPER_EXACT);
+    LTEA_REQUIRE_BUFFER(symbols, n_symbols);
+    const bool shared = n_variances == 1;
+    LTEA_REQUIRE_INPUT(noise_variance, n_variances, shared ? 1 : n_symbols);
+    LTEA_REQUIRE_OUTPUT(llr, n_llr, n_symbols * modulation);
+    LTEA_TRY(check_variances(noise_variance, n_variances));
+
+    if (n_symbols > 0 && (demapper == LTEA_DEMAPPER_MAX_LOG || modulation <= LTEA_QPSK)) {
+        ltea_qam()->max_log(modulation, symbols, n_symbols, noise_variance, shared, llr);
+        return LTEA_OK;
+    }
+    for (size_t i = 0; i < n_symbols; i++) {
+        const float weight = noise_weight(noise_variance[shared ? 0 : i]);
+        demap_axis(modulation / 2, symbols[i].re, weight, llr + i * modulation);
+        demap_axis(modulation / 2, symbols[i].im, weight, llr + i * modulation + 1);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_demap_hard(ltea_modulation modulation, const ltea_cf32 *symbols, size_t n_symbols,
+                            uint8_t *bits, size_t n_bits)
+{
+    enum {
+        CHUNK = 256
+    };
+    LTEA_TRY(ltea_check_modulation(modulation));
+    LTEA_REQUIRE_BUFFER(symbols, n_symbols);
+    LTEA_REQUIRE_OUTPUT(bits, n_bits, n_symbols * modulation);
+    for (size_t done = 0; done < n_symbols; done += CHUNK) {
+        const size_t count = LTEA_MIN(n_symbols - done, (size_t)CHUNK);
+        const float any_variance = 1;
+        float llr[CHUNK * LTEA_256QAM];
+        ltea_qam()->max_log(modulation, symbols + done, count, &any_variance, true, llr);
+        for (size_t i = 0; i < count * modulation; i++) {
+            bits[done * modulation + i] = llr[i] < 0;
+        }
+    }
+    return LTEA_OK;
+}

@@ -1,0 +1,66 @@
+/* From bits, or from beliefs about them, to symbols. */
+#include "core/bits.h"
+#include "core/carrier.h"
+#include "core/check.h"
+#include "modulation/qam.h"
+
+/* By modulation, then by label with the first bit lowest. */
+static ltea_cf32 points[LTEA_256QAM / 2 + 1][256];
+
+__attribute__((constructor(101))) static void fill_points(void)
+{
+    points[0][0] = (ltea_cf32){(float)M_SQRT1_2, (float)M_SQRT1_2};
+    points[0][1] = cf_scale(points[0][0], -1);
+    for (unsigned axis_bits = 1; axis_bits <= MAX_AXIS_BITS; axis_bits++) {
+        for (unsigned label = 0; label < 1U << 2 * axis_bits; label++) {
+            unsigned axes[2] = {0, 0};
+            for (unsigned bit = 0; bit < 2 * axis_bits; bit++) {
+                axes[bit % 2] |= (label >> bit & 1) << bit / 2;
+            }
+            const ltea_cf32 levels = {(float)qam_level(axis_bits, axes[0]),
+                                      (float)qam_level(axis_bits, axes[1])};
+            points[axis_bits][label] = cf_scale(levels, qam_unit(axis_bits));
+        }
+    }
+}
+
+static ltea_status check_whole_symbols(ltea_modulation modulation, const char *name, size_t length)
+{
+    LTEA_TRY(ltea_check_modulation(modulation));
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, length % modulation == 0,
+                      "%s is %zu; it must be a multiple of %d, the bits per symbol", name, length,
+                      (int)modulation);
+    return LTEA_OK;
+}
+
+ltea_status ltea_modulate(ltea_modulation modulation, const uint8_t *bits, size_t n_bits,
+                          ltea_cf32 *symbols, size_t n_symbols)
+{
+    LTEA_REQUIRE_BUFFER(bits, n_bits);
+    LTEA_TRY(check_whole_symbols(modulation, "n_bits", n_bits));
+    LTEA_REQUIRE_OUTPUT(symbols, n_symbols, n_bits / modulation);
+
+    const ltea_cf32 *const constellation = points[modulation / 2];
+    const unsigned mask = (1U << modulation) - 1;
+    size_t i = 0;
+    for (; i + 8 <= n_bits; i += modulation) {
+        *symbols++ = constellation[pack_lsb_first(load_u64(bits + i)) & mask];
+    }
+    for (; i < n_bits; i += modulation) {
+        uint64_t last = 0;
+        memcpy(&last, bits + i, modulation);
+        *symbols++ = constellation[pack_lsb_first(last)];
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_soft_symbols(ltea_modulation modulation, const float *llr, size_t n_llr,
+                              ltea_cf32 *mean, float *variance, size_t n_symbols)
+{
+    LTEA_REQUIRE_BUFFER(llr, n_llr);
+    LTEA_TRY(check_whole_symbols(modulation, "n_llr", n_llr));
+    LTEA_REQUIRE_OUTPUT(mean, n_symbols, n_llr / modulation);
+    LTEA_REQUIRE_POINTER(variance);
+    ltea_qam()->soft_symbols(modulation, llr, n_llr / modulation, mean, variance);
+    return LTEA_OK;
+}

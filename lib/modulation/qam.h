@@ -1,0 +1,54 @@
+/*
+ * The standard's QAM is one Gray-coded ladder on each axis, with levels at the odd integers times
+ * a unit. Even bits belong to the real axis. With s(b) = 1 - 2 b, 64QAM has the level
+ * s(b0) (4 - s(b2) (2 - s(b4))), and the other orders nest likewise.
+ */
+#ifndef LTEA_MODULATION_QAM_H
+#define LTEA_MODULATION_QAM_H
+
+#include "core/dispatch.h"
+#include "core/scalar.h"
+
+#include <lteaphy/modulation.h>
+
+#define LLR_LIMIT 1e12F
+#define MIN_NOISE_VARIANCE 1e-12F
+
+enum {
+    MAX_AXIS_BITS = 4
+};
+
+static inline float qam_unit(unsigned axis_bits)
+{
+    return 1 / sqrtf((float)((1U << 2 * axis_bits) - 1) * 2 / 3);
+}
+
+/* The level of a label whose lowest bit is the axis's first. */
+static inline int qam_level(unsigned axis_bits, unsigned label)
+{
+    int level = 0;
+    for (unsigned bit = axis_bits; bit-- > 0;) {
+        level = (1 << (axis_bits - 1 - bit)) - level;
+        level = (label >> bit & 1) ? -level : level;
+    }
+    return level;
+}
+
+/* 1 / variance, or 0 for NaN. */
+static inline float noise_weight(float variance)
+{
+    return saturate(1 / (variance < MIN_NOISE_VARIANCE ? MIN_NOISE_VARIANCE : variance),
+                    1 / MIN_NOISE_VARIANCE);
+}
+
+struct ltea_qam_kernels {
+    /* With `shared_variance`, all symbols use the first variance. */
+    void (*max_log)(ltea_modulation modulation, const ltea_cf32 *symbols, size_t n_symbols,
+                    const float *variance, bool shared_variance, float *llr);
+    void (*soft_symbols)(ltea_modulation modulation, const float *llr, size_t n_symbols,
+                         ltea_cf32 *mean, float *variance);
+};
+
+LTEA_DECLARE_KERNELS(ltea_qam)
+
+#endif

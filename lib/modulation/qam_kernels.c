@@ -1,0 +1,167 @@
+#include "core/simd.h"
+#include "modulation/qam.h"
+
+enum {
+    CHUNK = 128
+};
+
+/* Runs a call with `axis_bits` as a constant, so that its loops unroll. */
+#define WITH_AXIS_BITS(modulation, function, ...) \
+    switch (modulation) {                         \
+    case LTEA_QPSK:                               \
+        function(1, __VA_ARGS__);                 \
+        break;                                    \
+    case LTEA_16QAM:                              \
+        function(2, __VA_ARGS__);                 \
+        break;                                    \
+    case LTEA_64QAM:                              \
+        function(3, __VA_ARGS__);                 \
+        break;                                    \
+    default:                                      \
+        function(4, __VA_ARGS__);                 \
+    }
+
+LTEA_INLINE vfloat vf_abs(vfloat v)
+{
+    return (vfloat)((vint)v & INT32_MAX);
+}
+
+/*
+ * Folding the ladder about its middle turns each bit into the sign bit of a ladder half as long.
+ * For a sign bit at distance d from the fold, the squared distances to level -1 and to level
+ * 2 k + 1 differ by 4 (k + 1) (d - k), and the nearest level is the one that maximises this.
+ */
+LTEA_INLINE void demap_chunk(unsigned axis_bits, const ltea_cf32 *symbols, size_t n_symbols,
+                             const float *weights, float *llr)
+{
+    const float unit = qam_unit(axis_bits);
+    ltea_cf32 planes[MAX_AXIS_BITS][CHUNK];
+    for (size_t i = 0; i < n_symbols; i += SIMD_COMPLEX) {
+        const vfloat x = vf_load(symbols + i);
+        const vint is_number = vf_abs(x) <= INFINITY;
+        const vfloat weight =
+            (vfloat)((vint)(vf_load(weights + 2 * i) * 4 * unit * unit) & is_number);
+        vfloat position = vf_clamp((vfloat)((vint)x & is_number), LLR_LIMIT) * (1 / unit);
+#pragma GCC unroll 4
+        for (unsigned bit = 0; bit < axis_bits; bit++) {
+            const unsigned n_levels = 1U << (axis_bits - 1 - bit);
+            const vfloat distance = vf_abs(position);
+            vfloat gap = distance;
+#pragma GCC unroll 8
+            for (unsigned k = 1; k < n_levels; k++) {
+                gap = vf_max(gap, distance * (float)(k + 1) - (float)(k * (k + 1)));
+            }
+            const vfloat magnitude = vf_min(gap * weight, vf_splat(LLR_LIMIT));
+            vf_store(&planes[bit][i], (vfloat)((vint)magnitude | ((vint)position & INT32_MIN)));
+            position = (float)n_levels - distance;
+        }
+    }
+    for (size_t i = 0; i < n_symbols; i++) {
+#pragma GCC unroll 4
+        for (size_t bit = 0; bit < axis_bits; bit++) {
+            uint64_t pair;
+            memcpy(&pair, &planes[bit][i], sizeof pair);
+            memcpy(llr + 2 * (axis_bits * i + bit), &pair, sizeof pair);
+        }
+    }
+}
+
+static void max_log(ltea_modulation modulation, const ltea_cf32 *symbols, size_t n_symbols,
+                    const float *variance, bool shared_variance, float *llr)
+{
+    float weights[2 * CHUNK];
+    const float first_weight = noise_weight(variance[0]);
+    for (size_t i = 0; i < 2 * CHUNK; i++) {
+        weights[i] = first_weight;
+    }
+    for (size_t done = 0; done < n_symbols; done += CHUNK) {
+        const size_t count = LTEA_MIN(n_symbols - done, (size_t)CHUNK);
+        const ltea_cf32 *chunk = symbols + done;
+        for (size_t i = 0; i < (shared_variance ? 0 : count); i++) {
+            weights[2 * i] = weights[2 * i + 1] = noise_weight(variance[done + i]);
+        }
+        if (modulation == LTEA_BPSK) {
+            for (size_t i = 0; i < count; i++) {
+                const float along = (chunk[i].re + chunk[i].im) * (float)(2 * M_SQRT2);
+                llr[done + i] = saturate(along * weights[2 * i], LLR_LIMIT);
+            }
+            continue;
+        }
+        ltea_cf32 padded[CHUNK];
+        if (count % SIMD_COMPLEX != 0) {
+            memset(padded, 0, sizeof padded);
+            chunk = memcpy(padded, chunk, count * sizeof *chunk);
+        }
+        WITH_AXIS_BITS(modulation, demap_chunk, chunk, count, weights, llr + done * modulation)
+    }
+}
+
+/* tanh(llr / 2), the mean of s(b), from e^-|llr| = 2^-n e^-r with |r| <= ln 2 / 2. */
+LTEA_INLINE float soft_sign(float llr)
+{
+    const float limited = saturate(llr, 20);
+    const int32_t n = (int32_t)(fabsf(limited) * (float)M_LOG2E + 0.5F);
+    const float r = (float)n * (float)M_LN2 - fabsf(limited);
+    const float series =
+        1 +
+        r * (1 + r * (1.0F / 2 + r * (1.0F / 6 + r * (1.0F / 24 + r * (1.0F / 120 + r / 720)))));
+    const float odds = series * bits_to_float((uint32_t)(127 - n) << 23);
+    return copysignf((1 - odds) / (1 + odds), limited);
+}
+
+/* Works outwards through the nested form of a level; no term of the variance is negative. */
+LTEA_INLINE void moments_chunk(unsigned axis_bits, const float *signs, size_t n_symbols,
+                               ltea_cf32 *mean, float *variance)
+{
+    const float unit = qam_unit(axis_bits);
+    ltea_cf32 planes[MAX_AXIS_BITS][CHUNK];
+    float spreads[2 * CHUNK];
+    for (size_t i = 0; i < n_symbols; i++) {
+#pragma GCC unroll 4
+        for (size_t bit = 0; bit < axis_bits; bit++) {
+            uint64_t pair;
+            memcpy(&pair, signs + 2 * (axis_bits * i + bit), sizeof pair);
+            memcpy(&planes[bit][i], &pair, sizeof pair);
+        }
+    }
+    for (size_t i = 0; i < 2 * n_symbols; i++) {
+        float level = 0;
+        float spread = 0;
+#pragma GCC unroll 4
+        for (unsigned depth = 0; depth < axis_bits; depth++) {
+            const float sign = (&planes[axis_bits - 1 - depth]->re)[i];
+            const float magnitude = (float)(1U << depth) - level;
+            spread += magnitude * magnitude * (1 - sign * sign);
+            level = sign * magnitude;
+        }
+        (&mean->re)[i] = level * unit;
+        spreads[i] = spread * unit * unit;
+    }
+    for (size_t i = 0; i < n_symbols; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): the loop above filled these. */
+        variance[i] = spreads[2 * i] + spreads[2 * i + 1];
+    }
+}
+
+static void soft_symbols(ltea_modulation modulation, const float *llr, size_t n_symbols,
+                         ltea_cf32 *mean, float *variance)
+{
+    for (size_t done = 0; done < n_symbols; done += CHUNK) {
+        const size_t count = LTEA_MIN(n_symbols - done, (size_t)CHUNK);
+        float signs[2 * MAX_AXIS_BITS * CHUNK];
+        for (size_t i = 0; i < count * modulation; i++) {
+            signs[i] = soft_sign(llr[done * modulation + i]);
+        }
+        if (modulation == LTEA_BPSK) {
+            for (size_t i = 0; i < count; i++) {
+                /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): the loop above filled these. */
+                mean[done + i].re = mean[done + i].im = signs[i] * (float)M_SQRT1_2;
+                variance[done + i] = 1 - signs[i] * signs[i];
+            }
+            continue;
+        }
+        WITH_AXIS_BITS(modulation, moments_chunk, signs, count, mean + done, variance + done)
+    }
+}
+
+LTEA_KERNEL_TABLE(ltea_qam) = {.max_log = max_log, .soft_symbols = soft_symbols};

@@ -1,0 +1,156 @@
+/* Base sequences and their groups (TS 36.211, 5.5.1). */
+#include "core/carrier.h"
+#include "core/check.h"
+#include "core/vector.h"
+#include "sequence/gold.h"
+
+#include <lteaphy/sequence.h>
+
+enum {
+    N_GROUPS = 30,
+    MAX_LENGTH = 110 * LTEA_PRB_SUBCARRIERS
+};
+
+/* clang-format off */
+
+/* Table 5.5.1.2-1: phases in units of pi / 4. */
+static const int8_t phases_12[N_GROUPS][12] = {
+    {-1, 1, 3,-3, 3, 3, 1, 1, 3, 1,-3, 3},
+    { 1, 1, 3, 3, 3,-1, 1,-3,-3, 1,-3, 3},
+    { 1, 1,-3,-3,-3,-1,-3,-3, 1,-3, 1,-1},
+    {-1, 1, 1, 1, 1,-1,-3,-3, 1,-3, 3,-1},
+    {-1, 3, 1,-1, 1,-1,-3,-1, 1,-1, 1, 3},
+    { 1,-3, 3,-1,-1, 1, 1,-1,-1, 3,-3, 1},
+    {-1, 3,-3,-3,-3, 3, 1,-1, 3, 3,-3, 1},
+    {-3,-1,-1,-1, 1,-3, 3,-1, 1,-3, 3, 1},
+    { 1,-3, 3, 1,-1,-1,-1, 1, 1, 3,-1, 1},
+    { 1,-3,-1, 3, 3,-1,-3, 1, 1, 1, 1, 1},
+    {-1, 3,-1, 1, 1,-3,-3,-1,-3,-3, 3,-1},
+    { 3, 1,-1,-1, 3, 3,-3, 1, 3, 1, 3, 3},
+    { 1,-3, 1, 1,-3, 1, 1, 1,-3,-3,-3, 1},
+    { 3, 3,-3, 3,-3, 1, 1, 3,-1,-3, 3, 3},
+    {-3, 1,-1,-3,-1, 3, 1, 3, 3, 3,-1, 1},
+    { 3,-1, 1,-3,-1,-1, 1, 1, 3, 1,-1,-3},
+    { 1, 3, 1,-1, 1, 3, 3, 3,-1,-1, 3,-1},
+    {-3, 1, 1, 3,-3, 3,-3,-3, 3, 1, 3,-1},
+    {-3, 3, 1, 1,-3, 1,-3,-3,-1,-1, 1,-3},
+    {-1, 3, 1, 3, 1,-1,-1, 3,-3,-1,-3,-1},
+    {-1,-3, 1, 1, 1, 1, 3, 1,-1, 1,-3,-1},
+    {-1, 3,-1, 1,-3,-3,-3,-3,-3, 1,-1,-3},
+    { 1, 1,-3,-3,-3,-3,-1, 3,-3, 1,-3, 3},
+    { 1, 1,-1,-3,-1,-3, 1,-1, 1, 3,-1, 1},
+    { 1, 1, 3, 1, 3, 3,-1, 1,-1,-3,-3, 1},
+    { 1,-3, 3, 3, 1, 3, 3, 1,-3,-1,-1, 3},
+    { 1, 3,-3,-3, 3,-3, 1,-1,-1, 3,-1,-3},
+    {-3,-1,-3,-1,-3, 3, 1,-1, 1, 3,-3,-3},
+    {-1, 3,-3, 3,-1, 3, 3,-3, 3, 3,-1,-1},
+    { 3,-3,-3,-1,-1,-3,-1, 3,-3, 3, 1,-1},
+};
+
+/* Table 5.5.1.2-2. */
+static const int8_t phases_24[N_GROUPS][24] = {
+    {-1, 3, 1,-3, 3,-1, 1, 3,-3, 3, 1, 3,-3, 3, 1, 1,-1, 1, 3,-3, 3,-3,-1,-3},
+    {-3, 3,-3,-3,-3, 1,-3,-3, 3,-1, 1, 1, 1, 3, 1,-1, 3,-3,-3, 1, 3, 1, 1,-3},
+    { 3,-1, 3, 3, 1, 1,-3, 3, 3, 3, 3, 1,-1, 3,-1, 1, 1,-1,-3,-1,-1, 1, 3, 3},
+    {-1,-3, 1, 1, 3,-3, 1, 1,-3,-1,-1, 1, 3, 1, 3, 1,-1, 3, 1, 1,-3,-1,-3,-1},
+    {-1,-1,-1,-3,-3,-1, 1, 1, 3, 3,-1, 3,-1, 1,-1,-3, 1,-1,-3,-3, 1,-3,-1,-1},
+    {-3, 1, 1, 3,-1, 1, 3, 1,-3, 1,-3, 1, 1,-1,-1, 3,-1,-3, 3,-3,-3,-3, 1, 1},
+    { 1, 1,-1,-1, 3,-3,-3, 3,-3, 1,-1,-1, 1,-1, 1, 1,-1,-3,-1, 1,-1, 3,-1,-3},
+    {-3, 3, 3,-1,-1,-3,-1, 3, 1, 3, 1, 3, 1, 1,-1, 3, 1,-1, 1, 3,-3,-1,-1, 1},
+    {-3, 1, 3,-3, 1,-1,-3, 3,-3, 3,-1,-1,-1,-1, 1,-3,-3,-3, 1,-3,-3,-3, 1,-3},
+    { 1, 1,-3, 3, 3,-1,-3,-1, 3,-3, 3, 3, 3,-1, 1, 1,-3, 1,-1, 1, 1,-3, 1, 1},
+    {-1, 1,-3,-3, 3,-1, 3,-1,-1,-3,-3,-3,-1,-3,-3, 1,-1, 1, 3, 3,-1, 1,-1, 3},
+    { 1, 3, 3,-3,-3, 1, 3, 1,-1,-3,-3,-3, 3, 3,-3, 3, 3,-1,-3, 3,-1, 1,-3, 1},
+    { 1, 3, 3, 1, 1, 1,-1,-1, 1,-3, 3,-1, 1, 1,-3, 3, 3,-1,-3, 3,-3,-1,-3,-1},
+    { 3,-1,-1,-1,-1,-3,-1, 3, 3, 1,-1, 1, 3, 3, 3,-1, 1, 1,-3, 1, 3,-1,-3, 3},
+    {-3,-3, 3, 1, 3, 1,-3, 3, 1, 3, 1, 1, 3, 3,-1,-1,-3, 1,-3,-1, 3, 1, 1, 3},
+    {-1,-1, 1,-3, 1, 3,-3, 1,-1,-3,-1, 3, 1, 3, 1,-1,-3,-3,-1,-1,-3,-3,-3,-1},
+    {-1,-3, 3,-1,-1,-1,-1, 1, 1,-3, 3, 1, 3, 3, 1,-1, 1,-3, 1,-3, 1, 1,-3,-1},
+    { 1, 3,-1, 3, 3,-1,-3, 1,-1,-3, 3, 3, 3,-1, 1, 1, 3,-1,-3,-1, 3,-1,-1,-1},
+    { 1, 1, 1, 1, 1,-1, 3,-1,-3, 1, 1, 3,-3, 1,-3,-1, 1, 1,-3,-3, 3, 1, 1,-3},
+    { 1, 3, 3, 1,-1,-3, 3,-1, 3, 3, 3,-3, 1,-1, 1,-1,-3,-1, 1, 3,-1, 3,-3,-3},
+    {-1,-3, 3,-3,-3,-3,-1,-1,-3,-1,-3, 3, 1, 3,-3,-1, 3,-1, 1,-1, 3,-3, 1,-1},
+    {-3,-3, 1, 1,-1, 1,-1, 1,-1, 3, 1,-3,-1, 1,-1, 1,-1,-1, 3, 3,-3,-1, 1,-3},
+    {-3,-1,-3, 3, 1,-1,-3,-1,-3,-3, 3,-3, 3,-3,-1, 1, 3, 1,-3, 1, 3, 3,-1,-3},
+    {-1,-1,-1,-1, 3, 3, 3, 1, 3, 3,-3, 1, 3,-1, 3,-1, 3, 3,-3, 3, 1,-1, 3, 3},
+    { 1,-1, 3, 3,-1,-3, 3,-3,-1,-1, 3,-1, 3,-1,-1, 1, 1, 1, 1,-1,-1,-3,-1, 3},
+    { 1,-1, 1,-1, 3,-1, 3, 1, 1,-1,-1,-3, 1, 1,-3, 1, 3,-3, 1, 1,-3,-3,-1,-1},
+    {-3,-1, 1, 3, 1, 1,-3,-1,-1,-3, 3,-3, 3, 1,-3, 3,-3, 1,-1, 1,-3, 1, 1, 1},
+    {-1,-3, 3, 3, 1, 1, 3,-1,-3,-1,-1,-1, 3, 1,-3,-3,-1, 3,-3,-1,-3,-1,-3,-1},
+    {-1,-3,-1,-1, 1,-3,-1,-1, 1,-1,-3, 1, 1,-3, 1,-3,-3, 3, 1, 1,-1, 3,-1,-1},
+    { 1, 1,-1,-1,-3,-1, 3,-1, 3,-1, 1, 3, 1,-1, 3, 1, 3,-3,-3, 1,-1,-1, 1, 3},
+};
+
+/* clang-format on */
+
+static bool is_prime(unsigned odd)
+{
+    unsigned divisor = 3;
+    while (divisor * divisor <= odd && odd % divisor != 0) {
+        divisor += 2;
+    }
+    return divisor * divisor > odd;
+}
+
+/* Each period starts afresh, so rounding does not build up; `ramp` runs on across them. */
+static void extend_zadoff_chu(unsigned root, unsigned length, ltea_phase ramp, ltea_cf32 *sequence,
+                              size_t n_sequence)
+{
+    const ltea_phase curve = 0 - UINT64_MAX / length * root;
+    for (size_t done = 0; done < n_sequence; done += length) {
+        ltea_vector()->chirp(ramp * done, ramp, curve, sequence + done,
+                             LTEA_MIN(n_sequence - done, length));
+    }
+}
+
+ltea_status ltea_zadoff_chu(unsigned root, unsigned length, ltea_cf32 *sequence, size_t n_sequence)
+{
+    LTEA_REQUIRE_RANGE(length, 3, UINT16_MAX);
+    LTEA_REQUIRE(length % 2 == 1, "length is %u; it must be odd", length);
+    LTEA_REQUIRE_RANGE(root, 1, length - 1);
+    LTEA_REQUIRE_BUFFER(sequence, n_sequence);
+    extend_zadoff_chu(root, length, 0, sequence, n_sequence);
+    return LTEA_OK;
+}
+
+ltea_status ltea_base_sequence(unsigned group, unsigned number, unsigned cyclic_shift,
+                               ltea_cf32 *sequence, size_t n_sequence)
+{
+    LTEA_REQUIRE_RANGE(group, 0, N_GROUPS - 1);
+    LTEA_REQUIRE_RANGE(cyclic_shift, 0, 11);
+    LTEA_REQUIRE_POINTER(sequence);
+    LTEA_REQUIRE_ELSE(
+        LTEA_ERROR_LENGTH, n_sequence > 0 && n_sequence <= MAX_LENGTH && n_sequence % 12 == 0,
+        "n_sequence is %zu; it must be a multiple of 12 from 12 to %d", n_sequence, MAX_LENGTH);
+    LTEA_REQUIRE_RANGE(number, 0, n_sequence >= 72 ? 1 : 0);
+
+    const ltea_phase ramp = UINT64_MAX / 12 * cyclic_shift;
+    if (n_sequence <= 24) {
+        const int8_t *const phases = n_sequence == 12 ? phases_12[group] : phases_24[group];
+        for (size_t n = 0; n < n_sequence; n++) {
+            sequence[n] = cf_from_phase(((ltea_phase)(phases[n] + 8) << 61) + ramp * n);
+        }
+        return LTEA_OK;
+    }
+    unsigned length = (unsigned)n_sequence - 1;
+    while (!is_prime(length)) {
+        length -= 2;
+    }
+    /* q = floor(r + 1/2) + v (-1)^floor(2 r), where r = length (u + 1) / 31. */
+    const unsigned twice = 2 * length * (group + 1) / 31;
+    const unsigned root = twice % 2 == 0 ? (twice + 1) / 2 + number : (twice + 1) / 2 - number;
+    extend_zadoff_chu(root, length, ramp, sequence, n_sequence);
+    return LTEA_OK;
+}
+
+ltea_status ltea_sequence_group(unsigned cell_id, unsigned slot, unsigned delta_ss,
+                                bool group_hopping, unsigned *group)
+{
+    LTEA_REQUIRE_RANGE(cell_id, 0, LTEA_MAX_CELL_ID);
+    LTEA_REQUIRE_RANGE(slot, 0, 19);
+    LTEA_REQUIRE_RANGE(delta_ss, 0, N_GROUPS - 1);
+    LTEA_REQUIRE_POINTER(group);
+    const unsigned hop = group_hopping ? ltea_gold_byte(cell_id / N_GROUPS, slot) : 0;
+    *group = (hop + cell_id + delta_ss) % N_GROUPS;
+    return LTEA_OK;
+}

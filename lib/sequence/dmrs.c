@@ -1,0 +1,64 @@
+/* PUSCH demodulation reference signals (TS 36.211, 5.5.2.1). */
+#include "core/carrier.h"
+#include "core/structs.h"
+#include "core/vector.h"
+#include "sequence/gold.h"
+
+#include <lteaphy/sequence.h>
+
+/* Table 5.5.2.1.1-2. */
+static const uint8_t cell_shifts[8] = {0, 2, 3, 4, 6, 8, 9, 10};
+
+/* Table 5.5.2.1.1-1: the first layer's shift, and each layer's sign in the second slot. */
+static const struct {
+    uint8_t shift;
+    int8_t cover[LTEA_MAX_LAYERS];
+} dci_rows[8] = {
+    {0, {1, 1, -1, -1}}, {6, {-1, -1, 1, 1}},   {3, {-1, -1, 1, 1}},    {4, {1, 1, 1, 1}},
+    {2, {1, 1, 1, 1}},   {8, {-1, -1, -1, -1}}, {10, {-1, -1, -1, -1}}, {9, {1, 1, -1, -1}},
+};
+static const uint8_t layer_shifts[LTEA_MAX_LAYERS] = {0, 6, 3, 9};
+
+static const ltea_dmrs_config defaults = {.n_prb = 1, .n_layers = 1};
+
+ltea_status ltea_dmrs_config_init(ltea_dmrs_config *config, size_t size)
+{
+    return LTEA_STRUCT_INIT(config, size, defaults);
+}
+
+ltea_status ltea_dmrs_generate(const ltea_dmrs_config *config, ltea_cf32 *pilots, size_t n_pilots)
+{
+    LTEA_STRUCT_READ(ltea_dmrs_config, dmrs, config, defaults);
+    LTEA_REQUIRE_RANGE(dmrs.cyclic_prefix, LTEA_CP_NORMAL, LTEA_CP_EXTENDED);
+    LTEA_REQUIRE_RANGE(dmrs.subframe, 0, 9);
+    LTEA_REQUIRE_RANGE(dmrs.n_prb, 1, 110);
+    LTEA_REQUIRE_RANGE(dmrs.n_layers, 1, LTEA_MAX_LAYERS);
+    LTEA_REQUIRE_RANGE(dmrs.cyclic_shift, 0, 7);
+    LTEA_REQUIRE_RANGE(dmrs.dci_cyclic_shift, 0, 7);
+    const size_t length = dmrs.n_prb * LTEA_PRB_SUBCARRIERS;
+    LTEA_REQUIRE_OUTPUT(pilots, n_pilots, dmrs.n_layers * LTEA_SLOTS * length);
+
+    const uint32_t c_init = dmrs.cell_id / 30 * 32 + (dmrs.cell_id + dmrs.delta_ss) % 30;
+    const bool hops_sequence = dmrs.sequence_hopping && !dmrs.group_hopping && dmrs.n_prb >= 6;
+    const bool covers = dmrs.cover_code || dmrs.n_layers > 1;
+    for (unsigned half = 0; half < LTEA_SLOTS; half++) {
+        const unsigned slot = LTEA_SLOTS * dmrs.subframe + half;
+        unsigned group = 0;
+        LTEA_TRY(
+            ltea_sequence_group(dmrs.cell_id, slot, dmrs.delta_ss, dmrs.group_hopping, &group));
+        const unsigned number =
+            hops_sequence ? ltea_gold_byte(c_init, slot / 8) >> slot % 8 & 1 : 0;
+        const unsigned shift = cell_shifts[dmrs.cyclic_shift] +
+                               dci_rows[dmrs.dci_cyclic_shift].shift +
+                               ltea_gold_byte(c_init, symbols_per_slot(dmrs.cyclic_prefix) * slot);
+        for (unsigned layer = 0; layer < dmrs.n_layers; layer++) {
+            ltea_cf32 *const out = pilots + (layer * LTEA_SLOTS + half) * length;
+            LTEA_TRY(
+                ltea_base_sequence(group, number, (shift + layer_shifts[layer]) % 12, out, length));
+            if (half == 1 && covers && dci_rows[dmrs.dci_cyclic_shift].cover[layer] < 0) {
+                ltea_vector()->scale(out, -1, out, length);
+            }
+        }
+    }
+    return LTEA_OK;
+}

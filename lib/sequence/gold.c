@@ -1,0 +1,68 @@
+#include "sequence/gold.h"
+
+#include "core/check.h"
+
+#include <lteaphy/sequence.h>
+
+#include <string.h>
+
+enum {
+    DISCARDED_BITS = 1600
+};
+
+/* Unrolls x(n + 31) = the sum of x(n + i) over the set bits i of `taps`, 16 bits at a time. */
+static m_sequence unroll(uint32_t state, unsigned taps)
+{
+    uint64_t words[2] = {0, 0};
+    for (unsigned done = 0; done < 128; done += 16) {
+        uint32_t next = 0;
+        for (unsigned tap = 0; tap < 4; tap++) {
+            next ^= (taps >> tap & 1) ? state >> tap : 0;
+        }
+        words[done / 64] |= (uint64_t)(state & 0xFFFF) << done % 64;
+        state = state >> 16 | (next & 0xFFFF) << 15;
+    }
+    return (m_sequence){words[0], words[1]};
+}
+
+gold_generator ltea_gold_start(uint32_t c_init)
+{
+    gold_generator gold = {unroll(1, 0x9), unroll(c_init, 0xF)};
+    for (int i = 0; i < DISCARDED_BITS / 64; i++) {
+        gold_next(&gold);
+    }
+    return gold;
+}
+
+unsigned ltea_gold_byte(uint32_t c_init, unsigned index)
+{
+    gold_generator gold = ltea_gold_start(c_init);
+    for (unsigned i = 0; i < index / 8; i++) {
+        gold_next(&gold);
+    }
+    return (gold_next(&gold) >> index % 8 * 8) & 0xFF;
+}
+
+ltea_status ltea_gold_sequence(uint32_t c_init, uint8_t *bits, size_t n_bits)
+{
+    LTEA_REQUIRE_RANGE(c_init, 0, INT32_MAX);
+    LTEA_REQUIRE_BUFFER(bits, n_bits);
+    memset(bits, 0, n_bits);
+    return ltea_scramble_bits(c_init, bits, n_bits);
+}
+
+ltea_status ltea_scramble_bits(uint32_t c_init, uint8_t *bits, size_t n_bits)
+{
+    LTEA_REQUIRE_RANGE(c_init, 0, INT32_MAX);
+    LTEA_REQUIRE_BUFFER(bits, n_bits);
+    ltea_scrambler()->bits(ltea_gold_start(c_init), bits, n_bits);
+    return LTEA_OK;
+}
+
+ltea_status ltea_scramble_llr(uint32_t c_init, float *llr, size_t n_llr)
+{
+    LTEA_REQUIRE_RANGE(c_init, 0, INT32_MAX);
+    LTEA_REQUIRE_BUFFER(llr, n_llr);
+    ltea_scrambler()->llr(ltea_gold_start(c_init), llr, n_llr);
+    return LTEA_OK;
+}

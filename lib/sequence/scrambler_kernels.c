@@ -1,0 +1,41 @@
+#include "core/bits.h"
+#include "core/simd.h"
+#include "sequence/gold.h"
+
+static void scramble_bits(gold_generator gold, uint8_t *bits, size_t n_bits)
+{
+    for (; n_bits >= 64; n_bits -= 64, bits += 64) {
+        const uint64_t word = gold_next(&gold);
+#if SIMD_BYTES == 64
+        _mm512_storeu_si512(bits, _mm512_loadu_si512(bits) ^ _mm512_maskz_set1_epi8(word, 1));
+#else
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 64; i += 8) {
+            store_u64(bits + i, load_u64(bits + i) ^ unpack_lsb_first((uint8_t)(word >> i)));
+        }
+#endif
+    }
+    const uint64_t word = gold_next(&gold);
+    for (size_t i = 0; i < n_bits; i++) {
+        bits[i] ^= (uint8_t)(word >> i & 1);
+    }
+}
+
+static void scramble_llr(gold_generator gold, float *llr, size_t n_llr)
+{
+    const vint lane_bits = 1 << vi_lane_numbers();
+    for (; n_llr >= 64; n_llr -= 64, llr += 64) {
+        const uint64_t word = gold_next(&gold);
+#pragma GCC unroll 16
+        for (size_t i = 0; i < 64; i += SIMD_FLOATS) {
+            const vint flips = (lane_bits & (int32_t)(word >> i & 0xFFFF)) != 0;
+            vf_store(llr + i, (vfloat)((vint)vf_load(llr + i) ^ (flips & INT32_MIN)));
+        }
+    }
+    const uint64_t word = gold_next(&gold);
+    for (size_t i = 0; i < n_llr; i++) {
+        llr[i] = bits_to_float(float_to_bits(llr[i]) ^ (uint32_t)(word >> i) << 31);
+    }
+}
+
+LTEA_KERNEL_TABLE(ltea_scrambler) = {.bits = scramble_bits, .llr = scramble_llr};

@@ -1,0 +1,99 @@
+/* Transform precoding (TS 36.211, 5.3.3). */
+#include "core/check.h"
+#include "core/fft.h"
+#include "core/memory.h"
+#include "core/vector.h"
+
+#include <lteaphy/waveform.h>
+
+enum {
+    STEP = 6,
+    MAX_POINTS = 1320,
+    N_LENGTHS = MAX_POINTS / STEP + 1
+};
+
+struct ltea_dft {
+    size_t max_points;
+    ltea_fft *forward[N_LENGTHS]; /* By length / STEP; NULL where the length is not allowed. */
+    ltea_fft *inverse[N_LENGTHS];
+    ltea_cf32 *in, *out;
+};
+
+static bool is_product_of_2_3_5(size_t n)
+{
+    for (size_t prime = 2; prime <= 5; prime++) {
+        while (n % prime == 0) {
+            n /= prime;
+        }
+    }
+    return n == 1;
+}
+
+ltea_status ltea_dft_create(size_t max_points, ltea_fft_planning planning, ltea_dft **dft)
+{
+    LTEA_REQUIRE_RANGE(max_points, STEP, MAX_POINTS);
+    LTEA_REQUIRE_RANGE(planning, LTEA_FFT_ESTIMATE, LTEA_FFT_MEASURE);
+    LTEA_REQUIRE_POINTER(dft);
+    LTEA_NEW(ltea_dft, self, status)
+    self->max_points = max_points;
+    self->in = ltea_allocate(max_points, sizeof *self->in, &status);
+    self->out = ltea_allocate(max_points, sizeof *self->out, &status);
+    for (size_t n = STEP; n <= max_points; n += STEP) {
+        if (is_product_of_2_3_5(n)) {
+            self->forward[n / STEP] = ltea_fft_create(n, LTEA_FFT_FORWARD, planning, &status);
+            self->inverse[n / STEP] = ltea_fft_create(n, LTEA_FFT_INVERSE, planning, &status);
+        }
+    }
+    if (status != LTEA_OK) {
+        ltea_dft_destroy(self);
+        return status;
+    }
+    *dft = self;
+    return LTEA_OK;
+}
+
+void ltea_dft_destroy(ltea_dft *dft)
+{
+    if (dft != NULL) {
+        for (size_t i = 0; i < N_LENGTHS; i++) {
+            ltea_fft_destroy(dft->forward[i]);
+            ltea_fft_destroy(dft->inverse[i]);
+        }
+        free(dft->in);
+        free(dft->out);
+        free(dft);
+    }
+}
+
+static ltea_status transform(ltea_dft *dft, ltea_fft_direction direction, size_t n_points,
+                             const ltea_cf32 *in, size_t n_in, ltea_cf32 *out, size_t n_out)
+{
+    LTEA_REQUIRE_POINTER(dft);
+    LTEA_REQUIRE_RANGE(n_points, STEP, dft->max_points);
+    LTEA_REQUIRE(n_points % STEP == 0 && dft->forward[n_points / STEP] != NULL,
+                 "n_points is %zu; it must be a multiple of 6 and a product of 2, 3 and 5",
+                 n_points);
+    LTEA_REQUIRE_BLOCKS(in, n_in, n_points);
+    LTEA_REQUIRE_OUTPUT(out, n_out, n_in);
+
+    const ltea_fft *const fft =
+        (direction == LTEA_FFT_FORWARD ? dft->forward : dft->inverse)[n_points / STEP];
+    for (size_t done = 0; done < n_in; done += n_points) {
+        memcpy(dft->in, in + done, n_points * sizeof *in);
+        ltea_fft_run(fft, dft->in, dft->out);
+        ltea_vector()->scale(dft->out, 1 / sqrtf((float)n_points), out + done, n_points);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_dft_spread(ltea_dft *dft, size_t n_points, const ltea_cf32 *in, size_t n_in,
+                            ltea_cf32 *out, size_t n_out)
+{
+    return transform(dft, LTEA_FFT_FORWARD, n_points, in, n_in, out, n_out);
+}
+
+ltea_status ltea_dft_despread(ltea_dft *dft, size_t n_points, const ltea_cf32 *in, size_t n_in,
+                              ltea_cf32 *out, size_t n_out)
+{
+    return transform(dft, LTEA_FFT_INVERSE, n_points, in, n_in, out, n_out);
+}

@@ -1,0 +1,37 @@
+/* Localized and distributed subcarrier mapping (Berardinelli 2010, (2.3) and (2.4)). */
+#include "core/check.h"
+
+#include <lteaphy/waveform.h>
+
+static ltea_status check_fit(size_t n_values, size_t first, size_t spacing, size_t n_row)
+{
+    LTEA_REQUIRE(spacing >= 1, "spacing is 0; it must be at least 1");
+    LTEA_REQUIRE(n_values == 0 || (first < n_row && n_values - 1 <= (n_row - 1 - first) / spacing),
+                 "first is %zu; %zu values at spacing %zu from there run past n_row, %zu", first,
+                 n_values, spacing, n_row);
+    return LTEA_OK;
+}
+
+ltea_status ltea_subcarriers_map(const ltea_cf32 *values, size_t n_values, size_t first,
+                                 size_t spacing, ltea_cf32 *row, size_t n_row)
+{
+    LTEA_REQUIRE_BUFFER(values, n_values);
+    LTEA_REQUIRE_BUFFER(row, n_row);
+    LTEA_TRY(check_fit(n_values, first, spacing, n_row));
+    for (size_t i = 0; i < n_values; i++) {
+        row[first + i * spacing] = values[i];
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_subcarriers_extract(const ltea_cf32 *row, size_t n_row, size_t first,
+                                     size_t spacing, ltea_cf32 *values, size_t n_values)
+{
+    LTEA_REQUIRE_BUFFER(row, n_row);
+    LTEA_REQUIRE_BUFFER(values, n_values);
+    LTEA_TRY(check_fit(n_values, first, spacing, n_row));
+    for (size_t i = 0; i < n_values; i++) {
+        values[i] = row[first + i * spacing];
+    }
+    return LTEA_OK;
+}

@@ -1,0 +1,165 @@
+/* Baseband signal generation (TS 36.211, 5.6 and 6.12) and its inverse. */
+#include "core/carrier.h"
+#include "core/fft.h"
+#include "core/memory.h"
+#include "core/structs.h"
+#include "core/vector.h"
+
+#include <lteaphy/waveform.h>
+
+struct ltea_ofdm {
+    ltea_numerology carrier;
+    ltea_phase shift;       /* Per sample. */
+    size_t first_upper_bin; /* Of the subcarriers above 0 Hz. */
+    ltea_fft *forward, *inverse;
+    ltea_cf32 *spectrum; /* The modulator's; its guard band stays zero. */
+    ltea_cf32 *in, *out;
+    /* Phase ramps over the longest prefix and a symbol, with zero phase where the prefix ends. */
+    ltea_cf32 *sending, *receiving;
+    ltea_phase receiving_step;
+};
+
+static const ltea_ofdm_config defaults = {
+    .bandwidth = LTEA_BANDWIDTH_5_MHZ,
+    .half_subcarrier_shift = true,
+};
+
+ltea_status ltea_ofdm_config_init(ltea_ofdm_config *config, size_t size)
+{
+    return LTEA_STRUCT_INIT(config, size, defaults);
+}
+
+/* The ramps also hold the factor that makes the transform unitary. */
+static void make_ramp(const ltea_numerology *carrier, ltea_phase step, ltea_cf32 *ramp)
+{
+    const size_t length = carrier->first_prefix_length + carrier->fft_size;
+    ltea_vector()->chirp(0 - step * carrier->first_prefix_length, step, 0, ramp, length);
+    ltea_vector()->scale(ramp, 1 / sqrtf((float)carrier->fft_size), ramp, length);
+}
+
+ltea_status ltea_ofdm_create(const ltea_ofdm_config *config, ltea_ofdm **ofdm)
+{
+    LTEA_STRUCT_READ(ltea_ofdm_config, settings, config, defaults);
+    LTEA_REQUIRE_POINTER(ofdm);
+    LTEA_REQUIRE_RANGE(settings.fft_planning, LTEA_FFT_ESTIMATE, LTEA_FFT_MEASURE);
+    ltea_numerology carrier;
+    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, &carrier));
+
+    const size_t n = carrier.fft_size;
+    LTEA_NEW(ltea_ofdm, self, status)
+    self->carrier = carrier;
+    self->shift = settings.half_subcarrier_shift ? phase_from_turns(0.5 / (double)n) : 0;
+    self->first_upper_bin = settings.half_subcarrier_shift ? 0 : 1;
+    self->forward = ltea_fft_create(n, LTEA_FFT_FORWARD, settings.fft_planning, &status);
+    self->inverse = ltea_fft_create(n, LTEA_FFT_INVERSE, settings.fft_planning, &status);
+    self->spectrum = ltea_allocate(n, sizeof(ltea_cf32), &status);
+    self->in = ltea_allocate(n, sizeof(ltea_cf32), &status);
+    self->out = ltea_allocate(n, sizeof(ltea_cf32), &status);
+    self->sending = ltea_allocate(carrier.first_prefix_length + n, sizeof(ltea_cf32), &status);
+    self->receiving = ltea_allocate(carrier.first_prefix_length + n, sizeof(ltea_cf32), &status);
+    if (status != LTEA_OK) {
+        ltea_ofdm_destroy(self);
+        return status;
+    }
+    make_ramp(&carrier, self->shift, self->sending);
+    make_ramp(&carrier, self->receiving_step, self->receiving);
+    *ofdm = self;
+    return LTEA_OK;
+}
+
+void ltea_ofdm_destroy(ltea_ofdm *ofdm)
+{
+    if (ofdm != NULL) {
+        ltea_fft_destroy(ofdm->forward);
+        ltea_fft_destroy(ofdm->inverse);
+        free(ofdm->spectrum);
+        free(ofdm->in);
+        free(ofdm->out);
+        free(ofdm->sending);
+        free(ofdm->receiving);
+        free(ofdm);
+    }
+}
+
+/* `body` points just past the symbol's prefix. */
+static void modulate_symbol(ltea_ofdm *self, const ltea_cf32 *row, size_t prefix, ltea_cf32 *body)
+{
+    const size_t n = self->carrier.fft_size;
+    const size_t half = self->carrier.n_subcarriers / 2;
+    const ltea_cf32 *const ramp = self->sending + self->carrier.first_prefix_length;
+    memcpy(self->spectrum + n - half, row, half * sizeof *row);
+    memcpy(self->spectrum + self->first_upper_bin, row + half, half * sizeof *row);
+    ltea_fft_run(self->inverse, self->spectrum, self->out);
+    ltea_vector()->multiply(self->out + n - prefix, ramp - prefix, body - prefix, prefix);
+    ltea_vector()->multiply(self->out, ramp, body, n);
+}
+
+ltea_status ltea_ofdm_modulate(ltea_ofdm *ofdm, const ltea_cf32 *grid, size_t n_grid,
+                               ltea_cf32 *samples, size_t n_samples)
+{
+    LTEA_REQUIRE_POINTER(ofdm);
+    const ltea_numerology *const carrier = &ofdm->carrier;
+    LTEA_REQUIRE_BLOCKS(grid, n_grid, carrier->n_elements);
+    const size_t n_antennas = n_grid / carrier->n_elements;
+    LTEA_REQUIRE_OUTPUT(samples, n_samples, n_antennas * carrier->n_samples);
+
+    for (size_t antenna = 0; antenna < n_antennas; antenna++) {
+        for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
+            modulate_symbol(ofdm, grid, prefix_length(carrier, symbol),
+                            samples + symbol_start(carrier, symbol));
+            grid += carrier->n_subcarriers;
+        }
+        samples += carrier->n_samples;
+    }
+    return LTEA_OK;
+}
+
+static void demodulate_symbol(ltea_ofdm *self, const ltea_cf32 *body, size_t advance,
+                              ltea_cf32 rotation, ltea_cf32 *row)
+{
+    const struct ltea_vector_kernels *const vector = ltea_vector();
+    const size_t n = self->carrier.fft_size;
+    const size_t half = self->carrier.n_subcarriers / 2;
+    const ltea_cf32 *const ramp = self->receiving + self->carrier.first_prefix_length;
+    /* Samples from the prefix go to the end, where they belong, so there is no ramp to remove. */
+    vector->multiply(body, ramp, self->in, n - advance);
+    vector->multiply(body - advance, ramp - advance, self->in + n - advance, advance);
+    ltea_fft_run(self->forward, self->in, self->out);
+    vector->rotate(self->out + n - half, rotation, row, half);
+    vector->rotate(self->out + self->first_upper_bin, rotation, row + half, half);
+}
+
+ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advance,
+                                        double frequency_offset_hz, const ltea_cf32 *samples,
+                                        size_t n_samples, ltea_cf32 *grid, size_t n_grid)
+{
+    LTEA_REQUIRE_POINTER(ofdm);
+    const ltea_numerology *const carrier = &ofdm->carrier;
+    LTEA_REQUIRE_RANGE(advance, 0, carrier->prefix_length);
+    LTEA_REQUIRE_RANGE(frequency_offset_hz, -LTEA_MAX_OFFSET_HZ, LTEA_MAX_OFFSET_HZ);
+    LTEA_REQUIRE_BLOCKS(samples, n_samples, carrier->n_samples);
+    const size_t n_antennas = n_samples / carrier->n_samples;
+    LTEA_REQUIRE_OUTPUT(grid, n_grid, n_antennas * carrier->n_elements);
+
+    const ltea_phase correction = phase_from_turns(-frequency_offset_hz / carrier->sample_rate_hz);
+    if (ofdm->receiving_step != correction - ofdm->shift) {
+        ofdm->receiving_step = correction - ofdm->shift;
+        make_ramp(carrier, ofdm->receiving_step, ofdm->receiving);
+    }
+    for (size_t antenna = 0; antenna < n_antennas; antenna++) {
+        for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
+            const size_t start = symbol_start(carrier, symbol);
+            demodulate_symbol(ofdm, samples + start, advance, cf_from_phase(correction * start),
+                              grid);
+            grid += carrier->n_subcarriers;
+        }
+        samples += carrier->n_samples;
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_ofdm_demodulate(ltea_ofdm *ofdm, const ltea_cf32 *samples, size_t n_samples,
+                                 ltea_cf32 *grid, size_t n_grid)
+{
+    return ltea_ofdm_demodulate_offset(ofdm, 0, 0, samples, n_samples, grid, n_grid);
+}

@@ -1,0 +1,123 @@
+/* A channel's life cycle. */
+#include "channel/model.h"
+#include "core/memory.h"
+#include "core/structs.h"
+
+enum {
+    MAX_DOPPLER_HZ = 5000
+};
+
+static const ltea_channel_config defaults = {
+    .bandwidth = LTEA_BANDWIDTH_5_MHZ,
+    .n_tx = 1,
+    .n_rx = 1,
+};
+
+ltea_status ltea_channel_config_init(ltea_channel_config *config, size_t size)
+{
+    return LTEA_STRUCT_INIT(config, size, defaults);
+}
+
+static ltea_status check_config(const ltea_channel_config *config)
+{
+    LTEA_REQUIRE_RANGE(config->n_tx, 1, LTEA_MAX_TX);
+    LTEA_REQUIRE_RANGE(config->n_rx, 1, LTEA_MAX_RX);
+    LTEA_REQUIRE_RANGE(config->profile, LTEA_PROFILE_AWGN, LTEA_PROFILE_CUSTOM);
+    LTEA_REQUIRE_RANGE(config->fading, LTEA_FADING_DOPPLER, LTEA_FADING_IID);
+    LTEA_REQUIRE_RANGE(config->doppler_hz, 0, MAX_DOPPLER_HZ);
+    LTEA_REQUIRE_RANGE(config->timing_offset_ns, -LTEA_MAX_DELAY_NS, LTEA_MAX_DELAY_NS);
+    LTEA_REQUIRE_RANGE(config->frequency_offset_hz, -LTEA_MAX_OFFSET_HZ, LTEA_MAX_OFFSET_HZ);
+    const bool fades = config->profile != LTEA_PROFILE_AWGN;
+    LTEA_REQUIRE(config->doppler_hz == 0 || (fades && config->fading == LTEA_FADING_DOPPLER),
+                 "doppler_hz is %g; it must be 0 for AWGN, block and i.i.d. fading",
+                 config->doppler_hz);
+    LTEA_REQUIRE(fades || config->fading == LTEA_FADING_DOPPLER,
+                 "fading is set, but the profile is AWGN, which does not fade");
+    LTEA_REQUIRE(config->fading != LTEA_FADING_IID || config->profile == LTEA_PROFILE_FLAT,
+                 "fading is i.i.d., which needs the flat profile");
+    LTEA_REQUIRE(config->n_paths == 0 || config->profile == LTEA_PROFILE_CUSTOM,
+                 "n_paths is %zu, but profile is not LTEA_PROFILE_CUSTOM", config->n_paths);
+    return LTEA_OK;
+}
+
+static ltea_status find_paths(const ltea_channel_config *config, path_list *paths)
+{
+    if (config->profile == LTEA_PROFILE_CUSTOM) {
+        return ltea_paths_read(config->delays_ns, config->powers_db, config->n_paths, paths);
+    }
+    double delays_ns[LTEA_MAX_PATHS];
+    double powers_db[LTEA_MAX_PATHS];
+    size_t n_paths = 0;
+    LTEA_TRY(ltea_profile_paths(config->profile, delays_ns, powers_db, LTEA_MAX_PATHS, &n_paths));
+    return ltea_paths_read(delays_ns, powers_db, n_paths, paths);
+}
+
+ltea_status ltea_channel_create(const ltea_channel_config *config, ltea_channel **channel)
+{
+    LTEA_STRUCT_READ(ltea_channel_config, settings, config, defaults);
+    LTEA_REQUIRE_POINTER(channel);
+    LTEA_TRY(check_config(&settings));
+    ltea_numerology carrier;
+    path_list paths;
+    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, &carrier));
+    LTEA_TRY(find_paths(&settings, &paths));
+    for (size_t path = 0; path < paths.n_paths; path++) {
+        paths.delays_ns[path] += settings.timing_offset_ns;
+    }
+
+    LTEA_NEW(ltea_channel, self, status)
+    self->config = settings;
+    self->carrier = carrier;
+    self->paths = paths;
+    self->n_links = settings.n_tx * settings.n_rx;
+    self->offset_step = phase_from_turns(settings.frequency_offset_hz / carrier.sample_rate_hz);
+    self->fading = ltea_allocate(self->n_links * paths.n_paths, sizeof *self->fading, &status);
+    self->gains = ltea_allocate(self->n_links * paths.n_paths, sizeof *self->gains, &status);
+    ltea_steering_plan(self, &status);
+    ltea_delay_line_plan(self, &status);
+    if (status != LTEA_OK) {
+        ltea_channel_destroy(self);
+        return status;
+    }
+    *channel = self;
+    return ltea_channel_reset(self, 0, 0);
+}
+
+void ltea_channel_destroy(ltea_channel *channel)
+{
+    if (channel != NULL) {
+        free(channel->fading);
+        free(channel->gains);
+        free(channel->steering);
+        free(channel->response);
+        free(channel->line.history);
+        free(channel->line.staging);
+        free(channel);
+    }
+}
+
+static void forget_input(ltea_channel *channel)
+{
+    memset(channel->line.history, 0,
+           channel->config.n_tx * channel->line.n_past * sizeof(ltea_cf32));
+}
+
+ltea_status ltea_channel_reset(ltea_channel *channel, uint64_t seed, uint64_t stream)
+{
+    LTEA_REQUIRE_POINTER(channel);
+    channel->noise = (ltea_random){seed, stream, NOISE_POSITION};
+    channel->clock = 0;
+    forget_input(channel);
+    ltea_fading_restart(channel);
+    return LTEA_OK;
+}
+
+ltea_status ltea_channel_skip(ltea_channel *channel, uint32_t n_subframes)
+{
+    LTEA_REQUIRE_POINTER(channel);
+    if (n_subframes > 0) {
+        channel->clock += (uint64_t)n_subframes * channel->carrier.n_samples;
+        forget_input(channel);
+    }
+    return LTEA_OK;
+}

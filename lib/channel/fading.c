@@ -1,0 +1,62 @@
+/*
+ * Path gains as a function of time.
+ *
+ * A moving path is a sum of equal sinusoids with random phases. Their angles of arrival are evenly
+ * spaced over half a circle, with a random offset, so the correlation over realisations is exactly
+ * J0, and the power over time is exactly 1 within each. Still gains are exactly Gaussian.
+ */
+#include "channel/model.h"
+#include "core/vector.h"
+
+void ltea_fading_restart(ltea_channel *channel)
+{
+    if (channel->config.doppler_hz == 0) {
+        return;
+    }
+    const double turns_per_sample = channel->config.doppler_hz / channel->carrier.sample_rate_hz;
+    const ltea_phase angle_step = phase_from_turns(0.5 / SINUSOIDS);
+    ltea_random random = fading_stream(channel, 0);
+    for (size_t p = 0; p < channel->n_links * channel->paths.n_paths; p++) {
+        uint32_t words[SINUSOIDS + 1];
+        ltea_cf32 directions[SINUSOIDS];
+        ltea_philox()->words(&random, words, SINUSOIDS + 1);
+        ltea_vector()->chirp((angle_step >> 32) * words[SINUSOIDS], angle_step, 0, directions,
+                             SINUSOIDS);
+        for (size_t i = 0; i < SINUSOIDS; i++) {
+            channel->fading[p].start[i] = (ltea_phase)words[i] << 32;
+            channel->fading[p].step[i] =
+                (ltea_phase)(int64_t)(0x1p64 * turns_per_sample * directions[i].re);
+        }
+    }
+}
+
+void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample)
+{
+    const ltea_channel_config *const config = &channel->config;
+    const size_t n_paths = channel->paths.n_paths;
+    const size_t n_gains = channel->n_links * n_paths;
+    if (config->profile == LTEA_PROFILE_AWGN) {
+        const double order = LTEA_MAX(config->n_tx, config->n_rx);
+        for (size_t link = 0; link < n_gains; link++) {
+            const size_t product = link / config->n_tx * (link % config->n_tx);
+            channel->gains[link] = cf_from_turns(-(double)product / order);
+        }
+        return;
+    }
+    double variance = 1;
+    if (config->doppler_hz > 0) {
+        ltea_sinusoid()->sum(channel->fading, n_gains, sample, channel->gains);
+        variance = SINUSOIDS;
+    } else {
+        const uint64_t block =
+            config->fading == LTEA_FADING_BLOCK ? sample / channel->carrier.n_samples : 0;
+        ltea_random random = fading_stream(channel, block * n_gains);
+        ltea_philox()->gaussian(&random, 1, false, channel->gains, n_gains);
+    }
+    for (size_t path = 0; path < n_paths; path++) {
+        const float amplitude = sqrtf((float)(channel->paths.powers[path] / variance));
+        for (size_t i = path; i < n_gains; i += n_paths) {
+            channel->gains[i] = cf_scale(channel->gains[i], amplitude);
+        }
+    }
+}

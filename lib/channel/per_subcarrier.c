@@ -1,0 +1,115 @@
+/* The channel as one gain per resource element. */
+#include "channel/model.h"
+#include "core/check.h"
+#include "core/linalg.h"
+#include "core/memory.h"
+#include "core/vector.h"
+
+void ltea_steering_plan(ltea_channel *channel, ltea_status *status)
+{
+    const size_t width = channel->carrier.n_subcarriers;
+    channel->steering = ltea_allocate(channel->paths.n_paths * width, sizeof(ltea_cf32), status);
+    channel->response = ltea_allocate(channel->n_links * width, sizeof(ltea_cf32), status);
+    for (size_t path = 0; *status == LTEA_OK && path < channel->paths.n_paths; path++) {
+        const double turns = -channel->paths.delays_ns[path] / LTEA_SYMBOL_NS;
+        ltea_vector()->chirp(phase_from_turns(turns * (0.5 - (double)width / 2)),
+                             phase_from_turns(turns), 0, channel->steering + path * width, width);
+    }
+}
+
+/* Sets `response`. Symbols must come in order, from the first of a subframe. */
+static void evaluate_symbol(ltea_channel *self, uint64_t subframe, unsigned symbol)
+{
+    const ltea_numerology *const carrier = &self->carrier;
+    const size_t width = carrier->n_subcarriers;
+    const size_t n_paths = self->paths.n_paths;
+    const uint64_t middle =
+        subframe * carrier->n_samples + symbol_start(carrier, symbol) + carrier->fft_size / 2;
+    if (self->config.fading == LTEA_FADING_IID) {
+        const size_t count = self->n_links * width;
+        ltea_random random = fading_stream(self, (subframe * carrier->n_symbols + symbol) * count);
+        ltea_philox()->gaussian(&random, 1, false, self->response, count);
+        return;
+    }
+    if (symbol > 0 && self->config.doppler_hz == 0 && self->offset_step == 0) {
+        return;
+    }
+    ptrdiff_t rows[LTEA_MAX_PATHS];
+    for (size_t path = 0; path < n_paths; path++) {
+        rows[path] = (ptrdiff_t)(path * width);
+    }
+    ltea_fading_evaluate(self, middle);
+    ltea_vector()->rotate(self->gains, cf_from_phase(self->offset_step * middle), self->gains,
+                          self->n_links * n_paths);
+    memset(self->response, 0, self->n_links * width * sizeof *self->response);
+    for (size_t link = 0; link < self->n_links; link++) {
+        ltea_vector()->weighted_sum(self->steering, rows, self->gains + link * n_paths, n_paths,
+                                    self->response + link * width, width);
+    }
+}
+
+ltea_status ltea_channel_apply_grid(ltea_channel *channel, float noise_variance,
+                                    const ltea_cf32 *sent, size_t n_sent, ltea_cf32 *received,
+                                    size_t n_received)
+{
+    LTEA_REQUIRE_POINTER(channel);
+    const ltea_numerology *const carrier = &channel->carrier;
+    const size_t n_tx = channel->config.n_tx;
+    const size_t width = carrier->n_subcarriers;
+    LTEA_REQUIRE_VARIANCE(noise_variance);
+    LTEA_REQUIRE_SIGNAL(sent, n_sent, n_tx * carrier->n_elements);
+    LTEA_REQUIRE_OUTPUT(received, n_received, channel->config.n_rx * carrier->n_elements);
+    LTEA_REQUIRE(channel->clock % carrier->n_samples == 0,
+                 "channel is %zu samples into a subframe; a grid must start at its beginning",
+                 (size_t)(channel->clock % carrier->n_samples));
+
+    for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
+        evaluate_symbol(channel, channel->clock / carrier->n_samples, symbol);
+        for (size_t rx = 0; rx < channel->config.n_rx; rx++) {
+            ltea_cf32 *const row = received + rx * carrier->n_elements + symbol * width;
+            ltea_philox()->gaussian(&channel->noise, noise_variance, false, row, width);
+            for (size_t tx = 0; tx < n_tx; tx++) {
+                ltea_vector()->multiply_add(channel->response + (rx * n_tx + tx) * width,
+                                            sent + tx * carrier->n_elements + symbol * width, row,
+                                            width);
+            }
+        }
+    }
+    return ltea_channel_skip(channel, 1);
+}
+
+ltea_status ltea_channel_response(ltea_channel *channel, uint32_t subframe, ltea_cf32 *response,
+                                  size_t n_response)
+{
+    LTEA_REQUIRE_POINTER(channel);
+    const ltea_numerology *const carrier = &channel->carrier;
+    const size_t width = carrier->n_subcarriers;
+    LTEA_REQUIRE_OUTPUT(response, n_response, channel->n_links * carrier->n_elements);
+    for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
+        evaluate_symbol(channel, subframe, symbol);
+        for (size_t link = 0; link < channel->n_links; link++) {
+            memcpy(response + link * carrier->n_elements + symbol * width,
+                   channel->response + link * width, width * sizeof *response);
+        }
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_channel_covariance(const ltea_channel *channel, size_t n_subcarriers,
+                                    ltea_cf32 *covariance, size_t n_covariance)
+{
+    LTEA_REQUIRE_POINTER(channel);
+    LTEA_REQUIRE_RANGE(n_subcarriers, 1, LTEA_MAX_SUBCARRIERS);
+    LTEA_REQUIRE_OUTPUT(covariance, n_covariance, n_subcarriers * n_subcarriers);
+    for (size_t lag = 0; lag < n_subcarriers; lag++) {
+        const double complex exact = channel->config.fading == LTEA_FADING_IID
+                                         ? lag == 0
+                                         : ltea_paths_correlation(&channel->paths, (double)lag);
+        const ltea_cf32 value = cf_from_complex(exact);
+        for (size_t k = 0; k + lag < n_subcarriers; k++) {
+            covariance[k * n_subcarriers + k + lag] = cf_conj(value);
+            covariance[(k + lag) * n_subcarriers + k] = value;
+        }
+    }
+    return LTEA_OK;
+}

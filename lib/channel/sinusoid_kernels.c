@@ -1,0 +1,24 @@
+#include "channel/model.h"
+#include "core/simd.h"
+
+static void sum(const sinusoids *processes, size_t n_processes, uint64_t sample, ltea_cf32 *sums)
+{
+    for (size_t p = 0; p < n_processes; p++) {
+        float re[SINUSOIDS];
+        float im[SINUSOIDS];
+        for (size_t i = 0; i < SINUSOIDS; i++) {
+            const ltea_cf32 term =
+                cf_from_phase(processes[p].start[i] + processes[p].step[i] * sample);
+            re[i] = term.re;
+            im[i] = term.im;
+        }
+        vsplit total = {{0}, {0}};
+        for (size_t i = 0; i < SINUSOIDS; i += SIMD_FLOATS) {
+            total.re += vf_load(re + i);
+            total.im += vf_load(im + i);
+        }
+        sums[p] = (ltea_cf32){vf_sum(total.re), vf_sum(total.im)};
+    }
+}
+
+LTEA_KERNEL_TABLE(ltea_sinusoid) = {.sum = sum};

@@ -1,0 +1,148 @@
+/**
+ * @file
+ * Channel estimation from one pilot symbol in each slot, placed as in PUSCH.
+ *
+ * ltea_estimate_channel() takes a subframe's pilots and measures the noise, the timing and the
+ * frequency offset. ltea_estimator_response() then gives the channel at any of its symbols.
+ */
+#ifndef LTEA_ESTIMATION_H
+#define LTEA_ESTIMATION_H
+
+#include <lteaphy/core.h>
+#include <lteaphy/numerology.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** How the least-squares estimates are smoothed. */
+typedef enum ltea_estimation {
+    /**
+     * Finds the paths in each subframe, and fits and Wiener-filters only those, in frequency and
+     * in time. It needs no statistics, and has no error floor at the edges of the allocation.
+     */
+    LTEA_ESTIMATION_ADAPTIVE = 0,
+    /** Not at all. Linear in time. */
+    LTEA_ESTIMATION_LEAST_SQUARES = 1,
+    /** By a Wiener filter over 48 subcarriers, for a fixed delay profile. Linear in time. */
+    LTEA_ESTIMATION_WIENER = 2
+} ltea_estimation;
+
+/** A channel estimator. It holds the latest estimate. */
+typedef struct ltea_estimator ltea_estimator;
+
+/** The capacity and method of an estimator. */
+typedef struct ltea_estimator_config {
+    size_t size;                      /**< Set by ltea_estimator_config_init(). */
+    ltea_estimation method;           /**< Default LTEA_ESTIMATION_ADAPTIVE. */
+    ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
+    unsigned max_subcarriers;         /**< 12 to 1200. Default 1200. */
+    unsigned n_rx;                    /**< 1 to 8. Default 1. */
+    ltea_fft_planning fft_planning;   /**< Default LTEA_FFT_ESTIMATE. */
+    /** Paths are sought this far before and after the cyclic prefix, 0 to 8000. Default 2600. */
+    double timing_margin_ns;
+    /** The Wiener filter's profile. Default none: uniform over all delays that are sought. */
+    const double *delays_ns;
+    const double *powers_db; /**< The profile's relative powers. */
+    size_t n_paths;          /**< The length of both, up to 64. */
+} ltea_estimator_config;
+
+/** The pilots of one subframe. */
+typedef struct ltea_pilot_layout {
+    size_t size;            /**< Set by ltea_pilot_layout_init(). */
+    unsigned n_subcarriers; /**< Adjacent subcarriers, at least 12. Default 12. */
+    /** The slots use different subcarriers, so they are not interpolated. Default false. */
+    bool hopping;
+} ltea_pilot_layout;
+
+/** What the pilots of one subframe show. Powers are per resource element and receive antenna. */
+typedef struct ltea_channel_report {
+    size_t size;                /**< Set by ltea_channel_report_init(). */
+    double signal_power;        /**< 0 if the pilots hold nothing above the noise. */
+    double noise_variance;      /**< With interference; shows up to about 50 dB of SNR. */
+    double timing_offset_ns;    /**< The mean delay of the paths. Positive is late. */
+    double delay_spread_ns;     /**< Their root-mean-square distance from it. */
+    double frequency_offset_hz; /**< Within +-1000; drawn towards 0 when unsure, 0 with hopping. */
+} ltea_channel_report;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_estimator_config_init(ltea_estimator_config *config, size_t size);
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_pilot_layout_init(ltea_pilot_layout *layout, size_t size);
+
+/** Prepares a report for ltea_estimate_channel(). */
+LTEA_API ltea_status ltea_channel_report_init(ltea_channel_report *report, size_t size);
+
+/** Creates an estimator. */
+LTEA_API ltea_status ltea_estimator_create(const ltea_estimator_config *config,
+                                           ltea_estimator **estimator);
+
+/** Frees an estimator. NULL is fine. */
+LTEA_API void ltea_estimator_destroy(ltea_estimator *estimator);
+
+/**
+ * Estimates the channel of one subframe. Nothing carries over from earlier subframes.
+ *
+ * @param estimator   The estimator.
+ * @param layout      The width of the pilots.
+ * @param received    The received pilots, `[rx][slot][subcarrier]`.
+ * @param n_received  n_rx * 2 * n_subcarriers.
+ * @param pilots      The sent pilots, `[slot][subcarrier]`, of magnitude 1.
+ * @param n_pilots    2 * n_subcarriers.
+ * @param report      May be NULL.
+ */
+LTEA_API ltea_status ltea_estimate_channel(ltea_estimator *estimator,
+                                           const ltea_pilot_layout *layout,
+                                           const ltea_cf32 *received, size_t n_received,
+                                           const ltea_cf32 *pilots, size_t n_pilots,
+                                           ltea_channel_report *report);
+
+/**
+ * Gives the latest estimate at one symbol of its subframe.
+ *
+ * @param estimator       The estimator.
+ * @param symbol          0 to 13, or to 11 with the extended prefix.
+ * @param response        Receives `[rx][subcarrier]`.
+ * @param n_response      Its length.
+ * @param error_variance  Receives the expected squared error, which an equaliser should add to
+ *                        the noise variance. May be NULL.
+ */
+LTEA_API ltea_status ltea_estimator_response(const ltea_estimator *estimator, unsigned symbol,
+                                             ltea_cf32 *response, size_t n_response,
+                                             float *error_variance);
+
+/**
+ * Gives the paths of the latest estimate, in the order found, which is roughly strongest first.
+ * Paths closer than 1 / (the pilots' bandwidth) cannot be told apart.
+ *
+ * @param estimator  The estimator.
+ * @param delays_ns  Receives the delays.
+ * @param powers     Receives the linear powers.
+ * @param capacity   The length of both. Further paths are left out.
+ * @param n_paths    Receives the number given.
+ */
+LTEA_API ltea_status ltea_estimator_paths(const ltea_estimator *estimator, double *delays_ns,
+                                          double *powers, size_t capacity, size_t *n_paths);
+
+/**
+ * Estimates an uplink signal's frequency offset from its cyclic prefixes, with no pilots. The range
+ * is +-7500 Hz. With several users in the band, this is a mean weighted by their powers.
+ *
+ * @param bandwidth      The carrier.
+ * @param cyclic_prefix  Its prefix.
+ * @param samples        One subframe, `[antenna][sample]`.
+ * @param n_samples      A multiple of ltea_numerology::n_samples.
+ * @param offset_hz      Receives the estimate.
+ * @param deviation_hz   Receives its expected error.
+ */
+LTEA_API ltea_status ltea_estimate_frequency_offset(ltea_bandwidth bandwidth,
+                                                    ltea_cyclic_prefix cyclic_prefix,
+                                                    const ltea_cf32 *samples, size_t n_samples,
+                                                    double *offset_hz, double *deviation_hz);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,73 @@
+/* The checks in front of the linear detector. */
+#include "core/mmse.h"
+#include "core/structs.h"
+
+#include <float.h>
+
+enum {
+    MAX_WIDTH = 1 << 20
+};
+
+static const ltea_equalizer_config defaults = {
+    .n_rx = 1,
+    .n_layers = 1,
+    .n_subcarriers = LTEA_PRB_SUBCARRIERS,
+    .noise_variance = 1,
+};
+
+ltea_status ltea_equalizer_config_init(ltea_equalizer_config *config, size_t size)
+{
+    return LTEA_STRUCT_INIT(config, size, defaults);
+}
+
+static size_t count_variances(const ltea_equalizer_config *shape)
+{
+    return shape->n_layers * (shape->waveform == LTEA_WAVEFORM_OFDM ? shape->n_subcarriers : 1);
+}
+
+static ltea_status pose(const ltea_equalizer_config *config, const ltea_cf32 *channel,
+                        size_t n_channel, mmse_problem *problem)
+{
+    LTEA_STRUCT_READ(ltea_equalizer_config, shape, config, defaults);
+    LTEA_REQUIRE_RANGE(shape.method, LTEA_EQUALIZATION_MMSE, LTEA_EQUALIZATION_MRC);
+    LTEA_REQUIRE_RANGE(shape.waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
+    LTEA_REQUIRE_RANGE(shape.n_rx, 1, LTEA_MAX_OBSERVATIONS);
+    LTEA_REQUIRE_RANGE(shape.n_layers, 1, LTEA_MAX_LAYERS);
+    LTEA_REQUIRE_RANGE(shape.n_subcarriers, 1, MAX_WIDTH);
+    LTEA_REQUIRE_RANGE(shape.noise_variance, 0, 1e32);
+    LTEA_REQUIRE_SIGNAL(channel, n_channel, shape.n_rx * shape.n_layers * shape.n_subcarriers);
+    *problem = (mmse_problem){.shape = shape, .channel = channel};
+    return LTEA_OK;
+}
+
+ltea_status ltea_equalize(const ltea_equalizer_config *config, const ltea_cf32 *received,
+                          size_t n_received, const ltea_cf32 *channel, size_t n_channel,
+                          ltea_cf32 *estimates, size_t n_estimates, float *variances,
+                          size_t n_variances)
+{
+    mmse_problem problem;
+    LTEA_TRY(pose(config, channel, n_channel, &problem));
+    const ltea_equalizer_config *const shape = &problem.shape;
+    LTEA_REQUIRE_SIGNAL(received, n_received, shape->n_rx * shape->n_subcarriers);
+    LTEA_REQUIRE_OUTPUT(estimates, n_estimates, shape->n_layers * shape->n_subcarriers);
+    LTEA_REQUIRE_OUTPUT(variances, n_variances, count_variances(shape));
+    problem.received = received;
+    problem.estimates = estimates;
+    problem.variances = variances;
+    ltea_mmse()->solve(&problem);
+    return LTEA_OK;
+}
+
+ltea_status ltea_equalizer_sinr(const ltea_equalizer_config *config, const ltea_cf32 *channel,
+                                size_t n_channel, float *sinr, size_t n_sinr)
+{
+    mmse_problem problem;
+    LTEA_TRY(pose(config, channel, n_channel, &problem));
+    LTEA_REQUIRE_OUTPUT(sinr, n_sinr, count_variances(&problem.shape));
+    problem.variances = sinr;
+    ltea_mmse()->solve(&problem);
+    for (size_t i = 0; i < count_variances(&problem.shape); i++) {
+        sinr[i] = 1 / (sinr[i] + FLT_MIN);
+    }
+    return LTEA_OK;
+}

@@ -1,0 +1,131 @@
+#include "estimation/motion.h"
+
+#include "core/carrier.h"
+#include "core/check.h"
+#include "core/scalar.h"
+
+static double fading_correlation(double doppler_hz, double slots)
+{
+    return j0(2 * M_PI * doppler_hz * slots * LTEA_SLOT_SECONDS);
+}
+
+double ltea_motion_correlation(double doppler_hz)
+{
+    return fading_correlation(doppler_hz, 1);
+}
+
+/*
+ * The phase between the pilots, shrunk by a prior under which most links are within about 30 Hz
+ * and the rest within about 300 Hz. Noise blurs that phase, and so does fading; without either,
+ * the prior has no effect.
+ */
+static double measure_rotation(const pursuit *paths, const float *snr, double doppler_hz)
+{
+    static const struct {
+        double probability, variance;
+    } priors[] = {{0.7, 0.01}, {0.3, 1}};
+
+    ltea_cf32 sum = {0, 0};
+    double power = 1e-20;
+    double power_squared = 0;
+    for (size_t path = 0; path < paths->n_found; path++) {
+        const ltea_cf32 *const values = paths->found[path].coordinates;
+        const float weight = 2 * snr[path] / (1 + 2 * snr[path]);
+        power += snr[path];
+        power_squared += (double)snr[path] * snr[path];
+        for (size_t s = 0; s < paths->n_series; s += LTEA_SLOTS) {
+            sum = cf_add(sum, cf_scale(cf_mul_conj(values[s + 1], values[s]), weight));
+        }
+    }
+    const double phase = atan2f(sum.im, sum.re);
+    const double from_noise = paths->noise_variance / (sqrtf(cf_power(sum)) + 1e-20);
+    const double per_branch = 2 * (1 - ltea_motion_correlation(doppler_hz));
+    const double error =
+        from_noise + per_branch * power_squared / (power * power * (double)paths->n_series);
+    double total = 0;
+    double shrinkage = 0;
+    for (size_t i = 0; i < LTEA_COUNT(priors); i++) {
+        const double spread = priors[i].variance + error;
+        const double weight =
+            priors[i].probability * exp(-phase * phase / 2 / spread) / sqrt(spread);
+        total += weight;
+        shrinkage += weight * priors[i].variance / spread;
+    }
+    return phase * shrinkage / total;
+}
+
+/* A posterior mean over a few speeds. It is taken over their roots, as guessing high costs more. */
+static double measure_doppler(const pursuit *paths, const float *snr, double rotation)
+{
+    static const double speeds_hz[] = {1, 5, 15, 40, 80, 140, 220, 320, 450, 600};
+    enum {
+        N_SPEEDS = LTEA_COUNT(speeds_hz)
+    };
+
+    float correlations[N_SPEEDS];
+    double likelihoods[N_SPEEDS] = {0};
+    for (size_t i = 0; i < N_SPEEDS; i++) {
+        correlations[i] = (float)ltea_motion_correlation(speeds_hz[i]);
+    }
+    const ltea_cf32 undo = cf_from_turns(-rotation / (2 * M_PI));
+    const float n_rx = (float)paths->n_series / LTEA_SLOTS;
+    for (size_t path = 0; path < paths->n_found; path++) {
+        const ltea_cf32 *const values = paths->found[path].coordinates;
+        float common = 0;
+        float change = 0;
+        for (size_t s = 0; s < paths->n_series; s += LTEA_SLOTS) {
+            const ltea_cf32 second = cf_mul(values[s + 1], undo);
+            common += cf_power(cf_add(second, values[s])) / (2 * paths->noise_variance);
+            change += cf_power(cf_sub(second, values[s])) / (2 * paths->noise_variance);
+        }
+        /* Weak paths may be noise, or echoes that move while the strong ones do not. */
+        const float say = snr[path] / (snr[0] + 1e-20F);
+        for (size_t i = 0; i < N_SPEEDS; i++) {
+            const float of_common = 1 + snr[path] * (1 + correlations[i]);
+            const float of_change = 1 + snr[path] * (1 - correlations[i]);
+            likelihoods[i] -= say * (common / of_common + change / of_change +
+                                     n_rx * logf(of_common * of_change));
+        }
+    }
+    double best = likelihoods[0];
+    for (size_t i = 1; i < N_SPEEDS; i++) {
+        best = LTEA_MAX(best, likelihoods[i]);
+    }
+    double total = 0;
+    double mean = 0;
+    for (size_t i = 0; i < N_SPEEDS; i++) {
+        const double weight = exp(LTEA_MAX(likelihoods[i] - best, -50));
+        total += weight;
+        mean += weight * sqrt(speeds_hz[i]);
+    }
+    return mean * mean / (total * total);
+}
+
+motion ltea_motion_measure(const pursuit *paths, const float *snr)
+{
+    const double doppler_hz = measure_doppler(paths, snr, measure_rotation(paths, snr, 0));
+    return (motion){measure_rotation(paths, snr, doppler_hz), doppler_hz};
+}
+
+time_weights ltea_motion_weights(double doppler_hz, double time)
+{
+    const double between = ltea_motion_correlation(doppler_hz);
+    const double to_first = fading_correlation(doppler_hz, time + 0.5);
+    const double to_second = fading_correlation(doppler_hz, time - 0.5);
+    const double of_mean = (to_second + to_first) / (1 + between);
+    const double of_slope = (to_second - to_first) / (1 - between);
+    const double explained =
+        (of_mean * of_mean * (1 + between) + of_slope * of_slope * (1 - between)) / 2;
+    return (time_weights){of_mean, of_slope, LTEA_MAX(1 - explained, 0)};
+}
+
+void ltea_motion_decompose(double rotation, ltea_cf32 *first, ltea_cf32 *second, size_t n)
+{
+    const ltea_cf32 half_slot = cf_scale(cf_from_turns(rotation / (4 * M_PI)), 0.5F);
+    for (size_t i = 0; i < n; i++) {
+        const ltea_cf32 early = cf_mul(first[i], half_slot);
+        const ltea_cf32 late = cf_mul_conj(second[i], half_slot);
+        first[i] = cf_add(late, early);
+        second[i] = cf_sub(late, early);
+    }
+}

@@ -1,0 +1,35 @@
+/*
+ * How the channel moves between a subframe's two pilots: a common rotation, which is the frequency
+ * offset, and on top of it fading with the classical Doppler spectrum.
+ *
+ * With the rotation removed, the mean and the half-difference of the two pilots are independent,
+ * so each gets its own Wiener gain and its own weight in time. Time is in slots from the midpoint.
+ */
+#ifndef LTEA_ESTIMATION_MOTION_H
+#define LTEA_ESTIMATION_MOTION_H
+
+#include "estimation/pursuit.h"
+
+typedef struct motion {
+    double rotation; /* Radians per slot. */
+    double doppler_hz;
+} motion;
+
+/* The channel at an instant is of_mean * mean + of_slope * slope. */
+typedef struct time_weights {
+    double of_mean, of_slope;
+    double unexplained; /* The share of the channel's power that two pilots cannot predict. */
+} time_weights;
+
+/* `snr` is each path's ltea_pursuit_snr(). The series are [rx][slot]. */
+motion ltea_motion_measure(const pursuit *paths, const float *snr);
+
+/* The correlation of the fading across one slot. */
+double ltea_motion_correlation(double doppler_hz);
+
+time_weights ltea_motion_weights(double doppler_hz, double time);
+
+/* Replaces the values at the two pilots by their mean and slope. */
+void ltea_motion_decompose(double rotation, ltea_cf32 *first, ltea_cf32 *second, size_t n);
+
+#endif

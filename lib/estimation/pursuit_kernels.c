@@ -1,0 +1,57 @@
+#include "core/simd.h"
+#include "estimation/pursuit.h"
+
+/* One column of a Cholesky factorisation of the candidates' inner products. */
+static void remove_latest(pursuit *self)
+{
+    const size_t latest = self->n_found - 1;
+    const found_path *const path = &self->found[latest];
+    const size_t stride = self->stride;
+    const float *const overlap = self->overlap + stride - path->candidate;
+    const float *const coordinates = &path->coordinates->re;
+    float *const column = self->basis + latest * stride;
+
+    memcpy(column, overlap, stride * sizeof *column);
+    for (const float *earlier = self->basis; earlier < column; earlier += stride) {
+        const float weight = earlier[path->candidate];
+        for (size_t i = 0; i < stride; i += SIMD_FLOATS) {
+            vf_store(column + i, vf_load(column + i) - vf_load(earlier + i) * weight);
+        }
+    }
+    const float inverse_pivot = 1 / path->pivot;
+    for (size_t i = 0; i < stride; i += SIMD_FLOATS) {
+        const vfloat share = vf_load(column + i) * inverse_pivot;
+        vf_store(column + i, share);
+        vf_store(self->novelty + i, vf_load(self->novelty + i) - share * share);
+        for (size_t part = 0; part < 2 * self->n_series; part++) {
+            float *const correlation = self->correlations + part * stride + i;
+            vf_store(correlation, vf_load(correlation) - share * coordinates[part]);
+        }
+    }
+}
+
+static size_t best(const pursuit *self, float *energy)
+{
+    vfloat largest = {0};
+    vint where = {0};
+    for (size_t i = 0; i < self->stride; i += SIMD_FLOATS) {
+        vfloat sum = {0};
+        for (size_t part = 0; part < 2 * self->n_series; part++) {
+            const vfloat correlation = vf_load(self->correlations + part * self->stride + i);
+            sum += correlation * correlation;
+        }
+        const vfloat novelty = vf_load(self->novelty + i);
+        const vfloat gain = sum / vf_max(novelty, vf_splat(MIN_NOVELTY));
+        const vint better = (gain > largest) & (novelty > MIN_NOVELTY);
+        largest = vf_select(better, gain, largest);
+        where = (better & (vi_lane_numbers() + (int32_t)i)) | (~better & where);
+    }
+    int lane = 0;
+    for (int other = 1; other < SIMD_FLOATS; other++) {
+        lane = largest[other] > largest[lane] ? other : lane;
+    }
+    *energy = largest[lane];
+    return (size_t)where[lane];
+}
+
+LTEA_KERNEL_TABLE(ltea_delay_search) = {.remove_latest = remove_latest, .best = best};

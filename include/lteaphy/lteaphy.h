@@ -1,0 +1,20 @@
+/**
+ * @file
+ * All of libltea-phy. Each of these headers also works alone.
+ */
+#ifndef LTEA_LTEAPHY_H
+#define LTEA_LTEAPHY_H
+
+#include <lteaphy/channel.h>
+#include <lteaphy/coding.h>
+#include <lteaphy/core.h>
+#include <lteaphy/equalizer.h>
+#include <lteaphy/estimation.h>
+#include <lteaphy/modulation.h>
+#include <lteaphy/numerology.h>
+#include <lteaphy/pusch.h>
+#include <lteaphy/random.h>
+#include <lteaphy/sequence.h>
+#include <lteaphy/waveform.h>
+
+#endif

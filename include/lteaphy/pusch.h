@@ -1,0 +1,195 @@
+/**
+ * @file
+ * The uplink data channel, from a transport block to baseband samples and back
+ * (TS 36.212, 5.2.2; TS 36.211, 5.3, 5.5.2.1 and 5.6). It carries no control information.
+ *
+ * A config describes the carrier and the antennas, and is fixed when a handle is created. A grant
+ * describes one subframe's transmission, and may change on every call. Transmitter and receiver
+ * take the same two structs.
+ */
+#ifndef LTEA_PUSCH_H
+#define LTEA_PUSCH_H
+
+#include <lteaphy/coding.h>
+#include <lteaphy/core.h>
+#include <lteaphy/equalizer.h>
+#include <lteaphy/estimation.h>
+#include <lteaphy/modulation.h>
+#include <lteaphy/numerology.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** What stays the same for the life of a transmitter or receiver. */
+typedef struct ltea_pusch_config {
+    size_t size;                      /**< Set by ltea_pusch_config_init(). */
+    ltea_bandwidth bandwidth;         /**< Default 5 MHz. */
+    ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
+    unsigned n_rx;                    /**< Receive antennas, 1 to 8. Default 1. */
+    ltea_fft_planning fft_planning;   /**< Default LTEA_FFT_ESTIMATE. */
+    ltea_estimation estimation;       /**< Default LTEA_ESTIMATION_ADAPTIVE. */
+    ltea_equalization equalization;   /**< Default MMSE. */
+    ltea_demapper demapper;           /**< Default max-log. */
+    ltea_turbo_algorithm decoder;     /**< Default LTEA_TURBO_FAST. */
+    unsigned max_iterations;          /**< Of the turbo decoder, 1 to 32. Default 8. */
+} ltea_pusch_config;
+
+/** The value of ltea_pusch_grant::prb_start_slot1 that keeps both slots in one place. */
+enum {
+    LTEA_NO_HOPPING = -1 /**< The second slot starts at prb_start too. */
+};
+
+/** One subframe's transmission. Fields are 0 or false by default, unless stated. */
+typedef struct ltea_pusch_grant {
+    size_t size;         /**< Set by ltea_pusch_grant_init(). */
+    unsigned cell_id;    /**< 0 to 503. */
+    unsigned rnti;       /**< The user's identity, 0 to 65535. */
+    unsigned subframe;   /**< 0 to 9. */
+    unsigned n_prb;      /**< The width: a product of 2, 3 and 5. Default 1. */
+    unsigned prb_start;  /**< The first resource block. */
+    int prb_start_slot1; /**< The same for the second slot. Default LTEA_NO_HOPPING. */
+
+    /** Each codeword's transport block size. Set it, or call ltea_pusch_grant_set_mcs(). */
+    size_t n_bits[LTEA_MAX_CODEWORDS];
+    ltea_modulation modulation[LTEA_MAX_CODEWORDS]; /**< QPSK to 256QAM. Default QPSK. */
+    unsigned rv[LTEA_MAX_CODEWORDS];                /**< The redundancy version, 0 to 3. */
+
+    unsigned cyclic_shift;     /**< Reference signal: the higher-layer index, 0 to 7. */
+    unsigned dci_cyclic_shift; /**< Reference signal: the DCI field, 0 to 7. */
+    unsigned delta_ss;         /**< Reference signal: the group assignment, 0 to 29. */
+    bool group_hopping;        /**< Reference signal: hop between sequence groups. */
+    bool sequence_hopping;     /**< Reference signal: hop within the group. */
+    bool cover_code;           /**< Reference signal: use the cover code on a single layer. */
+
+    bool shortened;         /**< Leave the last symbol empty, for a sounding signal. */
+    bool scrambling;        /**< Default true, as in the standard. */
+    ltea_waveform waveform; /**< Default SC-FDM, as in the standard. */
+} ltea_pusch_grant;
+
+/** What receiving a subframe came to. */
+typedef struct ltea_pusch_result {
+    size_t size;                                  /**< Set by ltea_pusch_result_init(). */
+    bool crc_ok[LTEA_MAX_CODEWORDS];              /**< Whether each payload can be trusted. */
+    unsigned half_iterations[LTEA_MAX_CODEWORDS]; /**< Of the decoder, over all code blocks. */
+    double snr_db;              /**< Per resource element and antenna, within +-60. */
+    double noise_variance;      /**< Per complex sample, in the scale of the input. */
+    double timing_offset_ns;    /**< The mean path delay. Positive is late. */
+    double frequency_offset_hz; /**< Within +-1000, or +-7500 with slot hopping. */
+} ltea_pusch_result;
+
+/** A PUSCH transmitter. */
+typedef struct ltea_pusch_transmitter ltea_pusch_transmitter;
+
+/** A PUSCH receiver. It keeps nothing from one subframe to the next. */
+typedef struct ltea_pusch_receiver ltea_pusch_receiver;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_pusch_config_init(ltea_pusch_config *config, size_t size);
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_pusch_grant_init(ltea_pusch_grant *grant, size_t size);
+
+/** Prepares a result for the receive functions. */
+LTEA_API ltea_status ltea_pusch_result_init(ltea_pusch_result *result, size_t size);
+
+/** Sets a codeword's modulation and block size from an MCS index. Set the grant's n_prb first. */
+LTEA_API ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,
+                                              ltea_mcs_table table, unsigned mcs);
+
+/** Sets the width, modulation and block size of a fixed reference channel, such as "A3-5". */
+LTEA_API ltea_status ltea_pusch_grant_set_frc(ltea_pusch_grant *grant, const char *name);
+
+/**
+ * Sets a codeword's modulation, and the largest block size within a code rate (see
+ * ltea_transport_size_for_rate()). Set the rest of the grant first.
+ */
+LTEA_API ltea_status ltea_pusch_grant_set_rate(ltea_pusch_grant *grant,
+                                               const ltea_pusch_config *config, unsigned codeword,
+                                               ltea_modulation modulation, double code_rate);
+
+/** Checks a grant against a config, and gives the length of its payload in bytes. */
+LTEA_API ltea_status ltea_pusch_payload_size(const ltea_pusch_config *config,
+                                             const ltea_pusch_grant *grant, size_t *n_bytes);
+
+/** Creates a transmitter for any grant on a carrier. */
+LTEA_API ltea_status ltea_pusch_transmitter_create(const ltea_pusch_config *config,
+                                                   ltea_pusch_transmitter **transmitter);
+
+/** Frees a transmitter. NULL is fine. */
+LTEA_API void ltea_pusch_transmitter_destroy(ltea_pusch_transmitter *transmitter);
+
+/**
+ * Turns a payload into one subframe of samples.
+ *
+ * @param transmitter  The transmitter.
+ * @param grant        What to send, and where.
+ * @param payload      The transport block, packed with the most significant bit first.
+ * @param n_bytes      See ltea_pusch_payload_size().
+ * @param samples      Receives `[tx][sample]`.
+ * @param n_samples    Its length: ltea_numerology::n_samples for each antenna.
+ */
+LTEA_API ltea_status ltea_pusch_transmit(ltea_pusch_transmitter *transmitter,
+                                         const ltea_pusch_grant *grant, const uint8_t *payload,
+                                         size_t n_bytes, ltea_cf32 *samples, size_t n_samples);
+
+/**
+ * As ltea_pusch_transmit(), but stops at the resource grid, `[tx][symbol][subcarrier]`. Elements
+ * outside the allocation are set to 0.
+ */
+LTEA_API ltea_status ltea_pusch_transmit_grid(ltea_pusch_transmitter *transmitter,
+                                              const ltea_pusch_grant *grant, const uint8_t *payload,
+                                              size_t n_bytes, ltea_cf32 *grid, size_t n_grid);
+
+/** Creates a receiver for any grant on a carrier. */
+LTEA_API ltea_status ltea_pusch_receiver_create(const ltea_pusch_config *config,
+                                                ltea_pusch_receiver **receiver);
+
+/** Frees a receiver. NULL is fine. */
+LTEA_API void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver);
+
+/**
+ * Recovers the payload from one subframe of samples, of any scale. The receiver estimates the
+ * channel and the noise, and corrects timing offsets up to 2.5 us and frequency offsets up to
+ * 900 Hz.
+ *
+ * @param receiver   The receiver.
+ * @param grant      As given to the transmitter.
+ * @param samples    `[rx][sample]`.
+ * @param n_samples  n_rx * ltea_numerology::n_samples.
+ * @param harq       One buffer for each codeword, or NULL for no HARQ.
+ * @param payload    Receives the transport block; the best guess if the CRC fails.
+ * @param n_bytes    Its length.
+ * @param result     Receives the CRC's verdict and the measurements.
+ */
+LTEA_API ltea_status ltea_pusch_receive(ltea_pusch_receiver *receiver,
+                                        const ltea_pusch_grant *grant, const ltea_cf32 *samples,
+                                        size_t n_samples, ltea_harq_buffer *const *harq,
+                                        uint8_t *payload, size_t n_bytes,
+                                        ltea_pusch_result *result);
+
+/**
+ * As ltea_pusch_receive(), from a resource grid, `[rx][symbol][subcarrier]`. With many users in a
+ * subframe, demodulate once and call this for each.
+ */
+LTEA_API ltea_status ltea_pusch_receive_grid(ltea_pusch_receiver *receiver,
+                                             const ltea_pusch_grant *grant, const ltea_cf32 *grid,
+                                             size_t n_grid, ltea_harq_buffer *const *harq,
+                                             uint8_t *payload, size_t n_bytes,
+                                             ltea_pusch_result *result);
+
+/**
+ * As ltea_pusch_receive_grid(), but is told the channel and the noise variance: for perfect
+ * channel knowledge, or for your own estimator. `response` is `[rx][tx][symbol][subcarrier]` over
+ * the whole carrier, as ltea_channel_response() gives it.
+ */
+LTEA_API ltea_status ltea_pusch_receive_known_channel(
+    ltea_pusch_receiver *receiver, const ltea_pusch_grant *grant, const ltea_cf32 *grid,
+    size_t n_grid, const ltea_cf32 *response, size_t n_response, float noise_variance,
+    ltea_harq_buffer *const *harq, uint8_t *payload, size_t n_bytes, ltea_pusch_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,188 @@
+/* Splits a command line into a command, options and operands, and prints help. */
+#include "common/options.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+/* Values that ask for nothing. They are accepted even where their option means nothing. */
+static const struct {
+    const char *name;
+    double value;
+} neutral[] = {{"--tx", 1},   {"--rx", 1},      {"--rank", 1},
+               {"--harq", 1}, {"--doppler", 0}, {"--speed", 0}};
+
+static bool is_named(const char *word, size_t length, const char *name)
+{
+    return strlen(name) == length && strncasecmp(word, name, length) == 0;
+}
+
+static bool is_neutral(const char *name, size_t length, const char *value)
+{
+    for (size_t i = 0; value != NULL && i < COUNT(neutral); i++) {
+        char *end = NULL;
+        if (is_named(name, length, neutral[i].name) && strtod(value, &end) == neutral[i].value) {
+            return end != value && *end == '\0';
+        }
+    }
+    return false;
+}
+
+static const option *find_option(const command *chosen, const char *word, size_t length)
+{
+    for (size_t table = 0; table < MAX_TABLES; table++) {
+        for (const option *o = chosen->tables[table]; o != NULL && o->name != NULL; o++) {
+            if (is_named(word, length, o->name)) {
+                return o;
+            }
+        }
+    }
+    return NULL;
+}
+
+/* A repeated option replaces the earlier one. */
+static void record(command_line *line, const option *declared, const char *value)
+{
+    size_t i = 0;
+    while (i < line->n_given && line->given[i].declared != declared) {
+        i++;
+    }
+    line->n_given += i == line->n_given;
+    line->given[i] = (given_option){declared, value, false};
+}
+
+/* Returns the number of words taken. `next` is NULL at the end of the line. */
+static int take_option(const command *chosen, command_line *line, const char *word,
+                       const char *next)
+{
+    const size_t length = strcspn(word, "=");
+    const bool attached = word[length] == '=';
+    const char *const value = attached ? word + length + 1 : next;
+    const option *const declared = find_option(chosen, word, length);
+    if (declared == NULL && !is_neutral(word, length, value)) {
+        fail("%.*s is not an option of %s; --help lists them", (int)length, word,
+             chosen->name != NULL ? chosen->name : program_name);
+    }
+    if (declared != NULL && declared->value == NULL) {
+        if (attached) {
+            fail("%s is a switch and takes no value", declared->name);
+        }
+        record(line, declared, "");
+        return 1;
+    }
+    if (declared != NULL) {
+        if (value == NULL || (!attached && strncmp(value, "--", 2) == 0)) {
+            fail("%s needs a value: %s", declared->name, declared->value);
+        }
+        record(line, declared, value);
+    }
+    return attached ? 1 : 2;
+}
+
+static void parse(const command *chosen, command_line *line, int first)
+{
+    bool options_ended = false;
+    for (int i = first; i < line->argc;) {
+        const char *const word = line->argv[i];
+        if (!options_ended && strcmp(word, "--") == 0) {
+            options_ended = true;
+            i++;
+        } else if (!options_ended && word[0] == '-' && word[1] != '\0') {
+            i += take_option(chosen, line, word, i + 1 < line->argc ? line->argv[i + 1] : NULL);
+        } else if (chosen->operands == NULL || line->n_operands == MAX_OPTIONS) {
+            fail("\"%s\" was not expected; --help lists the options", word);
+        } else {
+            line->operands[line->n_operands++] = word;
+            i++;
+        }
+    }
+}
+
+void options_finish(const command_line *line)
+{
+    for (const given_option *o = line->given; o < line->given + line->n_given; o++) {
+        const char *const name = o->declared->name;
+        if (!o->used && !is_neutral(name, strlen(name), o->value)) {
+            fail("%s does not apply with the other options (%s)", name, o->declared->help);
+        }
+    }
+}
+
+static void print_command_help(const command *chosen)
+{
+    printf("Usage: %s%s%s [OPTION...] %s\n%s\n\n", program_name, chosen->name ? " " : "",
+           chosen->name ? chosen->name : "", chosen->operands ? chosen->operands : "",
+           chosen->summary);
+    for (size_t table = 0; table < MAX_TABLES; table++) {
+        for (const option *o = chosen->tables[table]; o != NULL && o->name != NULL; o++) {
+            const int column = 32;
+            const int used = printf("  %s %s", o->name, o->value != NULL ? o->value : "");
+            printf("%s%*s%s\n", used < column ? "" : "\n", used < column ? column - used : column,
+                   "", o->help);
+        }
+    }
+    printf("\nExample:\n  %s %s\n", program_name, chosen->example);
+}
+
+static void print_program_help(const char *summary, const command *const *commands,
+                               size_t n_commands)
+{
+    printf("Usage: %s COMMAND [OPTION...]\n%s\n\n", program_name, summary);
+    for (size_t i = 0; i < n_commands; i++) {
+        printf("  %-10s%s\n", commands[i]->name, commands[i]->summary);
+    }
+    printf("\n`%s COMMAND --help` lists a command's options. Example:\n  %s %s\n", program_name,
+           program_name, commands[0]->example);
+}
+
+static bool has_word(int argc, char **argv, const char *word)
+{
+    for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
+        if (strcasecmp(argv[i], word) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static _Noreturn void refuse_command(const command *const *commands, size_t n_commands,
+                                     const char *word)
+{
+    char names[256] = "";
+    for (size_t i = 0; i < n_commands; i++) {
+        const size_t used = strlen(names);
+        snprintf(names + used, sizeof names - used, "%s%s", i > 0 ? ", " : "", commands[i]->name);
+    }
+    fail("the command is \"%s\"; it must be one of %s", word, names);
+}
+
+int run_program(const char *name, const char *summary, const command *const *commands,
+                size_t n_commands, int argc, char **argv)
+{
+    program_name = name;
+    const char *const first_word = argc > 1 ? argv[1] : "";
+    const command *chosen = NULL;
+    for (size_t i = 0; i < n_commands; i++) {
+        if (commands[i]->name == NULL || strcasecmp(first_word, commands[i]->name) == 0) {
+            chosen = commands[i];
+        }
+    }
+    const bool wants_help = has_word(argc, argv, "--help") || has_word(argc, argv, "-h");
+    int status = 0;
+    if (has_word(argc, argv, "--version")) {
+        printf("%s %s (%s kernels)\n", name, ltea_version(), ltea_kernel_level());
+    } else if (wants_help && chosen != NULL) {
+        print_command_help(chosen);
+    } else if (wants_help) {
+        print_program_help(summary, commands, n_commands);
+    } else if (chosen == NULL) {
+        refuse_command(commands, n_commands, first_word);
+    } else {
+        command_line line = {.argc = argc, .argv = argv};
+        parse(chosen, &line, chosen->name != NULL ? 2 : 1);
+        status = chosen->run(&line);
+    }
+    flush_output();
+    return status;
+}

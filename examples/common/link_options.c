@@ -1,0 +1,178 @@
+#include "common/link_options.h"
+
+const option carrier_options[] = {
+    {"--bandwidth", "MHZ", "1.4, 3, 5, 10, 15 or 20; default the smallest that fits"},
+    {"--cp", "normal|extended", "the cyclic prefix; default normal"},
+    {NULL, NULL, NULL},
+};
+
+const option pusch_grant_options[] = {
+    {"--frc", "NAME", "a reference channel of TS 36.104, such as A3-5"},
+    {"--prb", "N", "without --frc: resource blocks, a product of 2, 3 and 5"},
+    {"--mcs", "N", "with --prb: the modulation and coding scheme, 0 to 28"},
+    {"--mcs-table", "64qam|256qam", "the table that --mcs refers to; default 64qam"},
+    {"--modulation", MODULATIONS, "with --prb, in place of --mcs"},
+    {"--rate", "R", "with --modulation: the code rate, such as 2/3"},
+    {"--tbs", "BITS", "with --modulation, in place of --rate: the transport block size"},
+    {"--prb-start", "N", "the first resource block; default 0"},
+    {"--prb-start-slot1", "N", "the same for the second slot, to hop"},
+    {"--shortened", NULL, "leave the last symbol empty"},
+    {"--waveform", "scfdm|ofdm", "default scfdm"},
+    {"--scrambling", "on|off", "default on"},
+    {"--cell-id", "N", "0 to 503; default 0"},
+    {"--rnti", "N", "0 to 65535; default 0"},
+    {"--cyclic-shift", "N", "pilots: the higher-layer index, 0 to 7; default 0"},
+    {"--dci-cyclic-shift", "N", "pilots: the DCI field, 0 to 7; default 0"},
+    {"--delta-ss", "N", "pilots: the group assignment, 0 to 29; default 0"},
+    {"--group-hopping", NULL, "pilots: hop between sequence groups"},
+    {"--sequence-hopping", NULL, "pilots: hop within the group"},
+    {"--cover-code", NULL, "pilots: use the cover code on a single layer"},
+    {NULL, NULL, NULL},
+};
+
+const option pusch_receiver_options[] = {
+    {"--receiver", "mmse|zf|mrc", "the equaliser; default mmse"},
+    {"--estimator", "adaptive|ls|wiener", "for an estimated channel; default adaptive"},
+    {"--demapper", "max-log|exact", "default max-log"},
+    DECODER_OPTION,
+    {"--iterations", "N", "most turbo decoder iterations, 1 to 32; default 8"},
+    {NULL, NULL, NULL},
+};
+
+ltea_numerology numerology_of(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix)
+{
+    ltea_numerology numerology;
+    check(ltea_numerology_init(&numerology, sizeof numerology));
+    check(ltea_numerology_get(bandwidth, cyclic_prefix, &numerology));
+    return numerology;
+}
+
+ltea_bandwidth read_bandwidth(command_line *line, unsigned min_prb)
+{
+    static const ltea_bandwidth all[] = {LTEA_BANDWIDTH_1_4_MHZ, LTEA_BANDWIDTH_3_MHZ,
+                                         LTEA_BANDWIDTH_5_MHZ,   LTEA_BANDWIDTH_10_MHZ,
+                                         LTEA_BANDWIDTH_15_MHZ,  LTEA_BANDWIDTH_20_MHZ};
+    const double mhz = option_number(line, "--bandwidth", 1.4, 20, 0);
+    for (size_t i = 0; i < COUNT(all); i++) {
+        if (mhz == 0 ? all[i] >= min_prb || i + 1 == COUNT(all)
+                     : mhz == numerology_of(all[i], LTEA_CP_NORMAL).bandwidth_hz / 1e6) {
+            return all[i];
+        }
+    }
+    fail("--bandwidth is %g; it must be 1.4, 3, 5, 10, 15 or 20", mhz);
+}
+
+ltea_cyclic_prefix read_cyclic_prefix(command_line *line, ltea_cyclic_prefix fallback)
+{
+    return (ltea_cyclic_prefix)option_choice(line, "--cp", fallback);
+}
+
+ltea_modulation read_modulation(command_line *line, const char *name, ltea_modulation fallback)
+{
+    return (ltea_modulation)(2 * (option_choice(line, name, fallback / 2 - 1) + 1));
+}
+
+static void read_identity(command_line *line, ltea_pusch_grant *grant)
+{
+    grant->cell_id = option_unsigned(line, "--cell-id", 0, 503, 0);
+    grant->rnti = option_unsigned(line, "--rnti", 0, UINT16_MAX, 0);
+    grant->cyclic_shift = option_unsigned(line, "--cyclic-shift", 0, 7, 0);
+    grant->dci_cyclic_shift = option_unsigned(line, "--dci-cyclic-shift", 0, 7, 0);
+    grant->delta_ss = option_unsigned(line, "--delta-ss", 0, 29, 0);
+    grant->group_hopping = option_switch(line, "--group-hopping");
+    grant->sequence_hopping = option_switch(line, "--sequence-hopping");
+    grant->cover_code = option_switch(line, "--cover-code");
+    grant->scrambling = option_choice(line, "--scrambling", 0) == 0;
+}
+
+static void read_width(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant)
+{
+    options_exclude(line, "--frc", "--prb");
+    const char *const frc = option_text(line, "--frc", NULL);
+    if (frc != NULL) {
+        check_for("--frc", ltea_frc_lookup(frc, &grant->n_prb, &grant->modulation[0],
+                                           &grant->n_bits[0], &config->cyclic_prefix));
+        check(ltea_pusch_grant_set_frc(grant, frc));
+        return;
+    }
+    option_require(line, "--prb",
+                   "with --mcs or with --modulation and --rate, unless --frc is given");
+    grant->n_prb = option_unsigned(line, "--prb", 1, LTEA_MAX_PRB, 0);
+    /* Any MCS will do to hear the library's verdict on the width. */
+    check_for("--prb", ltea_pusch_grant_set_mcs(grant, 0, LTEA_MCS_TABLE_64QAM, 0));
+}
+
+static void read_position(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant)
+{
+    const char *const names[LTEA_SLOTS] = {"--prb-start", "--prb-start-slot1"};
+    unsigned starts[LTEA_SLOTS];
+    starts[0] = option_unsigned(line, names[0], 0, LTEA_MAX_PRB - 1, 0);
+    starts[1] = option_unsigned(line, names[1], 0, LTEA_MAX_PRB - 1, starts[0]);
+    config->bandwidth =
+        read_bandwidth(line, grant->n_prb + (starts[0] > starts[1] ? starts[0] : starts[1]));
+    if (grant->n_prb > config->bandwidth) {
+        fail("%s needs %u resource blocks; this --bandwidth has %u",
+             option_given(line, "--frc") ? "--frc" : "--prb", grant->n_prb, config->bandwidth);
+    }
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        if (starts[slot] + grant->n_prb > config->bandwidth) {
+            fail("%s is %u; for %u of the band's %u resource blocks it must be from 0 to %u",
+                 names[slot], starts[slot], grant->n_prb, config->bandwidth,
+                 config->bandwidth - grant->n_prb);
+        }
+    }
+    grant->prb_start = starts[0];
+    grant->prb_start_slot1 = (int)starts[1];
+}
+
+static void read_block_size(command_line *line, const ltea_pusch_config *config,
+                            ltea_pusch_grant *grant)
+{
+    options_exclude(line, "--mcs", "--modulation");
+    options_exclude(line, "--rate", "--tbs");
+    if (option_given(line, "--mcs")) {
+        const ltea_mcs_table table = (ltea_mcs_table)option_choice(line, "--mcs-table", 0);
+        check_for("--mcs", ltea_pusch_grant_set_mcs(grant, 0, table,
+                                                    option_unsigned(line, "--mcs", 0, 28, 0)));
+        return;
+    }
+    if (!option_given(line, "--modulation")) {
+        fail("--prb needs --mcs, or --modulation with --rate");
+    }
+    const ltea_modulation modulation = read_modulation(line, "--modulation", LTEA_QPSK);
+    if (option_given(line, "--tbs")) {
+        grant->modulation[0] = modulation;
+        grant->n_bits[0] = option_count(line, "--tbs", 1, 1152 * (uint64_t)config->bandwidth, 0);
+        return;
+    }
+    option_require(line, "--rate", "with --modulation");
+    check_for("--rate", ltea_pusch_grant_set_rate(grant, config, 0, modulation,
+                                                  option_number(line, "--rate", 0.01, 1, 0)));
+}
+
+size_t read_pusch_link(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant)
+{
+    read_identity(line, grant);
+    read_width(line, config, grant);
+    read_position(line, config, grant);
+    config->cyclic_prefix = read_cyclic_prefix(line, config->cyclic_prefix);
+    grant->shortened = option_switch(line, "--shortened");
+    grant->waveform = (ltea_waveform)option_choice(line, "--waveform", LTEA_WAVEFORM_SCFDM);
+    if (!option_given(line, "--frc")) {
+        read_block_size(line, config, grant);
+    }
+    size_t n_bytes = 0;
+    check(ltea_pusch_payload_size(config, grant, &n_bytes));
+    return n_bytes;
+}
+
+void read_pusch_receiver(command_line *line, ltea_pusch_config *config, bool estimates_channel)
+{
+    config->equalization = (ltea_equalization)option_choice(line, "--receiver", 0);
+    if (estimates_channel) {
+        config->estimation = (ltea_estimation)option_choice(line, "--estimator", 0);
+    }
+    config->demapper = (ltea_demapper)option_choice(line, "--demapper", 0);
+    config->decoder = (ltea_turbo_algorithm)option_choice(line, "--decoder", 0);
+    config->max_iterations = option_unsigned(line, "--iterations", 1, 32, config->max_iterations);
+}

@@ -1,0 +1,10 @@
+/* The commands of ltea-iq. */
+#ifndef LTEA_IQ_COMMANDS_H
+#define LTEA_IQ_COMMANDS_H
+
+#include "common/options.h"
+
+extern const command pusch_rx_command;
+extern const command pusch_tx_command;
+
+#endif

@@ -1,0 +1,9 @@
+/* ltea-iq: transmits to and receives from baseband files. */
+#include "iq/commands.h"
+
+int main(int argc, char **argv)
+{
+    static const command *const commands[] = {&pusch_rx_command, &pusch_tx_command};
+    return run_program("ltea-iq", "Reads and writes LTE uplink subframes, one file per antenna.",
+                       commands, COUNT(commands), argc, argv);
+}

@@ -1,0 +1,60 @@
+/*
+ * What a scenario gives the Monte-Carlo runner.
+ *
+ * A point of a curve is made of independent drops. Each is seeded from the run's seed, the point's
+ * SNR and its own number, so its counts do not depend on who runs it or when.
+ */
+#ifndef LTEA_SIM_EXPERIMENT_H
+#define LTEA_SIM_EXPERIMENT_H
+
+#include "common/options.h"
+
+enum {
+    MAX_SUMS = 8,
+    MAX_COLUMNS = 8
+};
+
+struct drop {
+    double snr_db;
+    float noise_variance;
+    uint64_t seed, stream;
+    uint64_t number;
+    uint64_t n_blocks; /* To count. The last drop of a point may be short. */
+};
+
+struct counts {
+    uint64_t blocks, errors;
+    double sums[MAX_SUMS]; /* The scenario's own. */
+};
+
+struct experiment {
+    const void *settings;
+    uint64_t drop_blocks;
+    /* If set, an option that gives the points in place of --snr, and its dB above the SNR. */
+    const char *axis_option;
+    double axis_offset_db;
+    const char *columns[MAX_COLUMNS]; /* Beyond the common ones. */
+
+    void *(*create_worker)(const void *settings);
+    void (*destroy_worker)(void *worker);
+    /* Adds to counts that start at zero. */
+    void (*run_drop)(void *worker, const struct drop *drop, struct counts *counts);
+    void (*fill_columns)(const void *settings, double snr_db, const struct counts *total,
+                         double *values);
+};
+
+extern const option sweep_options[];
+
+/* Reads the common options, refuses those left over, runs every point and writes the results. */
+int run_sweep(command_line *line, const struct experiment *experiment);
+
+static inline unsigned count_different_bits(const uint8_t *a, const uint8_t *b, size_t n_bytes)
+{
+    unsigned count = 0;
+    for (size_t i = 0; i < n_bytes; i++) {
+        count += a[i] != b[i] ? (unsigned)__builtin_popcount(a[i] ^ b[i]) : 0;
+    }
+    return count;
+}
+
+#endif

@@ -1,0 +1,9 @@
+/* ltea-sim: link-level simulations. */
+#include "sim/scenarios.h"
+
+int main(int argc, char **argv)
+{
+    static const command *const commands[] = {&pusch_scenario, &turbo_scenario};
+    return run_program("ltea-sim", "Simulates LTE links, and prints error rates against SNR.",
+                       commands, COUNT(commands), argc, argv);
+}

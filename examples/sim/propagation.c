@@ -1,0 +1,156 @@
+#include "sim/propagation.h"
+
+#include "common/link_options.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+const option channel_options[] = {
+    {"--rx", "N", "receive antennas, 1 to 8; default 1"},
+    {"--channel", "NAME",
+     "awgn (default), flat, iid, epa, eva, etu, peda, pedb, veha, vehb, sui1 to sui3, tu, "
+     "indoor or scmd"},
+    {"--doppler", "HZ", "the largest Doppler shift of a fading channel; default 0"},
+    {"--speed", "KMH", "the same, as a speed"},
+    {"--carrier", "GHZ", "with --speed: the carrier frequency; default 2"},
+    {"--block-fading", NULL, "draw a fading channel anew in each subframe, without Doppler"},
+    {"--timing-offset", "NS", "positive is late; default 0"},
+    {"--frequency-offset", "HZ", "default 0"},
+    {"--domain", "frequency|time",
+     "apply the channel per subcarrier, or to samples; default time only with an offset"},
+    {NULL, NULL, NULL},
+};
+
+static void read_fading(command_line *line, ltea_channel_config *channel)
+{
+    const char *const name = option_text(line, "--channel", "awgn");
+    if (strcasecmp(name, "iid") == 0) {
+        channel->profile = LTEA_PROFILE_FLAT;
+        channel->fading = LTEA_FADING_IID;
+        return;
+    }
+    check_for("--channel", ltea_profile_lookup(name, &channel->profile));
+    if (channel->profile == LTEA_PROFILE_AWGN) {
+        return;
+    }
+    if (option_switch(line, "--block-fading")) {
+        channel->fading = LTEA_FADING_BLOCK;
+        return;
+    }
+    channel->doppler_hz = option_number(line, "--doppler", 0, 5000, 0);
+    const double speed_kmh = option_number(line, "--speed", 0, 1000, 0);
+    if (speed_kmh > 0 && channel->doppler_hz > 0) {
+        options_exclude(line, "--doppler", "--speed");
+    }
+    if (speed_kmh > 0) {
+        channel->doppler_hz =
+            ltea_doppler_hz(speed_kmh, 1e9 * option_number(line, "--carrier", 0.1, 100, 2));
+    }
+    if (channel->doppler_hz > 5000) {
+        fail("--speed gives a Doppler shift of %.0f Hz; it must be at most 5000",
+             channel->doppler_hz);
+    }
+}
+
+propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwidth,
+                                      ltea_cyclic_prefix cyclic_prefix, unsigned n_tx)
+{
+    propagation_settings settings = {.on_samples = false};
+    ltea_channel_config *const channel = &settings.channel;
+    check(ltea_channel_config_init(channel, sizeof *channel));
+    channel->bandwidth = bandwidth;
+    channel->cyclic_prefix = cyclic_prefix;
+    channel->n_tx = n_tx;
+    channel->n_rx = option_unsigned(line, "--rx", 1, LTEA_MAX_RX, 1);
+    read_fading(line, channel);
+    if (channel->fading == LTEA_FADING_IID) {
+        if (option_choice(line, "--domain", 0) != 0) {
+            fail("--domain is time; with --channel iid it must be frequency");
+        }
+        return settings;
+    }
+    channel->timing_offset_ns =
+        option_number(line, "--timing-offset", -LTEA_MAX_DELAY_NS, LTEA_MAX_DELAY_NS, 0);
+    channel->frequency_offset_hz = option_number(line, "--frequency-offset", -7500, 7500, 0);
+    const bool has_offset = channel->timing_offset_ns != 0 || channel->frequency_offset_hz != 0;
+    settings.on_samples = option_choice(line, "--domain", has_offset) == 1;
+    return settings;
+}
+
+propagation propagation_create(const propagation_settings *settings)
+{
+    const ltea_channel_config *const config = &settings->channel;
+    propagation link = {.settings = settings};
+    link.carrier = numerology_of(config->bandwidth, config->cyclic_prefix);
+    check(ltea_channel_create(config, &link.channel));
+    if (settings->on_samples) {
+        ltea_ofdm_config ofdm;
+        check(ltea_ofdm_config_init(&ofdm, sizeof ofdm));
+        ofdm.bandwidth = config->bandwidth;
+        ofdm.cyclic_prefix = config->cyclic_prefix;
+        check(ltea_ofdm_create(&ofdm, &link.ofdm));
+        link.n_sent_samples = config->n_tx * link.carrier.n_samples;
+        link.n_samples = config->n_rx * link.carrier.n_samples;
+    }
+    link.n_sent_grid = config->n_tx * link.carrier.n_elements;
+    link.n_grid = config->n_rx * link.carrier.n_elements;
+    link.n_response = config->n_tx * link.n_grid;
+    link.sent_grid = allocate(link.n_sent_grid, sizeof(ltea_cf32));
+    link.sent_samples = allocate(link.n_sent_samples, sizeof(ltea_cf32));
+    link.grid = allocate(link.n_grid, sizeof(ltea_cf32));
+    link.samples = allocate(link.n_samples, sizeof(ltea_cf32));
+    link.response = allocate(link.n_response, sizeof(ltea_cf32));
+    return link;
+}
+
+void propagation_destroy(propagation *link)
+{
+    ltea_channel_destroy(link->channel);
+    ltea_ofdm_destroy(link->ofdm);
+    free(link->sent_grid);
+    free(link->sent_samples);
+    free(link->grid);
+    free(link->samples);
+    free(link->response);
+}
+
+void propagation_reset(propagation *link, uint64_t seed, uint64_t stream)
+{
+    check(ltea_channel_reset(link->channel, seed, stream));
+    link->subframe = 0;
+}
+
+void propagation_skip(propagation *link, uint32_t n_subframes)
+{
+    check(ltea_channel_skip(link->channel, n_subframes));
+    link->subframe += n_subframes;
+}
+
+void propagate(propagation *link, float noise_variance)
+{
+    if (link->settings->on_samples) {
+        check(ltea_ofdm_modulate(link->ofdm, link->sent_grid, link->n_sent_grid, link->sent_samples,
+                                 link->n_sent_samples));
+        check(ltea_channel_apply(link->channel, noise_variance, link->sent_samples,
+                                 link->n_sent_samples, link->samples, link->n_samples));
+    } else {
+        check(ltea_channel_apply_grid(link->channel, noise_variance, link->sent_grid,
+                                      link->n_sent_grid, link->grid, link->n_grid));
+    }
+    link->subframe++;
+}
+
+void propagation_demodulate(propagation *link)
+{
+    if (link->settings->on_samples) {
+        check(ltea_ofdm_demodulate_offset(link->ofdm, link->carrier.prefix_length / 4, 0,
+                                          link->samples, link->n_samples, link->grid,
+                                          link->n_grid));
+    }
+}
+
+void propagation_reveal(propagation *link)
+{
+    check(
+        ltea_channel_response(link->channel, link->subframe - 1, link->response, link->n_response));
+}

@@ -1,0 +1,48 @@
+/* The channel options, and what passes through a channel. Shared by the scenarios. */
+#ifndef LTEA_SIM_PROPAGATION_H
+#define LTEA_SIM_PROPAGATION_H
+
+#include "common/options.h"
+
+#include <lteaphy/channel.h>
+#include <lteaphy/waveform.h>
+
+extern const option channel_options[];
+
+typedef struct propagation_settings {
+    ltea_channel_config channel;
+    bool on_samples; /* Otherwise per subcarrier. */
+} propagation_settings;
+
+/* One thread's channel, with buffers for both of its sides. */
+typedef struct propagation {
+    const propagation_settings *settings;
+    ltea_numerology carrier;
+    ltea_channel *channel;
+    ltea_ofdm *ofdm;
+    uint32_t subframe;                   /* Passed since the reset. */
+    ltea_cf32 *sent_grid, *sent_samples; /* [tx] */
+    ltea_cf32 *grid, *samples;           /* [rx] */
+    ltea_cf32 *response;                 /* [rx][tx] */
+    size_t n_sent_grid, n_sent_samples, n_grid, n_samples, n_response;
+} propagation;
+
+/* Reads --rx and the channel options. */
+propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwidth,
+                                      ltea_cyclic_prefix cyclic_prefix, unsigned n_tx);
+
+propagation propagation_create(const propagation_settings *settings);
+void propagation_destroy(propagation *link);
+void propagation_reset(propagation *link, uint64_t seed, uint64_t stream);
+void propagation_skip(propagation *link, uint32_t n_subframes);
+
+/* Passes `sent_grid` through the channel, to `samples` or to `grid` as the settings say. */
+void propagate(propagation *link, float noise_variance);
+
+/* Makes sure of `grid` after propagate(), for a receiver that does not take samples. */
+void propagation_demodulate(propagation *link);
+
+/* Sets `response` to the truth about the latest subframe. */
+void propagation_reveal(propagation *link);
+
+#endif

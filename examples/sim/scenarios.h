@@ -1,0 +1,10 @@
+/* The commands of ltea-sim. */
+#ifndef LTEA_SIM_SCENARIOS_H
+#define LTEA_SIM_SCENARIOS_H
+
+#include "common/options.h"
+
+extern const command turbo_scenario;
+extern const command pusch_scenario;
+
+#endif

@@ -1,0 +1,26 @@
+/* A workload times public calls, and then checks what they gave. */
+#ifndef LTEA_BENCH_BENCH_H
+#define LTEA_BENCH_BENCH_H
+
+#include "common/fail.h"
+
+#include <lteaphy/lteaphy.h>
+
+typedef struct workload {
+    const char *name; /* NULL ends a table. */
+    const void *parameters;
+    void *(*prepare)(const void *parameters);
+    void (*run)(void *state);
+    /* Returns whether the output was right, and frees the state. */
+    bool (*finish)(void *state);
+    unsigned calls_per_sample; /* If the calls cycle through inputs; otherwise 0. */
+} workload;
+
+extern const workload coding_workloads[];
+extern const workload pusch_workloads[];
+extern const workload channel_workloads[];
+
+/* Prints the memory that some receivers hold. */
+void report_memory(void);
+
+#endif

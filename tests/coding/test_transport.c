@@ -1,0 +1,212 @@
+#include "coding/crc.h"
+#include "support/test.h"
+
+typedef struct coder {
+    ltea_transport_encoder *encoder;
+    ltea_transport_decoder *decoder;
+    ltea_transport_format format;
+    ltea_transport_result result;
+    size_t n_bytes;
+    uint8_t *payload, *decoded, *coded;
+    float *llr;
+} coder;
+
+static coder create(size_t n_bits, size_t n_coded, ltea_modulation modulation, unsigned n_symbols)
+{
+    coder c = {.n_bytes = (n_bits + 7) / 8};
+    DEFAULTS(ltea_transport_config, config);
+    OK(ltea_transport_encoder_create(&config, &c.encoder));
+    OK(ltea_transport_decoder_create(&config, &c.decoder));
+    OK(ltea_transport_format_init(&c.format, sizeof c.format));
+    OK(ltea_transport_result_init(&c.result, sizeof c.result));
+    c.format.n_bits = n_bits;
+    c.format.n_coded_bits = n_coded;
+    c.format.modulation = modulation;
+    c.format.n_symbols = n_symbols;
+    c.payload = random_bytes(c.n_bytes);
+    c.payload[c.n_bytes - 1] &= (uint8_t)(0xFF << (8 * c.n_bytes - n_bits));
+    c.decoded = BUFFER(uint8_t, c.n_bytes);
+    c.coded = BUFFER(uint8_t, n_coded);
+    c.llr = BUFFER(float, n_coded);
+    return c;
+}
+
+static void destroy(coder *c)
+{
+    ltea_transport_encoder_destroy(c->encoder);
+    ltea_transport_decoder_destroy(c->decoder);
+}
+
+static void send(coder *c, unsigned rv, double snr_db)
+{
+    const size_t n = c->format.n_coded_bits;
+    const float n0 = from_db(-snr_db);
+    const ltea_cf32 *const noise = random_samples(n, n0);
+    c->format.rv = rv;
+    OK(ltea_transport_encode(c->encoder, &c->format, c->payload, c->n_bytes, c->coded, n));
+    for (size_t i = 0; i < n; i++) {
+        c->llr[i] = 4 * ((c->coded[i] ? -1.0F : 1.0F) + noise[i].re) / n0;
+    }
+}
+
+static bool decodes(coder *c, ltea_harq_buffer *harq)
+{
+    OK(ltea_transport_decode(c->decoder, &c->format, c->llr, c->format.n_coded_bits, harq,
+                             c->decoded, c->n_bytes, &c->result));
+    EXPECT(!c->result.crc_ok || memcmp(c->payload, c->decoded, c->n_bytes) == 0);
+    return c->result.crc_ok;
+}
+
+TEST(segmentation_is_minimal_and_complete)
+{
+    DEFAULTS(ltea_segmentation, s);
+    for (size_t n_bits = 1; n_bits < 200000; n_bits += 1 + n_bits / 300) {
+        OK(ltea_segmentation_get(n_bits, &s));
+        const size_t crc_bits = 24 + (s.n_blocks > 1 ? 24 * s.n_blocks : 0);
+        EXPECT(s.n_large * s.large_bits + s.n_small * s.small_bits ==
+               n_bits + crc_bits + s.n_filler);
+        EXPECT(s.n_large + s.n_small == s.n_blocks && s.n_large > 0 && s.n_filler < 64);
+        EXPECT(s.n_blocks == (n_bits <= 6120 ? 1 : (n_bits + 24 + 6119) / 6120));
+        EXPECT(s.n_blocks == 1 || ltea_turbo_block_size(s.small_bits + 1) == s.large_bits);
+        EXPECT(s.n_blocks == 1 || ltea_turbo_block_size(s.small_bits) == s.small_bits);
+    }
+}
+
+TEST(a_rate_gives_the_largest_block_that_fits)
+{
+    size_t n_bits = 0;
+    OK(ltea_transport_size_for_rate(1728, 1.0 / 3, &n_bits));
+    EXPECT(n_bits == 576 - 24);
+    OK(ltea_transport_size_for_rate(28800, 2.0 / 3, &n_bits));
+    EXPECT(n_bits == 19200 - 5 * 24);
+    REFUSED(ltea_transport_size_for_rate(288, 0.1, &n_bits), "code_rate is 0.1");
+}
+
+TEST(blocks_of_any_length_come_back)
+{
+    for (unsigned trial = 0; trial < 60; trial++) {
+        const size_t n_bits = 1 + random_below(trial % 2 ? 20000 : 300);
+        const ltea_modulation modulation = 2 + 2 * random_below(4);
+        const unsigned n_layers = 1 + random_below(2);
+        const unsigned n_symbols = 1 + random_below(12);
+        const size_t row = modulation * n_layers * n_symbols;
+        coder c = create(n_bits, ((n_bits + 40) * (3 + random_below(3)) / row + 1) * row,
+                         modulation, n_symbols);
+        c.format.n_layers = n_layers;
+        send(&c, random_below(4), 3);
+        EXPECT_THAT(decodes(&c, NULL), "%zu bits", n_bits);
+        EXPECT(c.result.n_blocks_ok == c.result.n_blocks);
+        destroy(&c);
+    }
+}
+
+/* At rate 0.83 and -3 dB, two copies still fall short, but twice the parity does not. */
+TEST(incremental_redundancy_beats_chase_combining)
+{
+    coder c = create(12000, 14400, LTEA_QPSK, 12);
+    ltea_harq_buffer *harq = NULL;
+    OK(ltea_harq_buffer_create(20000, &harq));
+    unsigned needed[2];
+    for (unsigned incremental = 0; incremental < 2; incremental++) {
+        OK(ltea_harq_buffer_reset(harq));
+        do {
+            EXPECT(ltea_harq_buffer_transmissions(harq) < 4);
+            send(&c, incremental * 2 * (ltea_harq_buffer_transmissions(harq) % 2), -2);
+        } while (!decodes(&c, harq));
+        needed[incremental] = ltea_harq_buffer_transmissions(harq);
+    }
+    EXPECT(needed[0] == 3 && needed[1] == 2);
+    ltea_harq_buffer_destroy(harq);
+    destroy(&c);
+}
+
+TEST(a_refused_call_leaves_the_harq_buffer_as_it_was)
+{
+    coder c = create(1000, 1200, LTEA_QPSK, 12);
+    coder other = create(1008, 1200, LTEA_QPSK, 12);
+    ltea_harq_buffer *harq = NULL;
+    OK(ltea_harq_buffer_create(1008, &harq));
+    send(&c, 0, -1);
+    EXPECT(!decodes(&c, harq));
+    REFUSED(ltea_transport_decode(c.decoder, &other.format, c.llr, 1200, harq, other.decoded, 126,
+                                  &c.result),
+            "harq holds a block of 1000");
+    REFUSED(
+        ltea_transport_decode(c.decoder, &c.format, c.llr, 1200, harq, c.decoded, 124, &c.result),
+        "n_bytes is 124");
+    REFUSED(ltea_harq_buffer_check(harq, 2000), "at most 1008");
+    EXPECT(ltea_harq_buffer_transmissions(harq) == 1);
+    send(&c, 2, -1);
+    EXPECT(decodes(&c, harq));
+    ltea_harq_buffer_destroy(harq);
+    destroy(&c);
+    destroy(&other);
+}
+
+static size_t count_wrong_signs(const coder *c, const float *llr)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < c->format.n_coded_bits; i++) {
+        count += (llr[i] < 0) != c->coded[i];
+    }
+    return count;
+}
+
+TEST(soft_decoding_improves_every_bit_and_only_reads_the_buffer)
+{
+    enum {
+        N = 28800
+    };
+    coder c = create(13000, N, LTEA_16QAM, 12);
+    float *const posterior = BUFFER(float, N);
+    ltea_harq_buffer *harq = NULL;
+    OK(ltea_harq_buffer_create(13000, &harq));
+    for (unsigned transmission = 0; transmission < 2; transmission++) {
+        send(&c, 2 * transmission, -3.1);
+        OK(ltea_transport_decode_soft(c.decoder, &c.format, c.llr, N, harq, c.decoded, c.n_bytes,
+                                      posterior, N, &c.result));
+        EXPECT(c.result.crc_ok == (transmission == 1));
+        EXPECT(ltea_harq_buffer_transmissions(harq) == transmission);
+        const size_t n_wrong = count_wrong_signs(&c, posterior);
+        EXPECT(c.result.crc_ok ? n_wrong == 0 : n_wrong < count_wrong_signs(&c, c.llr));
+        OK(ltea_transport_combine(c.decoder, &c.format, c.llr, N, harq));
+    }
+    ltea_harq_buffer_destroy(harq);
+    destroy(&c);
+}
+
+TEST(demapped_silence_is_not_an_all_zero_block)
+{
+    enum {
+        N = 2304
+    };
+    coder c = create(200, N, LTEA_16QAM, 12);
+    const float variance = 0.01F;
+    memset(c.payload, 0, c.n_bytes);
+    OK(ltea_demap(LTEA_16QAM, LTEA_DEMAPPER_MAX_LOG, random_samples(N / 4, variance), N / 4,
+                  &variance, 1, c.llr, N));
+    EXPECT(!decodes(&c, NULL) && c.result.n_blocks_ok == 1);
+    send(&c, 0, -8);
+    EXPECT(decodes(&c, NULL));
+    destroy(&c);
+}
+
+TEST(the_crc_repairs_a_few_doubtful_bits_but_not_confident_ones)
+{
+    enum {
+        N_BYTES = 500
+    };
+    uint8_t *const block = random_bytes(N_BYTES);
+    float *const reliability = BUFFER(float, 8 * N_BYTES);
+    ltea_crc24_append(LTEA_CRC_24B, block, N_BYTES - 3);
+    uint8_t *const damaged = memcpy(BUFFER(uint8_t, N_BYTES), block, N_BYTES);
+    for (size_t i = 0; i < 8 * N_BYTES; i++) {
+        reliability[i] = i % 401 == 0 ? 1 : 100;
+    }
+    damaged[0] ^= 0x80;
+    damaged[802 / 8] ^= 0x80 >> 802 % 8;
+    EXPECT(ltea_crc_repair(LTEA_CRC_24B, reliability, damaged, N_BYTES));
+    EXPECT(memcmp(block, damaged, N_BYTES) == 0);
+    damaged[7] ^= 1;
+    EXPECT(!ltea_crc_repair(LTEA_CRC_24B, reliability, damaged, N_BYTES));
+}

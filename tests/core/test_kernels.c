@@ -1,0 +1,126 @@
+/* The vector kernels and the FFTW and LAPACKE wrappers, against their definitions. */
+#include "core/fft.h"
+#include "core/linalg.h"
+#include "core/memory.h"
+#include "core/vector.h"
+#include "support/test.h"
+
+static const size_t lengths[] = {0, 1, 7, 8, 33, 64, 101};
+
+TEST_EACH(element_wise_kernels, COUNT(lengths))
+{
+    const struct ltea_vector_kernels *const k = ltea_vector();
+    const size_t n = lengths[RUN];
+    const ltea_cf32 *const x = random_samples(n, 1);
+    const ltea_cf32 *const y = random_samples(n, 1);
+    const ltea_cf32 factor = {0.3F, -1.7F};
+    ltea_cf32 *out[4];
+    for (size_t i = 0; i < COUNT(out); i++) {
+        out[i] = BUFFER(ltea_cf32, n);
+    }
+    k->scale(x, 3, out[0], n);
+    k->rotate(x, factor, out[1], n);
+    k->multiply(x, y, out[2], n);
+    k->accumulate(y, factor, out[2], n);
+    k->multiply_conj(x, y, out[3], n);
+    k->multiply_add(x, x, out[3], n);
+    double complex dot = 0;
+    double energy = 0;
+    float peak = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double complex a = widen(x[i]);
+        const double complex b = widen(y[i]);
+        EXPECT_NEAR(widen(out[0][i]), 3 * a, 1e-5);
+        EXPECT_NEAR(widen(out[1][i]), a * widen(factor), 1e-5);
+        EXPECT_NEAR(widen(out[2][i]), a * b + b * widen(factor), 1e-5);
+        EXPECT_NEAR(widen(out[3][i]), a * conj(b) + a * a, 1e-5);
+        dot += a * conj(b);
+        energy += squared(a);
+        peak = fmaxf(peak, fmaxf(fabsf(x[i].re), fabsf(x[i].im)));
+    }
+    EXPECT_NEAR(widen(k->dot(x, y, n)), dot, 1e-4);
+    EXPECT_NEAR(k->energy(x, n), energy, 1e-9);
+    EXPECT(k->peak(x, n) == peak);
+}
+
+TEST_EACH(weighted_sum_and_chirp, COUNT(lengths))
+{
+    const size_t n = lengths[RUN];
+    const ptrdiff_t offsets[] = {-3, 0, 4};
+    const ltea_cf32 *const x = random_samples(n + 7, 1) + 3;
+    const ltea_cf32 *const weights = random_samples(3, 1);
+    ltea_cf32 *const out = BUFFER(ltea_cf32, n);
+    ltea_vector()->chirp(phase_from_turns(0.2), phase_from_turns(-0.013), phase_from_turns(0.37),
+                         out, n);
+    ltea_vector()->weighted_sum(x, offsets, weights, 3, out, n);
+    for (size_t i = 0; i < n; i++) {
+        const double at = (double)i;
+        double complex expected = turns(0.2 - 0.013 * at + 0.37 * at * (at + 1) / 2);
+        for (size_t term = 0; term < 3; term++) {
+            expected += widen(weights[term]) * widen((x + i)[offsets[term]]);
+        }
+        EXPECT_NEAR(widen(out[i]), expected, 1e-5);
+    }
+}
+
+TEST(fft_of_an_impulse)
+{
+    ltea_status status = LTEA_OK;
+    ltea_cf32 *const in = ltea_allocate(60, sizeof *in, &status);
+    ltea_cf32 *const out = ltea_allocate(60, sizeof *out, &status);
+    ltea_fft *const fft = ltea_fft_create(60, LTEA_FFT_FORWARD, LTEA_FFT_MEASURE, &status);
+    OK(status);
+    in[7].re = 1;
+    ltea_fft_run(fft, in, out);
+    for (int k = 0; k < 60; k++) {
+        EXPECT_NEAR(widen(out[k]), turns(-7.0 * k / 60), 1e-6);
+    }
+    ltea_fft_destroy(fft);
+    free(in);
+    free(out);
+}
+
+enum {
+    ROWS = 5,
+    ORDER = 3
+};
+
+TEST(decompositions_rebuild_their_matrix)
+{
+    const ltea_cf32 *const values = random_samples(ROWS * ORDER, 1);
+    double complex tall[ROWS * ORDER];
+    double complex gram[ORDER * ORDER] = {0};
+    for (size_t i = 0; i < COUNT(tall); i++) {
+        tall[i] = widen(values[i]);
+    }
+    for (size_t i = 0; i < COUNT(gram) * ROWS; i++) {
+        const size_t at = i / ROWS;
+        gram[at] += conj(tall[at % ORDER * ROWS + i % ROWS]) * tall[at / ORDER * ROWS + i % ROWS];
+    }
+    double complex eigenvectors[ORDER * ORDER];
+    double complex lower[ORDER * ORDER];
+    double complex right[ORDER * ORDER];
+    double eigenvalues[ORDER];
+    double singular[ORDER];
+    OK(ltea_eigen(ORDER, memcpy(eigenvectors, gram, sizeof gram), eigenvalues));
+    OK(ltea_cholesky(ORDER, memcpy(lower, gram, sizeof gram)));
+    OK(ltea_svd(ROWS, ORDER, tall, singular, right));
+    EXPECT(eigenvalues[0] > eigenvalues[1] && eigenvalues[1] > eigenvalues[2]);
+    for (size_t at = 0; at < COUNT(gram); at++) {
+        double complex sums[3] = {0, 0, 0};
+        for (size_t k = 0; k < ORDER; k++) {
+            const size_t row = k * ORDER + at % ORDER;
+            const size_t column = k * ORDER + at / ORDER;
+            sums[0] += eigenvectors[row] * eigenvalues[k] * conj(eigenvectors[column]);
+            sums[1] += lower[row] * conj(lower[column]);
+            sums[2] += right[row] * singular[k] * singular[k] * conj(right[column]);
+        }
+        for (size_t i = 0; i < 3; i++) {
+            EXPECT_NEAR(sums[i], gram[at], 1e-10);
+        }
+    }
+    gram[0] = -1;
+    REFUSED(ltea_cholesky(ORDER, gram), "positive definite");
+    gram[0] = NAN;
+    REFUSED(ltea_eigen(ORDER, gram, eigenvalues), "not finite");
+}

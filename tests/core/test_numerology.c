@@ -1,0 +1,89 @@
+#include "support/test.h"
+
+TEST_EACH(symbols_and_prefixes_fill_one_millisecond, 12)
+{
+    static const unsigned n_prb[] = {6, 15, 25, 50, 75, 100};
+    static const double rates_mhz[] = {1.92, 3.84, 7.68, 15.36, 23.04, 30.72};
+    const ltea_numerology c = numerology((ltea_bandwidth)n_prb[RUN / 2], RUN % 2);
+    EXPECT_NEAR(c.sample_rate_hz, rates_mhz[RUN / 2] * 1e6, 1e-6);
+    EXPECT(c.n_symbols == (RUN % 2 ? 12 : 14) && c.n_subcarriers == 12 * n_prb[RUN / 2]);
+    EXPECT(c.n_symbols * c.fft_size + 2 * c.first_prefix_length +
+               (c.n_symbols - 2) * c.prefix_length ==
+           c.n_samples);
+    EXPECT_NEAR((double)c.n_samples, c.sample_rate_hz / 1000, 1e-6);
+}
+
+TEST(there_are_34_allocation_widths)
+{
+    unsigned count = 0;
+    for (unsigned n_prb = 0; n_prb < 200; n_prb++) {
+        count += ltea_prb_count_is_valid(n_prb);
+    }
+    EXPECT(count == 34 && ltea_prb_count_is_valid(81) && !ltea_prb_count_is_valid(7));
+}
+
+/* TS 36.104 and TS 36.213 give these sizes separately. */
+TEST(reference_channels_agree_with_the_mcs_tables)
+{
+    static const struct {
+        const char *name;
+        ltea_mcs_table table;
+        unsigned mcs;
+    } rows[] = {{"A3-1", 0, 7},  {"a3-5", 0, 6},   {"A4-6", 0, 20},
+                {"A5-7", 0, 28}, {"A13-2", 0, 15}, {"A17-6", 1, 26}};
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        ltea_modulation modulations[2];
+        ltea_cyclic_prefix prefix;
+        size_t sizes[2];
+        unsigned n_prb = 0;
+        unsigned index = 0;
+        OK(ltea_frc_lookup(rows[i].name, &n_prb, &modulations[0], &sizes[0], &prefix));
+        OK(ltea_mcs_lookup(rows[i].table, rows[i].mcs, &modulations[1], &index));
+        OK(ltea_tbs_lookup(index, n_prb, 1, &sizes[1]));
+        EXPECT(modulations[0] == modulations[1] && sizes[0] == sizes[1] &&
+               prefix == LTEA_CP_NORMAL);
+    }
+}
+
+TEST(no_standard_block_needs_filler_and_two_layers_carry_twice_as_much)
+{
+    DEFAULTS(ltea_segmentation, segments);
+    for (unsigned index = 0; index <= LTEA_TBS_INDEX_32A; index++) {
+        for (unsigned n_prb = 1; n_prb <= 110; n_prb++) {
+            size_t sizes[2];
+            for (unsigned layers = 1; layers <= 2; layers++) {
+                OK(ltea_tbs_lookup(index, n_prb, layers, &sizes[layers - 1]));
+                OK(ltea_segmentation_get(sizes[layers - 1], &segments));
+                EXPECT(segments.n_filler == 0 && segments.n_small == 0);
+            }
+            EXPECT(n_prb < 20 || fabs((double)sizes[1] / (double)sizes[0] - 2) < 0.25);
+        }
+    }
+}
+
+TEST(cqi_efficiency_rises_to_the_published_peak)
+{
+    for (ltea_mcs_table table = LTEA_MCS_TABLE_64QAM; table <= LTEA_MCS_TABLE_256QAM; table++) {
+        double efficiency = 0;
+        for (unsigned cqi = 1; cqi <= 15; cqi++) {
+            ltea_modulation modulation;
+            double rate = 0;
+            OK(ltea_cqi_lookup(table, cqi, &modulation, &rate));
+            EXPECT(modulation * rate > efficiency);
+            efficiency = modulation * rate;
+        }
+        EXPECT_NEAR(efficiency, table == LTEA_MCS_TABLE_64QAM ? 5.5547 : 7.4063, 1e-4);
+    }
+}
+
+TEST(unknown_rows_are_refused)
+{
+    DEFAULTS(ltea_numerology, carrier);
+    ltea_modulation modulation;
+    ltea_cyclic_prefix prefix;
+    unsigned number = 0;
+    size_t n_bits = 0;
+    REFUSED(ltea_numerology_get((ltea_bandwidth)20, LTEA_CP_NORMAL, &carrier), "bandwidth is 20");
+    REFUSED(ltea_mcs_lookup(LTEA_MCS_TABLE_64QAM, 29, &modulation, &number), "mcs is 29");
+    REFUSED(ltea_frc_lookup("A9-9", &number, &modulation, &n_bits, &prefix), "A9-9");
+}

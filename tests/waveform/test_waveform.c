@@ -1,0 +1,118 @@
+#include "support/test.h"
+
+TEST(spreading_is_the_unitary_dft_at_every_legal_width)
+{
+    ltea_dft *dft = NULL;
+    OK(ltea_dft_create(1200, LTEA_FFT_ESTIMATE, &dft));
+    for (unsigned n_prb = 1; n_prb <= 100; n_prb++) {
+        const size_t n = 12 * n_prb;
+        const ltea_cf32 *const in = random_samples(2 * n, 1);
+        ltea_cf32 *const out = BUFFER(ltea_cf32, 2 * n);
+        if (!ltea_prb_count_is_valid(n_prb)) {
+            REFUSED(ltea_dft_spread(dft, n, in, 2 * n, out, 2 * n), "n_points");
+            continue;
+        }
+        OK(ltea_dft_spread(dft, n, in, 2 * n, out, 2 * n));
+        for (size_t k = 0; k < n; k += 1 + n / 9) {
+            double complex sum = 0;
+            for (size_t i = 0; i < n; i++) {
+                sum += widen(in[n + i]) * turns(-(double)(i * k) / (double)n);
+            }
+            EXPECT_NEAR(widen(out[n + k]), sum / sqrt((double)n), 1e-5);
+        }
+        OK(ltea_dft_despread(dft, n, out, 2 * n, out, 2 * n));
+        EXPECT(mean_squared_error(in, out, 2 * n) < 1e-12);
+    }
+    ltea_dft_destroy(dft);
+}
+
+TEST(mapping_is_localized_or_distributed)
+{
+    const ltea_cf32 *const values = random_samples(4, 1);
+    ltea_cf32 back[4];
+    for (size_t spacing = 1; spacing <= 3; spacing++) {
+        ltea_cf32 *const row = BUFFER(ltea_cf32, 12);
+        OK(ltea_subcarriers_map(values, 4, 2, spacing, row, 12));
+        OK(ltea_subcarriers_extract(row, 12, 2, spacing, back, 4));
+        EXPECT(row[2 + 3 * spacing].re == values[3].re && mean_squared_error(values, back, 4) == 0);
+        EXPECT_NEAR(mean_power(row, 12), mean_power(values, 4) / 3, 1e-12);
+        REFUSED(ltea_subcarriers_map(values, 4, 12 - 3 * spacing, spacing, row, 12), "first is");
+    }
+}
+
+static ltea_ofdm *create(ltea_bandwidth bandwidth, ltea_cyclic_prefix prefix, bool shift)
+{
+    DEFAULTS(ltea_ofdm_config, config);
+    config.bandwidth = bandwidth;
+    config.cyclic_prefix = prefix;
+    config.half_subcarrier_shift = shift;
+    ltea_ofdm *ofdm = NULL;
+    OK(ltea_ofdm_create(&config, &ofdm));
+    return ofdm;
+}
+
+/* TS 36.211, 5.6 and 6.12, at one sample of the subframe. */
+static double complex baseband(const ltea_numerology *c, const ltea_cf32 *grid, bool shift, long n)
+{
+    unsigned symbol = 0;
+    for (;; symbol++, n -= c->fft_size) {
+        n -= symbol % (c->n_symbols / 2) == 0 ? c->first_prefix_length : c->prefix_length;
+        if (n < c->fft_size) {
+            break;
+        }
+    }
+    double complex sum = 0;
+    for (unsigned k = 0; k < c->n_subcarriers; k++) {
+        const double from_centre = k - c->n_subcarriers / 2.0;
+        const double frequency = from_centre + (shift ? 0.5 : from_centre >= 0);
+        sum +=
+            widen(grid[symbol * c->n_subcarriers + k]) * turns(frequency * (double)n / c->fft_size);
+    }
+    return sum / sqrt(c->fft_size);
+}
+
+TEST_EACH(samples_follow_the_standard, 24)
+{
+    static const ltea_bandwidth bandwidths[] = {6, 15, 25, 50, 75, 100};
+    const bool shift = RUN % 4 < 2;
+    const ltea_numerology c = numerology(bandwidths[RUN / 4], RUN % 2);
+    ltea_ofdm *const ofdm = create(bandwidths[RUN / 4], RUN % 2, shift);
+    const ltea_cf32 *const grid = random_samples(2 * c.n_elements, 1);
+    ltea_cf32 *const samples = BUFFER(ltea_cf32, 2 * c.n_samples);
+    ltea_cf32 *const back = BUFFER(ltea_cf32, 2 * c.n_elements);
+    OK(ltea_ofdm_modulate(ofdm, grid, 2 * c.n_elements, samples, 2 * c.n_samples));
+    for (size_t n = 0; n < c.n_samples; n += c.n_samples / 150 + 1) {
+        EXPECT_NEAR(widen(samples[c.n_samples + n]),
+                    baseband(&c, grid + c.n_elements, shift, (long)n), 1e-5);
+    }
+    OK(ltea_ofdm_demodulate(ofdm, samples, 2 * c.n_samples, back, 2 * c.n_elements));
+    EXPECT(mean_squared_error(grid, back, 2 * c.n_elements) < 1e-12);
+    ltea_ofdm_destroy(ofdm);
+}
+
+TEST(an_early_signal_off_frequency_demodulates_without_interference)
+{
+    enum {
+        EARLY = 20
+    };
+    const ltea_numerology c = numerology(LTEA_BANDWIDTH_5_MHZ, LTEA_CP_NORMAL);
+    ltea_ofdm *const ofdm = create(LTEA_BANDWIDTH_5_MHZ, LTEA_CP_NORMAL, true);
+    const ltea_cf32 *const grid = random_samples(c.n_elements, 1);
+    ltea_cf32 *const samples = BUFFER(ltea_cf32, c.n_samples + EARLY);
+    ltea_cf32 *const back = BUFFER(ltea_cf32, c.n_elements);
+    OK(ltea_ofdm_modulate(ofdm, grid, c.n_elements, samples, c.n_samples));
+    for (size_t n = 0; n < c.n_samples; n++) {
+        samples[n] = narrow(widen(samples[n + EARLY]) * turns(2000 * (double)n / c.sample_rate_hz));
+    }
+    OK(ltea_ofdm_demodulate_offset(ofdm, EARLY, 2000, samples, c.n_samples, back, c.n_elements));
+    for (size_t i = 0; i < c.n_elements; i++) {
+        const double frequency = (double)(i % 300) - 149.5;
+        EXPECT_NEAR(widen(back[i]), widen(grid[i]) * turns(frequency * EARLY / 512), 2e-5);
+    }
+    REFUSED(ltea_ofdm_demodulate_offset(ofdm, 37, 0, samples, c.n_samples, back, c.n_elements),
+            "advance is 37");
+    REFUSED(ltea_ofdm_demodulate(ofdm, samples, 7679, back, c.n_elements), "multiple of 7680");
+    samples[5].im = NAN;
+    REFUSED(ltea_ofdm_demodulate(ofdm, samples, c.n_samples, back, c.n_elements), "samples[5]");
+    ltea_ofdm_destroy(ofdm);
+}

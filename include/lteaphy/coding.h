@@ -1,6 +1,7 @@
 /**
  * @file
- * Channel coding of TS 36.212: CRCs, the turbo code, rate matching, HARQ and transport blocks.
+ * Channel coding of TS 36.212: CRCs, the turbo code, rate matching, HARQ, transport blocks and
+ * the block codes for control information.
  *
  * Bits are stored one per byte, and only a byte's lowest bit is read. Transport blocks alone are
  * packed, most significant bit first. An LLR is ln P(0)/P(1): positive means 0. A NaN counts as
@@ -170,6 +171,30 @@ LTEA_API ltea_status ltea_channel_interleave(const uint8_t *bits, size_t n_bits,
 LTEA_API ltea_status ltea_channel_deinterleave(const float *llr, size_t n_llr, unsigned group_bits,
                                                unsigned n_columns, float *deinterleaved,
                                                size_t n_deinterleaved);
+
+/** @} */
+/** @name Block codes for control information (5.2.3.3 and 5.2.2.6.4)
+ *
+ * A code word may be given at any length: it is cut short, or repeated, to fit.
+ * @{ */
+
+/** The two Reed-Muller based codes. Each value is the code's length. */
+typedef enum ltea_block_code {
+    LTEA_BLOCK_CODE_20 = 20, /**< The (20, A) code, for 1 to 13 bits. */
+    LTEA_BLOCK_CODE_32 = 32  /**< The (32, O) code, for 1 to 11 bits. */
+} ltea_block_code;
+
+/** Encodes `n_bits` into `n_coded` bits. */
+LTEA_API ltea_status ltea_block_encode(ltea_block_code code, const uint8_t *bits, size_t n_bits,
+                                       uint8_t *coded, size_t n_coded);
+
+/** Finds the most likely `n_bits`, by a fast Hadamard transform. The LLRs may have any scale. */
+LTEA_API ltea_status ltea_block_decode(ltea_block_code code, const float *llr, size_t n_llr,
+                                       uint8_t *bits, size_t n_bits);
+
+/** Finds the `n_bits` whose code word is nearest in Hamming distance. */
+LTEA_API ltea_status ltea_block_decode_hard(ltea_block_code code, const uint8_t *coded,
+                                            size_t n_coded, uint8_t *bits, size_t n_bits);
 
 /** @} */
 /** @name Transport blocks (5.2.2)

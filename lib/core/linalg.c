@@ -3,6 +3,7 @@
 #include "core/check.h"
 
 #include <lapacke.h>
+#include <math.h>
 
 enum {
     WORK = 5 * LTEA_MAX_ORDER
@@ -27,16 +28,6 @@ static void swap(double complex *a, double complex *b)
     *b = held;
 }
 
-void ltea_toeplitz(size_t order, const double complex *by_lag, double complex *matrix)
-{
-    for (size_t column = 0; column < order; column++) {
-        for (size_t row = 0; row < order; row++) {
-            matrix[column * order + row] =
-                row >= column ? by_lag[row - column] : conj(by_lag[column - row]);
-        }
-    }
-}
-
 ltea_status ltea_eigen(size_t order, double complex *matrix, double *values)
 {
     LTEA_TRY(check_matrix(order, order, matrix));
@@ -54,6 +45,35 @@ ltea_status ltea_eigen(size_t order, double complex *matrix, double *values)
         for (size_t row = 0; column < mirror && row < order; row++) {
             swap(&matrix[column * order + row], &matrix[mirror * order + row]);
         }
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_covariance_read(const char *name, const ltea_cf32 *given, size_t order,
+                                 double complex *vectors, double *values)
+{
+    LTEA_REQUIRE(given != NULL, "%s is NULL", name);
+    LTEA_TRY(ltea_check_signal(name, given, order * order));
+    /* What rounding to floats can do to a valid matrix. */
+    double tolerance = 0;
+    for (size_t i = 0; i < order; i++) {
+        tolerance += 1e-5 * fabsf(given[i * order + i].re);
+    }
+    for (size_t row = 0; row < order; row++) {
+        for (size_t column = 0; column < order; column++) {
+            const double complex entry = cf_to_complex(given[row * order + column]);
+            LTEA_REQUIRE(cabs(entry - conj(cf_to_complex(given[column * order + row]))) <=
+                             tolerance,
+                         "%s is not Hermitian: see row %zu, column %zu", name, row, column);
+            vectors[column * order + row] = entry;
+        }
+    }
+    LTEA_TRY(ltea_eigen(order, vectors, values));
+    LTEA_REQUIRE(values[order - 1] >= -tolerance,
+                 "%s is not positive semi-definite: it has the eigenvalue %g", name,
+                 values[order - 1]);
+    for (size_t i = 0; i < order; i++) {
+        values[i] = values[i] > 0 ? values[i] : 0;
     }
     return LTEA_OK;
 }

@@ -20,11 +20,15 @@ static inline double complex cf_to_complex(ltea_cf32 value)
     return (double)value.re + I * (double)value.im;
 }
 
-/* Builds the Hermitian matrix whose entry (i, k) is by_lag[i - k]. */
-void ltea_toeplitz(size_t order, const double complex *by_lag, double complex *matrix);
-
 /* Replaces a Hermitian matrix by its eigenvectors, in the order of falling eigenvalues. */
 ltea_status ltea_eigen(size_t order, double complex *matrix, double *values);
+
+/*
+ * Reads a host's row-major covariance, and refuses it by name unless it is Hermitian and positive
+ * semi-definite. Gives its eigenvectors and eigenvalues, none of which is negative.
+ */
+ltea_status ltea_covariance_read(const char *name, const ltea_cf32 *given, size_t order,
+                                 double complex *vectors, double *values);
 
 /* Replaces a positive definite matrix by the lower triangular L for which it equals L L^H. */
 ltea_status ltea_cholesky(size_t order, double complex *matrix);

@@ -2,8 +2,8 @@
 
 #include "core/carrier.h"
 #include "core/check.h"
+#include "core/linalg.h"
 
-#include <complex.h>
 #include <math.h>
 
 ltea_status ltea_paths_read(const double *delays_ns, const double *powers_db, size_t n_paths,
@@ -37,4 +37,19 @@ double complex ltea_paths_correlation(const path_list *paths, double lag)
         sum += paths->powers[path] * cexp(-2 * M_PI * I * turns);
     }
     return sum;
+}
+
+ltea_status ltea_paths_modes(const path_list *paths, double spread_ns, size_t n_subcarriers,
+                             double complex *vectors, double *values)
+{
+    for (size_t lag = 0; lag < n_subcarriers; lag++) {
+        const double angle = M_PI * (double)lag * spread_ns / LTEA_SYMBOL_NS;
+        const double complex correlation =
+            ltea_paths_correlation(paths, (double)lag) * (angle > 0 ? sin(angle) / angle : 1);
+        for (size_t k = 0; k + lag < n_subcarriers; k++) {
+            vectors[(k + lag) * n_subcarriers + k] = conj(correlation);
+            vectors[k * n_subcarriers + k + lag] = correlation;
+        }
+    }
+    return ltea_eigen(n_subcarriers, vectors, values);
 }

@@ -17,4 +17,8 @@ ltea_status ltea_paths_read(const double *delays_ns, const double *powers_db, si
 /* E[h(k + lag) conj(h(k))] for subcarriers `lag` apart. */
 double _Complex ltea_paths_correlation(const path_list *paths, double lag);
 
+/* The eigenvectors and eigenvalues across adjacent subcarriers, each path smeared over a span. */
+ltea_status ltea_paths_modes(const path_list *paths, double spread_ns, size_t n_subcarriers,
+                             double _Complex *vectors, double *values);
+
 #endif

@@ -68,16 +68,10 @@ static void draw_words(ltea_random *random, uint32_t *words, size_t n_words)
     }
 }
 
-/* -ln u for the uniform value u = (word / 2 + 1 / 2) / 2^31, by the series for atanh. */
+/* -ln u for the uniform value u = (word / 2 + 1 / 2) / 2^31. */
 LTEA_INLINE float exponential(uint32_t word)
 {
-    const uint32_t bits = float_to_bits((float)(int32_t)(word >> 1) + 0.5F);
-    const int32_t exponent = (int32_t)(bits - float_to_bits((float)M_SQRT1_2)) >> 23;
-    const float mantissa = bits_to_float(bits - ((uint32_t)exponent << 23));
-    const float s = (mantissa - 1) / (mantissa + 1);
-    const float ss = s * s;
-    const float log_mantissa = s * (2 + ss * (2.0F / 3 + ss * (2.0F / 5 + ss * (2.0F / 7))));
-    return fabsf((float)(31 - exponent) * (float)M_LN2 - log_mantissa);
+    return fabsf(natural_log(((float)(int32_t)(word >> 1) + 0.5F) * 0x1p-31F));
 }
 
 static void gaussian(ltea_random *random, float variance, bool add, ltea_cf32 *samples,

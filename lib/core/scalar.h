@@ -39,6 +39,18 @@ static inline float saturate(float value, float limit)
     return bits_to_float(((uint32_t)limited | (float_to_bits(value) & 1U << 31)) & is_number);
 }
 
+/* ln x for a positive, normal x, by the series for atanh. */
+static inline float natural_log(float x)
+{
+    const uint32_t bits = float_to_bits(x);
+    const int32_t exponent = (int32_t)(bits - float_to_bits((float)M_SQRT1_2)) >> 23;
+    const float mantissa = bits_to_float(bits - ((uint32_t)exponent << 23));
+    const float s = (mantissa - 1) / (mantissa + 1);
+    const float ss = s * s;
+    return (float)exponent * (float)M_LN2 +
+           s * (2 + ss * (2.0F / 3 + ss * (2.0F / 5 + ss * (2.0F / 7))));
+}
+
 static inline ltea_cf32 cf_add(ltea_cf32 a, ltea_cf32 b)
 {
     return (ltea_cf32){a.re + b.re, a.im + b.im};

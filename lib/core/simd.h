@@ -168,6 +168,11 @@ LTEA_INLINE void vs_store(ltea_cf32 *to, vsplit v)
     vf_store(to + SIMD_COMPLEX, __builtin_shufflevector(v.re, v.im, SIMD_FOR_PAIRS(SIMD_ZIP_HIGH)));
 }
 
+LTEA_INLINE vsplit vs_splat(ltea_cf32 value)
+{
+    return (vsplit){vf_splat(value.re), vf_splat(value.im)};
+}
+
 /* sum + a b */
 LTEA_INLINE vsplit vs_add_product(vsplit sum, vsplit a, vsplit b)
 {

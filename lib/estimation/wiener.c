@@ -1,24 +1,16 @@
 #include "estimation/wiener.h"
 
-#include "core/carrier.h"
 #include "core/check.h"
 #include "core/linalg.h"
 #include "core/vector.h"
 
 ltea_status ltea_wiener_design(wiener_filter *filter, const path_list *profile, double spread_ns)
 {
-    double complex by_lag[WIENER_WIDTH];
-    for (size_t lag = 0; lag < WIENER_WIDTH; lag++) {
-        const double angle = M_PI * (double)lag * spread_ns / LTEA_SYMBOL_NS;
-        by_lag[lag] =
-            ltea_paths_correlation(profile, (double)lag) * (angle > 0 ? sin(angle) / angle : 1);
-    }
     for (size_t width = WIENER_STEP; width <= WIENER_WIDTH; width += WIENER_STEP) {
         wiener_basis *const basis = &filter->bases[width / WIENER_STEP - 1];
         double complex matrix[WIENER_WIDTH * WIENER_WIDTH];
         double eigenvalues[WIENER_WIDTH];
-        ltea_toeplitz(width, by_lag, matrix);
-        LTEA_TRY(ltea_eigen(width, matrix, eigenvalues));
+        LTEA_TRY(ltea_paths_modes(profile, spread_ns, width, matrix, eigenvalues));
         for (size_t i = 0; i < width; i++) {
             basis->eigenvalues[i] = (float)LTEA_MAX(eigenvalues[i], 0);
             for (size_t k = 0; k < width; k++) {

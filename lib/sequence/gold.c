@@ -34,13 +34,17 @@ gold_generator ltea_gold_start(uint32_t c_init)
     return gold;
 }
 
-unsigned ltea_gold_byte(uint32_t c_init, unsigned index)
+void ltea_gold_bytes(uint32_t c_init, size_t first, uint8_t *bytes, size_t n_bytes)
 {
     gold_generator gold = ltea_gold_start(c_init);
-    for (unsigned i = 0; i < index / 8; i++) {
+    for (size_t i = 0; i < first / 8; i++) {
         gold_next(&gold);
     }
-    return (gold_next(&gold) >> index % 8 * 8) & 0xFF;
+    uint64_t word = 0;
+    for (size_t i = first; i < first + n_bytes; i++) {
+        word = i == first || i % 8 == 0 ? gold_next(&gold) : word;
+        bytes[i - first] = (uint8_t)(word >> i % 8 * 8);
+    }
 }
 
 ltea_status ltea_gold_sequence(uint32_t c_init, uint8_t *bits, size_t n_bits)

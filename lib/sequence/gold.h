@@ -18,8 +18,15 @@ typedef struct gold_generator {
 
 gold_generator ltea_gold_start(uint32_t c_init);
 
-/* The eight bits c(8 index) to c(8 index + 7) as a number, as the hopping patterns use them. */
-unsigned ltea_gold_byte(uint32_t c_init, unsigned index);
+/* Byte i is the bits c(8 i) to c(8 i + 7) as a number, as the hopping patterns use them. */
+void ltea_gold_bytes(uint32_t c_init, size_t first, uint8_t *bytes, size_t n_bytes);
+
+static inline unsigned ltea_gold_byte(uint32_t c_init, size_t index)
+{
+    uint8_t byte = 0;
+    ltea_gold_bytes(c_init, index, &byte, 1);
+    return byte;
+}
 
 static inline uint64_t bits_from(m_sequence x, unsigned offset)
 {

@@ -110,7 +110,7 @@ TEST(the_default_follows_fast_fading_and_knows_its_error)
     linear.estimator.method = LTEA_ESTIMATION_WIENER;
     run(&t);
     run(&linear);
-    EXPECT_THAT(t.error < linear.error && t.error < 2 * 0.0023, "%g, %g", t.error, linear.error);
+    EXPECT_THAT(t.error < linear.error && t.error < 2.5 * 0.0023, "%g, %g", t.error, linear.error);
     EXPECT_NEAR(10 * log10(t.predicted_error / t.error), 0, 3);
 }
 

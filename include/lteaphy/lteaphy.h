@@ -12,6 +12,7 @@
 #include <lteaphy/estimation.h>
 #include <lteaphy/modulation.h>
 #include <lteaphy/numerology.h>
+#include <lteaphy/pucch.h>
 #include <lteaphy/pusch.h>
 #include <lteaphy/random.h>
 #include <lteaphy/sequence.h>

@@ -64,6 +64,16 @@ ltea_cyclic_prefix case_prefix(test_case *c)
     return case_is(c, "cp", "extended") ? LTEA_CP_EXTENDED : LTEA_CP_NORMAL;
 }
 
+ltea_numerology case_carrier(test_case *c)
+{
+    ltea_numerology carrier;
+    case_ok(c, ltea_numerology_init(&carrier, sizeof carrier));
+    case_ok(c, ltea_numerology_get((ltea_bandwidth)case_number(c, "cell_n_prb"), case_prefix(c),
+                                   &carrier));
+    expect_number(c, "fft_size", carrier.fft_size);
+    return carrier;
+}
+
 uint8_t *case_bits(test_case *c, const char *name, size_t n_bits)
 {
     static const char digits[] = "0123456789abcdef";

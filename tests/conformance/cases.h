@@ -39,6 +39,7 @@ const char *case_text(test_case *c, const char *name);
 bool case_is(test_case *c, const char *name, const char *value);
 unsigned case_number(test_case *c, const char *name);
 ltea_cyclic_prefix case_prefix(test_case *c);
+ltea_numerology case_carrier(test_case *c);
 /* Reads a column of hex digits or, if its name ends in "_bits", of binary ones; one per byte. */
 uint8_t *case_bits(test_case *c, const char *name, size_t n_bits);
 uint8_t *case_bytes(test_case *c, const char *name, size_t n_bits);
@@ -60,5 +61,8 @@ void check_gold(test_case *c);
 void check_modulation(test_case *c);
 void check_dmrs(test_case *c);
 void check_pusch(test_case *c);
+void check_rm20(test_case *c);
+void check_rm32(test_case *c);
+void check_pucch(test_case *c);
 
 #endif

@@ -73,14 +73,11 @@ static void check_receiver(test_case *c, const ltea_pusch_config *config,
 
 void check_pusch(test_case *c)
 {
+    const ltea_numerology carrier = case_carrier(c);
     ltea_pusch_config config;
-    ltea_numerology carrier;
     case_ok(c, ltea_pusch_config_init(&config, sizeof config));
-    case_ok(c, ltea_numerology_init(&carrier, sizeof carrier));
-    config.bandwidth = (ltea_bandwidth)case_number(c, "cell_n_prb");
+    config.bandwidth = (ltea_bandwidth)carrier.n_prb;
     config.cyclic_prefix = case_prefix(c);
-    case_ok(c, ltea_numerology_get(config.bandwidth, config.cyclic_prefix, &carrier));
-    expect_number(c, "fft_size", carrier.fft_size);
 
     const ltea_pusch_grant grant = read_grant(c);
     expect_coded_block(c, carrier.n_symbols - 2 - grant.shortened, true, "scrambled_hex");

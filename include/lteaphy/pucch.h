@@ -1,0 +1,260 @@
+/**
+ * @file
+ * The uplink control channel (TS 36.211, 5.4 and 5.5.2.2; TS 36.212, 5.2.3), and the detectors and
+ * complex-field coding of Chaitanya, Larsson and Wiberg (2010) and Chaitanya and Larsson (2012).
+ *
+ * A payload is one bit per byte, and its length says how much is sent:
+ *
+ * | Format | Bits |
+ * |---|---|
+ * | 1, 1a, 1b | 0, 1, 2 |
+ * | 2 | 1 to 13 |
+ * | 2a, 2b | 1 to 13 of the report, then 1 or 2 of HARQ-ACK |
+ * | 3 | 1 to 22 |
+ */
+#ifndef LTEA_PUCCH_H
+#define LTEA_PUCCH_H
+
+#include <lteaphy/core.h>
+#include <lteaphy/numerology.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** Sizes of the control channel. */
+enum {
+    LTEA_PUCCH_MAX_BITS = 22,    /**< In a payload. */
+    LTEA_PUCCH_2_CODED_BITS = 20 /**< In a format 2 report, after coding. */
+};
+
+/** The standard's formats. */
+typedef enum ltea_pucch_format {
+    LTEA_PUCCH_1 = 0,  /**< A scheduling request: present or absent. */
+    LTEA_PUCCH_1A = 1, /**< One HARQ-ACK bit. */
+    LTEA_PUCCH_1B = 2, /**< Two HARQ-ACK bits. */
+    LTEA_PUCCH_2 = 3,  /**< A channel report. */
+    LTEA_PUCCH_2A = 4, /**< A report and one HARQ-ACK bit. Normal prefix only. */
+    LTEA_PUCCH_2B = 5, /**< A report and two HARQ-ACK bits. Normal prefix only. */
+    LTEA_PUCCH_3 = 6   /**< Many HARQ-ACK bits. */
+} ltea_pucch_format;
+
+/** How the receiver deals with the channel. Equation numbers are those of the 2012 paper. */
+typedef enum ltea_pucch_detector {
+    /**
+     * Non-coherent maximum likelihood over whole code words, so that the data help to learn the
+     * channel. The most sensitive of those that are not told it. Exact, except in format 3.
+     */
+    LTEA_PUCCH_JOINT = 0,
+    /** Coherent, (9) and (17), with the response in ::ltea_pucch_knowledge taken as true. */
+    LTEA_PUCCH_PERFECT = 1,
+    /** Coherent, with one gain per slot and antenna averaged from the pilots: the usual receiver.
+     */
+    LTEA_PUCCH_LS_AVERAGED = 2,
+    /** Coherent, with a least-squares estimate on each subcarrier. */
+    LTEA_PUCCH_MISMATCHED_LS = 3,
+    /** Coherent, with an MMSE estimate. */
+    LTEA_PUCCH_MISMATCHED_MMSE = 4,
+    /** Optimal for each symbol with the pilots, (22) and (27); also "optimal LS" and "MMSE". */
+    LTEA_PUCCH_NONCOHERENT = 5,
+    /** Optimal for a given response with ltea_pucch_config::error_covariance (2010, (29)). */
+    LTEA_PUCCH_ERROR_AWARE = 6
+} ltea_pucch_detector;
+
+/** How the detectors that work symbol by symbol, all but the joint one, decode. */
+typedef enum ltea_pucch_decoding {
+    LTEA_PUCCH_SOFT = 0, /**< From the bits' LLRs. */
+    LTEA_PUCCH_HARD = 1, /**< From their signs. */
+    /**
+     * From the likelihoods of symbol pairs, which differs from soft decoding only with
+     * complex-field coding. With LTEA_PUCCH_PERFECT this is coherent joint maximum likelihood.
+     */
+    LTEA_PUCCH_PAIRS = 2
+} ltea_pucch_decoding;
+
+/** Where the noise variance comes from when it is not given. */
+typedef enum ltea_pucch_noise {
+    /** From the cyclic shifts and cover codes that no user occupies. */
+    LTEA_PUCCH_NOISE_UNUSED_CODES = 0,
+    /** From the difference of a slot's pilots: (55), made unbiased. Format 2, normal prefix. */
+    LTEA_PUCCH_NOISE_PILOTS = 1
+} ltea_pucch_noise;
+
+/** What stays the same for the life of a transmitter or receiver. */
+typedef struct ltea_pucch_config {
+    size_t size;                      /**< Set by ltea_pucch_config_init(). */
+    ltea_bandwidth bandwidth;         /**< Default 5 MHz. */
+    ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
+    unsigned n_tx;                    /**< 1, or 2 for transmit diversity. Default 1. */
+    unsigned n_rx;                    /**< 1 to 8. Default 1. */
+    ltea_fft_planning fft_planning;   /**< Default LTEA_FFT_ESTIMATE. */
+    ltea_pucch_detector detector;     /**< Default LTEA_PUCCH_JOINT. */
+    ltea_pucch_decoding decoding;     /**< Default LTEA_PUCCH_SOFT. */
+    ltea_pucch_noise noise;           /**< Default LTEA_PUCCH_NOISE_UNUSED_CODES. */
+    /** The most that noise alone may be detected, above 0. 1 detects all but silence. Default 0.01.
+     */
+    double false_alarm;
+    /** The Doppler shift that the joint detector allows for in format 2, to 1000. Default 100. */
+    double doppler_hz;
+    /**
+     * The channel's covariance over 12 subcarriers, 12 x 12, as from ltea_channel_covariance(). It
+     * may be singular, and is copied. Default NULL: any delay within +-2.35 us, and any power.
+     */
+    const ltea_cf32 *covariance;
+    /**
+     * For LTEA_PUCCH_ERROR_AWARE, which also needs `covariance`: that of the response's error, as a
+     * multiple of the noise variance, 12 x 12. See ltea_pucch_error_model(). Copied.
+     */
+    const ltea_cf32 *error_covariance;
+} ltea_pucch_config;
+
+/** One subframe's transmission. Fields are 0, false or NULL by default, unless stated. */
+typedef struct ltea_pucch_grant {
+    size_t size;              /**< Set by ltea_pucch_grant_init(). */
+    ltea_pucch_format format; /**< Default LTEA_PUCCH_2. */
+    unsigned cell_id;         /**< 0 to 503. */
+    unsigned rnti;            /**< 0 to 65535. */
+    unsigned subframe;        /**< 0 to 9. */
+    unsigned resource[2];     /**< n_PUCCH of each transmit antenna. Default 0 and 1. */
+    unsigned delta_shift;     /**< Format 1: cyclic shifts between users, 1 to 3. Default 2. */
+    unsigned n_cs_1;          /**< Shifts of format 1 in the mixed resource block, 0 to 7. */
+    unsigned n_rb_2;          /**< Resource blocks that hold only format 2. Default 1. */
+    bool group_hopping;       /**< Hop between sequence groups. */
+    bool shortened;           /**< Formats 1 and 3: leave the last symbol empty. */
+    bool scrambling;          /**< Formats 2 and 3. Default true, as in the standard. */
+    /** Format 2, not in the standard: mix each symbol with its partner in the other slot. */
+    bool complex_field_coding;
+    const ltea_cf32 *precoder; /**< For that: a unitary 2 x 2 matrix, or NULL for the papers'. */
+    /** Format 2, not in the standard: sent bit i is coded bit interleaver[i], for i below 20. */
+    const uint8_t *interleaver;
+} ltea_pucch_grant;
+
+/** What a simulation may tell the receiver. */
+typedef struct ltea_pucch_knowledge {
+    size_t size;          /**< Set by ltea_pucch_knowledge_init(). */
+    float noise_variance; /**< Default -1: unknown. */
+    /** For the perfect and error-aware detectors: `[rx][tx]`, then as the input. Default NULL. */
+    const ltea_cf32 *response;
+    size_t n_response; /**< n_tx times the length of the input. */
+} ltea_pucch_knowledge;
+
+/** What receiving a subframe came to. */
+typedef struct ltea_pucch_result {
+    size_t size;           /**< Set by ltea_pucch_result_init(). */
+    bool detected;         /**< False is DTX: the bits are then only a best guess. */
+    double snr_db;         /**< Per resource element and antenna, within +-60. */
+    double noise_variance; /**< Per complex sample, without other users. */
+} ltea_pucch_result;
+
+/** A PUCCH transmitter. */
+typedef struct ltea_pucch_transmitter ltea_pucch_transmitter;
+
+/** A PUCCH receiver. It keeps nothing from one subframe to the next. */
+typedef struct ltea_pucch_receiver ltea_pucch_receiver;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_pucch_config_init(ltea_pucch_config *config, size_t size);
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_pucch_grant_init(ltea_pucch_grant *grant, size_t size);
+
+/** Sets the defaults: nothing is known. */
+LTEA_API ltea_status ltea_pucch_knowledge_init(ltea_pucch_knowledge *knowledge, size_t size);
+
+/** Prepares a result for the receive functions. */
+LTEA_API ltea_status ltea_pucch_result_init(ltea_pucch_result *result, size_t size);
+
+/** Checks a grant, and a payload's length, against a config. */
+LTEA_API ltea_status ltea_pucch_check(const ltea_pucch_config *config,
+                                      const ltea_pucch_grant *grant, size_t n_bits);
+
+/**
+ * Gives the 12 x 12 covariance of an error with one part that is independent on each subcarrier and
+ * one that is common to all. The 2010 paper's model (26) is (rho, 0), and (27) is (sigma / C,
+ * sigma).
+ */
+LTEA_API ltea_status ltea_pucch_error_model(float independent, float common, ltea_cf32 *covariance,
+                                            size_t n_covariance);
+
+/** Creates a transmitter for any grant on a carrier. */
+LTEA_API ltea_status ltea_pucch_transmitter_create(const ltea_pucch_config *config,
+                                                   ltea_pucch_transmitter **transmitter);
+
+/** Frees a transmitter. NULL is fine. */
+LTEA_API void ltea_pucch_transmitter_destroy(ltea_pucch_transmitter *transmitter);
+
+/** Turns a payload into one subframe of samples, `[tx][sample]`. `bits` may be NULL in format 1. */
+LTEA_API ltea_status ltea_pucch_transmit(ltea_pucch_transmitter *transmitter,
+                                         const ltea_pucch_grant *grant, const uint8_t *bits,
+                                         size_t n_bits, ltea_cf32 *samples, size_t n_samples);
+
+/**
+ * As ltea_pucch_transmit(), but stops at the resource grid, `[tx][symbol][subcarrier]`. Elements
+ * outside the resource are set to 0.
+ */
+LTEA_API ltea_status ltea_pucch_transmit_grid(ltea_pucch_transmitter *transmitter,
+                                              const ltea_pucch_grant *grant, const uint8_t *bits,
+                                              size_t n_bits, ltea_cf32 *grid, size_t n_grid);
+
+/**
+ * As ltea_pucch_transmit(), but stops before spreading: one value for each symbol of the subframe,
+ * pilots included. For formats 2, 2a and 2b; see ltea_pucch_receive_block().
+ */
+LTEA_API ltea_status ltea_pucch_transmit_block(ltea_pucch_transmitter *transmitter,
+                                               const ltea_pucch_grant *grant, const uint8_t *bits,
+                                               size_t n_bits, ltea_cf32 *symbols, size_t n_symbols);
+
+/** Creates a receiver for any grant on a carrier. */
+LTEA_API ltea_status ltea_pucch_receiver_create(const ltea_pucch_config *config,
+                                                ltea_pucch_receiver **receiver);
+
+/** Frees a receiver. NULL is fine. */
+LTEA_API void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver);
+
+/** Recovers a payload of `n_bits` from one subframe of samples, `[rx][sample]`, of any scale. */
+LTEA_API ltea_status ltea_pucch_receive(ltea_pucch_receiver *receiver,
+                                        const ltea_pucch_grant *grant, const ltea_cf32 *samples,
+                                        size_t n_samples, uint8_t *bits, size_t n_bits,
+                                        ltea_pucch_result *result);
+
+/**
+ * Recovers a payload from a resource grid.
+ *
+ * @param receiver   The receiver.
+ * @param grant      As given to the transmitter.
+ * @param grid       `[rx][symbol][subcarrier]`. Only the grant's resource blocks are read.
+ * @param n_grid     Its length.
+ * @param knowledge  NULL in a real receiver.
+ * @param bits       Receives the payload. May be NULL in format 1.
+ * @param n_bits     The length of the payload that is expected.
+ * @param result     Receives whether anything was detected.
+ */
+LTEA_API ltea_status ltea_pucch_receive_grid(ltea_pucch_receiver *receiver,
+                                             const ltea_pucch_grant *grant, const ltea_cf32 *grid,
+                                             size_t n_grid, const ltea_pucch_knowledge *knowledge,
+                                             uint8_t *bits, size_t n_bits,
+                                             ltea_pucch_result *result);
+
+/**
+ * As ltea_pucch_receive_grid(), from a de-spread block as in the papers: `[rx][symbol][12]`, each
+ * row the channel times that symbol of ltea_pucch_transmit_block(), plus noise. For one transmit
+ * antenna and formats 2, 2a and 2b.
+ */
+LTEA_API ltea_status ltea_pucch_receive_block(ltea_pucch_receiver *receiver,
+                                              const ltea_pucch_grant *grant, const ltea_cf32 *block,
+                                              size_t n_block, const ltea_pucch_knowledge *knowledge,
+                                              uint8_t *bits, size_t n_bits,
+                                              ltea_pucch_result *result);
+
+/**
+ * Gives the LLRs of the latest format 2 report's 20 coded bits, descrambled and in the code's own
+ * order. Those of the joint detector are a posteriori, by max-log, and already use the code.
+ */
+LTEA_API ltea_status ltea_pucch_receiver_llr(const ltea_pucch_receiver *receiver, float *llr,
+                                             size_t n_llr);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,10 +1,4 @@
-#include "common/link_options.h"
-
-const option carrier_options[] = {
-    {"--bandwidth", "MHZ", "1.4, 3, 5, 10, 15 or 20; default the smallest that fits"},
-    {"--cp", "normal|extended", "the cyclic prefix; default normal"},
-    {NULL, NULL, NULL},
-};
+#include "common/pusch_options.h"
 
 const option pusch_grant_options[] = {
     {"--frc", "NAME", "a reference channel of TS 36.104, such as A3-5"},
@@ -38,39 +32,6 @@ const option pusch_receiver_options[] = {
     {"--iterations", "N", "most turbo decoder iterations, 1 to 32; default 8"},
     {NULL, NULL, NULL},
 };
-
-ltea_numerology numerology_of(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix)
-{
-    ltea_numerology numerology;
-    check(ltea_numerology_init(&numerology, sizeof numerology));
-    check(ltea_numerology_get(bandwidth, cyclic_prefix, &numerology));
-    return numerology;
-}
-
-ltea_bandwidth read_bandwidth(command_line *line, unsigned min_prb)
-{
-    static const ltea_bandwidth all[] = {LTEA_BANDWIDTH_1_4_MHZ, LTEA_BANDWIDTH_3_MHZ,
-                                         LTEA_BANDWIDTH_5_MHZ,   LTEA_BANDWIDTH_10_MHZ,
-                                         LTEA_BANDWIDTH_15_MHZ,  LTEA_BANDWIDTH_20_MHZ};
-    const double mhz = option_number(line, "--bandwidth", 1.4, 20, 0);
-    for (size_t i = 0; i < COUNT(all); i++) {
-        if (mhz == 0 ? all[i] >= min_prb || i + 1 == COUNT(all)
-                     : mhz == numerology_of(all[i], LTEA_CP_NORMAL).bandwidth_hz / 1e6) {
-            return all[i];
-        }
-    }
-    fail("--bandwidth is %g; it must be 1.4, 3, 5, 10, 15 or 20", mhz);
-}
-
-ltea_cyclic_prefix read_cyclic_prefix(command_line *line, ltea_cyclic_prefix fallback)
-{
-    return (ltea_cyclic_prefix)option_choice(line, "--cp", fallback);
-}
-
-ltea_modulation read_modulation(command_line *line, const char *name, ltea_modulation fallback)
-{
-    return (ltea_modulation)(2 * (option_choice(line, name, fallback / 2 - 1) + 1));
-}
 
 static void read_identity(command_line *line, ltea_pusch_grant *grant)
 {

@@ -6,5 +6,7 @@
 
 extern const command pusch_rx_command;
 extern const command pusch_tx_command;
+extern const command pucch_rx_command;
+extern const command pucch_tx_command;
 
 #endif

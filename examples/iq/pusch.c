@@ -1,5 +1,5 @@
 /* ltea-iq pusch-rx and pusch-tx. */
-#include "common/link_options.h"
+#include "common/pusch_options.h"
 #include "iq/commands.h"
 #include "iq/files.h"
 

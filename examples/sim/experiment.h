@@ -33,7 +33,7 @@ struct experiment {
     /* If set, an option that gives the points in place of --snr, and its dB above the SNR. */
     const char *axis_option;
     double axis_offset_db;
-    const char *columns[MAX_COLUMNS]; /* Beyond the common ones. */
+    const char *columns[MAX_COLUMNS]; /* Beyond the common ones. A NULL one is left out. */
 
     void *(*create_worker)(const void *settings);
     void (*destroy_worker)(void *worker);
@@ -47,6 +47,17 @@ extern const option sweep_options[];
 
 /* Reads the common options, refuses those left over, runs every point and writes the results. */
 int run_sweep(command_line *line, const struct experiment *experiment);
+
+/* Each user of a drop needs a channel of their own. */
+static inline uint64_t seed_of_user(const struct drop *drop, unsigned user)
+{
+    return drop->seed + user * UINT64_C(0x9E3779B97F4A7C15);
+}
+
+static inline double ratio(double part, double whole)
+{
+    return whole > 0 ? part / whole : 0;
+}
 
 static inline unsigned count_different_bits(const uint8_t *a, const uint8_t *b, size_t n_bytes)
 {

@@ -3,7 +3,7 @@
 
 int main(int argc, char **argv)
 {
-    static const command *const commands[] = {&pusch_scenario, &turbo_scenario};
+    static const command *const commands[] = {&pusch_scenario, &pucch_scenario, &turbo_scenario};
     return run_program("ltea-sim", "Simulates LTE links, and prints error rates against SNR.",
                        commands, COUNT(commands), argc, argv);
 }

@@ -154,3 +154,10 @@ void propagation_reveal(propagation *link)
     check(
         ltea_channel_response(link->channel, link->subframe - 1, link->response, link->n_response));
 }
+
+void add_signal(const ltea_cf32 *added, ltea_cf32 *sum, size_t n_samples)
+{
+    for (size_t i = 0; i < n_samples; i++) {
+        sum[i] = (ltea_cf32){sum[i].re + added[i].re, sum[i].im + added[i].im};
+    }
+}

@@ -45,4 +45,7 @@ void propagation_demodulate(propagation *link);
 /* Sets `response` to the truth about the latest subframe. */
 void propagation_reveal(propagation *link);
 
+/* Superposes one user's signal on another's. */
+void add_signal(const ltea_cf32 *added, ltea_cf32 *sum, size_t n_samples);
+
 #endif

@@ -1,5 +1,5 @@
 /* ltea-sim pusch: the uplink data channel, with HARQ. */
-#include "common/link_options.h"
+#include "common/pusch_options.h"
 #include "sim/experiment.h"
 #include "sim/propagation.h"
 #include "sim/report.h"
@@ -184,8 +184,7 @@ static void fill_columns(const void *given, double snr_db, const struct counts *
     values[0] = total->sums[BIT_ERRORS] / (double)total->blocks / n_bits;
     values[1] = delivered;
     values[2] = delivered * n_bits * 1000 / allocated_hz;
-    values[3] =
-        total->sums[BLOCKS_ENDED] > 0 ? total->sums[BLOCKS_LOST] / total->sums[BLOCKS_ENDED] : 0;
+    values[3] = ratio(total->sums[BLOCKS_LOST], total->sums[BLOCKS_ENDED]);
 }
 
 static int run(command_line *line)

@@ -6,5 +6,6 @@
 
 extern const command turbo_scenario;
 extern const command pusch_scenario;
+extern const command pucch_scenario;
 
 #endif

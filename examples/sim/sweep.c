@@ -69,8 +69,13 @@ static void write_point(struct report *report, const struct experiment *experime
                                          point_bler(point),
                                          range.low,
                                          range.high};
-    experiment->fill_columns(experiment->settings, point->snr_db, &point->total,
-                             values + COMMON_COLUMNS);
+    double own[MAX_COLUMNS] = {0};
+    experiment->fill_columns(experiment->settings, point->snr_db, &point->total, own);
+    for (size_t i = 0, column = COMMON_COLUMNS; i < MAX_COLUMNS; i++) {
+        if (experiment->columns[i] != NULL) {
+            values[column++] = own[i];
+        }
+    }
     report_row(report, values);
 }
 
@@ -87,8 +92,10 @@ int run_sweep(command_line *line, const struct experiment *experiment)
     struct report report = {
         .columns = {"snr_db", "blocks", "block_errors", "bler", "bler_lo", "bler_hi"},
         .n_columns = COMMON_COLUMNS};
-    for (size_t i = 0; i < MAX_COLUMNS && experiment->columns[i] != NULL; i++) {
-        report.columns[report.n_columns++] = experiment->columns[i];
+    for (size_t i = 0; i < MAX_COLUMNS; i++) {
+        if (experiment->columns[i] != NULL) {
+            report.columns[report.n_columns++] = experiment->columns[i];
+        }
     }
     report_read_options(line, &report);
     options_finish(line);

@@ -4,6 +4,8 @@
 #include "sim/report.h"
 #include "sim/scenarios.h"
 
+#include <lteaphy/coding.h>
+#include <lteaphy/modulation.h>
 #include <lteaphy/random.h>
 
 #include <math.h>

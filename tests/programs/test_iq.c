@@ -40,3 +40,13 @@ TEST(a_bad_file_gets_the_expected_length)
     expect_refusal("ltea-iq pusch-tx " GRANT " /dev/full", "cannot write");
     SHELL_OK("ltea-iq pusch-rx " GRANT " a");
 }
+
+TEST(control_bits_come_back_and_silence_is_dtx)
+{
+    SHELL_OK("ltea-iq pucch-tx --format 2b --payload 0110101 --resource 3 --cell-id 8 a");
+    EXPECT(strcmp(SHELL_OK("ltea-iq pucch-rx --format 2b --bits 5 --resource 3 --cell-id 8 a"),
+                  "0110101\n") == 0);
+    EXPECT(shell("head -c 15360 /dev/zero > z; ltea-iq pucch-rx --format 1a z").status == 1);
+    expect_refusal("ltea-iq pucch-tx --payload 01x a", "--payload");
+    expect_refusal("ltea-iq pucch-rx --resource 12 a", "--resource");
+}

@@ -42,6 +42,18 @@ TEST(the_turbo_scenario_is_calibrated)
     EXPECT_NEAR(csv_value(csv, "snr_db", 0), -4.374, 1e-3);
 }
 
+/* SNRs for 1% BLER from an independent model of the papers' system. */
+TEST_EACH(pucch_detectors_match_reference_curves, 4)
+{
+    static const char *const cases[] = {"perfect --snr 3.2", "noncoherent --snr 6.4",
+                                        "joint --snr 5.5",
+                                        "mismatched-mmse --precoding cfc --snr 4.7"};
+    const char *const csv = SHELL_OK("ltea-sim pucch --bits 11 --bandwidth 5 --channel veha "
+                                     "--statistics known --blocks 8000 --csv - --detector %s",
+                                     cases[RUN]);
+    EXPECT_RATE(csv_value(csv, "block_errors", 0), 8000, 0.01);
+}
+
 TEST(bad_usage_names_the_option)
 {
     static const char *const cases[][2] = {
@@ -58,6 +70,8 @@ TEST(bad_usage_names_the_option)
         {"ltea-sim pusch --frc A3-2 --snr 0:0:1", "--snr"},
         {"ltea-sim pusch --frc A3-2 --snr nan", "--snr"},
         {"ltea-sim pusch --frc A3-2 --snr 0 --blocks -1", "--blocks"},
+        {"ltea-sim pucch --bits 14 --snr 0", "--bits is \"14\""},
+        {"ltea-sim pucch --format 1a --precoding cfc --snr 0", "--precoding"},
         {"ltea-sim pusch --frc A3-2", "--snr is missing"},
         {"ltea-sim pusch --frc A3-2 --snr", "--snr needs a value"},
         {"echo keep > a.csv; ltea-sim turbo --ebn0 1 --csv a.csv", "a.csv exists"},
@@ -74,6 +88,8 @@ TEST(help_version_and_examples_work)
 {
     EXPECT(strstr(SHELL_OK("ltea-sim --version"), ltea_version()) != NULL);
     EXPECT(strstr(SHELL_OK("ltea-sim --help"), "turbo") != NULL);
-    SHELL_OK("for s in pusch turbo; do $(ltea-sim $s --help | tail -n 1) --blocks 2 || exit; done");
+    SHELL_OK("for s in pusch pucch turbo; do $(ltea-sim $s --help | tail -n 1) --blocks 2 || exit; "
+             "done");
     EXPECT(strstr(SHELL_OK("first_link"), "Hello, uplink") != NULL);
+    EXPECT(strstr(SHELL_OK("control_report"), "Precoded") != NULL);
 }

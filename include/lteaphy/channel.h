@@ -11,6 +11,7 @@
 
 #include <lteaphy/core.h>
 #include <lteaphy/numerology.h>
+#include <lteaphy/random.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -90,6 +91,12 @@ typedef struct ltea_channel_config {
     const double *powers_db;          /**< Their relative powers, within +-200. Copied. */
     size_t n_paths;                   /**< The length of both. */
     /**
+     * The covariance of the antenna pairs' gains, from an `ltea_correlation_` function or your own:
+     * a square matrix over the pairs, numbered rx * n_tx + tx. Copied. Default NULL: independent.
+     */
+    const ltea_cf32 *correlation;
+    double tx_gain_db[LTEA_MAX_TX]; /**< Antenna gain imbalance, within +-100. Default 0. */
+    /**
      * A delay that is early, or falls between samples, needs some samples from the future.
      * False, the default, keeps the output of ltea_channel_apply() aligned with its input, and
      * takes samples beyond the end of each call as silence: right for whole subframes. True
@@ -165,6 +172,72 @@ LTEA_API ltea_status ltea_channel_response(ltea_channel *channel, uint32_t subfr
  */
 LTEA_API ltea_status ltea_channel_covariance(const ltea_channel *channel, size_t n_subcarriers,
                                              ltea_cf32 *covariance, size_t n_covariance);
+
+/** @name Antenna correlation
+ *
+ * Each function fills the (n_rx * n_tx) squared values of ltea_channel_config::correlation.
+ * @{ */
+
+/** The correlation levels of TS 36.104, B.5.2, and TS 36.101, B.2.3. */
+typedef enum ltea_correlation_level {
+    LTEA_CORRELATION_LOW = 0,    /**< None. */
+    LTEA_CORRELATION_MEDIUM = 1, /**< 0.9 across the receiver's array, 0.3 across the sender's. */
+    LTEA_CORRELATION_HIGH = 2    /**< 0.9 across both. */
+} ltea_correlation_level;
+
+/** The Kronecker product of an n_rx x n_rx and an n_tx x n_tx matrix, both positive semi-definite.
+ */
+LTEA_API ltea_status ltea_correlation_kronecker(unsigned n_rx, unsigned n_tx,
+                                                const ltea_cf32 *rx_matrix,
+                                                const ltea_cf32 *tx_matrix, ltea_cf32 *correlation,
+                                                size_t n_correlation);
+
+/** Linear arrays in which antennas d apart correlate by the coefficient to the power d. */
+LTEA_API ltea_status ltea_correlation_exponential(unsigned n_rx, unsigned n_tx,
+                                                  double rx_coefficient, double tx_coefficient,
+                                                  ltea_cf32 *correlation, size_t n_correlation);
+
+/** The 3GPP matrices, without the small diagonal term that they add against rounding. */
+LTEA_API ltea_status ltea_correlation_3gpp(unsigned n_rx, unsigned n_tx,
+                                           ltea_correlation_level level, ltea_cf32 *correlation,
+                                           size_t n_correlation);
+
+/**
+ * Pairs of cross-polarised antennas (Berardinelli 2010, (5.18)), scaled to a mean gain of 1.
+ *
+ * @param n_rx               Even. Antennas 0 and 1 are a pair, and so on.
+ * @param n_tx               Likewise.
+ * @param xpd                Cross-polar over co-polar power, linear, 0 to 1.
+ * @param cross_correlation  Between the slants of a pair. Too much for the XPD is refused.
+ * @param rx_coefficient     Between neighbouring pairs of the receiver.
+ * @param tx_coefficient     Between those of the transmitter.
+ * @param correlation        Receives the matrix.
+ * @param n_correlation      Its length.
+ */
+LTEA_API ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx, double xpd,
+                                                     double cross_correlation,
+                                                     double rx_coefficient, double tx_coefficient,
+                                                     ltea_cf32 *correlation, size_t n_correlation);
+
+/** @} */
+/** @name Imperfect radios
+ * @{ */
+
+/**
+ * Adds a transmitter's error vector magnitude, given as a fraction, to one antenna's grid: Gaussian
+ * noise on the occupied elements, with evm^2 times their mean power.
+ */
+LTEA_API ltea_status ltea_add_evm(ltea_random *random, double evm, ltea_cf32 *grid, size_t n_grid);
+
+/**
+ * Turns a response, `[rx][tx][...]`, into what the other end measures in TDD: each antenna gets a
+ * random gain and phase error, Gaussian with these standard deviations.
+ */
+LTEA_API ltea_status ltea_add_calibration_error(ltea_random *random, unsigned n_rx, unsigned n_tx,
+                                                double gain_db, double phase_degrees,
+                                                ltea_cf32 *response, size_t n_response);
+
+/** @} */
 
 #ifdef __cplusplus
 }

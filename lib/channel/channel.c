@@ -1,6 +1,8 @@
 /* A channel's life cycle. */
 #include "channel/model.h"
+#include "core/linalg.h"
 #include "core/memory.h"
+#include "core/mix.h"
 #include "core/structs.h"
 
 enum {
@@ -35,6 +37,11 @@ static ltea_status check_config(const ltea_channel_config *config)
                  "fading is set, but the profile is AWGN, which does not fade");
     LTEA_REQUIRE(config->fading != LTEA_FADING_IID || config->profile == LTEA_PROFILE_FLAT,
                  "fading is i.i.d., which needs the flat profile");
+    LTEA_REQUIRE(fades || config->correlation == NULL,
+                 "correlation is given, but the profile is AWGN, which does not fade");
+    for (size_t tx = 0; tx < config->n_tx; tx++) {
+        LTEA_REQUIRE_RANGE(config->tx_gain_db[tx], -100, 100);
+    }
     LTEA_REQUIRE(config->n_paths == 0 || config->profile == LTEA_PROFILE_CUSTOM,
                  "n_paths is %zu, but profile is not LTEA_PROFILE_CUSTOM", config->n_paths);
     return LTEA_OK;
@@ -50,6 +57,42 @@ static ltea_status find_paths(const ltea_channel_config *config, path_list *path
     size_t n_paths = 0;
     LTEA_TRY(ltea_profile_paths(config->profile, delays_ns, powers_db, LTEA_MAX_PATHS, &n_paths));
     return ltea_paths_read(delays_ns, powers_db, n_paths, paths);
+}
+
+/* A square root of the correlation, by eigenvectors so that it may be singular, times the gains. */
+static ltea_status plan_colouring(ltea_channel *self)
+{
+    const ltea_channel_config *const config = &self->config;
+    const size_t n_links = self->n_links;
+    bool needed = config->correlation != NULL;
+    for (size_t tx = 0; tx < config->n_tx; tx++) {
+        needed |= config->tx_gain_db[tx] != 0;
+    }
+    if (!needed) {
+        return LTEA_OK;
+    }
+    double complex vectors[LTEA_MAX_LINKS * LTEA_MAX_LINKS];
+    double values[LTEA_MAX_LINKS];
+    if (config->correlation != NULL) {
+        LTEA_TRY(
+            ltea_covariance_read("correlation", config->correlation, n_links, vectors, values));
+        LTEA_REQUIRE(values[0] <= 1e6, "correlation has the eigenvalue %g; it must be at most 1e6",
+                     values[0]);
+    }
+    ltea_status status = LTEA_OK;
+    self->colouring = ltea_allocate(n_links * n_links, sizeof(ltea_cf32), &status);
+    self->independent =
+        ltea_allocate(n_links * self->carrier.n_subcarriers, sizeof(ltea_cf32), &status);
+    for (size_t link = 0; status == LTEA_OK && link < n_links; link++) {
+        const double gain = pow(10, config->tx_gain_db[link % config->n_tx] / 20);
+        for (size_t k = 0; k < n_links; k++) {
+            const double complex root = config->correlation != NULL
+                                            ? vectors[k * n_links + link] * sqrt(values[k])
+                                            : k == link;
+            self->colouring[link * n_links + k] = cf_from_complex(gain * root);
+        }
+    }
+    return status;
 }
 
 ltea_status ltea_channel_create(const ltea_channel_config *config, ltea_channel **channel)
@@ -71,6 +114,7 @@ ltea_status ltea_channel_create(const ltea_channel_config *config, ltea_channel 
     self->paths = paths;
     self->n_links = settings.n_tx * settings.n_rx;
     self->offset_step = phase_from_turns(settings.frequency_offset_hz / carrier.sample_rate_hz);
+    status = plan_colouring(self);
     self->fading = ltea_allocate(self->n_links * paths.n_paths, sizeof *self->fading, &status);
     self->gains = ltea_allocate(self->n_links * paths.n_paths, sizeof *self->gains, &status);
     ltea_steering_plan(self, &status);
@@ -89,6 +133,8 @@ void ltea_channel_destroy(ltea_channel *channel)
         free(channel->fading);
         free(channel->gains);
         free(channel->steering);
+        free(channel->colouring);
+        free(channel->independent);
         free(channel->response);
         free(channel->line.history);
         free(channel->line.staging);

@@ -6,6 +6,7 @@
  * J0, and the power over time is exactly 1 within each. Still gains are exactly Gaussian.
  */
 #include "channel/model.h"
+#include "core/mix.h"
 #include "core/vector.h"
 
 void ltea_fading_restart(ltea_channel *channel)
@@ -30,6 +31,16 @@ void ltea_fading_restart(ltea_channel *channel)
     }
 }
 
+void ltea_fading_colour(ltea_channel *channel, ltea_cf32 *gains, size_t n_per_link)
+{
+    const size_t n_links = channel->n_links;
+    if (channel->colouring != NULL) {
+        memcpy(channel->independent, gains, n_links * n_per_link * sizeof *gains);
+        ltea_mix((mixing){channel->colouring, 1, n_links, n_links, false}, channel->independent,
+                 gains, n_per_link, n_per_link);
+    }
+}
+
 void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample)
 {
     const ltea_channel_config *const config = &channel->config;
@@ -41,6 +52,7 @@ void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample)
             const size_t product = link / config->n_tx * (link % config->n_tx);
             channel->gains[link] = cf_from_turns(-(double)product / order);
         }
+        ltea_fading_colour(channel, channel->gains, 1);
         return;
     }
     double variance = 1;
@@ -59,4 +71,5 @@ void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample)
             channel->gains[i] = cf_scale(channel->gains[i], amplitude);
         }
     }
+    ltea_fading_colour(channel, channel->gains, n_paths);
 }

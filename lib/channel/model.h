@@ -53,6 +53,9 @@ struct ltea_channel {
     ltea_cf32 *gains;    /* [link][path] */
     ltea_cf32 *steering; /* [path][subcarrier] */
     ltea_cf32 *response; /* [link][subcarrier], of one symbol. */
+    /* [link][link]: turns independent gains into correlated, unequal ones. NULL if it need not. */
+    ltea_cf32 *colouring;
+    ltea_cf32 *independent; /* Its input. */
     delay_line line;
 };
 
@@ -60,6 +63,9 @@ struct ltea_channel {
 void ltea_fading_restart(ltea_channel *channel);
 /* Sets `gains` for an instant, which may be any sample since the reset. */
 void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample);
+
+/* Colours `[link][value]` gains in place. */
+void ltea_fading_colour(ltea_channel *channel, ltea_cf32 *gains, size_t n_per_link);
 
 void ltea_delay_line_plan(ltea_channel *channel, ltea_status *status);
 void ltea_steering_plan(ltea_channel *channel, ltea_status *status);

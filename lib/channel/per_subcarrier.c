@@ -29,6 +29,7 @@ static void evaluate_symbol(ltea_channel *self, uint64_t subframe, unsigned symb
         const size_t count = self->n_links * width;
         ltea_random random = fading_stream(self, (subframe * carrier->n_symbols + symbol) * count);
         ltea_philox()->gaussian(&random, 1, false, self->response, count);
+        ltea_fading_colour(self, self->response, width);
         return;
     }
     if (symbol > 0 && self->config.doppler_hz == 0 && self->offset_step == 0) {

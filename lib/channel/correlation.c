@@ -1,0 +1,125 @@
+/* Antenna correlation matrices, over links numbered rx * n_tx + tx. */
+#include "core/check.h"
+#include "core/linalg.h"
+#include "core/mix.h"
+#include "core/scalar.h"
+
+#include <lteaphy/channel.h>
+
+static ltea_status check_output(unsigned n_rx, unsigned n_tx, const ltea_cf32 *correlation,
+                                size_t n_correlation)
+{
+    LTEA_REQUIRE_RANGE(n_rx, 1, LTEA_MAX_RX);
+    LTEA_REQUIRE_RANGE(n_tx, 1, LTEA_MAX_TX);
+    LTEA_REQUIRE_OUTPUT(correlation, n_correlation, n_rx * n_rx * n_tx * n_tx);
+    return LTEA_OK;
+}
+
+static ltea_status check_semi_definite(const char *name, const ltea_cf32 *matrix, size_t order)
+{
+    double complex vectors[LTEA_MAX_RX * LTEA_MAX_RX];
+    double values[LTEA_MAX_RX];
+    return ltea_covariance_read(name, matrix, order, vectors, values);
+}
+
+ltea_status ltea_correlation_kronecker(unsigned n_rx, unsigned n_tx, const ltea_cf32 *rx_matrix,
+                                       const ltea_cf32 *tx_matrix, ltea_cf32 *correlation,
+                                       size_t n_correlation)
+{
+    LTEA_TRY(check_output(n_rx, n_tx, correlation, n_correlation));
+    LTEA_TRY(check_semi_definite("rx_matrix", rx_matrix, n_rx));
+    LTEA_TRY(check_semi_definite("tx_matrix", tx_matrix, n_tx));
+    const size_t n_links = n_rx * n_tx;
+    for (size_t row = 0; row < n_links; row++) {
+        for (size_t column = 0; column < n_links; column++) {
+            correlation[row * n_links + column] =
+                cf_mul(rx_matrix[row / n_tx * n_rx + column / n_tx],
+                       tx_matrix[row % n_tx * n_tx + column % n_tx]);
+        }
+    }
+    return LTEA_OK;
+}
+
+/* Antennas d apart correlate by c^d, or in the 3GPP model by c^((d / (n - 1))^2). */
+static void linear_array(unsigned n, double coefficient, bool as_3gpp, ltea_cf32 *matrix)
+{
+    for (unsigned row = 0; row < n; row++) {
+        for (unsigned column = 0; column < n; column++) {
+            const double distance = fabs((double)row - column);
+            const double exponent = as_3gpp && n > 1 ? pow(distance / (n - 1), 2) : distance;
+            matrix[row * n + column] = (ltea_cf32){(float)pow(coefficient, exponent), 0};
+        }
+    }
+}
+
+static ltea_status two_arrays(unsigned n_rx, unsigned n_tx, double at_rx, double at_tx,
+                              bool as_3gpp, ltea_cf32 *correlation, size_t n_correlation)
+{
+    LTEA_TRY(check_output(n_rx, n_tx, correlation, n_correlation));
+    ltea_cf32 rx_matrix[LTEA_MAX_RX * LTEA_MAX_RX];
+    ltea_cf32 tx_matrix[LTEA_MAX_TX * LTEA_MAX_TX];
+    linear_array(n_rx, at_rx, as_3gpp, rx_matrix);
+    linear_array(n_tx, at_tx, as_3gpp, tx_matrix);
+    return ltea_correlation_kronecker(n_rx, n_tx, rx_matrix, tx_matrix, correlation, n_correlation);
+}
+
+ltea_status ltea_correlation_exponential(unsigned n_rx, unsigned n_tx, double rx_coefficient,
+                                         double tx_coefficient, ltea_cf32 *correlation,
+                                         size_t n_correlation)
+{
+    LTEA_REQUIRE_RANGE(rx_coefficient, -1, 1);
+    LTEA_REQUIRE_RANGE(tx_coefficient, -1, 1);
+    return two_arrays(n_rx, n_tx, rx_coefficient, tx_coefficient, false, correlation,
+                      n_correlation);
+}
+
+/* TS 36.104, Table B.5.2-1, and TS 36.101, Table B.2.3.2-1: in both, the receiver has the 0.9. */
+ltea_status ltea_correlation_3gpp(unsigned n_rx, unsigned n_tx, ltea_correlation_level level,
+                                  ltea_cf32 *correlation, size_t n_correlation)
+{
+    static const double coefficients[][2] = {{0, 0}, {0.9, 0.3}, {0.9, 0.9}};
+    LTEA_REQUIRE_RANGE(level, LTEA_CORRELATION_LOW, LTEA_CORRELATION_HIGH);
+    return two_arrays(n_rx, n_tx, coefficients[level][0], coefficients[level][1], true, correlation,
+                      n_correlation);
+}
+
+/* Berardinelli (2010), (5.18) and (5.20). */
+ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx, double xpd,
+                                            double cross_correlation, double rx_coefficient,
+                                            double tx_coefficient, ltea_cf32 *correlation,
+                                            size_t n_correlation)
+{
+    LTEA_TRY(check_output(n_rx, n_tx, correlation, n_correlation));
+    LTEA_REQUIRE(n_rx % 2 == 0 && n_tx % 2 == 0,
+                 "n_rx is %u and n_tx is %u; cross-polarised antennas come in pairs", n_rx, n_tx);
+    LTEA_REQUIRE_RANGE(xpd, 0, 1);
+    LTEA_REQUIRE_RANGE(cross_correlation, -1, 1);
+    ltea_cf32 between_pairs[LTEA_MAX_LINKS / 4 * LTEA_MAX_LINKS / 4];
+    LTEA_TRY(ltea_correlation_exponential(n_rx / 2, n_tx / 2, rx_coefficient, tx_coefficient,
+                                          between_pairs, LTEA_COUNT(between_pairs)));
+    ltea_cf32 slants[16];
+    for (unsigned i = 0; i < 16; i++) {
+        const unsigned differing = i / 4 ^ i % 4;
+        const double power = i / 4 == 1 || i / 4 == 2 ? xpd : 1;
+        const double value =
+            differing == 0 ? power : pow(cross_correlation, __builtin_popcount(differing));
+        slants[i] = (ltea_cf32){(float)(value * 2 / (1 + xpd)), 0};
+    }
+    LTEA_TRY(check_semi_definite("the matrix of this xpd and cross_correlation", slants, 4));
+
+    const size_t n_links = n_rx * n_tx;
+    size_t pairs[LTEA_MAX_LINKS];
+    size_t slant_of[LTEA_MAX_LINKS];
+    for (size_t link = 0; link < n_links; link++) {
+        pairs[link] = link / n_tx / 2 * (n_tx / 2) + link % n_tx / 2;
+        slant_of[link] = link / n_tx % 2 * 2 + link % 2;
+    }
+    for (size_t row = 0; row < n_links; row++) {
+        for (size_t column = 0; column < n_links; column++) {
+            correlation[row * n_links + column] =
+                cf_mul(between_pairs[pairs[row] * (n_links / 4) + pairs[column]],
+                       slants[slant_of[row] * 4 + slant_of[column]]);
+        }
+    }
+    return LTEA_OK;
+}

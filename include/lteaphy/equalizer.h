@@ -77,6 +77,49 @@ LTEA_API ltea_status ltea_equalizer_sinr(const ltea_equalizer_config *config,
                                          const ltea_cf32 *channel, size_t n_channel, float *sinr,
                                          size_t n_sinr);
 
+/**
+ * A turbo equaliser: ltea_equalize() with what the decoder already believes about the symbols. It
+ * cancels the other layers and, on SC-FDM, the other symbols of the same DFT, as far as they are
+ * known. Each output is extrinsic: it does not depend on the belief about its own symbol. With zero
+ * means and unit variances this is ltea_equalize(); with certainty it is the matched filter.
+ *
+ * `prior_means` has the shape of `estimates` and `prior_variances` that of `variances`; the two
+ * lengths that follow them are exact. For SC-FDM, spread the means of ltea_soft_symbols() with
+ * ltea_dft_spread(), and average its variances.
+ */
+LTEA_API ltea_status ltea_equalize_soft(const ltea_equalizer_config *config,
+                                        const ltea_cf32 *received, size_t n_received,
+                                        const ltea_cf32 *channel, size_t n_channel,
+                                        const ltea_cf32 *prior_means, size_t n_prior_means,
+                                        const float *prior_variances, size_t n_prior_variances,
+                                        ltea_cf32 *estimates, size_t n_estimates, float *variances,
+                                        size_t n_variances);
+
+/**
+ * Turns covariances of interference plus noise, `[group][rx][rx]`, into filters of the same shape
+ * that make it white with variance 1. A covariance may be singular.
+ */
+LTEA_API ltea_status ltea_whitening_filters(unsigned n_rx, const ltea_cf32 *covariances,
+                                            size_t n_covariances, ltea_cf32 *filters,
+                                            size_t n_filters);
+
+/**
+ * Applies whitening filters, each to an equal run of subcarriers. Whiten the received values and
+ * the channel, and equalise with a noise variance of 1: that is MMSE interference rejection.
+ *
+ * @param n_rx           The number of antennas.
+ * @param n_subcarriers  The length of a row.
+ * @param filters        `[group][rx][rx]`.
+ * @param n_filters      Its length.
+ * @param in             `[rx][row][subcarrier]`, with any number of rows, such as layers.
+ * @param n_in           Its length.
+ * @param out            Receives as many values.
+ * @param n_out          Its length.
+ */
+LTEA_API ltea_status ltea_whiten(unsigned n_rx, size_t n_subcarriers, const ltea_cf32 *filters,
+                                 size_t n_filters, const ltea_cf32 *in, size_t n_in, ltea_cf32 *out,
+                                 size_t n_out);
+
 #ifdef __cplusplus
 }
 #endif

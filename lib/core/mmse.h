@@ -23,6 +23,9 @@ typedef struct mmse_problem {
     float *variances;
 } mmse_problem;
 
+ltea_status ltea_check_priors(const ltea_cf32 *prior_means, size_t n_means,
+                              const float *prior_variances, size_t n_variances);
+
 struct ltea_mmse_kernels {
     void (*solve)(const mmse_problem *problem);
 };

@@ -40,6 +40,21 @@ static ltea_status pose(const ltea_equalizer_config *config, const ltea_cf32 *ch
     return LTEA_OK;
 }
 
+static ltea_status solve(mmse_problem *problem, const ltea_cf32 *received, size_t n_received,
+                         ltea_cf32 *estimates, size_t n_estimates, float *variances,
+                         size_t n_variances)
+{
+    const ltea_equalizer_config *const shape = &problem->shape;
+    LTEA_REQUIRE_SIGNAL(received, n_received, shape->n_rx * shape->n_subcarriers);
+    LTEA_REQUIRE_OUTPUT(estimates, n_estimates, shape->n_layers * shape->n_subcarriers);
+    LTEA_REQUIRE_OUTPUT(variances, n_variances, count_variances(shape));
+    problem->received = received;
+    problem->estimates = estimates;
+    problem->variances = variances;
+    ltea_mmse()->solve(problem);
+    return LTEA_OK;
+}
+
 ltea_status ltea_equalize(const ltea_equalizer_config *config, const ltea_cf32 *received,
                           size_t n_received, const ltea_cf32 *channel, size_t n_channel,
                           ltea_cf32 *estimates, size_t n_estimates, float *variances,
@@ -47,15 +62,25 @@ ltea_status ltea_equalize(const ltea_equalizer_config *config, const ltea_cf32 *
 {
     mmse_problem problem;
     LTEA_TRY(pose(config, channel, n_channel, &problem));
-    const ltea_equalizer_config *const shape = &problem.shape;
-    LTEA_REQUIRE_SIGNAL(received, n_received, shape->n_rx * shape->n_subcarriers);
-    LTEA_REQUIRE_OUTPUT(estimates, n_estimates, shape->n_layers * shape->n_subcarriers);
-    LTEA_REQUIRE_OUTPUT(variances, n_variances, count_variances(shape));
-    problem.received = received;
-    problem.estimates = estimates;
-    problem.variances = variances;
-    ltea_mmse()->solve(&problem);
-    return LTEA_OK;
+    return solve(&problem, received, n_received, estimates, n_estimates, variances, n_variances);
+}
+
+ltea_status ltea_equalize_soft(const ltea_equalizer_config *config, const ltea_cf32 *received,
+                               size_t n_received, const ltea_cf32 *channel, size_t n_channel,
+                               const ltea_cf32 *prior_means, size_t n_prior_means,
+                               const float *prior_variances, size_t n_prior_variances,
+                               ltea_cf32 *estimates, size_t n_estimates, float *variances,
+                               size_t n_variances)
+{
+    mmse_problem problem;
+    LTEA_TRY(pose(config, channel, n_channel, &problem));
+    LTEA_REQUIRE_INPUT(prior_means, n_prior_means,
+                       problem.shape.n_layers * problem.shape.n_subcarriers);
+    LTEA_REQUIRE_INPUT(prior_variances, n_prior_variances, count_variances(&problem.shape));
+    LTEA_TRY(ltea_check_priors(prior_means, n_prior_means, prior_variances, n_prior_variances));
+    problem.prior_means = prior_means;
+    problem.prior_variances = prior_variances;
+    return solve(&problem, received, n_received, estimates, n_estimates, variances, n_variances);
 }
 
 ltea_status ltea_equalizer_sinr(const ltea_equalizer_config *config, const ltea_cf32 *channel,

@@ -1,0 +1,59 @@
+/* Interference rejection: after whitening, the plain MMSE filter is the optimal linear one. */
+#include "core/check.h"
+#include "core/linalg.h"
+#include "core/mix.h"
+#include "core/scalar.h"
+
+#include <lteaphy/equalizer.h>
+
+enum {
+    CELLS = LTEA_MAX_RX * LTEA_MAX_RX
+};
+
+static ltea_status invert_root(const ltea_cf32 *covariance, size_t n_rx, ltea_cf32 *filter)
+{
+    double complex vectors[CELLS];
+    double values[LTEA_MAX_RX];
+    LTEA_TRY(ltea_covariance_read("covariances", covariance, n_rx, vectors, values));
+    for (size_t i = 0; filter != NULL && i < n_rx * n_rx; i++) {
+        const double power = LTEA_MAX(values[i / n_rx], 1e-6 * values[0] + 1e-24);
+        filter[i] = cf_from_complex(conj(vectors[i]) / sqrt(power));
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_whitening_filters(unsigned n_rx, const ltea_cf32 *covariances,
+                                   size_t n_covariances, ltea_cf32 *filters, size_t n_filters)
+{
+    LTEA_REQUIRE_RANGE(n_rx, 1, LTEA_MAX_RX);
+    LTEA_REQUIRE_BLOCKS(covariances, n_covariances, n_rx * n_rx);
+    LTEA_REQUIRE_OUTPUT(filters, n_filters, n_covariances);
+    /* All but the first are checked beforehand, so that a refusal writes nothing. */
+    for (size_t first = n_rx * n_rx; first < n_covariances; first += n_rx * n_rx) {
+        LTEA_TRY(invert_root(covariances + first, n_rx, NULL));
+    }
+    for (size_t first = 0; first < n_covariances; first += n_rx * n_rx) {
+        LTEA_TRY(invert_root(covariances + first, n_rx, filters + first));
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_whiten(unsigned n_rx, size_t n_subcarriers, const ltea_cf32 *filters,
+                        size_t n_filters, const ltea_cf32 *in, size_t n_in, ltea_cf32 *out,
+                        size_t n_out)
+{
+    LTEA_REQUIRE_RANGE(n_rx, 1, LTEA_MAX_RX);
+    LTEA_REQUIRE_RANGE(n_subcarriers, 1, 1 << 20);
+    LTEA_REQUIRE_BLOCKS(filters, n_filters, n_rx * n_rx);
+    const size_t n_groups = n_filters / n_rx / n_rx;
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, n_subcarriers % n_groups == 0,
+                      "n_filters gives %zu groups, which must divide n_subcarriers, %zu", n_groups,
+                      n_subcarriers);
+    LTEA_REQUIRE_BLOCKS(in, n_in, n_rx * n_subcarriers);
+    LTEA_REQUIRE_OUTPUT(out, n_out, n_in);
+    for (size_t first = 0; first < n_in / n_rx; first += n_subcarriers) {
+        ltea_mix((mixing){filters, n_groups, n_rx, n_rx, false}, in + first, out + first,
+                 n_subcarriers, n_in / n_rx);
+    }
+    return LTEA_OK;
+}

@@ -8,10 +8,12 @@
 #include <lteaphy/channel.h>
 #include <lteaphy/coding.h>
 #include <lteaphy/core.h>
+#include <lteaphy/diversity.h>
 #include <lteaphy/equalizer.h>
 #include <lteaphy/estimation.h>
 #include <lteaphy/modulation.h>
 #include <lteaphy/numerology.h>
+#include <lteaphy/precoding.h>
 #include <lteaphy/pucch.h>
 #include <lteaphy/pusch.h>
 #include <lteaphy/random.h>

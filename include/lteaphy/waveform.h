@@ -128,6 +128,49 @@ LTEA_API ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advan
 
 /** @} */
 
+/** @name Envelope metrics
+ * @{ */
+
+/** Gathers a signal's power statistics. Oversample it at least 1.7 times, or peaks are missed. */
+typedef struct ltea_envelope ltea_envelope;
+
+/** Creates an empty one. */
+LTEA_API ltea_status ltea_envelope_create(ltea_envelope **envelope);
+
+/** Frees it. NULL is fine. */
+LTEA_API void ltea_envelope_destroy(ltea_envelope *envelope);
+
+/** Forgets everything added so far. */
+LTEA_API ltea_status ltea_envelope_reset(ltea_envelope *envelope);
+
+/** Adds samples to the cubic metric and the power distribution. */
+LTEA_API ltea_status ltea_envelope_add(ltea_envelope *envelope, const ltea_cf32 *samples,
+                                       size_t n_samples);
+
+/** Adds symbols, and what they should have been, to the error vector magnitude. */
+LTEA_API ltea_status ltea_envelope_add_error(ltea_envelope *envelope, const ltea_cf32 *measured,
+                                             const ltea_cf32 *reference, size_t n_symbols);
+
+/**
+ * Gives the cubic metric, which predicts an amplifier's back-off.
+ *
+ * @param envelope   The statistics.
+ * @param slope      The empirical factor K: usually 1.56, sometimes 1.85.
+ * @param raw_db     Receives 10 log10(mean |s|^6 / (mean |s|^2)^3).
+ * @param metric_db  Receives (raw_db - 1.52) / slope.
+ */
+LTEA_API ltea_status ltea_envelope_cubic_metric(const ltea_envelope *envelope, double slope,
+                                                double *raw_db, double *metric_db);
+
+/** Gives the power, over the mean, that this share of the samples exceeds. 0 gives the peak. */
+LTEA_API ltea_status ltea_envelope_papr(const ltea_envelope *envelope, double probability,
+                                        double *papr_db);
+
+/** Gives the error vector magnitude as a fraction: the RMS error over the RMS reference. */
+LTEA_API ltea_status ltea_envelope_evm(const ltea_envelope *envelope, double *evm);
+
+/** @} */
+
 #ifdef __cplusplus
 }
 #endif

@@ -4,6 +4,9 @@
  *
  * ltea_estimate_channel() takes a subframe's pilots and measures the noise, the timing and the
  * frequency offset. ltea_estimator_response() then gives the channel at any of its symbols.
+ *
+ * Several layers send cyclic shifts of one sequence, as ltea_dmrs_generate() gives them: all a
+ * multiple of 3 twelfths apart, or all a multiple of 4.
  */
 #ifndef LTEA_ESTIMATION_H
 #define LTEA_ESTIMATION_H
@@ -22,9 +25,12 @@ typedef enum ltea_estimation {
      * in time. It needs no statistics, and has no error floor at the edges of the allocation.
      */
     LTEA_ESTIMATION_ADAPTIVE = 0,
-    /** Not at all. Linear in time. */
+    /**
+     * Not at all, and linear in time. Several layers are told apart by a window in delay
+     * (Berardinelli 2010, 3.6.2), which has an error floor at the edges of the allocation.
+     */
     LTEA_ESTIMATION_LEAST_SQUARES = 1,
-    /** By a Wiener filter over 48 subcarriers, for a fixed delay profile. Linear in time. */
+    /** The same, and then by a Wiener filter over 48 subcarriers, for a fixed delay profile. */
     LTEA_ESTIMATION_WIENER = 2
 } ltea_estimation;
 
@@ -38,6 +44,7 @@ typedef struct ltea_estimator_config {
     ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
     unsigned max_subcarriers;         /**< 12 to 1200. Default 1200. */
     unsigned n_rx;                    /**< 1 to 8. Default 1. */
+    unsigned max_layers;              /**< 1 to 4. Default 1. */
     ltea_fft_planning fft_planning;   /**< Default LTEA_FFT_ESTIMATE. */
     /** Paths are sought this far before and after the cyclic prefix, 0 to 8000. Default 2600. */
     double timing_margin_ns;
@@ -53,12 +60,15 @@ typedef struct ltea_pilot_layout {
     unsigned n_subcarriers; /**< Adjacent subcarriers, at least 12. Default 12. */
     /** The slots use different subcarriers, so they are not interpolated. Default false. */
     bool hopping;
+    unsigned n_layers; /**< Of all users. Default 1. */
+    /** How many of them, the last, come from a second user, who moves independently. Default 0. */
+    unsigned n_partner_layers;
 } ltea_pilot_layout;
 
 /** What the pilots of one subframe show. Powers are per resource element and receive antenna. */
 typedef struct ltea_channel_report {
     size_t size;                /**< Set by ltea_channel_report_init(). */
-    double signal_power;        /**< 0 if the pilots hold nothing above the noise. */
+    double signal_power;        /**< Of all layers; 0 if nothing is above the noise. */
     double noise_variance;      /**< With interference; shows up to about 50 dB of SNR. */
     double timing_offset_ns;    /**< The mean delay of the paths. Positive is late. */
     double delay_spread_ns;     /**< Their root-mean-square distance from it. */
@@ -88,8 +98,8 @@ LTEA_API void ltea_estimator_destroy(ltea_estimator *estimator);
  * @param layout      The width of the pilots.
  * @param received    The received pilots, `[rx][slot][subcarrier]`.
  * @param n_received  n_rx * 2 * n_subcarriers.
- * @param pilots      The sent pilots, `[slot][subcarrier]`, of magnitude 1.
- * @param n_pilots    2 * n_subcarriers.
+ * @param pilots      The sent pilots, `[layer][slot][subcarrier]`, of magnitude 1.
+ * @param n_pilots    n_layers * 2 * n_subcarriers.
  * @param report      May be NULL.
  */
 LTEA_API ltea_status ltea_estimate_channel(ltea_estimator *estimator,
@@ -103,14 +113,22 @@ LTEA_API ltea_status ltea_estimate_channel(ltea_estimator *estimator,
  *
  * @param estimator       The estimator.
  * @param symbol          0 to 13, or to 11 with the extended prefix.
- * @param response        Receives `[rx][subcarrier]`.
+ * @param response        Receives `[rx][layer][subcarrier]`.
  * @param n_response      Its length.
- * @param error_variance  Receives the expected squared error, which an equaliser should add to
- *                        the noise variance. May be NULL.
+ * @param error_variance  Receives the expected squared error, summed over the layers, which an
+ *                        equaliser should add to the noise variance. May be NULL.
  */
 LTEA_API ltea_status ltea_estimator_response(const ltea_estimator *estimator, unsigned symbol,
                                              ltea_cf32 *response, size_t n_response,
                                              float *error_variance);
+
+/**
+ * Gives the covariance of what the latest estimate leaves unexplained in the pilots, interference
+ * plus noise, for ltea_whitening_filters(): `[slot][resource block][rx][rx]`. Both slots get the
+ * same unless they hop. The layout must be whole resource blocks, and the method one that smooths.
+ */
+LTEA_API ltea_status ltea_estimator_covariance(ltea_estimator *estimator, ltea_cf32 *covariances,
+                                               size_t n_covariances);
 
 /**
  * Gives the paths of the latest estimate, in the order found, which is roughly strongest first.

@@ -19,7 +19,8 @@ double ltea_motion_correlation(double doppler_hz)
  * and the rest within about 300 Hz. Noise blurs that phase, and so does fading; without either,
  * the prior has no effect.
  */
-static double measure_rotation(const pursuit *paths, const float *snr, double doppler_hz)
+static double measure_rotation(const pursuit *paths, series_range series, const float *snr,
+                               double doppler_hz)
 {
     static const struct {
         double probability, variance;
@@ -33,15 +34,15 @@ static double measure_rotation(const pursuit *paths, const float *snr, double do
         const float weight = 2 * snr[path] / (1 + 2 * snr[path]);
         power += snr[path];
         power_squared += (double)snr[path] * snr[path];
-        for (size_t s = 0; s < paths->n_series; s += LTEA_SLOTS) {
+        for (size_t s = series.first; s < series.end; s += LTEA_SLOTS) {
             sum = cf_add(sum, cf_scale(cf_mul_conj(values[s + 1], values[s]), weight));
         }
     }
     const double phase = atan2f(sum.im, sum.re);
     const double from_noise = paths->noise_variance / (sqrtf(cf_power(sum)) + 1e-20);
     const double per_branch = 2 * (1 - ltea_motion_correlation(doppler_hz));
-    const double error =
-        from_noise + per_branch * power_squared / (power * power * (double)paths->n_series);
+    const double error = from_noise + per_branch * power_squared /
+                                          (power * power * (double)(series.end - series.first));
     double total = 0;
     double shrinkage = 0;
     for (size_t i = 0; i < LTEA_COUNT(priors); i++) {
@@ -55,7 +56,8 @@ static double measure_rotation(const pursuit *paths, const float *snr, double do
 }
 
 /* A posterior mean over a few speeds. It is taken over their roots, as guessing high costs more. */
-static double measure_doppler(const pursuit *paths, const float *snr, double rotation)
+static double measure_doppler(const pursuit *paths, series_range series, const float *snr,
+                              double rotation)
 {
     static const double speeds_hz[] = {1, 5, 15, 40, 80, 140, 220, 320, 450, 600};
     enum {
@@ -68,12 +70,12 @@ static double measure_doppler(const pursuit *paths, const float *snr, double rot
         correlations[i] = (float)ltea_motion_correlation(speeds_hz[i]);
     }
     const ltea_cf32 undo = cf_from_turns(-rotation / (2 * M_PI));
-    const float n_rx = (float)paths->n_series / LTEA_SLOTS;
+    const float n_rx = (float)(series.end - series.first) / LTEA_SLOTS;
     for (size_t path = 0; path < paths->n_found; path++) {
         const ltea_cf32 *const values = paths->found[path].coordinates;
         float common = 0;
         float change = 0;
-        for (size_t s = 0; s < paths->n_series; s += LTEA_SLOTS) {
+        for (size_t s = series.first; s < series.end; s += LTEA_SLOTS) {
             const ltea_cf32 second = cf_mul(values[s + 1], undo);
             common += cf_power(cf_add(second, values[s])) / (2 * paths->noise_variance);
             change += cf_power(cf_sub(second, values[s])) / (2 * paths->noise_variance);
@@ -101,10 +103,11 @@ static double measure_doppler(const pursuit *paths, const float *snr, double rot
     return mean * mean / (total * total);
 }
 
-motion ltea_motion_measure(const pursuit *paths, const float *snr)
+motion ltea_motion_measure(const pursuit *paths, series_range series, const float *snr)
 {
-    const double doppler_hz = measure_doppler(paths, snr, measure_rotation(paths, snr, 0));
-    return (motion){measure_rotation(paths, snr, doppler_hz), doppler_hz};
+    const double doppler_hz =
+        measure_doppler(paths, series, snr, measure_rotation(paths, series, snr, 0));
+    return (motion){measure_rotation(paths, series, snr, doppler_hz), doppler_hz};
 }
 
 time_weights ltea_motion_weights(double doppler_hz, double time)

@@ -21,8 +21,8 @@ typedef struct time_weights {
     double unexplained; /* The share of the channel's power that two pilots cannot predict. */
 } time_weights;
 
-/* `snr` is each path's ltea_pursuit_snr(). The series are [rx][slot]. */
-motion ltea_motion_measure(const pursuit *paths, const float *snr);
+/* `snr` is each path's ltea_pursuit_snr(). The series alternate between the slots. */
+motion ltea_motion_measure(const pursuit *paths, series_range series, const float *snr);
 
 /* The correlation of the fading across one slot. */
 double ltea_motion_correlation(double doppler_hz);

@@ -22,22 +22,30 @@ static size_t choose_grid(size_t n_subcarriers)
     return grid;
 }
 
-static void lay_out(pursuit *self, size_t n_subcarriers)
+/* A comb cannot tell delays apart that differ by its period, so a range must be shorter. */
+static double unambiguous_share(size_t n_combs, double range_ns)
+{
+    return LTEA_MIN(0.9 * LTEA_SYMBOL_NS / (double)n_combs / range_ns, 1);
+}
+
+static void lay_out(pursuit *self, size_t n_subcarriers, size_t n_combs)
 {
     self->n_subcarriers = n_subcarriers;
+    self->n_combs = n_combs;
     self->grid = choose_grid(n_subcarriers);
     self->n_points = grid_points[self->grid];
-    const double points_per_ns = (double)self->n_points / LTEA_SYMBOL_NS;
+    const double points_per_ns = (double)self->n_points / LTEA_SYMBOL_NS *
+                                 unambiguous_share(n_combs, self->latest_ns - self->earliest_ns);
     self->first_delay = (ptrdiff_t)floor(self->earliest_ns * points_per_ns);
     self->n_candidates =
         (size_t)((ptrdiff_t)ceil(self->latest_ns * points_per_ns) - self->first_delay + 1);
     self->stride = divide_up(self->n_candidates, CANDIDATE_ALIGNMENT) * CANDIDATE_ALIGNMENT;
 }
 
-void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, ltea_fft_planning planning,
-                          ltea_status *status)
+void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, size_t max_combs,
+                          ltea_fft_planning planning, ltea_status *status)
 {
-    lay_out(self, max_subcarriers);
+    lay_out(self, max_subcarriers, 1);
     self->n_subcarriers = 0;
     for (size_t grid = 0; grid <= self->grid; grid++) {
         self->inverse[grid] =
@@ -48,9 +56,11 @@ void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, ltea_fft_planni
     self->fft_in = ltea_allocate(self->n_points, sizeof(ltea_cf32), status);
     self->fft_out = ltea_allocate(self->n_points, sizeof(ltea_cf32), status);
     self->centring = ltea_allocate(self->stride, sizeof(ltea_cf32), status);
+    self->skew = ltea_allocate(max_combs * self->stride, sizeof(ltea_cf32), status);
     self->overlap = ltea_allocate(2 * self->stride, sizeof(float), status);
     self->novelty = ltea_allocate(self->stride, sizeof(float), status);
-    self->correlations = ltea_allocate(2 * self->n_series * self->stride, sizeof(float), status);
+    self->correlations =
+        ltea_allocate(2 * max_combs * self->n_inputs * self->stride, sizeof(float), status);
     self->basis = ltea_allocate(MAX_FOUND * self->stride, sizeof(float), status);
 }
 
@@ -63,28 +73,39 @@ void ltea_pursuit_release(pursuit *self)
     free(self->fft_in);
     free(self->fft_out);
     free(self->centring);
+    free(self->skew);
     free(self->overlap);
     free(self->novelty);
     free(self->correlations);
     free(self->basis);
 }
 
-/* Tabulates what depends only on the width of the allocation. */
+/* exp(j 2 pi subcarriers delay), for each candidate. */
+static void tabulate_ramp(const pursuit *self, double subcarriers, ltea_cf32 *ramp)
+{
+    const ltea_phase step = phase_from_turns(subcarriers / (double)self->n_points);
+    ltea_vector()->chirp(step * (ltea_phase)self->first_delay, step, 0, ramp, self->n_candidates);
+}
+
+/* Tabulates what depends only on the width of the allocation and on its combs. */
 static void tabulate(pursuit *self)
 {
     const double width = (double)self->n_subcarriers;
+    const double n_combs = (double)self->n_combs;
     const double half_turn = M_PI / (double)self->n_points;
+    memset(self->overlap, 0, 2 * self->stride * sizeof *self->overlap);
     self->overlap[self->stride] = 1 + RIDGE;
-    for (size_t distance = 1; distance < self->stride; distance++) {
+    for (size_t distance = 1; distance < self->n_candidates; distance++) {
         const double angle = half_turn * (double)distance;
         self->overlap[self->stride - distance] = self->overlap[self->stride + distance] =
-            (float)(sin(width * angle) / (width * sin(angle)));
+            (float)(n_combs * sin(width * angle) / (width * sin(n_combs * angle)));
     }
-    const ltea_phase step = phase_from_turns((width - 1) / 2 / (double)self->n_points);
-    ltea_vector()->chirp(step * (ltea_phase)self->first_delay, step, 0, self->centring,
-                         self->n_candidates);
+    tabulate_ramp(self, (width - 1) / 2, self->centring);
     ltea_vector()->scale(self->centring, (float)(1 / sqrt(width)), self->centring,
                          self->n_candidates);
+    for (size_t comb = 0; comb < self->n_combs; comb++) {
+        tabulate_ramp(self, (double)comb - (n_combs - 1) / 2, self->skew + comb * self->stride);
+    }
 }
 
 static size_t bin_of(const pursuit *self, size_t candidate)
@@ -93,20 +114,49 @@ static size_t bin_of(const pursuit *self, size_t candidate)
     return (size_t)(delay < 0 ? delay + (ptrdiff_t)self->n_points : delay);
 }
 
-static void correlate(pursuit *self, const ltea_cf32 *series)
+/* The transform of a comb is a sum of equally spaced stretches of the transform of the whole. */
+static void correlate_comb(pursuit *self, size_t comb, size_t input)
 {
-    memset(self->fft_in, 0, self->n_points * sizeof *self->fft_in);
-    for (size_t s = 0; s < self->n_series; s++) {
-        float *const re = self->correlations + 2 * s * self->stride;
-        float *const im = re + self->stride;
-        memcpy(self->fft_in, series + s * self->n_subcarriers,
-               self->n_subcarriers * sizeof *series);
-        ltea_fft_run(self->inverse[self->grid], self->fft_in, self->fft_out);
-        memset(re, 0, 2 * self->stride * sizeof *re);
-        for (size_t i = 0; i < self->n_candidates; i++) {
-            const ltea_cf32 value = cf_mul_conj(self->fft_out[bin_of(self, i)], self->centring[i]);
-            re[i] = value.re;
-            im[i] = value.im;
+    const struct ltea_vector_kernels *const vector = ltea_vector();
+    const size_t n = self->n_candidates;
+    ltea_cf32 *const sum = self->fft_in;
+    memset(sum, 0, n * sizeof *sum);
+    for (size_t part = 0; part < self->n_combs; part++) {
+        const ltea_cf32 weight =
+            cf_scale(cf_from_turns(-(double)(comb * part) / (double)self->n_combs),
+                     1 / sqrtf((float)self->n_combs));
+        const size_t start =
+            (bin_of(self, 0) + part * self->n_points / self->n_combs) % self->n_points;
+        const size_t before_wrap = LTEA_MIN(n, self->n_points - start);
+        vector->accumulate(self->fft_out + start, weight, sum, before_wrap);
+        vector->accumulate(self->fft_out, weight, sum + before_wrap, n - before_wrap);
+    }
+    vector->multiply_conj(sum, self->centring, sum, n);
+    vector->multiply_conj(sum, self->skew + comb * self->stride, sum, n);
+
+    float *const re = self->correlations + 2 * (comb * self->n_inputs + input) * self->stride;
+    memset(re, 0, 2 * self->stride * sizeof *re);
+    for (size_t i = 0; i < n; i++) {
+        re[i] = sum[i].re;
+        re[self->stride + i] = sum[i].im;
+    }
+}
+
+static void transform_to_delays(pursuit *self, const ltea_cf32 *values)
+{
+    memcpy(self->fft_in, values, self->n_subcarriers * sizeof *values);
+    memset(self->fft_in + self->n_subcarriers, 0,
+           (self->n_points - self->n_subcarriers) * sizeof *values);
+    ltea_fft_run(self->inverse[self->grid], self->fft_in, self->fft_out);
+}
+
+static void correlate(pursuit *self, const ltea_cf32 *inputs)
+{
+    self->n_series = self->n_combs * self->n_inputs;
+    for (size_t input = 0; input < self->n_inputs; input++) {
+        transform_to_delays(self, inputs + input * self->n_subcarriers);
+        for (size_t comb = 0; comb < self->n_combs; comb++) {
+            correlate_comb(self, comb, input);
         }
     }
     for (size_t i = 0; i < self->stride; i++) {
@@ -138,23 +188,19 @@ static void add_path(pursuit *self, size_t candidate)
     ltea_delay_search()->remove_latest(self);
 }
 
-void ltea_pursuit_search(pursuit *self, const ltea_cf32 *series, size_t n_subcarriers)
+static void find_paths(pursuit *self)
 {
-    if (self->n_subcarriers != n_subcarriers) {
-        lay_out(self, n_subcarriers);
-        tabulate(self);
-    }
-    correlate(self, series);
-
+    const size_t n_teeth = self->n_subcarriers / self->n_combs;
+    const size_t most = LTEA_MIN(self->n_subcarriers / 2, 3 * n_teeth / 4);
     /* Energies are per series. */
-    double residual = (double)n_subcarriers;
+    double residual = (double)n_teeth;
     double noise = 1;
     self->n_found = 0;
-    while (self->n_found < LTEA_MIN((size_t)MAX_FOUND, n_subcarriers / 2)) {
+    while (self->n_found < LTEA_MIN((size_t)MAX_FOUND, most)) {
         float energy = 0;
         const size_t candidate = ltea_delay_search()->best(self, &energy);
         const double explained = (double)energy / (double)self->n_series;
-        const double left = (residual - explained) / (double)(n_subcarriers - self->n_found - 1);
+        const double left = (residual - explained) / (double)(n_teeth - self->n_found - 1);
         const double noise_after = LTEA_MAX(left, RIDGE / 2);
         /* The first path needs no evidence: a weak one is still better than none. */
         if (self->n_found == 0 ? explained <= noise_after
@@ -168,23 +214,90 @@ void ltea_pursuit_search(pursuit *self, const ltea_cf32 *series, size_t n_subcar
     self->noise_variance = (float)noise;
 }
 
+/* What the later paths add to a path's coordinate. */
+static ltea_cf32 from_later(const pursuit *self, size_t path, const ltea_cf32 *gains)
+{
+    const float *const column = self->basis + path * self->stride;
+    ltea_cf32 sum = {0, 0};
+    for (size_t later = path + 1; later < self->n_found; later++) {
+        sum = cf_add(sum, cf_scale(gains[later], column[self->found[later].candidate]));
+    }
+    return sum;
+}
+
+static void solve_gains(const pursuit *self, size_t series, ltea_cf32 *gains)
+{
+    for (size_t i = self->n_found; i-- > 0;) {
+        const found_path *const path = &self->found[i];
+        gains[i] = cf_scale(cf_sub(path->coordinates[series], from_later(self, i, gains)),
+                            1 / path->pivot);
+    }
+}
+
+/* Turns the combs' coordinates into the layers'. Only gains can be moved to a common origin. */
+static void separate_layers(pursuit *self, const pilot_pattern *pattern, size_t input)
+{
+    ltea_cf32 gains[LTEA_MAX_LAYERS][MAX_FOUND] = {0};
+    for (size_t comb = 0; comb < self->n_combs; comb++) {
+        ltea_cf32 mixed[MAX_FOUND];
+        solve_gains(self, comb * self->n_inputs + input, mixed);
+        for (size_t i = 0; i < self->n_found; i++) {
+            mixed[i] = cf_mul(mixed[i], self->skew[comb * self->stride + self->found[i].candidate]);
+        }
+        for (size_t layer = 0; layer < pattern->n_layers; layer++) {
+            const ltea_cf32 weight = cf_conj(pattern->ratios[layer][input % LTEA_SLOTS][comb]);
+            ltea_vector()->accumulate(mixed, cf_scale(weight, 1 / sqrtf((float)self->n_combs)),
+                                      gains[layer], self->n_found);
+        }
+    }
+    for (size_t layer = 0; layer < pattern->n_layers; layer++) {
+        for (size_t i = 0; i < self->n_found; i++) {
+            self->found[i].coordinates[layer * self->n_inputs + input] = cf_add(
+                cf_scale(gains[layer][i], self->found[i].pivot), from_later(self, i, gains[layer]));
+        }
+    }
+}
+
+void ltea_pursuit_search(pursuit *self, const pilot_pattern *pattern, const ltea_cf32 *inputs,
+                         size_t n_subcarriers)
+{
+    if (self->n_subcarriers != n_subcarriers || self->n_combs != pattern->period) {
+        lay_out(self, n_subcarriers, pattern->period);
+        tabulate(self);
+    }
+    correlate(self, inputs);
+    find_paths(self);
+    for (size_t input = 0; self->n_combs > 1 && input < self->n_inputs; input++) {
+        separate_layers(self, pattern, input);
+    }
+    self->n_series = pattern->n_layers * self->n_inputs;
+}
+
 void ltea_pursuit_synthesise(pursuit *self, size_t series, ltea_cf32 *response)
 {
     ltea_cf32 gains[MAX_FOUND];
+    solve_gains(self, series, gains);
     memset(self->fft_in, 0, self->n_points * sizeof *self->fft_in);
-    for (size_t i = self->n_found; i-- > 0;) {
-        const found_path *const path = &self->found[i];
-        const float *const column = self->basis + i * self->stride;
-        ltea_cf32 own = path->coordinates[series];
-        for (size_t later = i + 1; later < self->n_found; later++) {
-            own = cf_sub(own, cf_scale(gains[later], column[self->found[later].candidate]));
-        }
-        gains[i] = cf_scale(own, 1 / path->pivot);
-        self->fft_in[bin_of(self, path->candidate)] =
-            cf_mul(gains[i], self->centring[path->candidate]);
+    for (size_t i = 0; i < self->n_found; i++) {
+        const size_t candidate = self->found[i].candidate;
+        self->fft_in[bin_of(self, candidate)] = cf_mul(gains[i], self->centring[candidate]);
     }
     ltea_fft_run(self->forward[self->grid], self->fft_in, self->fft_out);
     memcpy(response, self->fft_out, self->n_subcarriers * sizeof *response);
+}
+
+double ltea_pursuit_window(pursuit *self, double prefix_ns, ltea_cf32 *values)
+{
+    const size_t n = self->n_points;
+    const size_t late =
+        (size_t)lround(prefix_ns * unambiguous_share(self->n_combs, prefix_ns * 4 / 3) * (double)n /
+                       LTEA_SYMBOL_NS);
+    const size_t early = late / 3;
+    transform_to_delays(self, values);
+    memset(self->fft_out + late, 0, (n - early - late) * sizeof *values);
+    ltea_fft_run(self->forward[self->grid], self->fft_out, self->fft_in);
+    ltea_vector()->scale(self->fft_in, 1 / (float)n, values, self->n_subcarriers);
+    return (double)(early + late) / (double)n;
 }
 
 double ltea_pursuit_delay_ns(const pursuit *self, size_t path)
@@ -193,11 +306,11 @@ double ltea_pursuit_delay_ns(const pursuit *self, size_t path)
     return (double)delay * LTEA_SYMBOL_NS / (double)self->n_points;
 }
 
-float ltea_pursuit_snr(const pursuit *self, size_t path)
+float ltea_pursuit_snr(const pursuit *self, series_range series, size_t path)
 {
     float energy = 0;
-    for (size_t s = 0; s < self->n_series; s++) {
+    for (size_t s = series.first; s < series.end; s++) {
         energy += cf_power(self->found[path].coordinates[s]);
     }
-    return LTEA_MAX(energy / ((float)self->n_series * self->noise_variance) - 1, 0);
+    return LTEA_MAX(energy / ((float)(series.end - series.first) * self->noise_variance) - 1, 0);
 }

@@ -8,6 +8,9 @@
  *
  * With frequency counted from the middle of the allocation, the inner product of two candidates
  * is real and depends only on their distance, so the search never returns to the subcarriers.
+ *
+ * If the layers' pilots differ by patterns of period P, then every P-th subcarrier sees one fixed
+ * mix of their channels. These P combs share the layers' delays, so they are simply more series.
  */
 #ifndef LTEA_ESTIMATION_PURSUIT_H
 #define LTEA_ESTIMATION_PURSUIT_H
@@ -19,7 +22,8 @@
 
 enum {
     MAX_FOUND = 128,
-    MAX_SERIES = LTEA_MAX_RX * LTEA_SLOTS,
+    MAX_COMBS = 4,
+    MAX_SERIES = MAX_COMBS * LTEA_MAX_RX * LTEA_SLOTS,
     N_GRIDS = 5,
     CANDIDATE_ALIGNMENT = 16 /* The floats in the widest vector. */
 };
@@ -34,17 +38,30 @@ typedef struct found_path {
     ltea_cf32 coordinates[MAX_SERIES];
 } found_path;
 
+/* Each layer's pilots over the first layer's. */
+typedef struct pilot_pattern {
+    size_t n_layers, period;
+    ltea_cf32 ratios[LTEA_MAX_LAYERS][LTEA_SLOTS][MAX_COMBS];
+} pilot_pattern;
+
+/* Some of the series, such as one user's. */
+typedef struct series_range {
+    size_t first, end;
+} series_range;
+
 typedef struct pursuit {
     double earliest_ns, latest_ns;
-    size_t n_series;
+    size_t n_inputs; /* [rx][slot] */
     ltea_fft *inverse[N_GRIDS], *forward[N_GRIDS];
     ltea_cf32 *fft_in, *fft_out;
 
-    size_t n_subcarriers;
+    size_t n_subcarriers, n_combs;
+    size_t n_series; /* [comb][input] in the search, and [layer][input] after it. */
     size_t grid, n_points;
     ptrdiff_t first_delay; /* In grid points. */
     size_t n_candidates, stride;
     ltea_cf32 *centring; /* [candidate]: moves the frequency origin to the middle. */
+    ltea_cf32 *skew;     /* [comb][candidate]: moves it from there to the middle of a comb. */
     float *overlap;      /* [stride + distance] */
     float *novelty;      /* [candidate]: the share of it that is not yet explained. */
     float *correlations; /* [series][re, im][candidate], with the residual. */
@@ -55,13 +72,17 @@ typedef struct pursuit {
     float noise_variance;
 } pursuit;
 
-/* `self` starts zeroed but for earliest_ns, latest_ns and n_series. The status is sticky. */
-void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, ltea_fft_planning planning,
-                          ltea_status *status);
+/* `self` starts zeroed but for earliest_ns, latest_ns and n_inputs. The status is sticky. */
+void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, size_t max_combs,
+                          ltea_fft_planning planning, ltea_status *status);
 void ltea_pursuit_release(pursuit *self);
 
-/* Searches `[series][subcarrier]`, whose mean power is 1. */
-void ltea_pursuit_search(pursuit *self, const ltea_cf32 *series, size_t n_subcarriers);
+/* Searches `[input][subcarrier]`, whose mean power is 1. */
+void ltea_pursuit_search(pursuit *self, const pilot_pattern *pattern, const ltea_cf32 *inputs,
+                         size_t n_subcarriers);
+
+/* Keeps the delays from a third of the prefix before it to its end. Returns the noise's share. */
+double ltea_pursuit_window(pursuit *self, double prefix_ns, ltea_cf32 *values);
 
 /* Turns the paths' coordinates in one series, changed or not, back into subcarriers. */
 void ltea_pursuit_synthesise(pursuit *self, size_t series, ltea_cf32 *response);
@@ -69,7 +90,7 @@ void ltea_pursuit_synthesise(pursuit *self, size_t series, ltea_cf32 *response);
 double ltea_pursuit_delay_ns(const pursuit *self, size_t path);
 
 /* The ratio of a path's power to the noise in its coordinates. */
-float ltea_pursuit_snr(const pursuit *self, size_t path);
+float ltea_pursuit_snr(const pursuit *self, series_range series, size_t path);
 
 struct ltea_delay_search_kernels {
     /* Takes found[n_found - 1] out of the correlations. */

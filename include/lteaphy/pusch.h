@@ -6,12 +6,16 @@
  * A config describes the carrier and the antennas, and is fixed when a handle is created. A grant
  * describes one subframe's transmission, and may change on every call. Transmitter and receiver
  * take the same two structs.
+ *
+ * A payload is the transport block, packed with the most significant bit first. With two codewords
+ * the second block follows the first, from the next whole byte.
  */
 #ifndef LTEA_PUSCH_H
 #define LTEA_PUSCH_H
 
 #include <lteaphy/coding.h>
 #include <lteaphy/core.h>
+#include <lteaphy/diversity.h>
 #include <lteaphy/equalizer.h>
 #include <lteaphy/estimation.h>
 #include <lteaphy/modulation.h>
@@ -26,6 +30,7 @@ typedef struct ltea_pusch_config {
     size_t size;                      /**< Set by ltea_pusch_config_init(). */
     ltea_bandwidth bandwidth;         /**< Default 5 MHz. */
     ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
+    unsigned n_tx;                    /**< Transmit antennas: 1, 2 or 4. Default 1. */
     unsigned n_rx;                    /**< Receive antennas, 1 to 8. Default 1. */
     ltea_fft_planning fft_planning;   /**< Default LTEA_FFT_ESTIMATE. */
     ltea_estimation estimation;       /**< Default LTEA_ESTIMATION_ADAPTIVE. */
@@ -33,6 +38,9 @@ typedef struct ltea_pusch_config {
     ltea_demapper demapper;           /**< Default max-log. */
     ltea_turbo_algorithm decoder;     /**< Default LTEA_TURBO_FAST. */
     unsigned max_iterations;          /**< Of the turbo decoder, 1 to 32. Default 8. */
+    /** Measure interference in each resource block, and reject it across antennas. Default false.
+     */
+    bool reject_interference;
 } ltea_pusch_config;
 
 /** The value of ltea_pusch_grant::prb_start_slot1 that keeps both slots in one place. */
@@ -65,6 +73,34 @@ typedef struct ltea_pusch_grant {
     bool shortened;         /**< Leave the last symbol empty, for a sounding signal. */
     bool scrambling;        /**< Default true, as in the standard. */
     ltea_waveform waveform; /**< Default SC-FDM, as in the standard. */
+
+    unsigned n_layers;    /**< The rank, 1 to n_tx. From 2 on there are two codewords. Default 1. */
+    bool single_codeword; /**< At rank 2: one codeword on both layers, as in a retransmission. */
+    /**
+     * `[group][tx][layer]`, for equal groups of the allocation's subcarriers; see precoding.h.
+     * Default NULL: each layer on its own antenna, with a total power of 1.
+     */
+    const ltea_cf32 *precoders;
+    size_t n_precoders; /**< Its length in values. */
+    /**
+     * Not in the standard: each antenna sends its own pilots, and the receiver applies the
+     * precoders. Use it with several groups, whose edges would break the estimate of precoded ones.
+     */
+    bool antenna_pilots;
+    ltea_diversity diversity; /**< Not in the standard: a code for n_tx antennas, at rank 1. */
+    bool assume_constant;     /**< For its receiver: see ltea_diversity_config::assume_constant. */
+
+    /**
+     * For the receiver: a second user on the same resources, with one antenna like the first and
+     * with pilots 3, 4, 6, 8 or 9 twelfths away. Their block is received as the second codeword.
+     */
+    const struct ltea_pusch_grant *partner;
+    /**
+     * For the receiver: known covariances of interference plus noise, to reject it by. They are
+     * `[group][rx][rx]`, for at most n_prb equal groups of subcarriers.
+     */
+    const ltea_cf32 *covariances;
+    size_t n_covariances; /**< Its length in values. */
 } ltea_pusch_grant;
 
 /** What receiving a subframe came to. */
@@ -93,7 +129,7 @@ LTEA_API ltea_status ltea_pusch_grant_init(ltea_pusch_grant *grant, size_t size)
 /** Prepares a result for the receive functions. */
 LTEA_API ltea_status ltea_pusch_result_init(ltea_pusch_result *result, size_t size);
 
-/** Sets a codeword's modulation and block size from an MCS index. Set the grant's n_prb first. */
+/** Sets a codeword's modulation and block size from an MCS index. Set n_prb and the rank first. */
 LTEA_API ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,
                                               ltea_mcs_table table, unsigned mcs);
 
@@ -107,6 +143,9 @@ LTEA_API ltea_status ltea_pusch_grant_set_frc(ltea_pusch_grant *grant, const cha
 LTEA_API ltea_status ltea_pusch_grant_set_rate(ltea_pusch_grant *grant,
                                                const ltea_pusch_config *config, unsigned codeword,
                                                ltea_modulation modulation, double code_rate);
+
+/** Returns the number of codewords in a grant, its partner's included; 0 for NULL. */
+LTEA_API unsigned ltea_pusch_codewords(const ltea_pusch_grant *grant);
 
 /** Checks a grant against a config, and gives the length of its payload in bytes. */
 LTEA_API ltea_status ltea_pusch_payload_size(const ltea_pusch_config *config,
@@ -124,7 +163,7 @@ LTEA_API void ltea_pusch_transmitter_destroy(ltea_pusch_transmitter *transmitter
  *
  * @param transmitter  The transmitter.
  * @param grant        What to send, and where.
- * @param payload      The transport block, packed with the most significant bit first.
+ * @param payload      The transport blocks.
  * @param n_bytes      See ltea_pusch_payload_size().
  * @param samples      Receives `[tx][sample]`.
  * @param n_samples    Its length: ltea_numerology::n_samples for each antenna.
@@ -140,6 +179,14 @@ LTEA_API ltea_status ltea_pusch_transmit(ltea_pusch_transmitter *transmitter,
 LTEA_API ltea_status ltea_pusch_transmit_grid(ltea_pusch_transmitter *transmitter,
                                               const ltea_pusch_grant *grant, const uint8_t *payload,
                                               size_t n_bytes, ltea_cf32 *grid, size_t n_grid);
+
+/**
+ * Sends only pilots, from each antenna, so that the receiver can measure the whole channel of the
+ * allocation. This stands in for the standard's sounding signal.
+ */
+LTEA_API ltea_status ltea_pusch_transmit_sounding(ltea_pusch_transmitter *transmitter,
+                                                  const ltea_pusch_grant *grant, ltea_cf32 *grid,
+                                                  size_t n_grid);
 
 /** Creates a receiver for any grant on a carrier. */
 LTEA_API ltea_status ltea_pusch_receiver_create(const ltea_pusch_config *config,
@@ -158,7 +205,7 @@ LTEA_API void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver);
  * @param samples    `[rx][sample]`.
  * @param n_samples  n_rx * ltea_numerology::n_samples.
  * @param harq       One buffer for each codeword, or NULL for no HARQ.
- * @param payload    Receives the transport block; the best guess if the CRC fails.
+ * @param payload    Receives the transport blocks; the best guess if the CRC fails.
  * @param n_bytes    Its length.
  * @param result     Receives the CRC's verdict and the measurements.
  */
@@ -181,12 +228,23 @@ LTEA_API ltea_status ltea_pusch_receive_grid(ltea_pusch_receiver *receiver,
 /**
  * As ltea_pusch_receive_grid(), but is told the channel and the noise variance: for perfect
  * channel knowledge, or for your own estimator. `response` is `[rx][tx][symbol][subcarrier]` over
- * the whole carrier, as ltea_channel_response() gives it.
+ * the whole carrier, as ltea_channel_response() gives it. A partner's follows.
  */
 LTEA_API ltea_status ltea_pusch_receive_known_channel(
     ltea_pusch_receiver *receiver, const ltea_pusch_grant *grant, const ltea_cf32 *grid,
     size_t n_grid, const ltea_cf32 *response, size_t n_response, float noise_variance,
     ltea_harq_buffer *const *harq, uint8_t *payload, size_t n_bytes, ltea_pusch_result *result);
+
+/**
+ * Measures the channel from ltea_pusch_transmit_sounding(). `channel` receives the allocation's
+ * `[rx][tx][subcarrier]` in the middle of the subframe, as ltea_precoder_select() takes it, and
+ * `result` the noise variance.
+ */
+LTEA_API ltea_status ltea_pusch_receive_sounding(ltea_pusch_receiver *receiver,
+                                                 const ltea_pusch_grant *grant,
+                                                 const ltea_cf32 *grid, size_t n_grid,
+                                                 ltea_cf32 *channel, size_t n_channel,
+                                                 ltea_pusch_result *result);
 
 #ifdef __cplusplus
 }

@@ -48,6 +48,25 @@ static float peak_of(const ltea_pusch_receiver *self, const pusch_plan *plan,
     return peak;
 }
 
+static ltea_status read_estimate(ltea_pusch_receiver *self, reception *subframe)
+{
+    const pusch_plan *const plan = &subframe->plan;
+    const size_t n_layers = count_pilot_layers(&self->setup, plan);
+    const size_t n_values = self->setup.config.n_rx * n_layers * plan->width;
+    subframe->per_antenna = pilots_are_per_antenna(plan);
+    for (size_t index = 0; index < plan->n_data_symbols; index++) {
+        ltea_cf32 *const channel = channel_at(self, plan, index);
+        float error = 0;
+        LTEA_TRY(ltea_estimator_response(self->estimator, plan->data_symbols[index], channel,
+                                         n_values, &error));
+        subframe->noise[index] = (float)subframe->report.noise_variance + error;
+        if (subframe->per_antenna) {
+            ltea_vector()->scale(channel, sqrtf((float)n_layers), channel, n_values);
+        }
+    }
+    return LTEA_OK;
+}
+
 ltea_status ltea_pusch_estimate(ltea_pusch_receiver *self, reception *subframe)
 {
     const pusch_plan *const plan = &subframe->plan;
@@ -56,46 +75,115 @@ ltea_status ltea_pusch_estimate(ltea_pusch_receiver *self, reception *subframe)
     subframe->gain = gain_for(peak_of(self, plan, subframe->grid, n_rx));
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
         gather(self, subframe, subframe->grid, n_rx, plan->pilot_symbols[slot],
-               self->received + slot * plan->width, n_pilots);
+               self->scratch + slot * plan->width, n_pilots);
     }
     const ltea_pilot_layout layout = {
         .size = sizeof layout,
         .n_subcarriers = (unsigned)plan->width,
         .hopping = plan->hopping,
+        .n_layers = count_pilot_layers(&self->setup, plan),
+        .n_partner_layers = plan->grant.partner != NULL,
     };
     subframe->report.size = sizeof subframe->report;
     LTEA_TRY(ltea_pusch_pilots(&self->setup, plan, self->pilots));
-    return ltea_estimate_channel(self->estimator, &layout, self->received, n_rx * n_pilots,
-                                 self->pilots, n_pilots, &subframe->report);
+    LTEA_TRY(ltea_estimate_channel(self->estimator, &layout, self->scratch, n_rx * n_pilots,
+                                   self->pilots, layout.n_layers * n_pilots, &subframe->report));
+    if (self->setup.config.reject_interference) {
+        LTEA_TRY(ltea_estimator_covariance(self->estimator, self->covariances,
+                                           LTEA_SLOTS * plan->grant.n_prb * n_rx * n_rx));
+    }
+    return read_estimate(self, subframe);
 }
 
-void ltea_pusch_adopt_channel(const ltea_pusch_receiver *self, reception *subframe,
-                              float noise_variance)
+void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe,
+                              const ltea_cf32 *response, float noise_variance)
 {
     const pusch_plan *const plan = &subframe->plan;
     const size_t n_rx = self->setup.config.n_rx;
-    subframe->gain =
-        gain_for(peak_of(self, plan, subframe->grid, n_rx) +
-                 peak_of(self, plan, subframe->known_channel, n_rx) + sqrtf(noise_variance));
+    const size_t n_links = n_rx * count_columns(&self->setup, plan);
+    subframe->gain = gain_for(peak_of(self, plan, subframe->grid, n_rx) +
+                              peak_of(self, plan, response, n_links) + sqrtf(noise_variance));
     const double squared_gain = (double)subframe->gain * subframe->gain;
+    const size_t n_users = plan->grant.partner != NULL ? 2 : 1;
+    const size_t per_user = n_links / n_users;
     subframe->report.noise_variance = noise_variance * squared_gain;
     subframe->report.signal_power =
-        pilot_power(self, plan, subframe->known_channel, n_rx) * squared_gain;
+        (double)n_users * pilot_power(self, plan, response, n_links) * squared_gain;
+    subframe->per_antenna = self->setup.config.n_tx > 1;
+    for (size_t index = 0; index < plan->n_data_symbols; index++) {
+        subframe->noise[index] = (float)subframe->report.noise_variance;
+        for (size_t user = 0; user < n_users; user++) {
+            gather(self, subframe, response + user * per_user * self->setup.carrier.n_elements,
+                   per_user, plan->data_symbols[index],
+                   channel_at(self, plan, index) + user * plan->width, n_users * plan->width);
+        }
+    }
 }
 
-ltea_status ltea_pusch_observe(ltea_pusch_receiver *self, const reception *subframe,
-                               unsigned symbol, float *noise_variance)
+static ltea_status apply_precoders(ltea_pusch_receiver *self, const pusch_plan *plan)
 {
-    const size_t n_rx = self->setup.config.n_rx;
-    const size_t width = subframe->plan.width;
-    float channel_error = 0;
-    gather(self, subframe, subframe->grid, n_rx, symbol, self->received, width);
-    if (subframe->known_channel != NULL) {
-        gather(self, subframe, subframe->known_channel, n_rx, symbol, self->channel, width);
-    } else {
-        LTEA_TRY(ltea_estimator_response(self->estimator, symbol, self->channel, n_rx * width,
-                                         &channel_error));
+    precoding how;
+    ltea_pusch_precoding(&self->setup, plan, &how);
+    const size_t per_column = how.shape.n_rx * plan->width;
+    for (size_t index = 0; index < plan->n_data_symbols; index++) {
+        ltea_cf32 *const channel = channel_at(self, plan, index);
+        LTEA_TRY(ltea_precode_channel(&how.shape, how.matrices, how.n_values, channel,
+                                      how.shape.n_tx * per_column, self->scratch,
+                                      plan->n_layers * per_column));
+        memcpy(channel, self->scratch, plan->n_layers * per_column * sizeof *channel);
     }
-    *noise_variance = (float)subframe->report.noise_variance + channel_error;
     return LTEA_OK;
+}
+
+static ltea_status whiten_rows(ltea_pusch_receiver *self, const pusch_plan *plan,
+                               const ltea_cf32 *filters, size_t n_filters, ltea_cf32 *rows,
+                               size_t n_columns)
+{
+    const unsigned n_rx = self->setup.config.n_rx;
+    const size_t n_values = n_rx * n_columns * plan->width;
+    LTEA_TRY(ltea_whiten(n_rx, plan->width, filters, n_filters, rows, n_values, self->scratch,
+                         n_values));
+    memcpy(rows, self->scratch, n_values * sizeof *rows);
+    return LTEA_OK;
+}
+
+/* The channel's error comes from the same interference, so whitening serves for it too. */
+static ltea_status whiten(ltea_pusch_receiver *self, reception *subframe)
+{
+    const pusch_plan *const plan = &subframe->plan;
+    const unsigned n_rx = self->setup.config.n_rx;
+    const bool given = plan->grant.covariances != NULL;
+    const bool per_slot = !given && plan->hopping;
+    const size_t n_filters = given ? plan->grant.n_covariances : plan->grant.n_prb * n_rx * n_rx;
+    const size_t n_all = per_slot ? LTEA_SLOTS * n_filters : n_filters;
+    LTEA_TRY(ltea_whitening_filters(n_rx, given ? plan->grant.covariances : self->covariances,
+                                    n_all, self->filters, n_all));
+    ltea_vector()->scale(self->filters, given ? 1 / subframe->gain : 1, self->filters, n_all);
+
+    const float white = (float)subframe->report.noise_variance;
+    for (size_t index = 0; index < plan->n_data_symbols; index++) {
+        const bool second =
+            per_slot && plan->data_symbols[index] >= self->setup.carrier.n_symbols / LTEA_SLOTS;
+        const ltea_cf32 *const filters = self->filters + (second ? n_filters : 0);
+        LTEA_TRY(whiten_rows(self, plan, filters, n_filters, received_at(self, plan, index), 1));
+        LTEA_TRY(whiten_rows(self, plan, filters, n_filters, channel_at(self, plan, index),
+                             subframe->per_antenna ? self->setup.config.n_tx : plan->n_layers));
+        subframe->noise[index] = white > 0 ? subframe->noise[index] / white : 1;
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_pusch_observe(ltea_pusch_receiver *self, reception *subframe)
+{
+    const pusch_plan *const plan = &subframe->plan;
+    for (size_t index = 0; index < plan->n_data_symbols; index++) {
+        gather(self, subframe, subframe->grid, self->setup.config.n_rx, plan->data_symbols[index],
+               received_at(self, plan, index), plan->width);
+    }
+    if (subframe->per_antenna && plan->grant.diversity == LTEA_DIVERSITY_NONE) {
+        LTEA_TRY(apply_precoders(self, plan));
+        subframe->per_antenna = false;
+    }
+    const bool rejects = self->setup.config.reject_interference || plan->grant.covariances != NULL;
+    return rejects ? whiten(self, subframe) : LTEA_OK;
 }

@@ -4,10 +4,9 @@
 #include "core/scalar.h"
 #include "core/structs.h"
 
-#include <lteaphy/sequence.h>
-
 static const ltea_pusch_config default_config = {
     .bandwidth = LTEA_BANDWIDTH_5_MHZ,
+    .n_tx = 1,
     .n_rx = 1,
     .max_iterations = 8,
 };
@@ -17,6 +16,7 @@ static const ltea_pusch_grant default_grant = {
     .prb_start_slot1 = LTEA_NO_HOPPING,
     .modulation = {LTEA_QPSK, LTEA_QPSK},
     .scrambling = true,
+    .n_layers = 1,
 };
 
 ltea_status ltea_pusch_config_init(ltea_pusch_config *config, size_t size)
@@ -33,14 +33,20 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
 {
     LTEA_STRUCT_READ(ltea_pusch_config, settings, config, default_config);
     LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, &setup->carrier));
+    LTEA_REQUIRE(settings.n_tx == 1 || settings.n_tx == 2 || settings.n_tx == 4,
+                 "n_tx is %u; it must be 1, 2 or 4", settings.n_tx);
     LTEA_REQUIRE_RANGE(settings.n_rx, 1, LTEA_MAX_RX);
     LTEA_REQUIRE_RANGE(settings.estimation, LTEA_ESTIMATION_ADAPTIVE, LTEA_ESTIMATION_WIENER);
     LTEA_REQUIRE_RANGE(settings.equalization, LTEA_EQUALIZATION_MMSE, LTEA_EQUALIZATION_MRC);
     LTEA_REQUIRE_RANGE(settings.demapper, LTEA_DEMAPPER_MAX_LOG, LTEA_DEMAPPER_EXACT);
     LTEA_REQUIRE_RANGE(settings.decoder, LTEA_TURBO_FAST, LTEA_TURBO_LOG_MAP);
+    LTEA_REQUIRE(!settings.reject_interference ||
+                     settings.estimation != LTEA_ESTIMATION_LEAST_SQUARES,
+                 "reject_interference needs an estimation that smooths; it is least squares");
     setup->config = settings;
 
-    const size_t capacity = setup->carrier.n_subcarriers * MAX_DATA_SYMBOLS * LTEA_256QAM;
+    const size_t capacity =
+        LTEA_MIN(settings.n_tx, 2) * setup->carrier.n_subcarriers * MAX_DATA_SYMBOLS * LTEA_256QAM;
     setup->transport = (ltea_transport_config){
         .size = sizeof setup->transport,
         .max_bits = capacity,
@@ -103,8 +109,8 @@ static ltea_status check_modulation(ltea_modulation modulation)
     return ltea_check_modulation(modulation);
 }
 
-ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *grant,
-                            pusch_plan *plan)
+static ltea_status read_grant(const pusch_setup *setup, const ltea_pusch_grant *grant,
+                              pusch_plan *plan)
 {
     LTEA_STRUCT_READ(ltea_pusch_grant, given, grant, default_grant);
     LTEA_REQUIRE_RANGE(given.cell_id, 0, LTEA_MAX_CELL_ID);
@@ -114,45 +120,99 @@ ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *gr
     LTEA_REQUIRE_RANGE(given.dci_cyclic_shift, 0, 7);
     LTEA_REQUIRE_RANGE(given.delta_ss, 0, 29);
     LTEA_REQUIRE_RANGE(given.waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
-    *plan = (pusch_plan){.grant = given};
-    LTEA_TRY(place(setup, plan));
-    LTEA_TRY(check_modulation(given.modulation[0]));
-    LTEA_REQUIRE_RANGE(given.n_bits[0], 1, setup->transport.max_bits);
-    LTEA_REQUIRE_RANGE(given.rv[0], 0, 3);
+    *plan = (pusch_plan){.grant = given, .n_layers = given.n_layers};
+    return place(setup, plan);
+}
 
-    plan->format = (ltea_transport_format){
-        .size = sizeof plan->format,
-        .n_bits = given.n_bits[0],
-        .n_coded_bits = plan->n_data_symbols * plan->width * given.modulation[0],
-        .modulation = given.modulation[0],
-        .n_layers = 1,
-        .rv = given.rv[0],
-        .n_symbols = plan->n_data_symbols,
+static unsigned count_codewords(const ltea_pusch_grant *grant)
+{
+    return grant->n_layers > 1 && !grant->single_codeword ? 2 : 1;
+}
+
+/* TS 36.211, Table 5.3.2A.2-1. An unused second codeword counts as one layer. */
+static unsigned layers_of(const ltea_pusch_grant *grant, unsigned index)
+{
+    return index < count_codewords(grant) && (grant->n_layers + index) / count_codewords(grant) > 1
+               ? 2
+               : 1;
+}
+
+static ltea_status add_codeword(const pusch_setup *setup, const ltea_pusch_grant *grant,
+                                unsigned index, pusch_plan *plan)
+{
+    LTEA_TRY(check_modulation(grant->modulation[index]));
+    LTEA_REQUIRE(grant->n_bits[index] >= 1 && grant->n_bits[index] <= setup->transport.max_bits,
+                 "n_bits[%u] is %zu; it must be from 1 to %zu", index, grant->n_bits[index],
+                 setup->transport.max_bits);
+    LTEA_REQUIRE(grant->rv[index] <= 3, "rv[%u] is %u; it must be from 0 to 3", index,
+                 grant->rv[index]);
+    const unsigned n_layers = layers_of(grant, index);
+    const codeword_plan word = {
+        .format =
+            {
+                .size = sizeof word.format,
+                .n_bits = grant->n_bits[index],
+                .n_coded_bits =
+                    n_layers * plan->n_data_symbols * plan->width * grant->modulation[index],
+                .modulation = grant->modulation[index],
+                .n_layers = n_layers,
+                .rv = grant->rv[index],
+                .n_symbols = plan->n_data_symbols,
+            },
+        .scrambled = grant->scrambling,
+        /* TS 36.211, 5.3.1 */
+        .scrambling_seed = grant->rnti << 14 | index << 13 | grant->subframe << 9 | grant->cell_id,
+        .first_layer = plan->codewords[0].format.n_layers,
+        .first_byte = plan->payload_bytes,
+        .n_bytes = divide_up(grant->n_bits[index], 8),
     };
-    /* TS 36.211, 5.3.1 */
-    plan->scrambling_seed = given.rnti << 14 | given.subframe << 9 | given.cell_id;
-    plan->payload_bytes = divide_up(given.n_bits[0], 8);
+    plan->codewords[plan->n_codewords++] = word;
+    plan->payload_bytes += word.n_bytes;
     return LTEA_OK;
 }
 
-ltea_status ltea_pusch_pilots(const pusch_setup *setup, const pusch_plan *plan, ltea_cf32 *pilots)
+static ltea_status add_partner(const pusch_setup *setup, pusch_plan *plan)
 {
-    const ltea_pusch_grant *const grant = &plan->grant;
-    const ltea_dmrs_config dmrs = {
-        .size = sizeof dmrs,
-        .cyclic_prefix = setup->config.cyclic_prefix,
-        .cell_id = grant->cell_id,
-        .subframe = grant->subframe,
-        .n_prb = grant->n_prb,
-        .n_layers = 1,
-        .cyclic_shift = grant->cyclic_shift,
-        .dci_cyclic_shift = grant->dci_cyclic_shift,
-        .delta_ss = grant->delta_ss,
-        .group_hopping = grant->group_hopping,
-        .sequence_hopping = grant->sequence_hopping,
-        .cover_code = grant->cover_code,
-    };
-    return ltea_dmrs_generate(&dmrs, pilots, LTEA_SLOTS * plan->width);
+    LTEA_REQUIRE(setup->config.n_tx == 1 && !plan->grant.antenna_pilots,
+                 "partner needs an n_tx of 1, and no antenna_pilots");
+    pusch_plan other;
+    LTEA_TRY(read_grant(setup, plan->grant.partner, &other));
+    LTEA_TRY(ltea_pusch_check_antennas(setup, &other));
+    LTEA_REQUIRE(other.width == plan->width && other.n_data_symbols == plan->n_data_symbols &&
+                     other.grant.waveform == plan->grant.waveform &&
+                     memcmp(other.offsets, plan->offsets, sizeof plan->offsets) == 0,
+                 "partner must have the same resource blocks, symbols and waveform");
+    plan->partner = other.grant;
+    plan->n_layers++;
+    return add_codeword(setup, &plan->partner, 0, plan);
+}
+
+ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *grant,
+                            pusch_plan *plan)
+{
+    LTEA_TRY(read_grant(setup, grant, plan));
+    LTEA_TRY(ltea_pusch_check_antennas(setup, plan));
+    if (plan->grant.waveform == LTEA_WAVEFORM_SCFDM) {
+        plan->dft_size = plan->width / (plan->grant.diversity == LTEA_DIVERSITY_FS_STC ? 2 : 1);
+    }
+    for (unsigned index = 0; index < count_codewords(&plan->grant); index++) {
+        LTEA_TRY(add_codeword(setup, &plan->grant, index, plan));
+    }
+    return plan->grant.partner != NULL ? add_partner(setup, plan) : LTEA_OK;
+}
+
+ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_grant *grant,
+                                     pusch_plan *plan)
+{
+    LTEA_TRY(read_grant(setup, grant, plan));
+    plan->grant.antenna_pilots = true;
+    plan->grant.partner = NULL;
+    return LTEA_OK;
+}
+
+unsigned ltea_pusch_codewords(const ltea_pusch_grant *grant)
+{
+    return grant == NULL ? 0 : grant->partner != NULL ? 2 : count_codewords(grant);
 }
 
 ltea_status ltea_pusch_payload_size(const ltea_pusch_config *config, const ltea_pusch_grant *grant,
@@ -175,7 +235,8 @@ ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,
     LTEA_TRY(ltea_check_prb_count(changed.n_prb));
     unsigned tbs_index = 0;
     LTEA_TRY(ltea_mcs_lookup(table, mcs, &changed.modulation[codeword], &tbs_index));
-    LTEA_TRY(ltea_tbs_lookup(tbs_index, changed.n_prb, 1, &changed.n_bits[codeword]));
+    LTEA_TRY(ltea_tbs_lookup(tbs_index, changed.n_prb, layers_of(&changed, codeword),
+                             &changed.n_bits[codeword]));
     LTEA_STRUCT_WRITE(grant, changed);
     return LTEA_OK;
 }
@@ -203,8 +264,9 @@ ltea_status ltea_pusch_grant_set_rate(ltea_pusch_grant *grant, const ltea_pusch_
     pusch_plan plan = {.grant = changed};
     LTEA_TRY(ltea_pusch_setup(config, &setup));
     LTEA_TRY(place(&setup, &plan));
-    LTEA_TRY(ltea_transport_size_for_rate(plan.n_data_symbols * plan.width * modulation, code_rate,
-                                          &changed.n_bits[codeword]));
+    LTEA_TRY(ltea_transport_size_for_rate(layers_of(&changed, codeword) * plan.n_data_symbols *
+                                              plan.width * modulation,
+                                          code_rate, &changed.n_bits[codeword]));
     changed.modulation[codeword] = modulation;
     LTEA_STRUCT_WRITE(grant, changed);
     return LTEA_OK;

@@ -4,11 +4,13 @@
 
 #include "core/carrier.h"
 
+#include <lteaphy/precoding.h>
 #include <lteaphy/pusch.h>
 #include <lteaphy/waveform.h>
 
 enum {
-    MAX_DATA_SYMBOLS = LTEA_MAX_SYMBOLS - LTEA_SLOTS
+    MAX_DATA_SYMBOLS = LTEA_MAX_SYMBOLS - LTEA_SLOTS,
+    DIVERSITY_SYMBOLS = 4 /* The longest space-time code word. */
 };
 
 typedef struct pusch_setup {
@@ -18,16 +20,27 @@ typedef struct pusch_setup {
     ltea_ofdm_config ofdm;
 } pusch_setup;
 
+typedef struct codeword_plan {
+    ltea_transport_format format;
+    bool scrambled;
+    uint32_t scrambling_seed;
+    size_t first_layer;
+    size_t first_byte, n_bytes; /* In the payload. */
+} codeword_plan;
+
 typedef struct pusch_plan {
     ltea_pusch_grant grant;
-    size_t width; /* Subcarriers. */
+    ltea_pusch_grant partner; /* If the grant has one. */
+    size_t width;             /* Subcarriers. */
     bool hopping;
     size_t offsets[LTEA_MAX_SYMBOLS]; /* Where the allocation starts in a grid, by symbol. */
     unsigned pilot_symbols[LTEA_SLOTS];
     unsigned data_symbols[MAX_DATA_SYMBOLS];
     unsigned n_data_symbols;
-    ltea_transport_format format;
-    uint32_t scrambling_seed;
+    size_t dft_size;   /* 0 for OFDM. */
+    unsigned n_layers; /* With the partner's. */
+    codeword_plan codewords[LTEA_MAX_CODEWORDS];
+    unsigned n_codewords;
     size_t payload_bytes;
 } pusch_plan;
 
@@ -35,7 +48,38 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
 ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *grant,
                             pusch_plan *plan);
 
-/* Gives the reference signals, [slot][subcarrier]. */
+/* The same for sounding: the grant's place and pilots, on every antenna and with no partner. */
+ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_grant *grant,
+                                     pusch_plan *plan);
+
+static inline bool pilots_are_per_antenna(const pusch_plan *plan)
+{
+    return plan->grant.antenna_pilots || plan->grant.diversity != LTEA_DIVERSITY_NONE;
+}
+
+static inline unsigned count_pilot_layers(const pusch_setup *setup, const pusch_plan *plan)
+{
+    return pilots_are_per_antenna(plan) ? setup->config.n_tx : plan->n_layers;
+}
+
+/* The precoders of a grant. The default ones are kept in `identity`. */
+typedef struct precoding {
+    ltea_precoding_config shape;
+    const ltea_cf32 *matrices;
+    size_t n_values;
+    ltea_cf32 identity[LTEA_MAX_TX * LTEA_MAX_LAYERS];
+} precoding;
+
+/* Checks the rank, precoders and diversity code of a plan that has been placed. */
+ltea_status ltea_pusch_check_antennas(const pusch_setup *setup, const pusch_plan *plan);
+
+void ltea_pusch_precoding(const pusch_setup *setup, const pusch_plan *plan, precoding *how);
+
+/* The diversity code's shape, for the data symbols from `first` on that are coded together. */
+ltea_diversity_config ltea_pusch_diversity(const pusch_setup *setup, const pusch_plan *plan,
+                                           size_t first);
+
+/* Gives the reference signals, [layer][slot][subcarrier]. */
 ltea_status ltea_pusch_pilots(const pusch_setup *setup, const pusch_plan *plan, ltea_cf32 *pilots);
 
 #endif

@@ -1,21 +1,11 @@
 /* The PUSCH transmit chain. */
+#include "pusch/transmitter.h"
+
 #include "core/check.h"
 #include "core/memory.h"
-#include "pusch/plan.h"
+#include "core/vector.h"
 
 #include <lteaphy/sequence.h>
-
-#include <string.h>
-
-struct ltea_pusch_transmitter {
-    pusch_setup setup;
-    ltea_transport_encoder *encoder;
-    ltea_dft *dft;
-    ltea_ofdm *ofdm;
-    uint8_t *bits;
-    ltea_cf32 *pilots;
-    ltea_cf32 *grid;
-};
 
 static ltea_status build(ltea_pusch_transmitter *self)
 {
@@ -26,8 +16,11 @@ static ltea_status build(ltea_pusch_transmitter *self)
     LTEA_TRY(ltea_ofdm_create(&setup->ofdm, &self->ofdm));
     ltea_status status = LTEA_OK;
     self->bits = ltea_allocate(setup->transport.max_coded_bits, 1, &status);
-    self->pilots = ltea_allocate(LTEA_SLOTS * width, sizeof(ltea_cf32), &status);
-    self->grid = ltea_allocate(setup->carrier.n_elements, sizeof(ltea_cf32), &status);
+    const size_t row_size = setup->config.n_tx * width * sizeof(ltea_cf32);
+    self->layers = ltea_allocate(MAX_DATA_SYMBOLS, row_size, &status);
+    self->pilots = ltea_allocate(LTEA_SLOTS, row_size, &status);
+    self->scratch = ltea_allocate(DIVERSITY_SYMBOLS, row_size, &status);
+    self->grid = ltea_allocate(setup->carrier.n_symbols, row_size, &status);
     return status;
 }
 
@@ -55,35 +48,138 @@ void ltea_pusch_transmitter_destroy(ltea_pusch_transmitter *transmitter)
         ltea_dft_destroy(transmitter->dft);
         ltea_ofdm_destroy(transmitter->ofdm);
         free(transmitter->bits);
+        free(transmitter->layers);
         free(transmitter->pilots);
+        free(transmitter->scratch);
         free(transmitter->grid);
         free(transmitter);
     }
 }
 
-static ltea_status map_data(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *grid)
+/* A codeword's symbols take turns on its layers (TS 36.211, 5.3.2A). */
+static ltea_status modulate(ltea_pusch_transmitter *self, const pusch_plan *plan,
+                            const codeword_plan *word)
 {
     const size_t width = plan->width;
-    const size_t bits_per_row = width * plan->format.modulation;
-    for (size_t i = 0; i < plan->n_data_symbols; i++) {
-        ltea_cf32 *const row = grid + plan->offsets[plan->data_symbols[i]];
-        LTEA_TRY(ltea_modulate(plan->format.modulation, self->bits + i * bits_per_row, bits_per_row,
-                               row, width));
-        if (plan->grant.waveform == LTEA_WAVEFORM_SCFDM) {
-            LTEA_TRY(ltea_dft_spread(self->dft, width, row, width, row, width));
+    const size_t n_symbols = word->format.n_layers * width;
+    const size_t n_bits = n_symbols * word->format.modulation;
+    for (size_t index = 0; index < plan->n_data_symbols; index++) {
+        ltea_cf32 *const rows = self->layers + (index * plan->n_layers + word->first_layer) * width;
+        LTEA_TRY(ltea_modulate(word->format.modulation, self->bits + index * n_bits, n_bits,
+                               n_symbols > width ? self->scratch : rows, n_symbols));
+        for (size_t k = 0; n_symbols > width && k < width; k++) {
+            rows[k] = self->scratch[2 * k];
+            rows[width + k] = self->scratch[2 * k + 1];
         }
     }
     return LTEA_OK;
 }
 
-static ltea_status map_pilots(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *grid)
+ltea_status ltea_pusch_encode(ltea_pusch_transmitter *self, const pusch_plan *plan,
+                              const uint8_t *payload)
 {
-    LTEA_TRY(ltea_pusch_pilots(&self->setup, plan, self->pilots));
-    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        memcpy(grid + plan->offsets[plan->pilot_symbols[slot]], self->pilots + slot * plan->width,
-               plan->width * sizeof *grid);
+    LTEA_REQUIRE(plan->grant.partner == NULL,
+                 "partner is set, but a transmitter sends for one user");
+    for (const codeword_plan *word = plan->codewords; word < plan->codewords + plan->n_codewords;
+         word++) {
+        const size_t n_coded = word->format.n_coded_bits;
+        LTEA_TRY(ltea_transport_encode(self->encoder, &word->format, payload + word->first_byte,
+                                       word->n_bytes, self->bits, n_coded));
+        if (word->scrambled) {
+            LTEA_TRY(ltea_scramble_bits(word->scrambling_seed, self->bits, n_coded));
+        }
+        LTEA_TRY(modulate(self, plan, word));
     }
     return LTEA_OK;
+}
+
+/* Puts one row on each antenna's grid. The rows lie `stride` apart. */
+static void scatter(const pusch_setup *setup, const pusch_plan *plan, const ltea_cf32 *rows,
+                    size_t stride, unsigned symbol, ltea_cf32 *grid)
+{
+    for (size_t tx = 0; tx < setup->config.n_tx; tx++) {
+        memcpy(grid + tx * setup->carrier.n_elements + plan->offsets[symbol], rows + tx * stride,
+               plan->width * sizeof *grid);
+    }
+}
+
+static ltea_status map_precoded(ltea_pusch_transmitter *self, const pusch_plan *plan,
+                                const ltea_cf32 *layers, unsigned symbol, ltea_cf32 *grid)
+{
+    const size_t n_tx = self->setup.config.n_tx;
+    if (n_tx > 1) {
+        precoding how;
+        ltea_pusch_precoding(&self->setup, plan, &how);
+        LTEA_TRY(ltea_precode(&how.shape, how.matrices, how.n_values, layers,
+                              plan->n_layers * plan->width, self->scratch, n_tx * plan->width));
+    }
+    scatter(&self->setup, plan, n_tx > 1 ? self->scratch : layers, plan->width, symbol, grid);
+    return LTEA_OK;
+}
+
+static ltea_status map_diversity(ltea_pusch_transmitter *self, const pusch_plan *plan,
+                                 ltea_cf32 *grid)
+{
+    const size_t width = plan->width;
+    for (size_t first = 0; first < plan->n_data_symbols; first += DIVERSITY_SYMBOLS) {
+        const ltea_diversity_config code = ltea_pusch_diversity(&self->setup, plan, first);
+        const size_t n_values = code.n_symbols * width;
+        LTEA_TRY(ltea_diversity_encode(&code, self->layers + first * width, n_values, self->scratch,
+                                       self->setup.config.n_tx * n_values));
+        for (size_t i = 0; i < code.n_symbols; i++) {
+            scatter(&self->setup, plan, self->scratch + i * width, n_values,
+                    plan->data_symbols[first + i], grid);
+        }
+    }
+    return LTEA_OK;
+}
+
+/* Clears the grid first. */
+static ltea_status map_pilots(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *grid)
+{
+    const pusch_setup *const setup = &self->setup;
+    const size_t width = plan->width;
+    const size_t n_layers = count_pilot_layers(setup, plan);
+    const float amplitude = pilots_are_per_antenna(plan) ? 1 / sqrtf((float)n_layers) : 1;
+    ltea_cf32 *const rows = self->scratch + setup->config.n_tx * width;
+    LTEA_TRY(ltea_pusch_pilots(setup, plan, self->pilots));
+    memset(grid, 0, setup->config.n_tx * setup->carrier.n_elements * sizeof *grid);
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        for (size_t layer = 0; layer < n_layers; layer++) {
+            ltea_vector()->scale(self->pilots + (layer * LTEA_SLOTS + slot) * width, amplitude,
+                                 rows + layer * width, width);
+        }
+        if (pilots_are_per_antenna(plan)) {
+            scatter(setup, plan, rows, width, plan->pilot_symbols[slot], grid);
+        } else {
+            LTEA_TRY(map_precoded(self, plan, rows, plan->pilot_symbols[slot], grid));
+        }
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *grid)
+{
+    const size_t per_symbol = plan->n_layers * plan->width;
+    const size_t n_values = plan->n_data_symbols * per_symbol;
+    LTEA_TRY(map_pilots(self, plan, grid));
+    if (plan->dft_size > 0) {
+        LTEA_TRY(ltea_dft_spread(self->dft, plan->dft_size, self->layers, n_values, self->layers,
+                                 n_values));
+    }
+    if (plan->grant.diversity != LTEA_DIVERSITY_NONE) {
+        return map_diversity(self, plan, grid);
+    }
+    for (size_t index = 0; index < plan->n_data_symbols; index++) {
+        LTEA_TRY(map_precoded(self, plan, self->layers + index * per_symbol,
+                              plan->data_symbols[index], grid));
+    }
+    return LTEA_OK;
+}
+
+static size_t grid_length(const ltea_pusch_transmitter *self)
+{
+    return self->setup.config.n_tx * self->setup.carrier.n_elements;
 }
 
 ltea_status ltea_pusch_transmit_grid(ltea_pusch_transmitter *transmitter,
@@ -91,20 +187,22 @@ ltea_status ltea_pusch_transmit_grid(ltea_pusch_transmitter *transmitter,
                                      size_t n_bytes, ltea_cf32 *grid, size_t n_grid)
 {
     LTEA_REQUIRE_POINTER(transmitter);
-    const size_t n_elements = transmitter->setup.carrier.n_elements;
     pusch_plan plan;
     LTEA_TRY(ltea_pusch_plan(&transmitter->setup, grant, &plan));
     LTEA_REQUIRE_INPUT(payload, n_bytes, plan.payload_bytes);
-    LTEA_REQUIRE_OUTPUT(grid, n_grid, n_elements);
+    LTEA_REQUIRE_OUTPUT(grid, n_grid, grid_length(transmitter));
+    LTEA_TRY(ltea_pusch_encode(transmitter, &plan, payload));
+    return ltea_pusch_map(transmitter, &plan, grid);
+}
 
-    const size_t n_coded = plan.format.n_coded_bits;
-    LTEA_TRY(ltea_transport_encode(transmitter->encoder, &plan.format, payload, n_bytes,
-                                   transmitter->bits, n_coded));
-    if (plan.grant.scrambling) {
-        LTEA_TRY(ltea_scramble_bits(plan.scrambling_seed, transmitter->bits, n_coded));
-    }
-    memset(grid, 0, n_elements * sizeof *grid);
-    LTEA_TRY(map_data(transmitter, &plan, grid));
+ltea_status ltea_pusch_transmit_sounding(ltea_pusch_transmitter *transmitter,
+                                         const ltea_pusch_grant *grant, ltea_cf32 *grid,
+                                         size_t n_grid)
+{
+    LTEA_REQUIRE_POINTER(transmitter);
+    pusch_plan plan;
+    LTEA_TRY(ltea_pusch_plan_sounding(&transmitter->setup, grant, &plan));
+    LTEA_REQUIRE_OUTPUT(grid, n_grid, grid_length(transmitter));
     return map_pilots(transmitter, &plan, grid);
 }
 
@@ -113,7 +211,7 @@ ltea_status ltea_pusch_transmit(ltea_pusch_transmitter *transmitter, const ltea_
                                 size_t n_samples)
 {
     LTEA_REQUIRE_POINTER(transmitter);
-    const size_t n_grid = transmitter->setup.carrier.n_elements;
+    const size_t n_grid = grid_length(transmitter);
     LTEA_TRY(
         ltea_pusch_transmit_grid(transmitter, grant, payload, n_bytes, transmitter->grid, n_grid));
     return ltea_ofdm_modulate(transmitter->ofdm, transmitter->grid, n_grid, samples, n_samples);

@@ -1,0 +1,110 @@
+/* From observations to symbol estimates, and from those to LLRs. */
+#include "core/check.h"
+#include "core/scalar.h"
+#include "pusch/receiver.h"
+
+#include <lteaphy/sequence.h>
+
+static ltea_status equalize_layers(ltea_pusch_receiver *self, const reception *subframe,
+                                   size_t index)
+{
+    const pusch_plan *const plan = &subframe->plan;
+    const size_t n_received = self->setup.config.n_rx * plan->width;
+    const size_t n_estimates = plan->n_layers * plan->width;
+    const size_t n_variances = plan->n_layers * subframe->variances_per_row;
+    const ltea_equalizer_config shape = {
+        .size = sizeof shape,
+        .method = self->setup.config.equalization,
+        .waveform = plan->grant.waveform,
+        .n_rx = self->setup.config.n_rx,
+        .n_layers = plan->n_layers,
+        .n_subcarriers = plan->width,
+        .noise_variance = subframe->noise[index],
+    };
+    return ltea_equalize(&shape, received_at(self, plan, index), n_received,
+                         channel_at(self, plan, index), n_received * plan->n_layers,
+                         self->estimates + index * n_estimates, n_estimates,
+                         self->variances + index * n_variances, n_variances);
+}
+
+/* Turns [symbol][row][subcarrier] into [row][symbol][subcarrier]. */
+static void stack_symbols(const ltea_diversity_config *code, const ltea_cf32 *in, size_t n_rows,
+                          ltea_cf32 *out)
+{
+    const size_t width = code->n_subcarriers;
+    for (size_t i = 0; i < code->n_symbols * n_rows; i++) {
+        memcpy(out + (i % n_rows * code->n_symbols + i / n_rows) * width, in + i * width,
+               width * sizeof *out);
+    }
+}
+
+static ltea_status combine_diversity(ltea_pusch_receiver *self, const reception *subframe,
+                                     size_t first)
+{
+    const pusch_plan *const plan = &subframe->plan;
+    const size_t n_tx = self->setup.config.n_tx;
+    ltea_diversity_config code = ltea_pusch_diversity(&self->setup, plan, first);
+    const size_t n_estimates = code.n_symbols * plan->width;
+    const size_t n_received = code.n_rx * n_estimates;
+    ltea_cf32 *const channel = self->scratch + n_received;
+    code.noise_variance = 0;
+    for (size_t i = 0; i < code.n_symbols; i++) {
+        code.noise_variance += subframe->noise[first + i] / (float)code.n_symbols;
+    }
+    stack_symbols(&code, received_at(self, plan, first), code.n_rx, self->scratch);
+    stack_symbols(&code, channel_at(self, plan, first), code.n_rx * n_tx, channel);
+    return ltea_diversity_decode(self->diversity, &code, self->scratch, n_received, channel,
+                                 n_received * n_tx, self->estimates + first * plan->width,
+                                 self->variances + first * plan->width, n_estimates);
+}
+
+ltea_status ltea_pusch_equalize(ltea_pusch_receiver *self, reception *subframe)
+{
+    const pusch_plan *const plan = &subframe->plan;
+    const bool coded = plan->grant.diversity != LTEA_DIVERSITY_NONE;
+    subframe->variances_per_row = coded || plan->dft_size == 0 ? plan->width : 1;
+    for (size_t index = 0; index < plan->n_data_symbols; index += coded ? DIVERSITY_SYMBOLS : 1) {
+        LTEA_TRY(coded ? combine_diversity(self, subframe, index)
+                       : equalize_layers(self, subframe, index));
+    }
+    const size_t n_values = plan->n_data_symbols * plan->n_layers * plan->width;
+    return plan->dft_size > 0 ? ltea_dft_despread(self->dft, plan->dft_size, self->estimates,
+                                                  n_values, self->estimates, n_values)
+                              : LTEA_OK;
+}
+
+static ltea_status demap_symbol(ltea_pusch_receiver *self, const reception *subframe,
+                                const codeword_plan *word, size_t index, float *llr)
+{
+    const size_t width = subframe->plan.width;
+    const size_t row = index * subframe->plan.n_layers + word->first_layer;
+    const size_t per_row = subframe->variances_per_row;
+    const ltea_cf32 *const estimates = self->estimates + row * width;
+    const float *const variances = self->variances + row * per_row;
+    const ltea_modulation modulation = word->format.modulation;
+    const ltea_demapper demapper = self->setup.config.demapper;
+    if (word->format.n_layers == 1) {
+        return ltea_demap(modulation, demapper, estimates, width, variances, per_row, llr,
+                          width * modulation);
+    }
+    for (size_t k = 0; k < width; k++) {
+        for (size_t layer = 0; layer < 2; layer++) {
+            self->scratch[2 * k + layer] = estimates[layer * width + k];
+            self->paired_variances[2 * k + layer] =
+                variances[layer * per_row + (per_row > 1 ? k : 0)];
+        }
+    }
+    return ltea_demap(modulation, demapper, self->scratch, 2 * width, self->paired_variances,
+                      2 * width, llr, 2 * width * modulation);
+}
+
+ltea_status ltea_pusch_demap(ltea_pusch_receiver *self, const reception *subframe,
+                             const codeword_plan *word, float *llr)
+{
+    const size_t n_llr = word->format.n_coded_bits;
+    const size_t n_symbols = subframe->plan.n_data_symbols;
+    for (size_t index = 0; index < n_symbols; index++) {
+        LTEA_TRY(demap_symbol(self, subframe, word, index, llr + index * n_llr / n_symbols));
+    }
+    return word->scrambled ? ltea_scramble_llr(word->scrambling_seed, llr, n_llr) : LTEA_OK;
+}

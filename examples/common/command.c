@@ -10,8 +10,8 @@
 static const struct {
     const char *name;
     double value;
-} neutral[] = {{"--tx", 1},   {"--rx", 1},      {"--rank", 1},
-               {"--harq", 1}, {"--doppler", 0}, {"--speed", 0}};
+} neutral[] = {{"--tx", 1},      {"--rx", 1},    {"--rank", 1},     {"--harq", 1},
+               {"--doppler", 0}, {"--speed", 0}, {"--imbalance", 0}};
 
 static bool is_named(const char *word, size_t length, const char *name)
 {
@@ -29,10 +29,10 @@ static bool is_neutral(const char *name, size_t length, const char *value)
     return false;
 }
 
-static const option *find_option(const command *chosen, const char *word, size_t length)
+static const option *find_option(const option *const *tables, const char *word, size_t length)
 {
     for (size_t table = 0; table < MAX_TABLES; table++) {
-        for (const option *o = chosen->tables[table]; o != NULL && o->name != NULL; o++) {
+        for (const option *o = tables[table]; o != NULL && o->name != NULL; o++) {
             if (is_named(word, length, o->name)) {
                 return o;
             }
@@ -59,7 +59,7 @@ static int take_option(const command *chosen, command_line *line, const char *wo
     const size_t length = strcspn(word, "=");
     const bool attached = word[length] == '=';
     const char *const value = attached ? word + length + 1 : next;
-    const option *const declared = find_option(chosen, word, length);
+    const option *const declared = find_option(chosen->tables, word, length);
     if (declared == NULL && !is_neutral(word, length, value)) {
         fail("%.*s is not an option of %s; --help lists them", (int)length, word,
              chosen->name != NULL ? chosen->name : program_name);
@@ -96,6 +96,13 @@ static void parse(const command *chosen, command_line *line, int first)
             line->operands[line->n_operands++] = word;
             i++;
         }
+    }
+}
+
+void options_assume(command_line *line, const char *name, const char *value, const char *other)
+{
+    if (!option_given(line, name) && !option_given(line, other)) {
+        record(line, find_option(line->tables, name, strlen(name)), value);
     }
 }
 
@@ -179,7 +186,7 @@ int run_program(const char *name, const char *summary, const command *const *com
     } else if (chosen == NULL) {
         refuse_command(commands, n_commands, first_word);
     } else {
-        command_line line = {.argc = argc, .argv = argv};
+        command_line line = {.argc = argc, .argv = argv, .tables = chosen->tables};
         parse(chosen, &line, chosen->name != NULL ? 2 : 1);
         status = chosen->run(&line);
     }

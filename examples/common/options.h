@@ -17,7 +17,7 @@ typedef struct option {
 
 enum {
     MAX_OPTIONS = 128,
-    MAX_TABLES = 8
+    MAX_TABLES = 16
 };
 
 typedef struct given_option {
@@ -29,6 +29,7 @@ typedef struct given_option {
 typedef struct command_line {
     int argc; /* The whole line, from the program's name on. */
     char **argv;
+    const option *const *tables;
     given_option given[MAX_OPTIONS];
     size_t n_given;
     const char *operands[MAX_OPTIONS];
@@ -65,6 +66,9 @@ unsigned option_choice(command_line *line, const char *name, unsigned fallback);
 /* Reads numbers and START:STEP:STOP ranges, separated by commas. Returns how many. */
 size_t option_list(command_line *line, const char *name, double low, double high, double *values,
                    size_t capacity);
+
+/* Acts as if an option had this value, unless it or `other` is given. */
+void options_assume(command_line *line, const char *name, const char *value, const char *other);
 
 /* Fails if both are given. */
 void options_exclude(const command_line *line, const char *one, const char *other);

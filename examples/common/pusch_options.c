@@ -12,6 +12,10 @@ const option pusch_grant_options[] = {
     {"--prb-start-slot1", "N", "the same for the second slot, to hop"},
     {"--shortened", NULL, "leave the last symbol empty"},
     {"--waveform", "scfdm|ofdm", "default scfdm"},
+    {"--tx", "N", "transmit antennas: 1, 2 or 4; default 1"},
+    {"--rank", "N", "layers, at most --tx; from 2 on in two codewords; default 1"},
+    {"--diversity", "none|stc|sfc|low-cm-sfc|ea-stc|ps-stc|fs-stc|sfbc",
+     "a transmit diversity code; sets --tx; default none"},
     {"--scrambling", "on|off", "default on"},
     {"--cell-id", "N", "0 to 503; default 0"},
     {"--rnti", "N", "0 to 65535; default 0"},
@@ -26,6 +30,7 @@ const option pusch_grant_options[] = {
 
 const option pusch_receiver_options[] = {
     {"--receiver", "mmse|zf|mrc", "the equaliser; default mmse"},
+    {"--assume-constant", NULL, "with --diversity: take the channel as constant over a code word"},
     {"--estimator", "adaptive|ls|wiener", "for an estimated channel; default adaptive"},
     {"--demapper", "max-log|exact", "default max-log"},
     DECODER_OPTION,
@@ -44,6 +49,20 @@ static void read_identity(command_line *line, ltea_pusch_grant *grant)
     grant->sequence_hopping = option_switch(line, "--sequence-hopping");
     grant->cover_code = option_switch(line, "--cover-code");
     grant->scrambling = option_choice(line, "--scrambling", 0) == 0;
+}
+
+static void read_layers(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant)
+{
+    grant->diversity = (ltea_diversity)option_choice(line, "--diversity", LTEA_DIVERSITY_NONE);
+    const unsigned usual = ltea_diversity_antennas(grant->diversity);
+    config->n_tx = option_unsigned(line, "--tx", 1, LTEA_MAX_TX, usual);
+    if (config->n_tx == 3) {
+        fail("--tx is 3; it must be 1, 2 or 4");
+    }
+    grant->n_layers = option_unsigned(line, "--rank", 1, config->n_tx, 1);
+    if (grant->diversity != LTEA_DIVERSITY_NONE && (config->n_tx != usual || grant->n_layers > 1)) {
+        fail("this --diversity needs --tx %u and --rank 1", usual);
+    }
 }
 
 static void read_width(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant)
@@ -87,13 +106,13 @@ static void read_position(command_line *line, ltea_pusch_config *config, ltea_pu
 }
 
 static void read_block_size(command_line *line, const ltea_pusch_config *config,
-                            ltea_pusch_grant *grant)
+                            ltea_pusch_grant *grant, unsigned codeword)
 {
     options_exclude(line, "--mcs", "--modulation");
     options_exclude(line, "--rate", "--tbs");
     if (option_given(line, "--mcs")) {
         const ltea_mcs_table table = (ltea_mcs_table)option_choice(line, "--mcs-table", 0);
-        check_for("--mcs", ltea_pusch_grant_set_mcs(grant, 0, table,
+        check_for("--mcs", ltea_pusch_grant_set_mcs(grant, codeword, table,
                                                     option_unsigned(line, "--mcs", 0, 28, 0)));
         return;
     }
@@ -102,34 +121,43 @@ static void read_block_size(command_line *line, const ltea_pusch_config *config,
     }
     const ltea_modulation modulation = read_modulation(line, "--modulation", LTEA_QPSK);
     if (option_given(line, "--tbs")) {
-        grant->modulation[0] = modulation;
-        grant->n_bits[0] = option_count(line, "--tbs", 1, 1152 * (uint64_t)config->bandwidth, 0);
+        grant->modulation[codeword] = modulation;
+        grant->n_bits[codeword] = option_count(
+            line, "--tbs", 1, (grant->n_layers > 3 ? 2304 : 1152) * (uint64_t)config->bandwidth, 0);
         return;
     }
     option_require(line, "--rate", "with --modulation");
-    check_for("--rate", ltea_pusch_grant_set_rate(grant, config, 0, modulation,
+    check_for("--rate", ltea_pusch_grant_set_rate(grant, config, codeword, modulation,
                                                   option_number(line, "--rate", 0.01, 1, 0)));
 }
 
 size_t read_pusch_link(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant)
 {
     read_identity(line, grant);
+    read_layers(line, config, grant);
     read_width(line, config, grant);
     read_position(line, config, grant);
     config->cyclic_prefix = read_cyclic_prefix(line, config->cyclic_prefix);
     grant->shortened = option_switch(line, "--shortened");
     grant->waveform = (ltea_waveform)option_choice(line, "--waveform", LTEA_WAVEFORM_SCFDM);
-    if (!option_given(line, "--frc")) {
-        read_block_size(line, config, grant);
+    for (unsigned i = 0; i < ltea_pusch_codewords(grant) && !option_given(line, "--frc"); i++) {
+        read_block_size(line, config, grant, i);
     }
     size_t n_bytes = 0;
     check(ltea_pusch_payload_size(config, grant, &n_bytes));
     return n_bytes;
 }
 
-void read_pusch_receiver(command_line *line, ltea_pusch_config *config, bool estimates_channel)
+void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant,
+                         bool estimates_channel)
 {
     config->equalization = (ltea_equalization)option_choice(line, "--receiver", 0);
+    if (grant->diversity != LTEA_DIVERSITY_NONE) {
+        grant->assume_constant = option_switch(line, "--assume-constant");
+        if (config->equalization != LTEA_EQUALIZATION_MMSE) {
+            fail("--diversity cannot be received with --receiver zf or mrc");
+        }
+    }
     if (estimates_channel) {
         config->estimation = (ltea_estimation)option_choice(line, "--estimator", 0);
     }

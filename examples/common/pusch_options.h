@@ -11,6 +11,7 @@ extern const option pusch_receiver_options[];
 
 /* Reads the carrier and grant options into initialised structs. Returns the payload's bytes. */
 size_t read_pusch_link(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant);
-void read_pusch_receiver(command_line *line, ltea_pusch_config *config, bool estimates_channel);
+void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant,
+                         bool estimates_channel);
 
 #endif

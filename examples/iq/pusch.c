@@ -42,7 +42,7 @@ static int receive(command_line *line)
 {
     pusch_link link = read_link(line);
     link.config.n_rx = count_antennas(line, LTEA_MAX_RX);
-    read_pusch_receiver(line, &link.config, true);
+    read_pusch_receiver(line, &link.config, &link.grant, true);
     const bool verbose = option_switch(line, "--verbose");
     ltea_cf32 *const samples = read_subframe(line, link.n_samples);
 
@@ -52,18 +52,19 @@ static int receive(command_line *line)
     check(ltea_pusch_receiver_create(&link.config, &receiver));
     check(ltea_pusch_receive(receiver, &link.grant, samples, link.config.n_rx * link.n_samples,
                              NULL, link.payload, link.n_bytes, &result));
-    if (result.crc_ok[0]) {
+    const bool good = result.crc_ok[0] && result.crc_ok[ltea_pusch_codewords(&link.grant) - 1];
+    if (good) {
         print_payload(&link);
     }
-    if (verbose || !result.crc_ok[0]) {
+    if (verbose || !good) {
         warn("CRC %s; SNR %.1f dB, timing offset %.0f ns, frequency offset %.0f Hz",
-             result.crc_ok[0] ? "passed" : "failed", result.snr_db, result.timing_offset_ns,
+             good ? "passed" : "failed", result.snr_db, result.timing_offset_ns,
              result.frequency_offset_hz);
     }
     ltea_pusch_receiver_destroy(receiver);
     free(samples);
     free(link.payload);
-    return result.crc_ok[0] ? 0 : 1;
+    return good ? 0 : 1;
 }
 
 static void read_payload(command_line *line, pusch_link *link)
@@ -75,7 +76,10 @@ static void read_payload(command_line *line, pusch_link *link)
         check(ltea_random_create(option_count(line, "--seed", 0, UINT64_MAX, 1), 0, &random));
         check(ltea_random_bytes(random, link->payload, link->n_bytes));
         ltea_random_destroy(random);
-        link->payload[link->n_bytes - 1] &= (uint8_t)(0xFF << (0 - link->grant.n_bits[0]) % 8);
+        for (size_t i = 0, end = 0; i < ltea_pusch_codewords(&link->grant); i++) {
+            end += (link->grant.n_bits[i] + 7) / 8;
+            link->payload[end - 1] &= (uint8_t)(0xFF << (0 - link->grant.n_bits[i]) % 8);
+        }
         return;
     }
     const size_t n_digits = strspn(hex, "0123456789abcdefABCDEF");
@@ -94,7 +98,10 @@ static void read_payload(command_line *line, pusch_link *link)
 static int transmit(command_line *line)
 {
     pusch_link link = read_link(line);
-    const size_t n_samples = count_antennas(line, 1) * link.n_samples;
+    if (count_antennas(line, link.config.n_tx) != link.config.n_tx) {
+        fail("--tx is %u; give one file for each antenna", link.config.n_tx);
+    }
+    const size_t n_samples = link.config.n_tx * link.n_samples;
     read_payload(line, &link);
 
     ltea_pusch_transmitter *transmitter = NULL;

@@ -3,7 +3,8 @@
 
 int main(int argc, char **argv)
 {
-    static const command *const commands[] = {&pusch_scenario, &pucch_scenario, &turbo_scenario};
+    static const command *const commands[] = {&pusch_scenario, &pucch_scenario, &turbo_scenario,
+                                              &envelope_scenario};
     return run_program("ltea-sim", "Simulates LTE links, and prints error rates against SNR.",
                        commands, COUNT(commands), argc, argv);
 }

@@ -120,10 +120,12 @@ void propagation_reset(propagation *link, uint64_t seed, uint64_t stream)
     link->subframe = 0;
 }
 
-void propagation_skip(propagation *link, uint32_t n_subframes)
+void propagation_advance_to(propagation *link, uint32_t subframe)
 {
-    check(ltea_channel_skip(link->channel, n_subframes));
-    link->subframe += n_subframes;
+    if (subframe > link->subframe) {
+        check(ltea_channel_skip(link->channel, subframe - link->subframe));
+        link->subframe = subframe;
+    }
 }
 
 void propagate(propagation *link, float noise_variance)

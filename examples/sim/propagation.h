@@ -34,7 +34,8 @@ propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwid
 propagation propagation_create(const propagation_settings *settings);
 void propagation_destroy(propagation *link);
 void propagation_reset(propagation *link, uint64_t seed, uint64_t stream);
-void propagation_skip(propagation *link, uint32_t n_subframes);
+/* Makes this subframe the next to pass. It must not lie in the past. */
+void propagation_advance_to(propagation *link, uint32_t subframe);
 
 /* Passes `sent_grid` through the channel, to `samples` or to `grid` as the settings say. */
 void propagate(propagation *link, float noise_variance);

@@ -7,5 +7,6 @@
 extern const command turbo_scenario;
 extern const command pusch_scenario;
 extern const command pucch_scenario;
+extern const command envelope_scenario;
 
 #endif

@@ -16,6 +16,7 @@ typedef struct scene {
     unsigned n_prb, n_rx;
     float snr_db;
     unsigned n_realisations;
+    unsigned n_layers; /* If set: as many antennas, 64QAM at rate 3/4, and EPA. */
 } scene;
 
 typedef struct subframes {
@@ -39,6 +40,10 @@ static void describe(const scene *wanted, ltea_pusch_config *config, ltea_pusch_
     config->n_rx = wanted->n_rx;
     grant->n_prb = wanted->n_prb;
     check(ltea_pusch_grant_set_mcs(grant, 0, LTEA_MCS_TABLE_64QAM, 28));
+    for (unsigned i = 0; wanted->n_layers > 0 && i < LTEA_MAX_CODEWORDS; i++) {
+        config->n_tx = grant->n_layers = wanted->n_layers;
+        check(ltea_pusch_grant_set_rate(grant, config, i, LTEA_64QAM, 0.75));
+    }
 }
 
 static void transmit(void *state)
@@ -79,6 +84,8 @@ static void *prepare(const void *wanted)
     check(ltea_channel_config_init(&fading, sizeof fading));
     fading.bandwidth = s->config.bandwidth;
     fading.n_rx = s->config.n_rx;
+    fading.n_tx = s->config.n_tx;
+    fading.profile = fading.n_tx > 1 ? LTEA_PROFILE_EPA : LTEA_PROFILE_AWGN;
     check(ltea_channel_create(&fading, &s->channel));
     check(ltea_pusch_transmitter_create(&s->config, &s->transmitter));
     check(ltea_pusch_receiver_create(&s->config, &s->receiver));
@@ -130,12 +137,19 @@ static const scene edge = {
     .n_prb = 100, .n_rx = 1, .snr_db = 20.5F, .n_realisations = N_REALISATIONS};
 static const scene two_antennas = {.n_prb = 100, .n_rx = 2, .snr_db = 30, .n_realisations = 1};
 
+static const scene two_layers = {
+    .n_prb = 100, .n_rx = 2, .snr_db = 40, .n_realisations = 4, .n_layers = 2};
+static const scene four_layers = {
+    .n_prb = 100, .n_rx = 4, .snr_db = 40, .n_realisations = 4, .n_layers = 4};
+
 const workload pusch_workloads[] = {
     {"pusch_tx_100prb", &clean, prepare, transmit, finish, 0},
     {"pusch_rx_100prb", &clean, prepare, receive, finish, 0},
     {"pusch_rx_100prb_edge", &edge, prepare, receive, finish, N_REALISATIONS},
     {"pusch_rx_10prb", &narrow, prepare, receive, finish, 0},
     {"pusch_rx_100prb_1x2", &two_antennas, prepare, receive, finish, 0},
+    {"pusch_rx_100prb_2x2", &two_layers, prepare, receive, finish, 4},
+    {"pusch_rx_100prb_4x4", &four_layers, prepare, receive, finish, 4},
     {"pusch_rx_create_100prb", &clean, prepare, create_receiver, finish, 0},
     {.name = NULL},
 };

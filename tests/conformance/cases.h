@@ -59,6 +59,7 @@ void check_ratematch(test_case *c);
 void check_ulsch(test_case *c);
 void check_gold(test_case *c);
 void check_modulation(test_case *c);
+void check_precoding(test_case *c);
 void check_dmrs(test_case *c);
 void check_pusch(test_case *c);
 void check_rm20(test_case *c);

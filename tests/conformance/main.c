@@ -15,7 +15,7 @@ static case_checker find_checker(const char *kind)
         {"crc", check_crc},     {"turbo", check_turbo}, {"ratematch", check_ratematch},
         {"ulsch", check_ulsch}, {"gold", check_gold},   {"modulation", check_modulation},
         {"dmrs", check_dmrs},   {"pusch", check_pusch}, {"rm20", check_rm20},
-        {"rm32", check_rm32},   {"pucch", check_pucch},
+        {"rm32", check_rm32},   {"pucch", check_pucch}, {"precoding", check_precoding},
     };
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
         if (strcmp(kind, kinds[i].kind) == 0) {

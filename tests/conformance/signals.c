@@ -43,3 +43,35 @@ void check_dmrs(test_case *c)
     case_ok(c, ltea_dmrs_generate(&config, pilots, n_pilots));
     expect_samples(c, "seq_file", pilots, n_pilots, 1e-4);
 }
+
+void check_precoding(test_case *c)
+{
+    const size_t width = case_number(c, "n_per_port");
+    ltea_cf32 *const ports = case_buffer(c, 2 * width, sizeof *ports);
+    if (case_is(c, "scheme", "sfbc")) {
+        ltea_diversity_config code;
+        case_ok(c, ltea_diversity_config_init(&code, sizeof code));
+        code.scheme = LTEA_DIVERSITY_SFBC;
+        code.n_subcarriers = width;
+        code.n_symbols = 1;
+        case_ok(c, ltea_diversity_encode(&code, case_samples(c, "in_file", width), width, ports,
+                                         2 * width));
+    } else {
+        ltea_precoding_config shape;
+        case_ok(c, ltea_precoding_config_init(&shape, sizeof shape));
+        shape.n_layers = case_number(c, "n_layers");
+        shape.n_subcarriers = width;
+        shape.n_groups = case_is(c, "scheme", "cdd") ? width : 1;
+        const size_t n_values = shape.n_groups * 2 * shape.n_layers;
+        const size_t n_in = shape.n_layers * width;
+        ltea_cf32 *const precoders = case_buffer(c, n_values, sizeof *precoders);
+        case_ok(c,
+                case_is(c, "scheme", "cdd")
+                    ? ltea_precoder_cdd(precoders, n_values)
+                    : ltea_codebook_entry(LTEA_CODEBOOK_REL8, 2, shape.n_layers,
+                                          case_number(c, "codebook_index"), precoders, n_values));
+        case_ok(c, ltea_precode(&shape, precoders, n_values, case_samples(c, "in_file", n_in), n_in,
+                                ports, 2 * width));
+    }
+    expect_samples(c, "out_file", ports, 2 * width, 1e-6);
+}

@@ -23,6 +23,7 @@ void link_open(test_link *link)
         numerology(link->config.bandwidth, link->config.cyclic_prefix).n_samples;
     link->fading.bandwidth = link->config.bandwidth;
     link->fading.cyclic_prefix = link->config.cyclic_prefix;
+    link->fading.n_tx = link->config.n_tx;
     link->fading.n_rx = link->config.n_rx;
     OK(ltea_pusch_transmitter_create(&link->config, &link->transmitter));
     OK(ltea_pusch_receiver_create(&link->config, &link->receiver));
@@ -61,7 +62,8 @@ bool link_receive(test_link *link, ltea_harq_buffer *const *harq)
 {
     OK(ltea_pusch_receive(link->receiver, &link->grant, link->received, link->n_received, harq,
                           link->decoded, link->n_bytes, &link->result));
-    const bool good = link->result.crc_ok[0];
+    const bool good =
+        link->result.crc_ok[0] && link->result.crc_ok[ltea_pusch_codewords(&link->grant) - 1];
     EXPECT(!good || memcmp(link->payload, link->decoded, link->n_bytes) == 0);
     return good;
 }

@@ -1,0 +1,16 @@
+/* The options for correlated and unequal antennas. */
+#ifndef LTEA_SIM_ANTENNAS_H
+#define LTEA_SIM_ANTENNAS_H
+
+#include "sim/propagation.h"
+
+extern const option antenna_options[];
+
+enum {
+    MAX_CORRELATION_VALUES = LTEA_MAX_RX * LTEA_MAX_TX * LTEA_MAX_RX * LTEA_MAX_TX
+};
+
+/* Reads after the channel, which it leaves pointing at `correlation`. */
+void read_antennas(command_line *line, ltea_channel_config *channel, ltea_cf32 *correlation);
+
+#endif

@@ -1,0 +1,45 @@
+/* The closed loop: the channel as it was measured some time ago, and the precoders chosen from it.
+ */
+#ifndef LTEA_SIM_FEEDBACK_H
+#define LTEA_SIM_FEEDBACK_H
+
+#include "sim/experiment.h"
+#include "sim/precoders.h"
+#include "sim/propagation.h"
+
+extern const option feedback_options[];
+
+typedef struct feedback_settings {
+    precoder_settings precoders;
+    unsigned delay; /* In subframes. */
+    bool perfect_csi;
+    bool blind; /* TDD: the receiver works the precoders out again for itself. */
+    double calibration_db, calibration_degrees;
+} feedback_settings;
+
+typedef struct feedback {
+    const feedback_settings *settings;
+    bool at_receiver; /* The blind receiver's own, with no delay or calibration error. */
+    ltea_pusch_transmitter *transmitter; /* Borrowed, like the next two. */
+    ltea_pusch_receiver *receiver;
+    ltea_random *random;
+    propagation sounding; /* The data's channel, running behind it. */
+    ltea_precoding_config shape;
+    ltea_cf32 *channel; /* [rx][tx][subcarrier] */
+    ltea_cf32 *precoders;
+} feedback;
+
+/* Reads after the grant and the channel, and sets the grant's kind of pilots. */
+void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pusch_grant *grant,
+                   feedback_settings *settings);
+
+/* The members up to `random` are set, and the rest is zero. */
+void feedback_open(feedback *self, const propagation_settings *channel);
+void feedback_close(feedback *self);
+void feedback_reset(feedback *self, const struct drop *drop);
+
+/* Sets the grant's precoders for a subframe of the drop. */
+void feedback_update(feedback *self, const struct drop *drop, uint32_t subframe,
+                     ltea_pusch_grant *grant);
+
+#endif

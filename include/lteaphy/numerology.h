@@ -129,6 +129,14 @@ LTEA_API ltea_status ltea_cqi_lookup(ltea_mcs_table table, unsigned cqi,
 LTEA_API ltea_status ltea_frc_lookup(const char *name, unsigned *n_prb, ltea_modulation *modulation,
                                      size_t *n_bits, ltea_cyclic_prefix *cyclic_prefix);
 
+/**
+ * Gives the peak spectral efficiency in bit/s/Hz of the nominal bandwidth, with the normal prefix
+ * (Berardinelli 2010, (1.1)). `overhead` is the share of the symbols that carry no data.
+ */
+LTEA_API ltea_status ltea_peak_spectral_efficiency(ltea_bandwidth bandwidth, unsigned n_layers,
+                                                   ltea_modulation modulation, double code_rate,
+                                                   double overhead, double *efficiency);
+
 #ifdef __cplusplus
 }
 #endif

@@ -90,3 +90,20 @@ ltea_status ltea_check_modulation(ltea_modulation modulation)
                  "modulation is %d; it must be 1, 2, 4, 6 or 8 bits per symbol", (int)modulation);
     return LTEA_OK;
 }
+
+ltea_status ltea_peak_spectral_efficiency(ltea_bandwidth bandwidth, unsigned n_layers,
+                                          ltea_modulation modulation, double code_rate,
+                                          double overhead, double *efficiency)
+{
+    ltea_numerology carrier;
+    LTEA_TRY(ltea_carrier(bandwidth, LTEA_CP_NORMAL, &carrier));
+    LTEA_REQUIRE_RANGE(n_layers, 1, LTEA_MAX_LAYERS);
+    LTEA_TRY(ltea_check_modulation(modulation));
+    LTEA_REQUIRE_RANGE(code_rate, 0, 1);
+    LTEA_REQUIRE_RANGE(overhead, 0, 1);
+    LTEA_REQUIRE_POINTER(efficiency);
+    const double nominal_khz = bandwidth == LTEA_BANDWIDTH_1_4_MHZ ? 1400 : 200.0 * carrier.n_prb;
+    *efficiency = (double)(n_layers * modulation * carrier.n_elements) * code_rate *
+                  (1 - overhead) / nominal_khz;
+    return LTEA_OK;
+}

@@ -87,3 +87,15 @@ TEST(unknown_rows_are_refused)
     REFUSED(ltea_mcs_lookup(LTEA_MCS_TABLE_64QAM, 29, &modulation, &number), "mcs is 29");
     REFUSED(ltea_frc_lookup("A9-9", &number, &modulation, &n_bits, &prefix), "A9-9");
 }
+
+TEST(peak_spectral_efficiencies_are_the_published_ones)
+{
+    static const double rows[][3] = {
+        {0.8, 0, 16.128}, {0.8, 1.0 / 7, 13.824}, {0.8, 1.0 / 21, 15.36}, {0.875, 1.0 / 7, 15.12}};
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        double efficiency = 0;
+        OK(ltea_peak_spectral_efficiency(LTEA_BANDWIDTH_20_MHZ, 4, LTEA_64QAM, rows[i][0],
+                                         rows[i][1], &efficiency));
+        EXPECT_NEAR(efficiency, rows[i][2], 1e-6);
+    }
+}

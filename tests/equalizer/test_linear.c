@@ -165,3 +165,29 @@ TEST_EACH(degenerate_channels_give_finite_output_and_no_confidence, 3 * 2 * 2)
     channel[9].re = INFINITY;
     REFUSED(ltea_equalizer_sinr(&c, channel, COUNT(channel), variances, 80), "channel[9]");
 }
+
+/* With one interferer g, the best SINR is h^H (g g^H + s I)^-1 h, by the inversion lemma. */
+TEST(whitening_gives_the_best_sinr_against_an_interferer)
+{
+    const float noise = 0.01F;
+    const ltea_cf32 *const h = random_samples(3, 1);
+    const ltea_cf32 *const g = random_samples(3, 10);
+    ltea_cf32 covariance[9];
+    ltea_cf32 filter[9];
+    ltea_cf32 whitened[3];
+    double complex overlap = 0;
+    for (size_t i = 0; i < 9; i++) {
+        covariance[i] = narrow(widen(g[i / 3]) * conj(widen(g[i % 3])) + (i % 4 == 0 ? noise : 0));
+        overlap += i < 3 ? widen(h[i]) * conj(widen(g[i])) : 0;
+    }
+    const ltea_equalizer_config c = shape(LTEA_EQUALIZATION_MMSE, LTEA_WAVEFORM_OFDM, 3, 1, 1, 1);
+    float sinr = 0;
+    OK(ltea_whitening_filters(3, covariance, 9, filter, 9));
+    OK(ltea_whiten(3, 1, filter, 9, h, 3, whitened, 3));
+    OK(ltea_equalizer_sinr(&c, whitened, 3, &sinr, 1));
+    const double best =
+        (3 * mean_power(h, 3) - squared(overlap) / (3 * mean_power(g, 3) + noise)) / noise;
+    EXPECT_NEAR(sinr / best, 1, 2e-3);
+    covariance[0].re = -1;
+    REFUSED(ltea_whitening_filters(3, covariance, 9, filter, 9), "covariances is not positive");
+}

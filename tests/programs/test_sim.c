@@ -93,3 +93,53 @@ TEST(help_version_and_examples_work)
     EXPECT(strstr(SHELL_OK("first_link"), "Hello, uplink") != NULL);
     EXPECT(strstr(SHELL_OK("control_report"), "Precoded") != NULL);
 }
+
+TEST_EACH(envelopes_match_an_independent_model, 4)
+{
+    static const struct {
+        const char *options;
+        double raw_db, papr_db;
+    } rows[] = {
+        {"--waveform ofdm", 7.78, 8.39},
+        {"--diversity low-cm-sfc", 3.42, 5.80},
+        {"--modulation 16qam --diversity sfc", 5.63, 6.94},
+        {"--modulation 16qam --tx 4 --rank 3 --codebook cm-friendly-equal --antenna pooled", 6.15,
+         7.16},
+    };
+    const char *const csv = SHELL_OK("ltea-sim envelope --csv - %s", rows[RUN].options);
+    EXPECT_NEAR(csv_value(csv, "raw_cm_db", 0), rows[RUN].raw_db, 0.05);
+    EXPECT_NEAR(csv_value(csv, "cm_db", 0), (rows[RUN].raw_db - 1.52) / 1.56, 0.05);
+    EXPECT_NEAR(csv_value(csv, "papr_db", 0), rows[RUN].papr_db, 0.1);
+}
+
+TEST_EACH(each_antenna_mode_fails_in_noise_and_works_without, 9)
+{
+    static const char *const modes[] = {
+        "--tx 4 --rank 3 --codebook rel10 --harq 2 --drop-length 8",
+        "--tx 2 --codebook lloyd --granularity prb --selection distance",
+        "--tx 2 --codebook own --entries 1,0,0,0,0,0,1,0 --csi perfect --imbalance 6",
+        "--tx 4 --codebook svd-cm --tdd precoded-pilots --calibration-phase 5 --evm 5",
+        "--tx 2 --rank 2 --codebook cdd --waveform ofdm --correlation dual --xpd 0.3",
+        "--diversity fs-stc --correlation high --domain time",
+        "--users 2 --domain time",
+        "--interferer 10 --rejection estimated",
+        "--interferer 10 --rejection known --csi perfect",
+    };
+    const char *const csv = SHELL_OK("ltea-sim pusch --prb 6 --mcs 6 --rx 4 --channel epa "
+                                     "--doppler 5 --snr -25,30 --blocks 40 --csv - %s",
+                                     modes[RUN]);
+    EXPECT(csv_value(csv, "bler", 0) == 1 && csv_value(csv, "bler", 1) <= 0.05);
+}
+
+TEST(antenna_options_that_do_not_fit_are_refused)
+{
+    expect_refusal("ltea-sim pusch --frc A3-2 --snr 0 --tx 2 --rank 3", "--rank");
+    expect_refusal("ltea-sim pusch --frc A3-2 --snr 0 --tx 2 --diversity ea-stc", "--diversity");
+    expect_refusal("ltea-sim pusch --frc A3-2 --snr 0 --tx 2 --codebook rel10 --precoder 6",
+                   "--precoder");
+    expect_refusal("ltea-sim pusch --frc A3-2 --snr 0 --tx 2 --codebook cm-friendly", "--codebook");
+    expect_refusal("ltea-sim pusch --frc A3-2 --snr 0 --tx 2 --rx 2 --channel epa --correlation "
+                   "dual --xpd 0.1",
+                   "positive semi-definite");
+    SHELL_OK("alamouti && codebook_search");
+}

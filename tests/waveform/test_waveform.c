@@ -116,3 +116,25 @@ TEST(an_early_signal_off_frequency_demodulates_without_interference)
     REFUSED(ltea_ofdm_demodulate(ofdm, samples, c.n_samples, back, c.n_elements), "samples[5]");
     ltea_ofdm_destroy(ofdm);
 }
+
+/* Gaussian power is exponential: its third moment is 6, and it exceeds -ln p with probability p. */
+TEST(the_envelope_of_noise_matches_its_closed_forms)
+{
+    ltea_envelope *envelope = NULL;
+    double raw_db = 0;
+    double metric_db = 0;
+    double papr_db = 0;
+    OK(ltea_envelope_create(&envelope));
+    OK(ltea_envelope_add(envelope, random_samples(10, 1e6F), 10));
+    OK(ltea_envelope_reset(envelope));
+    REFUSED(ltea_envelope_papr(envelope, 0.01, &papr_db), "silence");
+    for (int part = 0; part < 4; part++) {
+        OK(ltea_envelope_add(envelope, random_samples(100000, 7), 100000));
+    }
+    OK(ltea_envelope_cubic_metric(envelope, 1.85, &raw_db, &metric_db));
+    OK(ltea_envelope_papr(envelope, 0.01, &papr_db));
+    EXPECT_NEAR(raw_db, 10 * log10(6), 0.1);
+    EXPECT_NEAR(metric_db, 3.38, 0.06);
+    EXPECT_NEAR(papr_db, 10 * log10(log(100)), 0.07);
+    ltea_envelope_destroy(envelope);
+}

@@ -10,6 +10,7 @@ const option channel_options[] = {
     {"--channel", "NAME",
      "awgn (default), flat, iid, epa, eva, etu, peda, pedb, veha, vehb, sui1 to sui3, tu, "
      "indoor or scmd"},
+    {"--delay-scale", "FACTOR", "stretch the delays of a fading channel; default 1"},
     {"--doppler", "HZ", "the largest Doppler shift of a fading channel; default 0"},
     {"--speed", "KMH", "the same, as a speed"},
     {"--carrier", "GHZ", "with --speed: the carrier frequency; default 2"},
@@ -20,6 +21,25 @@ const option channel_options[] = {
      "apply the channel per subcarrier, or to samples; default time only with an offset"},
     {NULL, NULL, NULL},
 };
+
+static void scale_delays(double factor, ltea_channel_config *channel)
+{
+    /* A program has one channel profile, which lasts as long as it does. */
+    static double delays_ns[LTEA_MAX_PATHS];
+    static double powers_db[LTEA_MAX_PATHS];
+    check(ltea_profile_paths(channel->profile, delays_ns, powers_db, LTEA_MAX_PATHS,
+                             &channel->n_paths));
+    for (size_t path = 0; path < channel->n_paths; path++) {
+        delays_ns[path] *= factor;
+        if (delays_ns[path] > LTEA_MAX_DELAY_NS) {
+            fail("--delay-scale gives a delay of %.0f ns; it must be at most %d", delays_ns[path],
+                 LTEA_MAX_DELAY_NS);
+        }
+    }
+    channel->profile = LTEA_PROFILE_CUSTOM;
+    channel->delays_ns = delays_ns;
+    channel->powers_db = powers_db;
+}
 
 static void read_fading(command_line *line, ltea_channel_config *channel)
 {
@@ -32,6 +52,9 @@ static void read_fading(command_line *line, ltea_channel_config *channel)
     check_for("--channel", ltea_profile_lookup(name, &channel->profile));
     if (channel->profile == LTEA_PROFILE_AWGN) {
         return;
+    }
+    if (option_given(line, "--delay-scale")) {
+        scale_delays(option_number(line, "--delay-scale", 0, 100, 1), channel);
     }
     if (option_switch(line, "--block-fading")) {
         channel->fading = LTEA_FADING_BLOCK;

@@ -260,6 +260,15 @@ typedef struct ltea_transport_result {
     bool crc_ok;              /**< Every CRC holds: the payload can be trusted. */
 } ltea_transport_result;
 
+/** How one pass of an iterative receiver decodes. Fields are 0 or false by default. */
+typedef struct ltea_transport_pass {
+    size_t size;             /**< Set by ltea_transport_pass_init(). */
+    unsigned max_iterations; /**< Up to 32, or 0 for the decoder's own limit. */
+    /** The decoder's last call was a pass over the same block: keep the code blocks that it got. */
+    bool resume;
+    bool only_on_failure; /**< Save the work of the a posteriori LLRs if every CRC holds. */
+} ltea_transport_pass;
+
 /** CRC, segmentation, turbo coding, rate matching and interleaving in one call. */
 typedef struct ltea_transport_encoder ltea_transport_encoder;
 
@@ -279,6 +288,9 @@ LTEA_API ltea_status ltea_transport_format_init(ltea_transport_format *format, s
 /** Sets the defaults. */
 LTEA_API ltea_status ltea_transport_config_init(ltea_transport_config *config, size_t size);
 
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_transport_pass_init(ltea_transport_pass *pass, size_t size);
+
 /** Prepares a result for ltea_transport_decode(). */
 LTEA_API ltea_status ltea_transport_result_init(ltea_transport_result *result, size_t size);
 
@@ -293,6 +305,9 @@ LTEA_API ltea_status ltea_harq_buffer_reset(ltea_harq_buffer *harq);
 
 /** Returns the number of transmissions combined since the last reset; 0 for NULL. */
 LTEA_API unsigned ltea_harq_buffer_transmissions(const ltea_harq_buffer *harq);
+
+/** Returns whether a buffer holds a block whose every code block has been decoded. */
+LTEA_API bool ltea_harq_buffer_decoded(const ltea_harq_buffer *harq);
 
 /** Refuses a buffer that is too small for a block of `n_bits`, or holds one of another size. */
 LTEA_API ltea_status ltea_harq_buffer_check(const ltea_harq_buffer *harq, size_t n_bits);
@@ -347,19 +362,23 @@ LTEA_API ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
  * One pass of an iterative receiver. As ltea_transport_decode(), with two differences: it gives
  * the a posteriori LLR of every bit of `llr`, and it only reads `harq`, so that the same
  * transmission can be decoded again from better LLRs. The bits of a code block whose CRC holds
- * come out as certain (+-1e12). After the last pass, call ltea_transport_combine().
+ * come out as certain (+-1e12). After the last pass, call ltea_transport_combine(). `pass` may
+ * be NULL for the defaults.
  */
 LTEA_API ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
                                                 const ltea_transport_format *format,
-                                                const float *llr, size_t n_llr,
-                                                const ltea_harq_buffer *harq, uint8_t *payload,
-                                                size_t n_bytes, float *posterior,
+                                                const ltea_transport_pass *pass, const float *llr,
+                                                size_t n_llr, const ltea_harq_buffer *harq,
+                                                uint8_t *payload, size_t n_bytes, float *posterior,
                                                 size_t n_posterior, ltea_transport_result *result);
 
-/** Adds a transmission to a HARQ buffer without decoding it. */
+/**
+ * Adds a transmission to a HARQ buffer without decoding it. With `resume`, the buffer also learns
+ * the code blocks that the decoder's last pass, over this block, got.
+ */
 LTEA_API ltea_status ltea_transport_combine(ltea_transport_decoder *decoder,
-                                            const ltea_transport_format *format, const float *llr,
-                                            size_t n_llr, ltea_harq_buffer *harq);
+                                            const ltea_transport_format *format, bool resume,
+                                            const float *llr, size_t n_llr, ltea_harq_buffer *harq);
 
 /** @} */
 

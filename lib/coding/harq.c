@@ -47,6 +47,15 @@ unsigned ltea_harq_buffer_transmissions(const ltea_harq_buffer *harq)
     return harq != NULL ? harq->n_transmissions : 0;
 }
 
+bool ltea_harq_buffer_decoded(const ltea_harq_buffer *harq)
+{
+    bool all = ltea_harq_buffer_transmissions(harq) > 0;
+    for (size_t index = 0; all && index < ltea_segment(harq->n_bits).n_blocks; index++) {
+        all = harq->blocks[index].decoded;
+    }
+    return all;
+}
+
 ltea_status ltea_harq_buffer_check(const ltea_harq_buffer *harq, size_t n_bits)
 {
     LTEA_REQUIRE_POINTER(harq);

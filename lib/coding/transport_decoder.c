@@ -14,8 +14,10 @@ struct ltea_transport_decoder {
     ltea_transport_config config;
     ltea_turbo_decoder *turbo;
     uint8_t *frame;
-    float *matched;   /* The transmission, before the channel interleaver. */
-    harq_block alone; /* Stands in for a HARQ buffer that is absent or may not change. */
+    float *matched;     /* The transmission, before the channel interleaver. */
+    harq_block alone;   /* Stands in for a HARQ buffer that is absent or may not change. */
+    harq_block *passed; /* The verdicts of the latest soft pass, if passed_bits is not 0. */
+    size_t passed_bits;
     float combined[TURBO_MAX_CODED];
     float posterior[TURBO_MAX_CODED];
     uint8_t bits[LTEA_TURBO_MAX_BITS];
@@ -26,6 +28,13 @@ ltea_status ltea_transport_result_init(ltea_transport_result *result, size_t siz
 {
     static const ltea_transport_result empty;
     return LTEA_STRUCT_INIT(result, size, empty);
+}
+
+static const ltea_transport_pass default_pass;
+
+ltea_status ltea_transport_pass_init(ltea_transport_pass *pass, size_t size)
+{
+    return LTEA_STRUCT_INIT(pass, size, default_pass);
 }
 
 ltea_status ltea_transport_decoder_create(const ltea_transport_config *config,
@@ -43,6 +52,8 @@ ltea_status ltea_transport_decoder_create(const ltea_transport_config *config,
     self->config = settings;
     status = ltea_turbo_decoder_create(&turbo, &self->turbo);
     self->frame = ltea_allocate(frame_capacity(settings.max_bits), 1, &status);
+    self->passed =
+        ltea_allocate(ltea_segment(settings.max_bits).n_blocks, sizeof *self->passed, &status);
     self->matched = ltea_allocate(settings.max_coded_bits, sizeof *self->matched, &status);
     if (status != LTEA_OK) {
         ltea_transport_decoder_destroy(self);
@@ -57,6 +68,7 @@ void ltea_transport_decoder_destroy(ltea_transport_decoder *decoder)
     if (decoder != NULL) {
         ltea_turbo_decoder_destroy(decoder->turbo);
         free(decoder->frame);
+        free(decoder->passed);
         free(decoder->matched);
         free(decoder);
     }
@@ -97,7 +109,6 @@ static harq_block *scratch_block(ltea_transport_decoder *self, const ltea_harq_b
 static void decode_block(ltea_transport_decoder *self, const code_block *block, harq_block *known,
                          ltea_transport_result *result)
 {
-    ltea_dematch_llr(block->share, self->matched + block->matched_offset, known->llr);
     if (!known->decoded) {
         const ltea_crc_kind crc = result->n_blocks > 1 ? LTEA_CRC_24B : LTEA_CRC_24A;
         const ltea_turbo_result turbo =
@@ -167,6 +178,16 @@ static void deliver(const ltea_transport_decoder *self, const transport_layout *
     }
 }
 
+/* If a block passed its own CRC by chance, the next attempt must look at all of them again. */
+static void doubt_blocks(const ltea_transport_result *outcome, harq_block *blocks)
+{
+    for (unsigned index = 0;
+         !outcome->crc_ok && outcome->n_blocks_ok == outcome->n_blocks && index < outcome->n_blocks;
+         index++) {
+        blocks[index].decoded = false;
+    }
+}
+
 ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
                                   const ltea_transport_format *format, const float *llr,
                                   size_t n_llr, ltea_harq_buffer *harq, uint8_t *payload,
@@ -178,6 +199,8 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
     LTEA_TRY(ltea_struct_check("result", result));
 
     ltea_transport_result outcome = {.n_blocks = layout.segments.n_blocks};
+    decoder->passed_bits = 0;
+    ltea_turbo_limit_iterations(decoder->turbo, decoder->config.max_iterations);
     if (harq != NULL) {
         ltea_harq_begin(harq, &layout);
     }
@@ -186,58 +209,103 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
         harq_block *const known = harq != NULL
                                       ? &harq->blocks[index]
                                       : scratch_block(decoder, NULL, index, block.share.n_bits);
+        ltea_dematch_llr(block.share, decoder->matched + block.matched_offset, known->llr);
         decode_block(decoder, &block, known, &outcome);
     }
     deliver(decoder, &layout, llr, payload, &outcome);
 
-    /* If a block passed its own CRC by chance, the next transmission must look at all again. */
-    if (harq != NULL && !outcome.crc_ok && outcome.n_blocks_ok == outcome.n_blocks) {
-        for (unsigned index = 0; index < outcome.n_blocks; index++) {
-            harq->blocks[index].decoded = false;
-        }
+    if (harq != NULL) {
+        doubt_blocks(&outcome, harq->blocks);
     }
     LTEA_STRUCT_WRITE(result, outcome);
     return LTEA_OK;
 }
 
+static ltea_status check_resume(const ltea_transport_decoder *self, bool resume,
+                                const transport_layout *layout)
+{
+    LTEA_REQUIRE(!resume || self->passed_bits == layout->format.n_bits,
+                 "resume is set, but the last call was no pass over a block of this size");
+    return LTEA_OK;
+}
+
+/* Feeds back the blocks that fail, while the turbo decoder still has their state. */
+static ltea_status run_pass(ltea_transport_decoder *self, const transport_layout *layout,
+                            bool resume, const ltea_harq_buffer *harq,
+                            ltea_transport_result *outcome)
+{
+    self->passed_bits = layout->format.n_bits;
+    for (unsigned index = 0; index < outcome->n_blocks; index++) {
+        const code_block block = ltea_code_block(layout, index);
+        harq_block *const known = &self->passed[index];
+        if (!resume || !known->decoded) {
+            *known = *scratch_block(self, harq, index, block.share.n_bits);
+            ltea_dematch_llr(block.share, self->matched + block.matched_offset, known->llr);
+        }
+        decode_block(self, &block, known, outcome);
+        if (!known->decoded) {
+            LTEA_TRY(feed_back(self, &block, known));
+        }
+    }
+    return LTEA_OK;
+}
+
 ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
-                                       const ltea_transport_format *format, const float *llr,
+                                       const ltea_transport_format *format,
+                                       const ltea_transport_pass *pass, const float *llr,
                                        size_t n_llr, const ltea_harq_buffer *harq, uint8_t *payload,
                                        size_t n_bytes, float *posterior, size_t n_posterior,
                                        ltea_transport_result *result)
 {
+    const ltea_transport_pass usual = {.size = sizeof usual};
+    pass = pass != NULL ? pass : &usual;
+    LTEA_STRUCT_READ(ltea_transport_pass, how, pass, default_pass);
+    LTEA_REQUIRE_RANGE(how.max_iterations, 0, TURBO_MAX_ITERATIONS);
     transport_layout layout;
     LTEA_TRY(take_in(decoder, format, llr, n_llr, harq, &layout));
+    LTEA_TRY(check_resume(decoder, how.resume, &layout));
     LTEA_REQUIRE_OUTPUT(payload, n_bytes, layout.payload_bytes);
     LTEA_REQUIRE_OUTPUT(posterior, n_posterior, n_llr);
     LTEA_TRY(ltea_struct_check("result", result));
 
     ltea_transport_result outcome = {.n_blocks = layout.segments.n_blocks};
-    for (unsigned index = 0; index < outcome.n_blocks; index++) {
-        const code_block block = ltea_code_block(&layout, index);
-        harq_block *const known = scratch_block(decoder, harq, index, block.share.n_bits);
-        decode_block(decoder, &block, known, &outcome);
-        LTEA_TRY(feed_back(decoder, &block, known));
-    }
+    ltea_turbo_limit_iterations(decoder->turbo, how.max_iterations > 0
+                                                    ? how.max_iterations
+                                                    : decoder->config.max_iterations);
+    LTEA_TRY(run_pass(decoder, &layout, how.resume, harq, &outcome));
     deliver(decoder, &layout, llr, payload, &outcome);
-    ltea_transpose(decoder->matched, layout.n_rows, layout.format.n_symbols,
-                   layout.group_bits * sizeof *llr, posterior);
+    if (!how.only_on_failure || !outcome.crc_ok) {
+        for (unsigned index = 0; index < outcome.n_blocks; index++) {
+            const code_block block = ltea_code_block(&layout, index);
+            if (decoder->passed[index].decoded) {
+                LTEA_TRY(feed_back(decoder, &block, &decoder->passed[index]));
+            }
+        }
+        ltea_transpose(decoder->matched, layout.n_rows, layout.format.n_symbols,
+                       layout.group_bits * sizeof *llr, posterior);
+    }
+    doubt_blocks(&outcome, decoder->passed);
     LTEA_STRUCT_WRITE(result, outcome);
     return LTEA_OK;
 }
 
 ltea_status ltea_transport_combine(ltea_transport_decoder *decoder,
-                                   const ltea_transport_format *format, const float *llr,
-                                   size_t n_llr, ltea_harq_buffer *harq)
+                                   const ltea_transport_format *format, bool resume,
+                                   const float *llr, size_t n_llr, ltea_harq_buffer *harq)
 {
     LTEA_REQUIRE_POINTER(harq);
     transport_layout layout;
     LTEA_TRY(take_in(decoder, format, llr, n_llr, harq, &layout));
+    LTEA_TRY(check_resume(decoder, resume, &layout));
     ltea_harq_begin(harq, &layout);
     for (unsigned index = 0; index < layout.segments.n_blocks; index++) {
         const code_block block = ltea_code_block(&layout, index);
-        ltea_dematch_llr(block.share, decoder->matched + block.matched_offset,
-                         harq->blocks[index].llr);
+        harq_block *const known = &harq->blocks[index];
+        ltea_dematch_llr(block.share, decoder->matched + block.matched_offset, known->llr);
+        if (resume) {
+            known->decoded = decoder->passed[index].decoded;
+            memcpy(known->packed, decoder->passed[index].packed, sizeof known->packed);
+        }
     }
     return LTEA_OK;
 }

@@ -137,3 +137,8 @@ ltea_status ltea_turbo_decode_soft(ltea_turbo_decoder *decoder, const float *llr
     ltea_turbo_posterior(decoder, llr, n_bits, posterior);
     return LTEA_OK;
 }
+
+void ltea_turbo_limit_iterations(ltea_turbo_decoder *decoder, unsigned max_iterations)
+{
+    decoder->config.max_iterations = max_iterations;
+}

@@ -28,4 +28,6 @@ static inline bool is_all_zero(const uint8_t *bytes, size_t n_bytes)
     return i == n_bytes;
 }
 
+void ltea_turbo_limit_iterations(ltea_turbo_decoder *decoder, unsigned max_iterations);
+
 #endif

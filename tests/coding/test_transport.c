@@ -163,13 +163,14 @@ TEST(soft_decoding_improves_every_bit_and_only_reads_the_buffer)
     OK(ltea_harq_buffer_create(13000, &harq));
     for (unsigned transmission = 0; transmission < 2; transmission++) {
         send(&c, 2 * transmission, -3.1);
-        OK(ltea_transport_decode_soft(c.decoder, &c.format, c.llr, N, harq, c.decoded, c.n_bytes,
-                                      posterior, N, &c.result));
+        OK(ltea_transport_decode_soft(c.decoder, &c.format, NULL, c.llr, N, harq, c.decoded,
+                                      c.n_bytes, posterior, N, &c.result));
         EXPECT(c.result.crc_ok == (transmission == 1));
         EXPECT(ltea_harq_buffer_transmissions(harq) == transmission);
         const size_t n_wrong = count_wrong_signs(&c, posterior);
         EXPECT(c.result.crc_ok ? n_wrong == 0 : n_wrong < count_wrong_signs(&c, c.llr));
-        OK(ltea_transport_combine(c.decoder, &c.format, c.llr, N, harq));
+        OK(ltea_transport_combine(c.decoder, &c.format, true, c.llr, N, harq));
+        EXPECT(ltea_harq_buffer_decoded(harq) == c.result.crc_ok);
     }
     ltea_harq_buffer_destroy(harq);
     destroy(&c);

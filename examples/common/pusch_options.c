@@ -1,5 +1,9 @@
 #include "common/pusch_options.h"
 
+enum {
+    RECEIVER_PIC = 4
+};
+
 const option pusch_grant_options[] = {
     {"--frc", "NAME", "a reference channel of TS 36.104, such as A3-5"},
     {"--prb", "N", "without --frc: resource blocks, a product of 2, 3 and 5"},
@@ -10,6 +14,8 @@ const option pusch_grant_options[] = {
     {"--tbs", "BITS", "with --modulation, in place of --rate: the transport block size"},
     {"--prb-start", "N", "the first resource block; default 0"},
     {"--prb-start-slot1", "N", "the same for the second slot, to hop"},
+    {"--cluster-starts", "LIST",
+     "split the resource blocks evenly into up to 5 clusters that start here"},
     {"--shortened", NULL, "leave the last symbol empty"},
     {"--waveform", "scfdm|ofdm", "default scfdm"},
     {"--tx", "N", "transmit antennas: 1, 2 or 4; default 1"},
@@ -29,7 +35,14 @@ const option pusch_grant_options[] = {
 };
 
 const option pusch_receiver_options[] = {
-    {"--receiver", "mmse|zf|mrc", "the equaliser; default mmse"},
+    {"--receiver", "mmse|zf|mrc|turbo|pic|sic",
+     "linear, or iterative; turbo is the same as sic; default mmse"},
+    {"--receiver-iterations", "N", "iterative: most passes, 1 to 8; default 4"},
+    {"--pass-iterations", "LIST",
+     "iterative: the decoder's iterations in each pass; default --iterations"},
+    {"--crc-shortcut", "on|off",
+     "iterative: leave a codeword alone once it is decoded; default on"},
+    {"--reestimate", NULL, "iterative: estimate the channel again from the soft data"},
     {"--assume-constant", NULL, "with --diversity: take the channel as constant over a code word"},
     {"--estimator", "adaptive|ls|wiener", "for an estimated channel; default adaptive"},
     {"--demapper", "max-log|exact", "default max-log"},
@@ -82,8 +95,41 @@ static void read_width(command_line *line, ltea_pusch_config *config, ltea_pusch
     check_for("--prb", ltea_pusch_grant_set_mcs(grant, 0, LTEA_MCS_TABLE_64QAM, 0));
 }
 
+void split_into_clusters(ltea_pusch_grant *grant, unsigned n_clusters)
+{
+    grant->n_clusters = n_clusters;
+    grant->prb_start_slot1 = LTEA_NO_HOPPING;
+    for (unsigned i = 0; i < n_clusters; i++) {
+        grant->cluster_prb[i] = (grant->n_prb + i) / n_clusters;
+    }
+}
+
+static void read_clusters(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant)
+{
+    double starts[LTEA_MAX_CLUSTERS];
+    split_into_clusters(grant, (unsigned)option_list(line, "--cluster-starts", 0, LTEA_MAX_PRB - 1,
+                                                     starts, COUNT(starts)));
+    unsigned end = 0;
+    for (size_t i = 0; i < grant->n_clusters; i++) {
+        grant->cluster_start[i] = (unsigned)starts[i];
+        if (grant->cluster_start[i] < end || grant->cluster_prb[i] == 0) {
+            fail("--cluster-starts gives clusters that overlap, are out of order or are empty");
+        }
+        end = grant->cluster_start[i] + grant->cluster_prb[i];
+    }
+    config->bandwidth = read_bandwidth(line, end);
+    if (end > config->bandwidth) {
+        fail("--cluster-starts needs %u resource blocks; this --bandwidth has %u", end,
+             config->bandwidth);
+    }
+}
+
 static void read_position(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant)
 {
+    if (option_given(line, "--cluster-starts")) {
+        read_clusters(line, config, grant);
+        return;
+    }
     const char *const names[LTEA_SLOTS] = {"--prb-start", "--prb-start-slot1"};
     unsigned starts[LTEA_SLOTS];
     starts[0] = option_unsigned(line, names[0], 0, LTEA_MAX_PRB - 1, 0);
@@ -148,10 +194,33 @@ size_t read_pusch_link(command_line *line, ltea_pusch_config *config, ltea_pusch
     return n_bytes;
 }
 
+static void read_passes(command_line *line, ltea_pusch_config *config)
+{
+    double budgets[LTEA_MAX_PASSES];
+    const size_t n_budgets =
+        option_given(line, "--pass-iterations")
+            ? option_list(line, "--pass-iterations", 1, 32, budgets, COUNT(budgets))
+            : 0;
+    for (size_t pass = 0; pass < n_budgets; pass++) {
+        config->pass_iterations[pass] = (unsigned)budgets[pass];
+    }
+    config->max_passes = option_unsigned(line, "--receiver-iterations", 1, LTEA_MAX_PASSES,
+                                         n_budgets > 0 ? (unsigned)n_budgets : config->max_passes);
+    config->crc_shortcut = option_choice(line, "--crc-shortcut", 0) == 0;
+}
+
 void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant,
                          bool estimates_channel)
 {
-    config->equalization = (ltea_equalization)option_choice(line, "--receiver", 0);
+    const unsigned receiver = option_choice(line, "--receiver", 0);
+    if (receiver <= LTEA_EQUALIZATION_MRC) {
+        config->equalization = (ltea_equalization)receiver;
+    } else {
+        config->detection = receiver == RECEIVER_PIC ? LTEA_DETECTION_PIC : LTEA_DETECTION_SIC;
+        read_passes(line, config);
+        config->reestimate = estimates_channel && grant->diversity == LTEA_DIVERSITY_NONE &&
+                             option_switch(line, "--reestimate");
+    }
     if (grant->diversity != LTEA_DIVERSITY_NONE) {
         grant->assume_constant = option_switch(line, "--assume-constant");
         if (config->equalization != LTEA_EQUALIZATION_MMSE) {

@@ -5,6 +5,7 @@
 #ifndef LTEA_LTEAPHY_H
 #define LTEA_LTEAPHY_H
 
+#include <lteaphy/aggregation.h>
 #include <lteaphy/channel.h>
 #include <lteaphy/coding.h>
 #include <lteaphy/core.h>

@@ -15,6 +15,7 @@ extern "C" {
 enum {
     LTEA_PRB_SUBCARRIERS = 12,         /**< Subcarriers in a physical resource block (PRB). */
     LTEA_MAX_PRB = 100,                /**< Resource blocks in the widest carrier. */
+    LTEA_MAX_CARRIERS = 5,             /**< Component carriers that can be aggregated. */
     LTEA_MAX_SYMBOLS = 14,             /**< Symbols in a subframe with the normal cyclic prefix. */
     LTEA_SLOTS = 2,                    /**< Slots in a subframe. */
     LTEA_SUBCARRIER_SPACING_HZ = 15000 /**< The distance between subcarriers. */

@@ -25,6 +25,23 @@
 extern "C" {
 #endif
 
+/** Limits of the data channel. */
+enum {
+    LTEA_MAX_PASSES = 8,  /**< Of an iterative receiver. */
+    LTEA_MAX_CLUSTERS = 5 /**< In an allocation. */
+};
+
+/**
+ * Whether the decoder's beliefs return to the equaliser (Berardinelli 2010, chapter 6). With one
+ * codeword, both iterative receivers are the turbo equaliser. Both first cancel a codeword that
+ * its HARQ buffer has already decoded.
+ */
+typedef enum ltea_detection {
+    LTEA_DETECTION_LINEAR = 0, /**< They do not: one pass. */
+    LTEA_DETECTION_PIC = 1,    /**< After each pass over both codewords. */
+    LTEA_DETECTION_SIC = 2     /**< After each codeword, starting with the stronger. */
+} ltea_detection;
+
 /** What stays the same for the life of a transmitter or receiver. */
 typedef struct ltea_pusch_config {
     size_t size;                      /**< Set by ltea_pusch_config_init(). */
@@ -41,6 +58,17 @@ typedef struct ltea_pusch_config {
     /** Measure interference in each resource block, and reject it across antennas. Default false.
      */
     bool reject_interference;
+
+    ltea_detection detection; /**< Default linear. The others need MMSE equalisation. */
+    unsigned max_passes;      /**< Of an iterative receiver, 1 to 8. Default 4. */
+    /** The decoder's iterations in each pass. Default 0, which stands for max_iterations. */
+    unsigned pass_iterations[LTEA_MAX_PASSES];
+    bool crc_shortcut; /**< Leave a codeword alone once its CRC holds. Default true. */
+    /**
+     * Estimate the channel again on each pass, with the soft data as more pilots. Not with
+     * antenna pilots, diversity or interference rejection. Default false.
+     */
+    bool reestimate;
 } ltea_pusch_config;
 
 /** The value of ltea_pusch_grant::prb_start_slot1 that keeps both slots in one place. */
@@ -58,6 +86,11 @@ typedef struct ltea_pusch_grant {
     unsigned prb_start;  /**< The first resource block. */
     int prb_start_slot1; /**< The same for the second slot. Default LTEA_NO_HOPPING. */
 
+    /** In place of prb_start, without hopping: separate runs of resource blocks under one DFT. */
+    unsigned n_clusters;
+    unsigned cluster_start[LTEA_MAX_CLUSTERS]; /**< The first resource block of each, rising. */
+    unsigned cluster_prb[LTEA_MAX_CLUSTERS];   /**< Their widths, which add up to n_prb. */
+
     /** Each codeword's transport block size. Set it, or call ltea_pusch_grant_set_mcs(). */
     size_t n_bits[LTEA_MAX_CODEWORDS];
     ltea_modulation modulation[LTEA_MAX_CODEWORDS]; /**< QPSK to 256QAM. Default QPSK. */
@@ -72,7 +105,7 @@ typedef struct ltea_pusch_grant {
 
     bool shortened;         /**< Leave the last symbol empty, for a sounding signal. */
     bool scrambling;        /**< Default true, as in the standard. */
-    ltea_waveform waveform; /**< Default SC-FDM, as in the standard. */
+    ltea_waveform waveform; /**< Default SC-FDM. OFDM also leaves out the channel interleaver. */
 
     unsigned n_layers;    /**< The rank, 1 to n_tx. From 2 on there are two codewords. Default 1. */
     bool single_codeword; /**< At rank 2: one codeword on both layers, as in a retransmission. */
@@ -112,6 +145,8 @@ typedef struct ltea_pusch_result {
     double noise_variance;      /**< Per complex sample, in the scale of the input. */
     double timing_offset_ns;    /**< The mean path delay. Positive is late. */
     double frequency_offset_hz; /**< Within +-1000, or +-7500 with slot hopping. */
+    unsigned n_passes;          /**< That were used. */
+    unsigned n_inversions;      /**< Of the equaliser's matrix, for each resource element. */
 } ltea_pusch_result;
 
 /** A PUSCH transmitter. */
@@ -245,6 +280,23 @@ LTEA_API ltea_status ltea_pusch_receive_sounding(ltea_pusch_receiver *receiver,
                                                  const ltea_cf32 *grid, size_t n_grid,
                                                  ltea_cf32 *channel, size_t n_channel,
                                                  ltea_pusch_result *result);
+
+/**
+ * Predicts the SINR of linear detection, for ltea_mcs_select().
+ *
+ * @param receiver        The receiver.
+ * @param grant           The allocation, rank, and precoders or diversity code.
+ * @param channel         `[rx][tx][subcarrier]`, as from ltea_pusch_receive_sounding(). With a
+ *                        partner, the two users take the place of the antennas.
+ * @param n_channel       Its length.
+ * @param noise_variance  In the channel's scale.
+ * @param sinr            Receives linear ratios before any despreading, `[layer][subcarrier]`.
+ * @param n_sinr          Its length.
+ */
+LTEA_API ltea_status ltea_pusch_predict_sinr(ltea_pusch_receiver *receiver,
+                                             const ltea_pusch_grant *grant,
+                                             const ltea_cf32 *channel, size_t n_channel,
+                                             float noise_variance, float *sinr, size_t n_sinr);
 
 #ifdef __cplusplus
 }

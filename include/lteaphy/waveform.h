@@ -81,6 +81,14 @@ typedef struct ltea_ofdm_config {
      * the negated end of the symbol. False is the downlink, which leaves 0 Hz empty.
      */
     bool half_subcarrier_shift;
+    /**
+     * Carriers that share one transform, 1 to 5. Their grids lie one after another, for each
+     * antenna. Default 1.
+     */
+    unsigned n_carriers;
+    int centres[LTEA_MAX_CARRIERS]; /**< Of each, in subcarriers from 0 Hz. Default 0. */
+    /** Multiplies the sample rate, and every length in samples: 1 to 64. Default 1. */
+    unsigned oversampling;
 } ltea_ofdm_config;
 
 /** Sets the defaults. */

@@ -6,7 +6,7 @@
 #include <lteaphy/sequence.h>
 
 static ltea_status equalize_layers(ltea_pusch_receiver *self, const reception *subframe,
-                                   size_t index)
+                                   size_t index, bool has_priors)
 {
     const pusch_plan *const plan = &subframe->plan;
     const size_t n_received = self->setup.config.n_rx * plan->width;
@@ -21,6 +21,14 @@ static ltea_status equalize_layers(ltea_pusch_receiver *self, const reception *s
         .n_subcarriers = plan->width,
         .noise_variance = subframe->noise[index],
     };
+    if (has_priors) {
+        return ltea_equalize_soft(&shape, received_at(self, plan, index), n_received,
+                                  channel_at(self, plan, index), n_received * plan->n_layers,
+                                  self->priors.means + index * n_estimates, n_estimates,
+                                  self->priors.variances + index * n_variances, n_variances,
+                                  self->estimates + index * n_estimates, n_estimates,
+                                  self->variances + index * n_variances, n_variances);
+    }
     return ltea_equalize(&shape, received_at(self, plan, index), n_received,
                          channel_at(self, plan, index), n_received * plan->n_layers,
                          self->estimates + index * n_estimates, n_estimates,
@@ -39,7 +47,7 @@ static void stack_symbols(const ltea_diversity_config *code, const ltea_cf32 *in
 }
 
 static ltea_status combine_diversity(ltea_pusch_receiver *self, const reception *subframe,
-                                     size_t first)
+                                     size_t first, bool has_priors)
 {
     const pusch_plan *const plan = &subframe->plan;
     const size_t n_tx = self->setup.config.n_tx;
@@ -53,19 +61,27 @@ static ltea_status combine_diversity(ltea_pusch_receiver *self, const reception 
     }
     stack_symbols(&code, received_at(self, plan, first), code.n_rx, self->scratch);
     stack_symbols(&code, channel_at(self, plan, first), code.n_rx * n_tx, channel);
+    if (has_priors) {
+        return ltea_diversity_decode_soft(
+            self->diversity, &code, self->scratch, n_received, channel, n_received * n_tx,
+            self->priors.means + first * plan->width, self->priors.variances + first * plan->width,
+            n_estimates, self->estimates + first * plan->width,
+            self->variances + first * plan->width, n_estimates);
+    }
     return ltea_diversity_decode(self->diversity, &code, self->scratch, n_received, channel,
                                  n_received * n_tx, self->estimates + first * plan->width,
                                  self->variances + first * plan->width, n_estimates);
 }
 
-ltea_status ltea_pusch_equalize(ltea_pusch_receiver *self, reception *subframe)
+ltea_status ltea_pusch_equalize(ltea_pusch_receiver *self, reception *subframe, bool has_priors)
 {
     const pusch_plan *const plan = &subframe->plan;
     const bool coded = plan->grant.diversity != LTEA_DIVERSITY_NONE;
-    subframe->variances_per_row = coded || plan->dft_size == 0 ? plan->width : 1;
+    subframe->variances_per_row = count_row_variances(plan);
+    subframe->outcome.n_inversions++;
     for (size_t index = 0; index < plan->n_data_symbols; index += coded ? DIVERSITY_SYMBOLS : 1) {
-        LTEA_TRY(coded ? combine_diversity(self, subframe, index)
-                       : equalize_layers(self, subframe, index));
+        LTEA_TRY(coded ? combine_diversity(self, subframe, index, has_priors)
+                       : equalize_layers(self, subframe, index, has_priors));
     }
     const size_t n_values = plan->n_data_symbols * plan->n_layers * plan->width;
     return plan->dft_size > 0 ? ltea_dft_despread(self->dft, plan->dft_size, self->estimates,

@@ -8,24 +8,15 @@ static void gather(const ltea_pusch_receiver *self, const reception *subframe,
                    const ltea_cf32 *grids, size_t n_grids, unsigned symbol, ltea_cf32 *rows,
                    size_t stride)
 {
+    const pusch_plan *const plan = &subframe->plan;
     for (size_t i = 0; i < n_grids; i++) {
-        ltea_vector()->scale(grids + i * self->setup.carrier.n_elements +
-                                 subframe->plan.offsets[symbol],
-                             subframe->gain, rows + i * stride, subframe->plan.width);
+        const ltea_cf32 *const start =
+            grids + i * self->setup.carrier.n_elements + plan->offsets[symbol];
+        for (const cluster *c = plan->clusters; c < plan->clusters + plan->n_clusters; c++) {
+            ltea_vector()->scale(start + c->shift, subframe->gain, rows + i * stride + c->first,
+                                 c->width);
+        }
     }
-}
-
-/* The mean power in the allocation's pilot symbols. */
-static double pilot_power(const ltea_pusch_receiver *self, const pusch_plan *plan,
-                          const ltea_cf32 *grids, size_t n_grids)
-{
-    double energy = 0;
-    for (size_t i = 0; i < n_grids * LTEA_SLOTS; i++) {
-        energy += ltea_vector()->energy(grids + i / LTEA_SLOTS * self->setup.carrier.n_elements +
-                                            plan->offsets[plan->pilot_symbols[i % LTEA_SLOTS]],
-                                        plan->width);
-    }
-    return energy / (double)(n_grids * LTEA_SLOTS * plan->width);
 }
 
 /* Scaling by the peak keeps every later square and product in range, whatever the input. */
@@ -40,59 +31,35 @@ static float peak_of(const ltea_pusch_receiver *self, const pusch_plan *plan,
     float peak = 0;
     for (size_t i = 0; i < n_grids; i++) {
         for (size_t symbol = 0; symbol < self->setup.carrier.n_symbols; symbol++) {
-            const float own = ltea_vector()->peak(
-                grids + i * self->setup.carrier.n_elements + plan->offsets[symbol], plan->width);
-            peak = LTEA_MAX(peak, own);
+            const ltea_cf32 *const start =
+                grids + i * self->setup.carrier.n_elements + plan->offsets[symbol];
+            for (const cluster *c = plan->clusters; c < plan->clusters + plan->n_clusters; c++) {
+                const float own = ltea_vector()->peak(start + c->shift, c->width);
+                peak = LTEA_MAX(peak, own);
+            }
         }
     }
     return peak;
 }
 
-static ltea_status read_estimate(ltea_pusch_receiver *self, reception *subframe)
+void ltea_pusch_gather_pilots(ltea_pusch_receiver *self, const reception *subframe)
 {
     const pusch_plan *const plan = &subframe->plan;
-    const size_t n_layers = count_pilot_layers(&self->setup, plan);
-    const size_t n_values = self->setup.config.n_rx * n_layers * plan->width;
-    subframe->per_antenna = pilots_are_per_antenna(plan);
-    for (size_t index = 0; index < plan->n_data_symbols; index++) {
-        ltea_cf32 *const channel = channel_at(self, plan, index);
-        float error = 0;
-        LTEA_TRY(ltea_estimator_response(self->estimator, plan->data_symbols[index], channel,
-                                         n_values, &error));
-        subframe->noise[index] = (float)subframe->report.noise_variance + error;
-        if (subframe->per_antenna) {
-            ltea_vector()->scale(channel, sqrtf((float)n_layers), channel, n_values);
-        }
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        gather(self, subframe, subframe->grid, self->setup.config.n_rx, plan->pilot_symbols[slot],
+               self->scratch + slot * plan->width, LTEA_SLOTS * plan->width);
     }
-    return LTEA_OK;
 }
 
 ltea_status ltea_pusch_estimate(ltea_pusch_receiver *self, reception *subframe)
 {
-    const pusch_plan *const plan = &subframe->plan;
-    const size_t n_rx = self->setup.config.n_rx;
-    const size_t n_pilots = LTEA_SLOTS * plan->width;
-    subframe->gain = gain_for(peak_of(self, plan, subframe->grid, n_rx));
-    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        gather(self, subframe, subframe->grid, n_rx, plan->pilot_symbols[slot],
-               self->scratch + slot * plan->width, n_pilots);
-    }
-    const ltea_pilot_layout layout = {
-        .size = sizeof layout,
-        .n_subcarriers = (unsigned)plan->width,
-        .hopping = plan->hopping,
-        .n_layers = count_pilot_layers(&self->setup, plan),
-        .n_partner_layers = plan->grant.partner != NULL,
-    };
-    subframe->report.size = sizeof subframe->report;
-    LTEA_TRY(ltea_pusch_pilots(&self->setup, plan, self->pilots));
-    LTEA_TRY(ltea_estimate_channel(self->estimator, &layout, self->scratch, n_rx * n_pilots,
-                                   self->pilots, layout.n_layers * n_pilots, &subframe->report));
-    if (self->setup.config.reject_interference) {
-        LTEA_TRY(ltea_estimator_covariance(self->estimator, self->covariances,
-                                           LTEA_SLOTS * plan->grant.n_prb * n_rx * n_rx));
-    }
-    return read_estimate(self, subframe);
+    subframe->estimated = true;
+    subframe->per_antenna = pilots_are_per_antenna(&subframe->plan);
+    subframe->gain =
+        gain_for(peak_of(self, &subframe->plan, subframe->grid, self->setup.config.n_rx));
+    LTEA_TRY(ltea_pusch_pilots(&self->setup, &subframe->plan, self->pilots));
+    ltea_pusch_gather_pilots(self, subframe);
+    return ltea_pusch_estimate_pilots(self, subframe, &subframe->report);
 }
 
 void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe,
@@ -107,8 +74,7 @@ void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe,
     const size_t n_users = plan->grant.partner != NULL ? 2 : 1;
     const size_t per_user = n_links / n_users;
     subframe->report.noise_variance = noise_variance * squared_gain;
-    subframe->report.signal_power =
-        (double)n_users * pilot_power(self, plan, response, n_links) * squared_gain;
+
     subframe->per_antenna = self->setup.config.n_tx > 1;
     for (size_t index = 0; index < plan->n_data_symbols; index++) {
         subframe->noise[index] = (float)subframe->report.noise_variance;
@@ -118,10 +84,23 @@ void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe,
                    channel_at(self, plan, index) + user * plan->width, n_users * plan->width);
         }
     }
+    const size_t n_values = n_links * plan->width;
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        const ltea_cf32 *const mid_slot =
+            channel_at(self, plan, (2 * slot + 1) * plan->n_data_symbols / 4);
+        subframe->report.signal_power += (double)n_users *
+                                         ltea_vector()->energy(mid_slot, n_values) /
+                                         (double)(LTEA_SLOTS * n_values);
+    }
 }
 
-static ltea_status apply_precoders(ltea_pusch_receiver *self, const pusch_plan *plan)
+ltea_status ltea_pusch_apply_precoders(ltea_pusch_receiver *self, reception *subframe)
 {
+    const pusch_plan *const plan = &subframe->plan;
+    if (!subframe->per_antenna || plan->grant.diversity != LTEA_DIVERSITY_NONE) {
+        return LTEA_OK;
+    }
+    subframe->per_antenna = false;
     precoding how;
     ltea_pusch_precoding(&self->setup, plan, &how);
     const size_t per_column = how.shape.n_rx * plan->width;
@@ -180,10 +159,7 @@ ltea_status ltea_pusch_observe(ltea_pusch_receiver *self, reception *subframe)
         gather(self, subframe, subframe->grid, self->setup.config.n_rx, plan->data_symbols[index],
                received_at(self, plan, index), plan->width);
     }
-    if (subframe->per_antenna && plan->grant.diversity == LTEA_DIVERSITY_NONE) {
-        LTEA_TRY(apply_precoders(self, plan));
-        subframe->per_antenna = false;
-    }
+    LTEA_TRY(ltea_pusch_apply_precoders(self, subframe));
     const bool rejects = self->setup.config.reject_interference || plan->grant.covariances != NULL;
     return rejects ? whiten(self, subframe) : LTEA_OK;
 }

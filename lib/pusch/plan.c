@@ -9,6 +9,8 @@ static const ltea_pusch_config default_config = {
     .n_tx = 1,
     .n_rx = 1,
     .max_iterations = 8,
+    .max_passes = 4,
+    .crc_shortcut = true,
 };
 
 static const ltea_pusch_grant default_grant = {
@@ -29,6 +31,21 @@ ltea_status ltea_pusch_grant_init(ltea_pusch_grant *grant, size_t size)
     return LTEA_STRUCT_INIT(grant, size, default_grant);
 }
 
+static ltea_status check_detection(const ltea_pusch_config *config)
+{
+    const bool iterates = config->detection != LTEA_DETECTION_LINEAR;
+    LTEA_REQUIRE_RANGE(config->detection, LTEA_DETECTION_LINEAR, LTEA_DETECTION_SIC);
+    LTEA_REQUIRE_RANGE(config->max_passes, 1, LTEA_MAX_PASSES);
+    for (size_t pass = 0; pass < LTEA_MAX_PASSES; pass++) {
+        LTEA_REQUIRE_RANGE(config->pass_iterations[pass], 0, 32);
+    }
+    LTEA_REQUIRE(!iterates || config->equalization == LTEA_EQUALIZATION_MMSE,
+                 "equalization must be MMSE with iterative detection");
+    LTEA_REQUIRE(!config->reestimate || (iterates && !config->reject_interference),
+                 "reestimate needs iterative detection, and no reject_interference");
+    return LTEA_OK;
+}
+
 ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup)
 {
     LTEA_STRUCT_READ(ltea_pusch_config, settings, config, default_config);
@@ -43,6 +60,7 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
     LTEA_REQUIRE(!settings.reject_interference ||
                      settings.estimation != LTEA_ESTIMATION_LEAST_SQUARES,
                  "reject_interference needs an estimation that smooths; it is least squares");
+    LTEA_TRY(check_detection(&settings));
     setup->config = settings;
 
     const size_t capacity =
@@ -54,52 +72,10 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
         .algorithm = settings.decoder,
         .max_iterations = settings.max_iterations,
     };
-    setup->ofdm = (ltea_ofdm_config){
-        .size = sizeof setup->ofdm,
-        .bandwidth = settings.bandwidth,
-        .cyclic_prefix = settings.cyclic_prefix,
-        .fft_planning = settings.fft_planning,
-        .half_subcarrier_shift = true,
-    };
-    return LTEA_OK;
-}
-
-static ltea_status check_start(const char *name, long long start, unsigned n_prb, unsigned n_band)
-{
-    LTEA_REQUIRE(
-        start >= 0 && start + n_prb <= n_band,
-        "%s is %lld; with n_prb %u in a band of %u resource blocks it must be from 0 to %u", name,
-        start, n_prb, n_band, n_band - n_prb);
-    return LTEA_OK;
-}
-
-static ltea_status place(const pusch_setup *setup, pusch_plan *plan)
-{
-    const ltea_numerology *const carrier = &setup->carrier;
-    const ltea_pusch_grant *const grant = &plan->grant;
-    LTEA_TRY(ltea_check_prb_count(grant->n_prb));
-    LTEA_REQUIRE(grant->n_prb <= carrier->n_prb,
-                 "n_prb is %u; the bandwidth has only %u resource blocks", grant->n_prb,
-                 carrier->n_prb);
-    const bool same_start = grant->prb_start_slot1 == LTEA_NO_HOPPING;
-    const long long starts[LTEA_SLOTS] = {grant->prb_start, same_start ? (long long)grant->prb_start
-                                                                       : grant->prb_start_slot1};
-    LTEA_TRY(check_start("prb_start", starts[0], grant->n_prb, carrier->n_prb));
-    LTEA_TRY(check_start("prb_start_slot1", starts[1], grant->n_prb, carrier->n_prb));
-
-    const unsigned per_slot = carrier->n_symbols / LTEA_SLOTS;
-    plan->width = grant->n_prb * LTEA_PRB_SUBCARRIERS;
-    plan->hopping = starts[0] != starts[1];
-    for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
-        const unsigned slot = symbol / per_slot;
-        plan->offsets[symbol] =
-            symbol * carrier->n_subcarriers + (size_t)starts[slot] * LTEA_PRB_SUBCARRIERS;
-        if (symbol % per_slot == pilot_symbol(setup->config.cyclic_prefix)) {
-            plan->pilot_symbols[slot] = symbol;
-        } else if (!grant->shortened || symbol + 1 < carrier->n_symbols) {
-            plan->data_symbols[plan->n_data_symbols++] = symbol;
-        }
-    }
+    LTEA_TRY(ltea_ofdm_config_init(&setup->ofdm, sizeof setup->ofdm));
+    setup->ofdm.bandwidth = settings.bandwidth;
+    setup->ofdm.cyclic_prefix = settings.cyclic_prefix;
+    setup->ofdm.fft_planning = settings.fft_planning;
     return LTEA_OK;
 }
 
@@ -121,7 +97,7 @@ static ltea_status read_grant(const pusch_setup *setup, const ltea_pusch_grant *
     LTEA_REQUIRE_RANGE(given.delta_ss, 0, 29);
     LTEA_REQUIRE_RANGE(given.waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
     *plan = (pusch_plan){.grant = given, .n_layers = given.n_layers};
-    return place(setup, plan);
+    return ltea_pusch_place(setup, plan);
 }
 
 static unsigned count_codewords(const ltea_pusch_grant *grant)
@@ -157,7 +133,8 @@ static ltea_status add_codeword(const pusch_setup *setup, const ltea_pusch_grant
                 .modulation = grant->modulation[index],
                 .n_layers = n_layers,
                 .rv = grant->rv[index],
-                .n_symbols = plan->n_data_symbols,
+                /* On OFDM the interleaver would confine each code block to a part of the band. */
+                .n_symbols = plan->dft_size > 0 ? plan->n_data_symbols : 1,
             },
         .scrambled = grant->scrambling,
         /* TS 36.211, 5.3.1 */
@@ -180,25 +157,33 @@ static ltea_status add_partner(const pusch_setup *setup, pusch_plan *plan)
     LTEA_TRY(ltea_pusch_check_antennas(setup, &other));
     LTEA_REQUIRE(other.width == plan->width && other.n_data_symbols == plan->n_data_symbols &&
                      other.grant.waveform == plan->grant.waveform &&
+                     memcmp(other.clusters, plan->clusters, sizeof plan->clusters) == 0 &&
                      memcmp(other.offsets, plan->offsets, sizeof plan->offsets) == 0,
                  "partner must have the same resource blocks, symbols and waveform");
     plan->partner = other.grant;
     plan->n_layers++;
-    return add_codeword(setup, &plan->partner, 0, plan);
+    return LTEA_OK;
 }
 
-ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *grant,
-                            pusch_plan *plan)
+ltea_status ltea_pusch_plan_layers(const pusch_setup *setup, const ltea_pusch_grant *grant,
+                                   pusch_plan *plan)
 {
     LTEA_TRY(read_grant(setup, grant, plan));
     LTEA_TRY(ltea_pusch_check_antennas(setup, plan));
     if (plan->grant.waveform == LTEA_WAVEFORM_SCFDM) {
         plan->dft_size = plan->width / (plan->grant.diversity == LTEA_DIVERSITY_FS_STC ? 2 : 1);
     }
+    return plan->grant.partner != NULL ? add_partner(setup, plan) : LTEA_OK;
+}
+
+ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *grant,
+                            pusch_plan *plan)
+{
+    LTEA_TRY(ltea_pusch_plan_layers(setup, grant, plan));
     for (unsigned index = 0; index < count_codewords(&plan->grant); index++) {
         LTEA_TRY(add_codeword(setup, &plan->grant, index, plan));
     }
-    return plan->grant.partner != NULL ? add_partner(setup, plan) : LTEA_OK;
+    return plan->grant.partner != NULL ? add_codeword(setup, &plan->partner, 0, plan) : LTEA_OK;
 }
 
 ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_grant *grant,
@@ -263,7 +248,7 @@ ltea_status ltea_pusch_grant_set_rate(ltea_pusch_grant *grant, const ltea_pusch_
     pusch_setup setup;
     pusch_plan plan = {.grant = changed};
     LTEA_TRY(ltea_pusch_setup(config, &setup));
-    LTEA_TRY(place(&setup, &plan));
+    LTEA_TRY(ltea_pusch_place(&setup, &plan));
     LTEA_TRY(ltea_transport_size_for_rate(layers_of(&changed, codeword) * plan.n_data_symbols *
                                               plan.width * modulation,
                                           code_rate, &changed.n_bits[codeword]));

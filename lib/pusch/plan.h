@@ -20,6 +20,13 @@ typedef struct pusch_setup {
     ltea_ofdm_config ofdm;
 } pusch_setup;
 
+/* Adjacent subcarriers of an allocation. */
+typedef struct cluster {
+    size_t first; /* In the allocation. */
+    size_t shift; /* In a grid, from the start of the first cluster. */
+    size_t width;
+} cluster;
+
 typedef struct codeword_plan {
     ltea_transport_format format;
     bool scrambled;
@@ -32,6 +39,8 @@ typedef struct pusch_plan {
     ltea_pusch_grant grant;
     ltea_pusch_grant partner; /* If the grant has one. */
     size_t width;             /* Subcarriers. */
+    cluster clusters[LTEA_MAX_CLUSTERS];
+    size_t n_clusters;
     bool hopping;
     size_t offsets[LTEA_MAX_SYMBOLS]; /* Where the allocation starts in a grid, by symbol. */
     unsigned pilot_symbols[LTEA_SLOTS];
@@ -45,8 +54,14 @@ typedef struct pusch_plan {
 } pusch_plan;
 
 ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup);
+/* Sets where the subcarriers and symbols of plan->grant lie. */
+ltea_status ltea_pusch_place(const pusch_setup *setup, pusch_plan *plan);
 ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *grant,
                             pusch_plan *plan);
+
+/* The same without codewords, for a grant that need not have block sizes yet. */
+ltea_status ltea_pusch_plan_layers(const pusch_setup *setup, const ltea_pusch_grant *grant,
+                                   pusch_plan *plan);
 
 /* The same for sounding: the grant's place and pilots, on every antenna and with no partner. */
 ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_grant *grant,

@@ -2,13 +2,32 @@
 #include "pusch/receiver.h"
 
 #include "core/memory.h"
+#include "core/scalar.h"
 #include "core/structs.h"
-#include "core/vector.h"
 
 ltea_status ltea_pusch_result_init(ltea_pusch_result *result, size_t size)
 {
     static const ltea_pusch_result empty;
     return LTEA_STRUCT_INIT(result, size, empty);
+}
+
+static ltea_status build_iterative(ltea_pusch_receiver *self)
+{
+    const pusch_setup *const setup = &self->setup;
+    const size_t n_symbols =
+        MAX_DATA_SYMBOLS * LTEA_MAX(setup->config.n_tx, 2) * setup->carrier.n_subcarriers;
+    LTEA_TRY(ltea_transport_decoder_create(&setup->transport, &self->decoders[1]));
+    ltea_pusch_config config = setup->config;
+    config.size = sizeof config;
+    LTEA_TRY(ltea_pusch_transmitter_create(&config, &self->echo));
+    ltea_status status = LTEA_OK;
+    self->llr[1] = ltea_allocate(setup->transport.max_coded_bits, sizeof(float), &status);
+    self->posterior = ltea_allocate(setup->transport.max_coded_bits, sizeof(float), &status);
+    self->beliefs.means = ltea_allocate(n_symbols, sizeof(ltea_cf32), &status);
+    self->beliefs.variances = ltea_allocate(n_symbols, sizeof(float), &status);
+    self->priors.means = ltea_allocate(n_symbols, sizeof(ltea_cf32), &status);
+    self->priors.variances = ltea_allocate(n_symbols, sizeof(float), &status);
+    return status;
 }
 
 static ltea_status build(ltea_pusch_receiver *self)
@@ -25,7 +44,7 @@ static ltea_status build(ltea_pusch_receiver *self)
     estimator.max_layers = LTEA_MAX(setup->config.n_tx, 2);
     estimator.fft_planning = setup->config.fft_planning;
 
-    LTEA_TRY(ltea_transport_decoder_create(&setup->transport, &self->decoder));
+    LTEA_TRY(ltea_transport_decoder_create(&setup->transport, &self->decoders[0]));
     LTEA_TRY(ltea_ofdm_create(&setup->ofdm, &self->ofdm));
     LTEA_TRY(ltea_estimator_create(&estimator, &self->estimator));
     LTEA_TRY(ltea_dft_create(width, setup->config.fft_planning, &self->dft));
@@ -41,12 +60,12 @@ static ltea_status build(ltea_pusch_receiver *self)
     self->covariances = ltea_allocate(n_filters, sizeof(ltea_cf32), &status);
     self->filters = ltea_allocate(n_filters, sizeof(ltea_cf32), &status);
     self->received = ltea_allocate(MAX_DATA_SYMBOLS * n_rx, row_size, &status);
-    self->channel = ltea_allocate(MAX_DATA_SYMBOLS * n_rx * n_layers, row_size, &status);
+    self->channel = ltea_allocate(LTEA_MAX_SYMBOLS * n_rx * n_layers, row_size, &status);
     self->scratch = ltea_allocate(DIVERSITY_SYMBOLS * n_rx * (n_layers + 1), row_size, &status);
     self->estimates = ltea_allocate(MAX_DATA_SYMBOLS * n_layers, row_size, &status);
     self->variances = ltea_allocate(MAX_DATA_SYMBOLS * n_layers * width, sizeof(float), &status);
     self->paired_variances = ltea_allocate(2 * width, sizeof(float), &status);
-    self->llr = ltea_allocate(setup->transport.max_coded_bits, sizeof(float), &status);
+    self->llr[0] = ltea_allocate(setup->transport.max_coded_bits, sizeof(float), &status);
     return status;
 }
 
@@ -59,6 +78,9 @@ ltea_status ltea_pusch_receiver_create(const ltea_pusch_config *config,
     LTEA_NEW(ltea_pusch_receiver, self, status)
     self->setup = setup;
     status = build(self);
+    if (status == LTEA_OK && setup.config.detection != LTEA_DETECTION_LINEAR) {
+        status = build_iterative(self);
+    }
     if (status != LTEA_OK) {
         ltea_pusch_receiver_destroy(self);
         return status;
@@ -73,7 +95,11 @@ void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver)
         ltea_ofdm_destroy(receiver->ofdm);
         ltea_estimator_destroy(receiver->estimator);
         ltea_dft_destroy(receiver->dft);
-        ltea_transport_decoder_destroy(receiver->decoder);
+        ltea_pusch_transmitter_destroy(receiver->echo);
+        for (size_t i = 0; i < LTEA_MAX_CODEWORDS; i++) {
+            ltea_transport_decoder_destroy(receiver->decoders[i]);
+            free(receiver->llr[i]);
+        }
         ltea_diversity_decoder_destroy(receiver->diversity);
         free(receiver->grid);
         free(receiver->covariances);
@@ -85,7 +111,11 @@ void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver)
         free(receiver->channel);
         free(receiver->estimates);
         free(receiver->variances);
-        free(receiver->llr);
+        free(receiver->posterior);
+        free(receiver->beliefs.means);
+        free(receiver->beliefs.variances);
+        free(receiver->priors.means);
+        free(receiver->priors.variances);
         free(receiver);
     }
 }
@@ -102,6 +132,9 @@ ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pus
         LTEA_TRY(ltea_harq_buffer_check(harq[i], plan->codewords[i].format.n_bits));
         LTEA_REQUIRE(i == 0 || harq[i] != harq[0], "harq has one buffer for both codewords");
     }
+    LTEA_REQUIRE(!receiver->setup.config.reestimate ||
+                     (!pilots_are_per_antenna(plan) && plan->grant.covariances == NULL),
+                 "reestimate cannot be combined with antenna_pilots, diversity or covariances");
     return ltea_struct_check("result", result);
 }
 
@@ -117,19 +150,22 @@ void ltea_pusch_report(const reception *subframe, ltea_pusch_result *result)
     LTEA_STRUCT_WRITE(result, outcome);
 }
 
-ltea_status ltea_pusch_decode(ltea_pusch_receiver *self, reception *subframe, uint8_t *payload)
+ltea_status ltea_pusch_take_grid(ltea_pusch_receiver *self, reception *subframe,
+                                 const ltea_cf32 *grid, size_t n_grid, const ltea_cf32 *response,
+                                 size_t n_response, float noise_variance)
 {
-    for (size_t i = 0; i < subframe->plan.n_codewords; i++) {
-        const codeword_plan *const word = &subframe->plan.codewords[i];
-        ltea_transport_result decoded = {.size = sizeof decoded};
-        LTEA_TRY(ltea_pusch_demap(self, subframe, word, self->llr));
-        LTEA_TRY(ltea_transport_decode(self->decoder, &word->format, self->llr,
-                                       word->format.n_coded_bits,
-                                       subframe->harq != NULL ? subframe->harq[i] : NULL,
-                                       payload + word->first_byte, word->n_bytes, &decoded));
-        subframe->outcome.crc_ok[i] = decoded.crc_ok;
-        subframe->outcome.half_iterations[i] = decoded.half_iterations;
+    const pusch_setup *const setup = &self->setup;
+    LTEA_REQUIRE_SIGNAL(grid, n_grid, setup->config.n_rx * setup->carrier.n_elements);
+    subframe->grid = grid;
+    if (response == NULL) {
+        return ltea_pusch_estimate(self, subframe);
     }
+    LTEA_REQUIRE_SIGNAL(response, n_response, count_columns(setup, &subframe->plan) * n_grid);
+    LTEA_REQUIRE_VARIANCE(noise_variance);
+    LTEA_REQUIRE(
+        !setup->config.reject_interference || subframe->plan.grant.covariances != NULL,
+        "reject_interference measures with the estimator; with a known channel, give covariances");
+    ltea_pusch_adopt_channel(self, subframe, response, noise_variance);
     return LTEA_OK;
 }
 
@@ -137,9 +173,8 @@ static ltea_status finish(ltea_pusch_receiver *self, reception *subframe, uint8_
                           size_t n_bytes, ltea_pusch_result *result)
 {
     LTEA_REQUIRE_OUTPUT(payload, n_bytes, subframe->plan.payload_bytes);
-    LTEA_TRY(ltea_pusch_observe(self, subframe));
-    LTEA_TRY(ltea_pusch_equalize(self, subframe));
-    LTEA_TRY(ltea_pusch_decode(self, subframe, payload));
+    subframe->payload = payload;
+    LTEA_TRY(ltea_pusch_detect(&(carrier_group){&self, subframe, 1, LTEA_MIXING_NONE}));
     ltea_pusch_report(subframe, result);
     return LTEA_OK;
 }
@@ -164,10 +199,7 @@ ltea_status ltea_pusch_receive_grid(ltea_pusch_receiver *receiver, const ltea_pu
 {
     reception subframe;
     LTEA_TRY(ltea_pusch_begin(receiver, grant, harq, result, &subframe));
-    const pusch_setup *const setup = &receiver->setup;
-    LTEA_REQUIRE_SIGNAL(grid, n_grid, setup->config.n_rx * setup->carrier.n_elements);
-    subframe.grid = grid;
-    LTEA_TRY(ltea_pusch_estimate(receiver, &subframe));
+    LTEA_TRY(ltea_pusch_take_grid(receiver, &subframe, grid, n_grid, NULL, 0, 0));
     return finish(receiver, &subframe, payload, n_bytes, result);
 }
 
@@ -180,34 +212,8 @@ ltea_status ltea_pusch_receive_known_channel(ltea_pusch_receiver *receiver,
 {
     reception subframe;
     LTEA_TRY(ltea_pusch_begin(receiver, grant, harq, result, &subframe));
-    const pusch_setup *const setup = &receiver->setup;
-    LTEA_REQUIRE_SIGNAL(grid, n_grid, setup->config.n_rx * setup->carrier.n_elements);
-    LTEA_REQUIRE_SIGNAL(response, n_response, count_columns(setup, &subframe.plan) * n_grid);
-    LTEA_REQUIRE_VARIANCE(noise_variance);
-    subframe.grid = grid;
-    LTEA_REQUIRE(
-        !setup->config.reject_interference || subframe.plan.grant.covariances != NULL,
-        "reject_interference measures with the estimator; with a known channel, give covariances");
-    ltea_pusch_adopt_channel(receiver, &subframe, response, noise_variance);
+    LTEA_REQUIRE_POINTER(response);
+    LTEA_TRY(ltea_pusch_take_grid(receiver, &subframe, grid, n_grid, response, n_response,
+                                  noise_variance));
     return finish(receiver, &subframe, payload, n_bytes, result);
-}
-
-ltea_status ltea_pusch_receive_sounding(ltea_pusch_receiver *receiver,
-                                        const ltea_pusch_grant *grant, const ltea_cf32 *grid,
-                                        size_t n_grid, ltea_cf32 *channel, size_t n_channel,
-                                        ltea_pusch_result *result)
-{
-    LTEA_REQUIRE_POINTER(receiver);
-    const pusch_setup *const setup = &receiver->setup;
-    reception subframe = {.grid = grid};
-    LTEA_TRY(ltea_pusch_plan_sounding(setup, grant, &subframe.plan));
-    const size_t n_values = setup->config.n_rx * setup->config.n_tx * subframe.plan.width;
-    LTEA_REQUIRE_SIGNAL(grid, n_grid, setup->config.n_rx * setup->carrier.n_elements);
-    LTEA_REQUIRE_OUTPUT(channel, n_channel, n_values);
-    LTEA_TRY(ltea_struct_check("result", result));
-    LTEA_TRY(ltea_pusch_estimate(receiver, &subframe));
-    ltea_vector()->scale(channel_at(receiver, &subframe.plan, subframe.plan.n_data_symbols / 2),
-                         1 / subframe.gain, channel, n_values);
-    ltea_pusch_report(&subframe, result);
-    return LTEA_OK;
 }

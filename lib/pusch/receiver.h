@@ -2,7 +2,13 @@
 #ifndef LTEA_PUSCH_RECEIVER_H
 #define LTEA_PUSCH_RECEIVER_H
 
-#include "pusch/plan.h"
+#include "pusch/mixing.h"
+
+/* The mean and variance of each data symbol, [data symbol][layer][subcarrier]. */
+typedef struct soft_symbols {
+    ltea_cf32 *means;
+    float *variances;
+} soft_symbols;
 
 struct ltea_pusch_receiver {
     pusch_setup setup;
@@ -10,10 +16,10 @@ struct ltea_pusch_receiver {
     ltea_estimator *estimator;
     ltea_diversity_decoder *diversity;
     ltea_dft *dft;
-    ltea_transport_decoder *decoder;
-    ltea_cf32 *grid;                  /* [rx][symbol][subcarrier] */
-    ltea_cf32 *pilots;                /* As sent. */
-    ltea_cf32 *covariances, *filters; /* [slot][resource block][rx][rx] */
+    ltea_transport_decoder *decoders[LTEA_MAX_CODEWORDS]; /* One serves a linear receiver. */
+    ltea_cf32 *grid;                                      /* [rx][symbol][subcarrier] */
+    ltea_cf32 *pilots;                                    /* As sent. */
+    ltea_cf32 *covariances, *filters;                     /* [slot][resource block][rx][rx] */
     ltea_cf32 *scratch;
 
     /* From here on, a subcarrier is one of the allocation. */
@@ -22,7 +28,13 @@ struct ltea_pusch_receiver {
     ltea_cf32 *estimates; /* [data symbol][layer][subcarrier] */
     float *variances;     /* Likewise, or [data symbol][layer]. */
     float *paired_variances;
-    float *llr;
+    float *llr[LTEA_MAX_CODEWORDS];
+
+    /* For iterative detection only. */
+    ltea_pusch_transmitter *echo; /* Rebuilds a decoded codeword. */
+    float *posterior;
+    soft_symbols beliefs; /* As the decoder gives them. */
+    soft_symbols priors;  /* As the equaliser takes them: mixed and spread. */
 };
 
 /* One subframe on its way through the receiver. */
@@ -30,6 +42,8 @@ typedef struct reception {
     pusch_plan plan;
     const ltea_cf32 *grid;
     ltea_harq_buffer *const *harq;
+    uint8_t *payload;
+    bool estimated;                /* The channel is not known. */
     float gain;                    /* Brings the grid to about unit power. */
     ltea_channel_report report;    /* After that gain. */
     double removed_offset_hz;      /* By the demodulator; the report has what is left. */
@@ -45,7 +59,10 @@ static inline size_t count_columns(const pusch_setup *setup, const pusch_plan *p
     return plan->grant.partner != NULL ? 2 : setup->config.n_tx;
 }
 
-/* A data symbol's [rx][layer][subcarrier], or [rx][tx][subcarrier] if it is per antenna. */
+/*
+ * A data symbol's [rx][layer][subcarrier], or [rx][tx][subcarrier] if it is per antenna. If the
+ * channel is to be estimated again, the two pilot symbols follow the last.
+ */
 static inline ltea_cf32 *channel_at(const ltea_pusch_receiver *self, const pusch_plan *plan,
                                     size_t index)
 {
@@ -59,6 +76,17 @@ static inline ltea_cf32 *received_at(const ltea_pusch_receiver *self, const pusc
     return self->received + index * self->setup.config.n_rx * plan->width;
 }
 
+/* The variances that the equaliser takes and gives for one layer of one symbol. */
+static inline size_t count_row_variances(const pusch_plan *plan)
+{
+    return plan->grant.diversity != LTEA_DIVERSITY_NONE || plan->dft_size == 0 ? plan->width : 1;
+}
+
+/* Checks a grid, and a response unless it is NULL, and then sets the channel from them. */
+ltea_status ltea_pusch_take_grid(ltea_pusch_receiver *self, reception *subframe,
+                                 const ltea_cf32 *grid, size_t n_grid, const ltea_cf32 *response,
+                                 size_t n_response, float noise_variance);
+
 /* Plans and checks, so that no call is refused after it has changed a HARQ buffer. */
 ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pusch_grant *grant,
                              ltea_harq_buffer *const *harq, const ltea_pusch_result *result,
@@ -71,18 +99,39 @@ void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe,
 ltea_status ltea_pusch_synchronise(ltea_pusch_receiver *self, reception *subframe,
                                    const ltea_cf32 *samples, size_t n_samples);
 
+/* Turns a channel that is per antenna into that of the layers, unless a diversity code needs it. */
+ltea_status ltea_pusch_apply_precoders(ltea_pusch_receiver *self, reception *subframe);
+
 /* Sets `received`, puts the precoders into the channel, and whitens interference. */
 ltea_status ltea_pusch_observe(ltea_pusch_receiver *self, reception *subframe);
 
-/* Sets `estimates` and `variances`. */
-ltea_status ltea_pusch_equalize(ltea_pusch_receiver *self, reception *subframe);
+/* Sets `estimates` and `variances`, from `priors` too if there are any. */
+ltea_status ltea_pusch_equalize(ltea_pusch_receiver *self, reception *subframe, bool has_priors);
 
 /* Gives a codeword's LLRs, descrambled. */
 ltea_status ltea_pusch_demap(ltea_pusch_receiver *self, const reception *subframe,
                              const codeword_plan *word, float *llr);
 
-/* Demaps and decodes each codeword once. */
-ltea_status ltea_pusch_decode(ltea_pusch_receiver *self, reception *subframe, uint8_t *payload);
+/* Estimates the channel from the pilots in `scratch`, [rx][slot][subcarrier]. */
+ltea_status ltea_pusch_estimate_pilots(ltea_pusch_receiver *self, reception *subframe,
+                                       ltea_channel_report *report);
+
+/* Puts the received pilots there. */
+void ltea_pusch_gather_pilots(ltea_pusch_receiver *self, const reception *subframe);
+
+/* Improves the channel and the noise, with `priors` as more pilots. */
+ltea_status ltea_pusch_reestimate(ltea_pusch_receiver *self, reception *subframe);
+
+/* Carriers whose codewords are mixed, and so are detected together. Usually there is one. */
+typedef struct carrier_group {
+    ltea_pusch_receiver *const *receivers;
+    reception *subframes;
+    size_t n_carriers;
+    ltea_mixing mixing;
+} carrier_group;
+
+/* From the channel to the payloads, in as many passes as the config allows. */
+ltea_status ltea_pusch_detect(const carrier_group *group);
 
 void ltea_pusch_report(const reception *subframe, ltea_pusch_result *result);
 

@@ -56,17 +56,24 @@ void ltea_pusch_transmitter_destroy(ltea_pusch_transmitter *transmitter)
     }
 }
 
-/* A codeword's symbols take turns on its layers (TS 36.211, 5.3.2A). */
-static ltea_status modulate(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                            const codeword_plan *word)
+ltea_status ltea_pusch_encode_word(ltea_pusch_transmitter *self, const pusch_plan *plan,
+                                   const codeword_plan *word, const uint8_t *payload,
+                                   ltea_cf32 *layers)
 {
+    const size_t n_coded = word->format.n_coded_bits;
+    LTEA_TRY(ltea_transport_encode(self->encoder, &word->format, payload + word->first_byte,
+                                   word->n_bytes, self->bits, n_coded));
+    if (word->scrambled) {
+        LTEA_TRY(ltea_scramble_bits(word->scrambling_seed, self->bits, n_coded));
+    }
     const size_t width = plan->width;
     const size_t n_symbols = word->format.n_layers * width;
     const size_t n_bits = n_symbols * word->format.modulation;
     for (size_t index = 0; index < plan->n_data_symbols; index++) {
-        ltea_cf32 *const rows = self->layers + (index * plan->n_layers + word->first_layer) * width;
+        ltea_cf32 *const rows = layers + (index * plan->n_layers + word->first_layer) * width;
         LTEA_TRY(ltea_modulate(word->format.modulation, self->bits + index * n_bits, n_bits,
                                n_symbols > width ? self->scratch : rows, n_symbols));
+        /* A codeword's symbols take turns on its layers (TS 36.211, 5.3.2A). */
         for (size_t k = 0; n_symbols > width && k < width; k++) {
             rows[k] = self->scratch[2 * k];
             rows[width + k] = self->scratch[2 * k + 1];
@@ -80,15 +87,8 @@ ltea_status ltea_pusch_encode(ltea_pusch_transmitter *self, const pusch_plan *pl
 {
     LTEA_REQUIRE(plan->grant.partner == NULL,
                  "partner is set, but a transmitter sends for one user");
-    for (const codeword_plan *word = plan->codewords; word < plan->codewords + plan->n_codewords;
-         word++) {
-        const size_t n_coded = word->format.n_coded_bits;
-        LTEA_TRY(ltea_transport_encode(self->encoder, &word->format, payload + word->first_byte,
-                                       word->n_bytes, self->bits, n_coded));
-        if (word->scrambled) {
-            LTEA_TRY(ltea_scramble_bits(word->scrambling_seed, self->bits, n_coded));
-        }
-        LTEA_TRY(modulate(self, plan, word));
+    for (size_t i = 0; i < plan->n_codewords; i++) {
+        LTEA_TRY(ltea_pusch_encode_word(self, plan, &plan->codewords[i], payload, self->layers));
     }
     return LTEA_OK;
 }
@@ -98,8 +98,10 @@ static void scatter(const pusch_setup *setup, const pusch_plan *plan, const ltea
                     size_t stride, unsigned symbol, ltea_cf32 *grid)
 {
     for (size_t tx = 0; tx < setup->config.n_tx; tx++) {
-        memcpy(grid + tx * setup->carrier.n_elements + plan->offsets[symbol], rows + tx * stride,
-               plan->width * sizeof *grid);
+        for (const cluster *c = plan->clusters; c < plan->clusters + plan->n_clusters; c++) {
+            memcpy(grid + tx * setup->carrier.n_elements + plan->offsets[symbol] + c->shift,
+                   rows + tx * stride + c->first, c->width * sizeof *grid);
+        }
     }
 }
 

@@ -16,7 +16,12 @@ struct ltea_pusch_transmitter {
     ltea_cf32 *grid;
 };
 
-/* From the payload to modulated symbols in `layers`. */
+/* From the payload to one codeword's rows of modulated symbols. */
+ltea_status ltea_pusch_encode_word(ltea_pusch_transmitter *self, const pusch_plan *plan,
+                                   const codeword_plan *word, const uint8_t *payload,
+                                   ltea_cf32 *layers);
+
+/* The same for all codewords, into the transmitter's own `layers`. */
 ltea_status ltea_pusch_encode(ltea_pusch_transmitter *self, const pusch_plan *plan,
                               const uint8_t *payload);
 

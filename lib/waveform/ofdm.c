@@ -8,7 +8,9 @@
 #include <lteaphy/waveform.h>
 
 struct ltea_ofdm {
-    ltea_numerology carrier;
+    ltea_numerology carrier; /* Oversampled. */
+    size_t n_carriers;
+    int centres[LTEA_MAX_CARRIERS];
     ltea_phase shift;       /* Per sample. */
     size_t first_upper_bin; /* Of the subcarriers above 0 Hz. */
     ltea_fft *forward, *inverse;
@@ -22,6 +24,8 @@ struct ltea_ofdm {
 static const ltea_ofdm_config defaults = {
     .bandwidth = LTEA_BANDWIDTH_5_MHZ,
     .half_subcarrier_shift = true,
+    .n_carriers = 1,
+    .oversampling = 1,
 };
 
 ltea_status ltea_ofdm_config_init(ltea_ofdm_config *config, size_t size)
@@ -37,6 +41,31 @@ static void make_ramp(const ltea_numerology *carrier, ltea_phase step, ltea_cf32
     ltea_vector()->scale(ramp, 1 / sqrtf((float)carrier->fft_size), ramp, length);
 }
 
+static ltea_status oversample(const ltea_ofdm_config *config, ltea_numerology *carrier)
+{
+    LTEA_REQUIRE_RANGE(config->oversampling, 1, 64);
+    LTEA_REQUIRE_RANGE(config->n_carriers, 1, LTEA_MAX_CARRIERS);
+    carrier->fft_size *= config->oversampling;
+    carrier->first_prefix_length *= config->oversampling;
+    carrier->prefix_length *= config->oversampling;
+    carrier->n_samples *= config->oversampling;
+    carrier->sample_rate_hz *= config->oversampling;
+    const int width = (int)carrier->n_subcarriers + !config->half_subcarrier_shift;
+    const int most = ((int)carrier->fft_size - width) / 2;
+    for (size_t i = 0; i < config->n_carriers; i++) {
+        const int centre = config->centres[i];
+        LTEA_REQUIRE(centre >= -most && centre <= most,
+                     "centres[%zu] is %d; at this oversampling it must be within +-%d", i, centre,
+                     most);
+        for (size_t other = 0; other < i; other++) {
+            LTEA_REQUIRE(abs(centre - config->centres[other]) >= width,
+                         "centres[%zu] and centres[%zu] overlap; they must be at least %d apart",
+                         other, i, width);
+        }
+    }
+    return LTEA_OK;
+}
+
 ltea_status ltea_ofdm_create(const ltea_ofdm_config *config, ltea_ofdm **ofdm)
 {
     LTEA_STRUCT_READ(ltea_ofdm_config, settings, config, defaults);
@@ -45,9 +74,13 @@ ltea_status ltea_ofdm_create(const ltea_ofdm_config *config, ltea_ofdm **ofdm)
     ltea_numerology carrier;
     LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, &carrier));
 
+    LTEA_TRY(oversample(&settings, &carrier));
+
     const size_t n = carrier.fft_size;
     LTEA_NEW(ltea_ofdm, self, status)
     self->carrier = carrier;
+    self->n_carriers = settings.n_carriers;
+    memcpy(self->centres, settings.centres, sizeof self->centres);
     self->shift = settings.half_subcarrier_shift ? phase_from_turns(0.5 / (double)n) : 0;
     self->first_upper_bin = settings.half_subcarrier_shift ? 0 : 1;
     self->forward = ltea_fft_create(n, LTEA_FFT_FORWARD, settings.fft_planning, &status);
@@ -81,14 +114,35 @@ void ltea_ofdm_destroy(ltea_ofdm *ofdm)
     }
 }
 
+/* Half of a carrier's subcarriers. They may wrap around the end of the transform. */
+typedef struct stretch {
+    size_t element; /* From the first carrier's row. */
+    size_t bin;
+    size_t before_wrap, after_wrap;
+} stretch;
+
+static stretch find_half(const ltea_ofdm *self, size_t index)
+{
+    const size_t n = self->carrier.fft_size;
+    const size_t half = self->carrier.n_subcarriers / 2;
+    const size_t centre = (size_t)((ptrdiff_t)n + self->centres[index / 2]);
+    const size_t bin = (index % 2 == 0 ? centre - half : centre + self->first_upper_bin) % n;
+    const size_t before_wrap = LTEA_MIN(half, n - bin);
+    return (stretch){index / 2 * self->carrier.n_elements + index % 2 * half, bin, before_wrap,
+                     half - before_wrap};
+}
+
 /* `body` points just past the symbol's prefix. */
 static void modulate_symbol(ltea_ofdm *self, const ltea_cf32 *row, size_t prefix, ltea_cf32 *body)
 {
     const size_t n = self->carrier.fft_size;
-    const size_t half = self->carrier.n_subcarriers / 2;
     const ltea_cf32 *const ramp = self->sending + self->carrier.first_prefix_length;
-    memcpy(self->spectrum + n - half, row, half * sizeof *row);
-    memcpy(self->spectrum + self->first_upper_bin, row + half, half * sizeof *row);
+    for (size_t i = 0; i < 2 * self->n_carriers; i++) {
+        const stretch half = find_half(self, i);
+        memcpy(self->spectrum + half.bin, row + half.element, half.before_wrap * sizeof *row);
+        memcpy(self->spectrum, row + half.element + half.before_wrap,
+               half.after_wrap * sizeof *row);
+    }
     ltea_fft_run(self->inverse, self->spectrum, self->out);
     ltea_vector()->multiply(self->out + n - prefix, ramp - prefix, body - prefix, prefix);
     ltea_vector()->multiply(self->out, ramp, body, n);
@@ -99,8 +153,8 @@ ltea_status ltea_ofdm_modulate(ltea_ofdm *ofdm, const ltea_cf32 *grid, size_t n_
 {
     LTEA_REQUIRE_POINTER(ofdm);
     const ltea_numerology *const carrier = &ofdm->carrier;
-    LTEA_REQUIRE_BLOCKS(grid, n_grid, carrier->n_elements);
-    const size_t n_antennas = n_grid / carrier->n_elements;
+    LTEA_REQUIRE_BLOCKS(grid, n_grid, ofdm->n_carriers * carrier->n_elements);
+    const size_t n_antennas = n_grid / ofdm->n_carriers / carrier->n_elements;
     LTEA_REQUIRE_OUTPUT(samples, n_samples, n_antennas * carrier->n_samples);
 
     for (size_t antenna = 0; antenna < n_antennas; antenna++) {
@@ -109,6 +163,7 @@ ltea_status ltea_ofdm_modulate(ltea_ofdm *ofdm, const ltea_cf32 *grid, size_t n_
                             samples + symbol_start(carrier, symbol));
             grid += carrier->n_subcarriers;
         }
+        grid += (ofdm->n_carriers - 1) * carrier->n_elements;
         samples += carrier->n_samples;
     }
     return LTEA_OK;
@@ -119,14 +174,16 @@ static void demodulate_symbol(ltea_ofdm *self, const ltea_cf32 *body, size_t adv
 {
     const struct ltea_vector_kernels *const vector = ltea_vector();
     const size_t n = self->carrier.fft_size;
-    const size_t half = self->carrier.n_subcarriers / 2;
     const ltea_cf32 *const ramp = self->receiving + self->carrier.first_prefix_length;
     /* Samples from the prefix go to the end, where they belong, so there is no ramp to remove. */
     vector->multiply(body, ramp, self->in, n - advance);
     vector->multiply(body - advance, ramp - advance, self->in + n - advance, advance);
     ltea_fft_run(self->forward, self->in, self->out);
-    vector->rotate(self->out + n - half, rotation, row, half);
-    vector->rotate(self->out + self->first_upper_bin, rotation, row + half, half);
+    for (size_t i = 0; i < 2 * self->n_carriers; i++) {
+        const stretch half = find_half(self, i);
+        vector->rotate(self->out + half.bin, rotation, row + half.element, half.before_wrap);
+        vector->rotate(self->out, rotation, row + half.element + half.before_wrap, half.after_wrap);
+    }
 }
 
 ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advance,
@@ -139,7 +196,7 @@ ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advance,
     LTEA_REQUIRE_RANGE(frequency_offset_hz, -LTEA_MAX_OFFSET_HZ, LTEA_MAX_OFFSET_HZ);
     LTEA_REQUIRE_BLOCKS(samples, n_samples, carrier->n_samples);
     const size_t n_antennas = n_samples / carrier->n_samples;
-    LTEA_REQUIRE_OUTPUT(grid, n_grid, n_antennas * carrier->n_elements);
+    LTEA_REQUIRE_OUTPUT(grid, n_grid, n_antennas * ofdm->n_carriers * carrier->n_elements);
 
     const ltea_phase correction = phase_from_turns(-frequency_offset_hz / carrier->sample_rate_hz);
     if (ofdm->receiving_step != correction - ofdm->shift) {
@@ -153,6 +210,7 @@ ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advance,
                               grid);
             grid += carrier->n_subcarriers;
         }
+        grid += (ofdm->n_carriers - 1) * carrier->n_elements;
         samples += carrier->n_samples;
     }
     return LTEA_OK;

@@ -48,7 +48,6 @@ TEST_EACH(codewords_are_scrambled_and_mapped_to_layers_as_specified, 4)
     for (unsigned q = 0; q < ltea_pusch_codewords(&link.grant); q++) {
         format.n_layers = first_layers[RUN][q + 1] - first_layers[RUN][q];
         format.modulation = link.grant.modulation[q];
-        format.n_symbols = 12;
         OK(ltea_tbs_lookup(q == 0 ? 5 : 19, 6 * format.n_layers, 1, &format.n_bits));
         const size_t n_symbols = 12 * 72 * (size_t)format.n_layers;
         format.n_coded_bits = n_symbols * format.modulation;

@@ -1,0 +1,76 @@
+/* Where an allocation lies in the resource grid. */
+#include "core/check.h"
+#include "pusch/plan.h"
+
+static ltea_status check_start(const char *name, long long start, unsigned n_prb, unsigned n_band)
+{
+    LTEA_REQUIRE(
+        start >= 0 && start + n_prb <= n_band,
+        "%s is %lld; with n_prb %u in a band of %u resource blocks it must be from 0 to %u", name,
+        start, n_prb, n_band, n_band - n_prb);
+    return LTEA_OK;
+}
+
+static ltea_status place_clusters(unsigned n_band, pusch_plan *plan)
+{
+    const ltea_pusch_grant *const grant = &plan->grant;
+    LTEA_REQUIRE_RANGE(grant->n_clusters, 1, LTEA_MAX_CLUSTERS);
+    LTEA_REQUIRE(grant->prb_start_slot1 == LTEA_NO_HOPPING,
+                 "prb_start_slot1 is set, but clusters do not hop");
+    unsigned total = 0;
+    unsigned end = 0;
+    for (size_t i = 0; i < grant->n_clusters; i++) {
+        const unsigned start = grant->cluster_start[i];
+        const unsigned n_prb = grant->cluster_prb[i];
+        LTEA_REQUIRE(n_prb >= 1 && n_prb <= n_band,
+                     "cluster_prb[%zu] is %u; it must be from 1 to %u", i, n_prb, n_band);
+        LTEA_TRY(check_start("cluster_start", start, n_prb, n_band));
+        LTEA_REQUIRE(start >= end,
+                     "cluster_start[%zu] is %u, so clusters overlap; it must be at least %u", i,
+                     start, end);
+        plan->clusters[i] = (cluster){total * LTEA_PRB_SUBCARRIERS,
+                                      (start - grant->cluster_start[0]) * LTEA_PRB_SUBCARRIERS,
+                                      n_prb * LTEA_PRB_SUBCARRIERS};
+        total += n_prb;
+        end = start + n_prb;
+    }
+    LTEA_REQUIRE(total == grant->n_prb, "cluster_prb adds up to %u; n_prb is %u", total,
+                 grant->n_prb);
+    plan->n_clusters = grant->n_clusters;
+    return LTEA_OK;
+}
+
+ltea_status ltea_pusch_place(const pusch_setup *setup, pusch_plan *plan)
+{
+    const ltea_numerology *const carrier = &setup->carrier;
+    const ltea_pusch_grant *const grant = &plan->grant;
+    LTEA_TRY(ltea_check_prb_count(grant->n_prb));
+    LTEA_REQUIRE(grant->n_prb <= carrier->n_prb,
+                 "n_prb is %u; the bandwidth has only %u resource blocks", grant->n_prb,
+                 carrier->n_prb);
+    plan->width = grant->n_prb * LTEA_PRB_SUBCARRIERS;
+    plan->clusters[0] = (cluster){0, 0, plan->width};
+    plan->n_clusters = 1;
+    if (grant->n_clusters > 0) {
+        LTEA_TRY(place_clusters(carrier->n_prb, plan));
+    }
+    const long long first = grant->n_clusters > 0 ? grant->cluster_start[0] : grant->prb_start;
+    const long long starts[LTEA_SLOTS] = {
+        first, grant->prb_start_slot1 == LTEA_NO_HOPPING ? first : grant->prb_start_slot1};
+    LTEA_TRY(check_start("prb_start", starts[0], grant->n_prb, carrier->n_prb));
+    LTEA_TRY(check_start("prb_start_slot1", starts[1], grant->n_prb, carrier->n_prb));
+
+    const unsigned per_slot = carrier->n_symbols / LTEA_SLOTS;
+    plan->hopping = starts[0] != starts[1];
+    for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
+        const unsigned slot = symbol / per_slot;
+        plan->offsets[symbol] =
+            symbol * carrier->n_subcarriers + (size_t)starts[slot] * LTEA_PRB_SUBCARRIERS;
+        if (symbol % per_slot == pilot_symbol(setup->config.cyclic_prefix)) {
+            plan->pilot_symbols[slot] = symbol;
+        } else if (!grant->shortened || symbol + 1 < carrier->n_symbols) {
+            plan->data_symbols[plan->n_data_symbols++] = symbol;
+        }
+    }
+    return LTEA_OK;
+}

@@ -57,7 +57,7 @@ HEADERS  := $(wildcard include/lteaphy/*.h)
 SOURCES  := $(wildcard lib/*/*.c examples/*.c examples/*/*.c tests/*/*.c)
 ALL_CODE := $(SOURCES) $(HEADERS) $(wildcard lib/*/*.h examples/*/*.h tests/*/*.h)
 
-.PHONY: all help deps demo test conformance bench install uninstall lint format typecheck \
+.PHONY: all help deps demo test conformance bench curves install uninstall lint format typecheck \
         sanitize clean objects FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:
@@ -71,6 +71,7 @@ help:
 	@echo 'test          run the Check suites at every kernel level of this CPU'
 	@echo 'conformance   check a folder of test vectors: VECTORS=DIR'
 	@echo 'bench         time the public calls'
+	@echo 'curves        measure again the error rate curves that link adaptation uses'
 	@echo 'install       honours PREFIX, DESTDIR and LIBDIR; uninstall undoes it'
 	@echo 'lint          clang-format and clang-tidy; format rewrites the files'
 	@echo 'typecheck     gcc and clang with warnings as errors, and each header alone'
@@ -143,6 +144,10 @@ $(PROGRAMS) $(EXAMPLES) $(BUILD)/bin/ltea-bench $(BUILD)/bin/ltea-conformance: $
 
 demo: $(BUILD)/bin/ltea-sim
 	$< pusch --frc A3-4 --rx 2 --channel eva --doppler 70 --snr -6:1:4 --blocks 1000
+
+curves: $(BUILD)/bin/ltea-sim
+	$< curves --csv $(BUILD)/curves.csv --overwrite
+	awk -f lib/adaptation/curve_table.awk $(BUILD)/curves.csv >lib/adaptation/curve_table.c
 
 bench: $(BUILD)/bin/ltea-bench
 	OPENBLAS_NUM_THREADS=1 $<

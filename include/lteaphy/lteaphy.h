@@ -5,6 +5,7 @@
 #ifndef LTEA_LTEAPHY_H
 #define LTEA_LTEAPHY_H
 
+#include <lteaphy/adaptation.h>
 #include <lteaphy/aggregation.h>
 #include <lteaphy/channel.h>
 #include <lteaphy/coding.h>
@@ -18,6 +19,7 @@
 #include <lteaphy/pucch.h>
 #include <lteaphy/pusch.h>
 #include <lteaphy/random.h>
+#include <lteaphy/scheduling.h>
 #include <lteaphy/sequence.h>
 #include <lteaphy/waveform.h>
 

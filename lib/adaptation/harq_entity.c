@@ -1,0 +1,131 @@
+/* Synchronous stop-and-wait HARQ. */
+#include "core/memory.h"
+#include "core/structs.h"
+
+#include <lteaphy/adaptation.h>
+
+enum {
+    MAX_PROCESSES = 16,
+    MAX_BLOCKS = LTEA_MAX_CARRIERS * LTEA_MAX_CODEWORDS
+};
+
+typedef struct in_flight {
+    ltea_harq_buffer *buffer;
+    unsigned n_sent;
+    bool delivered;
+} in_flight;
+
+struct ltea_harq_entity {
+    ltea_harq_config config;
+    in_flight blocks[MAX_PROCESSES * MAX_BLOCKS]; /* [process][block] */
+};
+
+static const ltea_harq_config defaults = {
+    .n_processes = 8, .max_transmissions = 4, .n_blocks = 1, .n_bundled = 1};
+
+ltea_status ltea_harq_config_init(ltea_harq_config *config, size_t size)
+{
+    return LTEA_STRUCT_INIT(config, size, defaults);
+}
+
+ltea_status ltea_harq_transmission_init(ltea_harq_transmission *transmission, size_t size)
+{
+    static const ltea_harq_transmission empty;
+    return LTEA_STRUCT_INIT(transmission, size, empty);
+}
+
+ltea_status ltea_harq_entity_create(const ltea_harq_config *config, ltea_harq_entity **entity)
+{
+    LTEA_STRUCT_READ(ltea_harq_config, settings, config, defaults);
+    LTEA_REQUIRE_POINTER(entity);
+    LTEA_REQUIRE_RANGE(settings.n_processes, 1, MAX_PROCESSES);
+    LTEA_REQUIRE_RANGE(settings.max_transmissions, 1, 32);
+    LTEA_REQUIRE_RANGE(settings.n_blocks, 1, MAX_BLOCKS);
+    LTEA_REQUIRE(settings.n_bundled > 0 && settings.n_blocks % settings.n_bundled == 0,
+                 "n_bundled is %u; it must divide n_blocks, %u", settings.n_bundled,
+                 settings.n_blocks);
+    LTEA_NEW(ltea_harq_entity, self, status)
+    self->config = settings;
+    for (size_t i = 0;
+         settings.max_bits > 0 && status == LTEA_OK && i < settings.n_processes * settings.n_blocks;
+         i++) {
+        status = ltea_harq_buffer_create(settings.max_bits, &self->blocks[i].buffer);
+    }
+    if (status != LTEA_OK) {
+        ltea_harq_entity_destroy(self);
+        return status;
+    }
+    *entity = self;
+    return LTEA_OK;
+}
+
+void ltea_harq_entity_destroy(ltea_harq_entity *entity)
+{
+    for (size_t i = 0; entity != NULL && i < LTEA_COUNT(entity->blocks); i++) {
+        ltea_harq_buffer_destroy(entity->blocks[i].buffer);
+    }
+    free(entity);
+}
+
+static void end_blocks(in_flight *blocks, size_t n_blocks)
+{
+    for (in_flight *block = blocks; block < blocks + n_blocks; block++) {
+        *block = (in_flight){.buffer = block->buffer};
+        if (block->buffer != NULL) {
+            (void)ltea_harq_buffer_reset(block->buffer);
+        }
+    }
+}
+
+ltea_status ltea_harq_entity_reset(ltea_harq_entity *entity)
+{
+    LTEA_REQUIRE_POINTER(entity);
+    end_blocks(entity->blocks, LTEA_COUNT(entity->blocks));
+    return LTEA_OK;
+}
+
+ltea_status ltea_harq_entity_next(const ltea_harq_entity *entity, uint64_t subframe, unsigned block,
+                                  ltea_harq_transmission *transmission)
+{
+    static const unsigned versions[] = {0, 2, 3, 1};
+    LTEA_REQUIRE_POINTER(entity);
+    const ltea_harq_config *const config = &entity->config;
+    LTEA_REQUIRE_RANGE(block, 0, config->n_blocks - 1);
+    LTEA_TRY(ltea_struct_check("transmission", transmission));
+    const unsigned process = (unsigned)(subframe % config->n_processes);
+    const in_flight *const state = &entity->blocks[process * config->n_blocks + block];
+    const ltea_harq_transmission next = {
+        .process = process,
+        .number = state->n_sent,
+        .rv = config->chase ? 0 : versions[state->n_sent % LTEA_COUNT(versions)],
+        .delivered = state->delivered,
+        .buffer = state->buffer,
+    };
+    LTEA_STRUCT_WRITE(transmission, next);
+    return LTEA_OK;
+}
+
+ltea_status ltea_harq_entity_report(ltea_harq_entity *entity, uint64_t subframe, const bool *crc_ok,
+                                    size_t n_verdicts)
+{
+    LTEA_REQUIRE_POINTER(entity);
+    LTEA_REQUIRE_POINTER(crc_ok);
+    const ltea_harq_config *const config = &entity->config;
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH,
+                      n_verdicts <= config->n_blocks && n_verdicts % config->n_bundled == 0,
+                      "n_verdicts is %zu; it must be a multiple of %u, up to %u", n_verdicts,
+                      config->n_bundled, config->n_blocks);
+    in_flight *const blocks = entity->blocks + subframe % config->n_processes * config->n_blocks;
+    for (size_t first = 0; first < n_verdicts; first += config->n_bundled) {
+        bool acknowledged = true;
+        for (size_t i = first; i < first + config->n_bundled; i++) {
+            blocks[i].n_sent++;
+            blocks[i].delivered = blocks[i].delivered || crc_ok[i];
+            acknowledged = acknowledged && blocks[i].delivered;
+        }
+        if (acknowledged || blocks[first].n_sent == config->max_transmissions) {
+            end_blocks(blocks + first, config->n_bundled);
+        }
+    }
+    return LTEA_OK;
+}

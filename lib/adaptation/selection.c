@@ -1,0 +1,119 @@
+/* From SINRs to an error rate, and to the choice of a scheme. */
+#include "adaptation/curves.h"
+#include "core/scalar.h"
+#include "core/sinr.h"
+#include "core/structs.h"
+
+static const ltea_adaptation_config default_config = {
+    .n_snapshots = 1, .n_bundled = 1, .target = 0.1};
+
+ltea_status ltea_adaptation_config_init(ltea_adaptation_config *config, size_t size)
+{
+    return LTEA_STRUCT_INIT(config, size, default_config);
+}
+
+static ltea_status check_sinr(const float *sinr, size_t n_sinr, size_t n_blocks, size_t dft_size)
+{
+    LTEA_REQUIRE_RANGE(dft_size, 0, 1 << 16);
+    LTEA_TRY(ltea_check_ratios("sinr", sinr, n_sinr));
+    const size_t unit = n_blocks * LTEA_MAX(dft_size, 1);
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, n_sinr > 0 && n_sinr % unit == 0,
+                      "n_sinr is %zu; it must be a positive multiple of %zu", n_sinr, unit);
+    return LTEA_OK;
+}
+
+/* The sum is kept relative to the lowest value so far, so that it never underflows. */
+static double effective_snr(const float *sinr, size_t n_sinr, size_t dft_size, double beta)
+{
+    const size_t step = LTEA_MAX(dft_size, 1);
+    double lowest = INFINITY;
+    double sum = 0;
+    for (size_t first = 0; first < n_sinr; first += step) {
+        const double value = dft_size > 0 ? ltea_despread_sinr(sinr + first, step) : sinr[first];
+        const double ratio = exp(-LTEA_MIN(fabs(value - lowest) / beta, 100));
+        sum = value < lowest ? sum * ratio + 1 : sum + ratio;
+        lowest = LTEA_MIN(lowest, value);
+    }
+    return lowest - beta * log(sum * (double)step / (double)n_sinr);
+}
+
+ltea_status ltea_effective_snr(const float *sinr, size_t n_sinr, size_t dft_size, double beta,
+                               double *effective)
+{
+    LTEA_TRY(check_sinr(sinr, n_sinr, 1, dft_size));
+    LTEA_REQUIRE_RANGE(beta, 1e-6, 1e6);
+    LTEA_REQUIRE_POINTER(effective);
+    *effective = effective_snr(sinr, n_sinr, dft_size, beta);
+    return LTEA_OK;
+}
+
+static ltea_status read_problem(const ltea_mcs_set *set, const ltea_adaptation_config *config,
+                                const float *sinr, size_t n_sinr, ltea_adaptation_config *problem)
+{
+    LTEA_REQUIRE_POINTER(set);
+    LTEA_REQUIRE(set->size > 0, "set is empty; add a scheme or a family to it");
+    LTEA_STRUCT_READ(ltea_adaptation_config, given, config, default_config);
+    LTEA_REQUIRE_RANGE(given.n_snapshots, 1, 1 << 12);
+    LTEA_REQUIRE_RANGE(given.n_bundled, 1, 16);
+    LTEA_REQUIRE_RANGE(given.offset_db, -100, 100);
+    *problem = given;
+    return check_sinr(sinr, n_sinr, given.n_snapshots * given.n_bundled, given.dft_size);
+}
+
+static double predict(const scheme *entry, const ltea_adaptation_config *problem, const float *sinr,
+                      size_t n_sinr)
+{
+    const size_t per_block = n_sinr / problem->n_snapshots / problem->n_bundled;
+    double sum = 0;
+    for (size_t snapshot = 0; snapshot < problem->n_snapshots; snapshot++) {
+        double failure = 0;
+        for (size_t block = 0; block < problem->n_bundled; block++, sinr += per_block) {
+            const double snr = effective_snr(sinr, per_block, problem->dft_size, entry->mcs.beta);
+            failure += (1 - failure) * ltea_curve_bler(entry, 10 * log10(LTEA_MAX(snr, 1e-30)) +
+                                                                  problem->offset_db);
+        }
+        sum += failure;
+    }
+    return sum / (double)problem->n_snapshots;
+}
+
+ltea_status ltea_mcs_predict(const ltea_mcs_set *set, size_t index,
+                             const ltea_adaptation_config *config, const float *sinr, size_t n_sinr,
+                             double *bler)
+{
+    ltea_adaptation_config problem;
+    LTEA_TRY(read_problem(set, config, sinr, n_sinr, &problem));
+    LTEA_REQUIRE_RANGE(index, 0, set->size - 1);
+    LTEA_REQUIRE_POINTER(bler);
+    *bler = predict(&set->schemes[index], &problem, sinr, n_sinr);
+    return LTEA_OK;
+}
+
+static double bits_per_symbol(const scheme *entry)
+{
+    return (double)entry->mcs.n_bits / (double)entry->mcs.n_symbols;
+}
+
+ltea_status ltea_mcs_select(const ltea_mcs_set *set, const ltea_adaptation_config *config,
+                            const float *sinr, size_t n_sinr, size_t *index)
+{
+    ltea_adaptation_config problem;
+    double limit = 0;
+    LTEA_TRY(read_problem(set, config, sinr, n_sinr, &problem));
+    LTEA_TRY(ltea_bundled_target(problem.target, problem.n_bundled, &limit));
+    LTEA_REQUIRE_POINTER(index);
+    double best = 0;
+    *index = 0;
+    /* Sets usually rise in rate, so from the top most schemes need no prediction. */
+    for (size_t i = set->size; i-- > 0;) {
+        const double rate = bits_per_symbol(&set->schemes[i]);
+        const double bler = rate > best ? predict(&set->schemes[i], &problem, sinr, n_sinr) : 1;
+        if (bler < limit && (1 - bler) * rate > best) {
+            best = (1 - bler) * rate;
+            *index = i;
+        } else if (best == 0 && rate < bits_per_symbol(&set->schemes[*index])) {
+            *index = i;
+        }
+    }
+    return LTEA_OK;
+}

@@ -1,0 +1,52 @@
+/* What resource blocks are worth to a user. */
+#include "core/check.h"
+#include "core/scalar.h"
+#include "core/sinr.h"
+
+#include <lteaphy/scheduling.h>
+
+#include <float.h>
+
+ltea_status ltea_fair_metrics(const float *rates, size_t n_rates, const float *averages,
+                              size_t n_users, float *metrics, size_t n_metrics)
+{
+    LTEA_REQUIRE_RANGE(n_users, 1, LTEA_MAX_USERS);
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, n_rates % n_users == 0,
+                      "n_rates is %zu; it must be a multiple of n_users, %zu", n_rates, n_users);
+    LTEA_TRY(ltea_check_ratios("rates", rates, n_rates));
+    LTEA_TRY(ltea_check_ratios("averages", averages, n_users));
+    LTEA_REQUIRE_OUTPUT(metrics, n_metrics, n_rates);
+    for (size_t i = 0; i < n_rates; i++) {
+        const double metric = rates[i] / (averages[i / (n_rates / n_users)] + 1e-20);
+        metrics[i] = (float)LTEA_MIN(metric, FLT_MAX);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_fair_update(const float *served, float *averages, size_t n_users, double window)
+{
+    LTEA_REQUIRE_RANGE(n_users, 1, LTEA_MAX_USERS);
+    LTEA_REQUIRE_RANGE(window, 1, 1e6);
+    LTEA_TRY(ltea_check_ratios("served", served, n_users));
+    LTEA_TRY(ltea_check_ratios("averages", averages, n_users));
+    for (size_t user = 0; user < n_users; user++) {
+        averages[user] += (float)((served[user] - averages[user]) / window);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_achievable_rate(ltea_waveform waveform, const float *snr, size_t n_snr,
+                                 double *bits)
+{
+    LTEA_REQUIRE_RANGE(waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
+    LTEA_TRY(ltea_check_ratios("snr", snr, n_snr));
+    LTEA_REQUIRE_POINTER(bits);
+    *bits = 0;
+    if (waveform == LTEA_WAVEFORM_SCFDM && n_snr > 0) {
+        *bits = (double)n_snr * log2(1 + ltea_despread_sinr(snr, n_snr));
+    }
+    for (size_t k = 0; waveform == LTEA_WAVEFORM_OFDM && k < n_snr; k++) {
+        *bits += log2(1 + (double)snr[k]);
+    }
+    return LTEA_OK;
+}

@@ -10,8 +10,8 @@
 static const struct {
     const char *name;
     double value;
-} neutral[] = {{"--tx", 1},      {"--rx", 1},    {"--rank", 1},     {"--harq", 1},
-               {"--doppler", 0}, {"--speed", 0}, {"--imbalance", 0}};
+} neutral[] = {{"--tx", 1},      {"--rx", 1},    {"--rank", 1},      {"--harq", 1},
+               {"--doppler", 0}, {"--speed", 0}, {"--imbalance", 0}, {"--carriers", 1}};
 
 static bool is_named(const char *word, size_t length, const char *name)
 {

@@ -234,3 +234,18 @@ void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pus
     config->decoder = (ltea_turbo_algorithm)option_choice(line, "--decoder", 0);
     config->max_iterations = option_unsigned(line, "--iterations", 1, 32, config->max_iterations);
 }
+
+size_t first_subcarrier_of(const ltea_pusch_grant *grant, size_t slot, size_t block)
+{
+    size_t start = slot > 0 && grant->prb_start_slot1 != LTEA_NO_HOPPING
+                       ? (size_t)grant->prb_start_slot1
+                       : grant->prb_start;
+    for (size_t i = 0; i < grant->n_clusters; i++) {
+        start = grant->cluster_start[i];
+        if (block < grant->cluster_prb[i]) {
+            break;
+        }
+        block -= grant->cluster_prb[i];
+    }
+    return (start + block) * LTEA_PRB_SUBCARRIERS;
+}

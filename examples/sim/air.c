@@ -1,5 +1,7 @@
 #include "sim/air.h"
 
+#include "common/pusch_options.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -122,10 +124,8 @@ static ltea_cf32 correlate_block(const ltea_numerology *carrier, const ltea_pusc
     const float weight = 1 / (float)(carrier->n_symbols * LTEA_PRB_SUBCARRIERS);
     ltea_cf32 mean = {0, 0};
     for (size_t symbol = 0; symbol < carrier->n_symbols; symbol++) {
-        const size_t start =
-            symbol < carrier->n_symbols / 2 ? grant->prb_start : (size_t)grant->prb_start_slot1;
-        const size_t first =
-            symbol * carrier->n_subcarriers + (start + block) * LTEA_PRB_SUBCARRIERS;
+        const size_t first = symbol * carrier->n_subcarriers +
+                             first_subcarrier_of(grant, 2 * symbol / carrier->n_symbols, block);
         for (size_t k = first; k < first + LTEA_PRB_SUBCARRIERS; k++) {
             mean.re += weight * (a[k].re * b[k].re + a[k].im * b[k].im);
             mean.im += weight * (a[k].im * b[k].re - a[k].re * b[k].im);

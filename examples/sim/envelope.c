@@ -9,6 +9,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Enough independent samples for 0.03 dB, in the cubic metric and at a probability of 1e-3. */
 #define N_SYMBOLS 4000000
@@ -25,7 +26,9 @@ typedef struct study {
     precoder_settings precoders;
     size_t n_bytes;
     unsigned antennas;
-    ltea_numerology carrier;
+    unsigned n_random_clusters;
+    ltea_ofdm_config modem;
+    ltea_numerology carrier; /* Before oversampling. */
     ltea_random *random;
     ltea_envelope *envelopes[LTEA_MAX_TX];
 } study;
@@ -64,42 +67,111 @@ static bool is_silent(const ltea_cf32 *samples)
 static void add_data_symbols(const study *self, const ltea_cf32 *samples, ltea_envelope *envelope)
 {
     const ltea_numerology *const carrier = &self->carrier;
+    const size_t factor = self->modem.oversampling;
     const unsigned per_slot = carrier->n_symbols / LTEA_SLOTS;
     for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
-        samples += symbol % per_slot == 0 ? carrier->first_prefix_length : carrier->prefix_length;
+        samples += factor *
+                   (symbol % per_slot == 0 ? carrier->first_prefix_length : carrier->prefix_length);
         if (symbol % per_slot != per_slot - 4 && !is_silent(samples)) {
-            check(ltea_envelope_add(envelope, samples, carrier->fft_size));
+            check(ltea_envelope_add(envelope, samples, factor * carrier->fft_size));
         }
-        samples += carrier->fft_size;
+        samples += factor * carrier->fft_size;
     }
+}
+
+/* Draws how many of the unused resource blocks lie below each cluster. */
+static void draw_clusters(study *self)
+{
+    ltea_pusch_grant *const grant = &self->grant;
+    const unsigned n_unused = self->carrier.n_prb - grant->n_prb;
+    float cuts[LTEA_MAX_CLUSTERS];
+    split_into_clusters(grant, self->n_random_clusters);
+    check(ltea_random_uniform(self->random, cuts, grant->n_clusters));
+    for (unsigned i = 0, used = 0; i < grant->n_clusters; used += grant->cluster_prb[i++]) {
+        for (unsigned later = i + 1; later < grant->n_clusters; later++) {
+            const float lower = fminf(cuts[i], cuts[later]);
+            cuts[later] = fmaxf(cuts[i], cuts[later]);
+            cuts[i] = lower;
+        }
+        grant->cluster_start[i] =
+            used + (unsigned)((double)cuts[i] * (n_unused + 1)) % (n_unused + 1);
+    }
+}
+
+/* Fills `grids`, [tx][carrier], with one subframe. */
+static void transmit(study *self, ltea_pusch_transmitter *transmitter, ltea_cf32 *grids)
+{
+    const size_t n_tx = self->config.n_tx;
+    const size_t n_elements = self->carrier.n_elements;
+    uint8_t *const payload = allocate(self->n_bytes, 1);
+    ltea_cf32 *const own = allocate(n_tx * n_elements, sizeof *own);
+    ltea_cf32 *const precoders = allocate(n_elements * n_tx, sizeof *precoders);
+    for (size_t carrier = 0; carrier < self->modem.n_carriers; carrier++) {
+        if (self->precoders.source != NO_PRECODER) {
+            draw_precoders(self, own, precoders);
+        }
+        if (self->n_random_clusters > 0) {
+            draw_clusters(self);
+        }
+        check(ltea_random_bytes(self->random, payload, self->n_bytes));
+        check(ltea_pusch_transmit_grid(transmitter, &self->grant, payload, self->n_bytes, own,
+                                       n_tx * n_elements));
+        for (size_t tx = 0; tx < n_tx; tx++) {
+            memcpy(grids + (tx * self->modem.n_carriers + carrier) * n_elements,
+                   own + tx * n_elements, n_elements * sizeof *own);
+        }
+    }
+    free(payload);
+    free(own);
+    free(precoders);
 }
 
 static void gather(study *self)
 {
     const size_t n_tx = self->config.n_tx;
-    const size_t n_samples = self->carrier.n_samples;
-    const size_t width = (size_t)self->grant.n_prb * LTEA_PRB_SUBCARRIERS;
+    const size_t n_samples = self->modem.oversampling * self->carrier.n_samples;
+    const size_t n_grids = n_tx * self->modem.n_carriers * self->carrier.n_elements;
+    const size_t width = (size_t)self->modem.n_carriers * self->grant.n_prb * LTEA_PRB_SUBCARRIERS;
     ltea_pusch_transmitter *transmitter = NULL;
+    ltea_ofdm *modem = NULL;
     check(ltea_pusch_transmitter_create(&self->config, &transmitter));
-    uint8_t *const payload = allocate(self->n_bytes, 1);
+    check(ltea_ofdm_create(&self->modem, &modem));
+    ltea_cf32 *const grids = allocate(n_grids, sizeof *grids);
     ltea_cf32 *const samples = allocate(n_tx * n_samples, sizeof *samples);
-    ltea_cf32 *const precoders = allocate(width * n_tx * n_tx, sizeof *precoders);
     for (size_t n_sent = 0; n_sent < N_SYMBOLS; n_sent += width * (self->carrier.n_symbols - 2)) {
-        if (self->precoders.source != NO_PRECODER) {
-            draw_precoders(self, samples, precoders);
-        }
-        check(ltea_random_bytes(self->random, payload, self->n_bytes));
-        check(ltea_pusch_transmit(transmitter, &self->grant, payload, self->n_bytes, samples,
-                                  n_tx * n_samples));
+        transmit(self, transmitter, grids);
+        check(ltea_ofdm_modulate(modem, grids, n_grids, samples, n_tx * n_samples));
         for (size_t tx = 0; tx < n_tx; tx++) {
             add_data_symbols(self, samples + tx * n_samples,
                              self->envelopes[self->antennas == POOLED ? 0 : tx]);
         }
     }
     ltea_pusch_transmitter_destroy(transmitter);
-    free(payload);
+    ltea_ofdm_destroy(modem);
+    free(grids);
     free(samples);
-    free(precoders);
+}
+
+/* Adjacent carriers, with a tenth as guard band, oversampled at least 1.7 times. */
+static void read_carriers(command_line *line, study *self)
+{
+    ltea_ofdm_config *const modem = &self->modem;
+    self->carrier = numerology_of(self->config.bandwidth, self->config.cyclic_prefix);
+    check(ltea_ofdm_config_init(modem, sizeof *modem));
+    modem->bandwidth = self->config.bandwidth;
+    modem->cyclic_prefix = self->config.cyclic_prefix;
+    modem->n_carriers = option_unsigned(line, "--carriers", 1, LTEA_MAX_CARRIERS, 1);
+    const int half_spacing = (int)self->carrier.n_subcarriers * 11 / 20;
+    for (int i = 0; i < (int)modem->n_carriers; i++) {
+        modem->centres[i] = (2 * i + 1 - (int)modem->n_carriers) * half_spacing;
+    }
+    while (modem->oversampling * self->carrier.fft_size <
+           1.7 * (self->carrier.n_subcarriers - 2.0 * modem->centres[0])) {
+        modem->oversampling++;
+    }
+    const unsigned most =
+        self->grant.n_prb < LTEA_MAX_CLUSTERS ? self->grant.n_prb : LTEA_MAX_CLUSTERS;
+    self->n_random_clusters = option_unsigned(line, "--clusters", 1, most, 0);
 }
 
 static void measure(const study *self, double slope, double probability, double *row)
@@ -135,11 +207,7 @@ static int run(command_line *line)
     }
     self.n_bytes = read_pusch_link(line, &self.config, &self.grant);
     read_precoders(line, &self.config, &self.grant, &self.precoders);
-    /* Every other carrier is oversampled at least 1.7 times. */
-    if (self.config.bandwidth == LTEA_BANDWIDTH_3_MHZ) {
-        self.config.bandwidth = LTEA_BANDWIDTH_5_MHZ;
-    }
-    self.carrier = numerology_of(self.config.bandwidth, self.config.cyclic_prefix);
+    read_carriers(line, &self);
     const double slope = option_number(line, "--slope", 1, 3, 1.56);
     const double probability = option_number(line, "--probability", 0, 0.5, 1e-3);
     struct report report = {.columns = {"raw_cm_db", "cm_db", "papr_db"}, .n_columns = 3};
@@ -165,6 +233,8 @@ static int run(command_line *line)
 
 static const option options[] = {
     {"--antenna", "pooled|worst|1|2|3|4", "whose signal to measure; default worst"},
+    {"--carriers", "N", "1 to 5 adjacent carriers, each with this allocation; default 1"},
+    {"--clusters", "N", "split each allocation into clusters, placed at random in the --bandwidth"},
     {"--slope", "K", "of the cubic metric; default 1.56"},
     {"--probability", "P", "the share of samples above the PAPR; default 0.001"},
     {"--seed", "N", "default 1"},

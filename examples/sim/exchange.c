@@ -5,20 +5,41 @@
 #include <stdlib.h>
 #include <string.h>
 
+const option exchange_options[] = {
+    {"--csi", "estimated|perfect", "what the receiver knows of the channel; default estimated"},
+    {"--carriers", "N", "1 to 5 carriers, each with this allocation and its own fading; default 1"},
+    {"--mixing", "none|time|data",
+     "with --carriers: mix codewords by time or data symbols; default none"},
+    {NULL, NULL, NULL},
+};
+
 void read_exchange(command_line *line, exchange_settings *settings)
 {
     settings->perfect_csi = settings->feedback.perfect_csi = option_choice(line, "--csi", 0) == 1;
+    settings->n_carriers = settings->feedback.n_carriers =
+        option_unsigned(line, "--carriers", 1, LTEA_MAX_CARRIERS, 1);
     check(ltea_pusch_config_init(&settings->config, sizeof settings->config));
     check(ltea_pusch_grant_init(&settings->grant, sizeof settings->grant));
     read_pusch_link(line, &settings->config, &settings->grant);
     read_pusch_receiver(line, &settings->config, &settings->grant, !settings->perfect_csi);
     read_air(line, &settings->config, settings->perfect_csi, &settings->air);
     read_feedback(line, &settings->config, &settings->grant, &settings->feedback);
+    if (settings->n_carriers > 1) {
+        settings->mixing = (ltea_mixing)option_choice(line, "--mixing", LTEA_MIXING_NONE);
+    }
+    if (settings->air.has_partner &&
+        (settings->mixing != LTEA_MIXING_NONE || settings->feedback.adapts_mcs)) {
+        fail("--users 2 cannot be combined with --mixing, --adapt or --predict");
+    }
+    if (settings->config.reestimate &&
+        (settings->grant.antenna_pilots || settings->air.rejection != NO_REJECTION)) {
+        fail("--reestimate needs precoded pilots, and no --rejection");
+    }
 }
 
-unsigned count_blocks(const exchange_settings *settings)
+unsigned count_codewords(const exchange_settings *settings, const ltea_pusch_grant *grant)
 {
-    return settings->air.has_partner ? 2 : ltea_pusch_codewords(&settings->grant);
+    return settings->air.has_partner ? 2 : ltea_pusch_codewords(grant);
 }
 
 size_t most_payload_bytes(const exchange_settings *settings)
@@ -28,20 +49,24 @@ size_t most_payload_bytes(const exchange_settings *settings)
 
 exchange exchange_create(const exchange_settings *settings)
 {
-    exchange self = {.settings = settings, .air = air_create(&settings->air)};
+    exchange self = {.settings = settings};
     check(ltea_random_create(0, 0, &self.random));
-    check(ltea_pusch_transmitter_create(&settings->config, &self.transmitter));
-    check(ltea_pusch_receiver_create(&settings->config, &self.receiver));
+    for (carrier_link *c = self.carriers; c < self.carriers + settings->n_carriers; c++) {
+        c->air = air_create(&settings->air);
+        check(ltea_pusch_transmitter_create(&settings->config, &c->transmitter));
+        check(ltea_pusch_receiver_create(&settings->config, &c->receiver));
+        check(ltea_pusch_result_init(&c->result, sizeof c->result));
+        c->sent = allocate(LTEA_MAX_CODEWORDS, most_payload_bytes(settings));
+        c->decoded = allocate(LTEA_MAX_CODEWORDS, most_payload_bytes(settings));
+    }
     for (size_t i = 0; i <= settings->feedback.blind; i++) {
         self.loops[i] = (feedback){.settings = &settings->feedback,
                                    .at_receiver = i == 1,
-                                   .transmitter = self.transmitter,
-                                   .receiver = self.receiver,
+                                   .transmitter = self.carriers->transmitter,
+                                   .receiver = self.carriers->receiver,
                                    .random = self.random};
         feedback_open(&self.loops[i], &settings->air.own);
     }
-    self.sent = allocate(count_blocks(settings), most_payload_bytes(settings));
-    self.decoded = allocate(count_blocks(settings), most_payload_bytes(settings));
     return self;
 }
 
@@ -49,105 +74,148 @@ void exchange_destroy(exchange *self)
 {
     feedback_close(&self->loops[0]);
     feedback_close(&self->loops[1]);
-    air_destroy(&self->air);
     ltea_random_destroy(self->random);
-    ltea_pusch_transmitter_destroy(self->transmitter);
-    ltea_pusch_receiver_destroy(self->receiver);
-    free(self->sent);
-    free(self->decoded);
+    for (carrier_link *c = self->carriers; c < self->carriers + self->settings->n_carriers; c++) {
+        air_destroy(&c->air);
+        ltea_pusch_transmitter_destroy(c->transmitter);
+        ltea_pusch_receiver_destroy(c->receiver);
+        free(c->sent);
+        free(c->decoded);
+    }
 }
 
 void exchange_reset(exchange *self, const struct drop *drop)
 {
     check(ltea_random_reset(self->random, drop->seed, drop->stream));
-    air_reset(&self->air, drop);
+    for (size_t i = 0; i < self->settings->n_carriers; i++) {
+        const struct drop own = drop_of_carrier(drop, i);
+        air_reset(&self->carriers[i].air, &own);
+    }
     for (size_t i = 0; i <= self->settings->feedback.blind; i++) {
         feedback_reset(&self->loops[i], drop);
     }
 }
 
+void exchange_plan(exchange *self, const struct drop *drop, uint32_t subframe, unsigned rank)
+{
+    self->now = subframe + self->settings->feedback.delay;
+    for (size_t i = 0; i < self->settings->n_carriers; i++) {
+        self->grants[i] = self->settings->grant;
+        self->grants[i].subframe = (unsigned)((drop->number + self->now) % 10);
+        self->grants[i].n_layers = rank;
+    }
+    feedback_update(&self->loops[0], drop, self->now, self->grants);
+}
+
 /* Describes a grant's blocks, and puts their payloads one after another. Returns their length. */
-static size_t load_blocks(const block *blocks, ltea_pusch_grant *grant, uint8_t *payload)
+static size_t load_blocks(const block *blocks, size_t stride, ltea_pusch_grant *grant,
+                          uint8_t *payload)
 {
     size_t n_bytes = 0;
-    for (size_t i = 0; i < ltea_pusch_codewords(grant); i++) {
-        grant->n_bits[i] = blocks[i].n_bits;
-        grant->modulation[i] = blocks[i].modulation;
-        grant->rv[i] = blocks[i].rv;
-        memcpy(payload + n_bytes, blocks[i].payload, (blocks[i].n_bits + 7) / 8);
-        n_bytes += (blocks[i].n_bits + 7) / 8;
+    for (size_t i = 0; i < ltea_pusch_codewords(grant); i++, blocks += stride) {
+        grant->n_bits[i] = blocks->n_bits;
+        grant->modulation[i] = blocks->modulation;
+        grant->rv[i] = blocks->rv;
+        memcpy(payload + n_bytes, blocks->payload, (blocks->n_bits + 7) / 8);
+        n_bytes += (blocks->n_bits + 7) / 8;
     }
     return n_bytes;
 }
 
-static size_t transmit(exchange *self, const block *blocks, ltea_pusch_grant *grant,
-                       uint8_t *payload, propagation *link)
+static void transmit_partner(carrier_link *link, const block *sent, ltea_pusch_grant *grant)
 {
-    const size_t n_bytes = load_blocks(blocks, grant, payload);
-    check(ltea_pusch_transmit_grid(self->transmitter, grant, payload, n_bytes, link->sent_grid,
-                                   link->n_sent_grid));
-    return n_bytes;
+    /* The DCI field whose pilots lie half a turn from those of another. */
+    static const unsigned opposite_shifts[8] = {1, 0, 7, 6, 5, 4, 3, 2};
+    link->partner = *grant;
+    link->partner.rnti ^= 1;
+    link->partner.dci_cyclic_shift = opposite_shifts[grant->dci_cyclic_shift];
+    const size_t n_bytes = load_blocks(sent, 0, &link->partner, link->sent);
+    check(ltea_pusch_transmit_grid(link->transmitter, &link->partner, link->sent, n_bytes,
+                                   link->air.other.sent_grid, link->air.other.n_sent_grid));
+    grant->partner = &link->partner;
 }
 
-/* The DCI field whose pilots lie half a turn from those of another. */
-static unsigned opposite_shift(unsigned field)
-{
-    static const unsigned opposites[8] = {1, 0, 7, 6, 5, 4, 3, 2};
-    return opposites[field];
-}
-
-static void receive(exchange *self, const struct drop *drop, const ltea_pusch_grant *grant,
-                    ltea_harq_buffer *const *harq, size_t n_bytes, ltea_pusch_result *result)
-{
-    propagation *const link = &self->air.own;
-    if (self->settings->perfect_csi) {
-        const ltea_cf32 *responses = NULL;
-        const size_t n_responses = air_reveal(&self->air, &responses);
-        propagation_demodulate(link);
-        check(ltea_pusch_receive_known_channel(self->receiver, grant, link->grid, link->n_grid,
-                                               responses, n_responses, drop->noise_variance, harq,
-                                               self->decoded, n_bytes, result));
-    } else if (link->settings->on_samples) {
-        check(ltea_pusch_receive(self->receiver, grant, link->samples, link->n_samples, harq,
-                                 self->decoded, n_bytes, result));
-    } else {
-        check(ltea_pusch_receive_grid(self->receiver, grant, link->grid, link->n_grid, harq,
-                                      self->decoded, n_bytes, result));
-    }
-}
-
-void exchange_run(exchange *self, const struct drop *drop, uint32_t subframe, block *blocks)
+/* Turns a carrier that was sent into one to receive. */
+static void pass_carrier(exchange *self, const struct drop *drop, size_t index, const block *blocks,
+                         ltea_component_carrier *part)
 {
     const exchange_settings *const settings = self->settings;
-    const uint32_t now = subframe + settings->feedback.delay;
-    ltea_pusch_grant grant = settings->grant;
-    grant.subframe = (unsigned)((drop->number + now) % 10);
-    feedback_update(&self->loops[0], drop, now, &grant);
-    size_t n_bytes = transmit(self, blocks, &grant, self->sent, &self->air.own);
-    ltea_pusch_grant partner = grant;
+    carrier_link *const link = &self->carriers[index];
+    ltea_pusch_grant *const grant = &self->grants[index];
     if (settings->air.has_partner) {
-        partner.rnti ^= 1;
-        partner.dci_cyclic_shift = opposite_shift(grant.dci_cyclic_shift);
-        n_bytes += transmit(self, blocks + 1, &partner, self->sent + n_bytes, &self->air.other);
-        grant.partner = &partner;
+        transmit_partner(link, &blocks[settings->n_carriers + index], grant);
     }
-    air_pass(&self->air, drop, now, self->random);
-
-    if (settings->feedback.blind) {
-        feedback_update(&self->loops[1], drop, now, &grant);
-    }
+    air_pass(&link->air, drop, self->now, self->random);
     if (settings->air.rejection == KNOWN_REJECTION) {
-        air_reveal_interference(&self->air, drop, &grant);
+        air_reveal_interference(&link->air, drop, grant);
     }
-    ltea_harq_buffer *const harq[] = {blocks[0].buffer, blocks[count_blocks(settings) - 1].buffer};
-    ltea_pusch_result result;
-    check(ltea_pusch_result_init(&result, sizeof result));
-    receive(self, drop, &grant, harq[0] != NULL ? harq : NULL, n_bytes, &result);
-    const uint8_t *decoded = self->decoded;
-    for (size_t i = 0; i < count_blocks(settings); i++) {
-        blocks[i].acknowledged = result.crc_ok[i];
-        blocks[i].wrong_bits =
-            count_different_bits(blocks[i].payload, decoded, (blocks[i].n_bits + 7) / 8);
-        decoded += (blocks[i].n_bits + 7) / 8;
+    if (settings->perfect_csi) {
+        part->n_response = air_reveal(&link->air, &part->response);
+        part->noise_variance = drop->noise_variance;
+    }
+    for (size_t i = 0; i < ltea_pusch_codewords(grant); i++) {
+        link->harq[i] = blocks[i * settings->n_carriers + index].buffer;
+    }
+    part->receiver = link->receiver;
+    part->payload = link->decoded;
+    part->n_bytes = LTEA_MAX_CODEWORDS * most_payload_bytes(settings);
+    part->grid = link->air.own.grid;
+    part->n_grid = link->air.own.n_grid;
+    part->harq = link->harq[0] != NULL ? link->harq : NULL;
+    part->result = &link->result;
+}
+
+static void receive(exchange *self, const ltea_component_carrier *const *parts)
+{
+    const exchange_settings *const settings = self->settings;
+    const bool synchronises = settings->air.own.on_samples && !settings->perfect_csi &&
+                              settings->mixing == LTEA_MIXING_NONE;
+    for (size_t i = 0; i < settings->n_carriers; i++) {
+        const ltea_component_carrier *const part = parts[i];
+        propagation *const link = &self->carriers[i].air.own;
+        if (synchronises) {
+            check(ltea_pusch_receive(part->receiver, part->grant, link->samples, link->n_samples,
+                                     part->harq, part->payload, part->n_bytes, part->result));
+        } else {
+            propagation_demodulate(link);
+        }
+    }
+    if (!synchronises) {
+        check(ltea_aggregate_receive(parts, settings->n_carriers, settings->mixing));
+    }
+}
+
+void exchange_run(exchange *self, const struct drop *drop, block *blocks)
+{
+    const size_t n_carriers = self->settings->n_carriers;
+    ltea_component_carrier parts[LTEA_MAX_CARRIERS];
+    const ltea_component_carrier *const list[LTEA_MAX_CARRIERS] = {parts, parts + 1, parts + 2,
+                                                                   parts + 3, parts + 4};
+    for (size_t i = 0; i < n_carriers; i++) {
+        const carrier_link *const link = &self->carriers[i];
+        check(ltea_component_carrier_init(&parts[i], sizeof parts[i]));
+        parts[i].transmitter = link->transmitter;
+        parts[i].grant = &self->grants[i];
+        parts[i].payload = link->sent;
+        parts[i].n_bytes = load_blocks(blocks + i, n_carriers, &self->grants[i], link->sent);
+        parts[i].grid = link->air.own.sent_grid;
+        parts[i].n_grid = link->air.own.n_sent_grid;
+    }
+    check(ltea_aggregate_transmit(list, n_carriers, self->settings->mixing));
+    for (size_t i = 0; i < n_carriers; i++) {
+        pass_carrier(self, drop, i, blocks, &parts[i]);
+    }
+    if (self->settings->feedback.blind) {
+        feedback_update(&self->loops[1], drop, self->now, self->grants);
+    }
+    receive(self, list);
+    for (size_t i = 0; i < n_carriers; i++) {
+        const uint8_t *decoded = self->carriers[i].decoded;
+        for (size_t word = 0; word < ltea_pusch_codewords(self->grants); word++) {
+            block *const own = &blocks[word * n_carriers + i];
+            own->crc_ok = self->carriers[i].result.crc_ok[word];
+            own->wrong_bits = count_different_bits(own->payload, decoded, (own->n_bits + 7) / 8);
+            decoded += (own->n_bits + 7) / 8;
+        }
     }
 }

@@ -1,51 +1,74 @@
-/* One PUSCH subframe, from its payload to what the receiver makes of it. */
+/* One PUSCH subframe on all its carriers, from the payloads to what the receiver makes of them. */
 #ifndef LTEA_SIM_EXCHANGE_H
 #define LTEA_SIM_EXCHANGE_H
 
 #include "sim/air.h"
 #include "sim/feedback.h"
 
+#include <lteaphy/aggregation.h>
+
+extern const option exchange_options[];
+
+enum {
+    MAX_SUBFRAME_BLOCKS = LTEA_MAX_CODEWORDS * LTEA_MAX_CARRIERS
+};
+
 typedef struct exchange_settings {
     ltea_pusch_config config;
     ltea_pusch_grant grant;
+    size_t n_carriers;
+    ltea_mixing mixing;
     air_settings air;
     feedback_settings feedback;
     bool perfect_csi;
 } exchange_settings;
 
-/* A transport block in flight. */
+/* A transport block in flight. A subframe's are [codeword][carrier]; a partner's is the second. */
 typedef struct block {
     ltea_harq_buffer *buffer; /* NULL without HARQ. */
     uint8_t *payload;
     size_t n_bits;
     ltea_modulation modulation;
     unsigned rv;
-    bool acknowledged; /* These two tell of the latest transmission. */
+    /* These tell of the latest transmission. */
+    bool crc_ok;
     unsigned wrong_bits;
 } block;
+
+typedef struct carrier_link {
+    ltea_pusch_transmitter *transmitter;
+    ltea_pusch_receiver *receiver;
+    air air;
+    ltea_pusch_grant partner;
+    ltea_harq_buffer *harq[LTEA_MAX_CODEWORDS];
+    uint8_t *sent, *decoded;
+    ltea_pusch_result result;
+} carrier_link;
 
 typedef struct exchange {
     const exchange_settings *settings;
     ltea_random *random;
-    ltea_pusch_transmitter *transmitter;
-    ltea_pusch_receiver *receiver;
-    air air;
+    carrier_link carriers[LTEA_MAX_CARRIERS];
+    ltea_pusch_grant grants[LTEA_MAX_CARRIERS];
     feedback loops[2]; /* The transmitter's, and a blind receiver's. */
-    uint8_t *sent, *decoded;
+    uint32_t now;
 } exchange;
 
-/* The settings start as zeros, and must stay where they are. */
+/* The settings start as zeros but for what adapts, and must stay where they are. */
 void read_exchange(command_line *line, exchange_settings *settings);
 
-/* The blocks in one subframe, of all users. */
-unsigned count_blocks(const exchange_settings *settings);
+/* Of all users on one carrier. */
+unsigned count_codewords(const exchange_settings *settings, const ltea_pusch_grant *grant);
 size_t most_payload_bytes(const exchange_settings *settings);
 
 exchange exchange_create(const exchange_settings *settings);
 void exchange_destroy(exchange *self);
 void exchange_reset(exchange *self, const struct drop *drop);
 
-/* Sends the blocks in a subframe of the drop. Subframes must rise from call to call. */
-void exchange_run(exchange *self, const struct drop *drop, uint32_t subframe, block *blocks);
+/* Sets the grants for a subframe, later than the last. A rank of 0 is chosen from the channel. */
+void exchange_plan(exchange *self, const struct drop *drop, uint32_t subframe, unsigned rank);
+
+/* Sends the blocks in that subframe. */
+void exchange_run(exchange *self, const struct drop *drop, block *blocks);
 
 #endif

@@ -10,8 +10,8 @@
 #include "common/options.h"
 
 enum {
-    MAX_SUMS = 8,
-    MAX_COLUMNS = 8
+    MAX_SUMS = 16,
+    MAX_COLUMNS = 10
 };
 
 struct drop {
@@ -52,6 +52,14 @@ int run_sweep(command_line *line, const struct experiment *experiment);
 static inline uint64_t seed_of_user(const struct drop *drop, unsigned user)
 {
     return drop->seed + user * UINT64_C(0x9E3779B97F4A7C15);
+}
+
+/* So does each carrier, for up to two users. */
+static inline struct drop drop_of_carrier(const struct drop *drop, size_t carrier)
+{
+    struct drop own = *drop;
+    own.seed = seed_of_user(drop, 2 * (unsigned)carrier);
+    return own;
 }
 
 static inline double ratio(double part, double whole)

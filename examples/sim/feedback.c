@@ -1,5 +1,7 @@
 #include "sim/feedback.h"
 
+#include "common/pusch_options.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,9 +11,14 @@ enum {
     TDD_PRECODED_PILOTS
 };
 
+/* Real codes need about this much more SNR than the capacity that the rank is chosen by. */
+#define CODING_GAP 2
+
 const option feedback_options[] = {
     {"--selection", "sinr|distance|rate", "what a codebook is searched for; default sinr"},
     {"--feedback-delay", "MS", "the age of the measured channel, 0 to 100; default 5"},
+    {"--precoding-span", "carrier|all",
+     "with --carriers: what one wideband precoder serves; default carrier"},
     {"--pilots", "precoded|antenna", "with --codebook; default precoded if that is wideband"},
     {"--tdd", "off|blind|precoded-pilots",
      "the sender measures the channel and picks the precoder; default off"},
@@ -21,18 +28,34 @@ const option feedback_options[] = {
     {NULL, NULL, NULL},
 };
 
+static bool measures_channel(const feedback_settings *settings)
+{
+    return settings->adapts_mcs || follows_channel(&settings->precoders);
+}
+
 void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pusch_grant *grant,
                    feedback_settings *settings)
 {
     precoder_settings *const precoders = &settings->precoders;
     unsigned tdd = NO_TDD;
+    if (settings->adapts_rank) {
+        options_assume(line, "--codebook", "rel10", "--diversity");
+    }
     read_precoders(line, config, grant, precoders);
+    if (settings->adapts_rank && (precoders->source > (precoder_source)LTEA_CODEBOOK_REL10 ||
+                                  option_given(line, "--precoder"))) {
+        fail("--adapt-rank needs the whole of --codebook rel8 or rel10");
+    }
     precoders->shape.n_rx = config->n_rx;
     if (precoders->n_entries > 1) {
         precoders->shape.selection = (ltea_selection)option_choice(line, "--selection", 0);
     }
-    if (follows_channel(precoders)) {
+    if (measures_channel(settings)) {
         settings->delay = option_unsigned(line, "--feedback-delay", 0, 100, 5);
+    }
+    if (follows_channel(precoders)) {
+        settings->across_carriers = settings->n_carriers > 1 && precoders->shape.n_groups == 1 &&
+                                    option_choice(line, "--precoding-span", 0) == 1;
         tdd = option_choice(line, "--tdd", NO_TDD);
     }
     if (tdd != NO_TDD) {
@@ -46,87 +69,129 @@ void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pus
 
 void feedback_open(feedback *self, const propagation_settings *channel)
 {
-    const ltea_precoding_config *const shape = &self->settings->precoders.shape;
-    self->shape = *shape;
-    self->sounding = propagation_create(channel);
-    self->channel = allocate(shape->n_subcarriers * shape->n_rx * shape->n_tx, sizeof(ltea_cf32));
+    const feedback_settings *const settings = self->settings;
+    ltea_precoding_config *const shape = &self->shape;
+    *shape = settings->precoders.shape;
+    self->n_channel = shape->n_subcarriers * shape->n_rx * shape->n_tx;
+    shape->n_subcarriers *= settings->n_carriers;
+    shape->n_groups *= settings->across_carriers ? 1 : settings->n_carriers;
+    for (size_t i = 0; i < settings->n_carriers && measures_channel(settings); i++) {
+        self->sounding[i] = propagation_create(channel);
+        self->channels[i] = allocate(self->n_channel, sizeof(ltea_cf32));
+    }
+    self->joined = allocate(settings->n_carriers * self->n_channel, sizeof(ltea_cf32));
     self->precoders = allocate(count_precoder_values(shape), sizeof(ltea_cf32));
 }
 
 void feedback_close(feedback *self)
 {
-    propagation_destroy(&self->sounding);
-    free(self->channel);
+    for (size_t i = 0; i < LTEA_MAX_CARRIERS; i++) {
+        propagation_destroy(&self->sounding[i]);
+        free(self->channels[i]);
+    }
+    free(self->joined);
     free(self->precoders);
 }
 
 void feedback_reset(feedback *self, const struct drop *drop)
 {
-    if (follows_channel(&self->settings->precoders)) {
-        propagation_reset(&self->sounding, drop->seed, drop->stream);
+    for (size_t i = 0; i < self->settings->n_carriers && measures_channel(self->settings); i++) {
+        propagation_reset(&self->sounding[i], drop_of_carrier(drop, i).seed, drop->stream);
     }
 }
 
-static void look_up_channel(feedback *self, const struct drop *drop, const ltea_pusch_grant *grant)
+/* The truth at the end of the first slot. */
+static void look_up_channel(feedback *self, size_t carrier, const ltea_pusch_grant *grant)
 {
-    propagation *const link = &self->sounding;
-    const size_t width = self->shape.n_subcarriers;
-    const size_t first = (link->carrier.n_symbols / 2 - 1) * (size_t)link->carrier.n_subcarriers +
-                         (size_t)grant->prb_start * LTEA_PRB_SUBCARRIERS;
+    propagation *const link = &self->sounding[carrier];
+    const size_t row = (link->carrier.n_symbols / 2 - 1) * (size_t)link->carrier.n_subcarriers;
     propagation_advance_to(link, link->subframe + 1);
     propagation_reveal(link);
-    for (size_t pair = 0; pair < (size_t)self->shape.n_rx * self->shape.n_tx; pair++) {
-        memcpy(self->channel + pair * width,
-               link->response + pair * link->carrier.n_elements + first,
-               width * sizeof *self->channel);
+    for (size_t i = 0; i < self->n_channel / LTEA_PRB_SUBCARRIERS; i++) {
+        const size_t first = i / grant->n_prb * link->carrier.n_elements + row +
+                             first_subcarrier_of(grant, 0, i % grant->n_prb);
+        memcpy(self->channels[carrier] + i * LTEA_PRB_SUBCARRIERS, link->response + first,
+               LTEA_PRB_SUBCARRIERS * sizeof(ltea_cf32));
     }
-    self->shape.noise_variance = drop->noise_variance;
 }
 
-static void sound_channel(feedback *self, const struct drop *drop, const ltea_pusch_grant *grant)
+/* Returns the noise variance that the receiver finds. */
+static float sound_channel(feedback *self, size_t carrier, const struct drop *drop,
+                           const ltea_pusch_grant *grant)
 {
-    propagation *const link = &self->sounding;
+    propagation *const link = &self->sounding[carrier];
     ltea_pusch_result result;
     check(ltea_pusch_result_init(&result, sizeof result));
     check(
         ltea_pusch_transmit_sounding(self->transmitter, grant, link->sent_grid, link->n_sent_grid));
     propagate(link, drop->noise_variance);
     propagation_demodulate(link);
-    check(ltea_pusch_receive_sounding(
-        self->receiver, grant, link->grid, link->n_grid, self->channel,
-        self->shape.n_subcarriers * self->shape.n_rx * self->shape.n_tx, &result));
-    self->shape.noise_variance = (float)result.noise_variance;
+    check(ltea_pusch_receive_sounding(self->receiver, grant, link->grid, link->n_grid,
+                                      self->channels[carrier], self->n_channel, &result));
+    return (float)result.noise_variance;
 }
 
 static void measure(feedback *self, const struct drop *drop, uint32_t subframe,
                     const ltea_pusch_grant *grant)
 {
     const feedback_settings *const settings = self->settings;
-    const ltea_precoding_config *const shape = &self->shape;
-    propagation_advance_to(&self->sounding, subframe - (self->at_receiver ? 0 : settings->delay));
-    if (settings->perfect_csi) {
-        look_up_channel(self, drop, grant);
-    } else {
-        sound_channel(self, drop, grant);
+    ltea_precoding_config *const shape = &self->shape;
+    const size_t n_carriers = settings->n_carriers;
+    const size_t width = shape->n_subcarriers / n_carriers;
+    shape->noise_variance = settings->perfect_csi ? drop->noise_variance : 0;
+    for (size_t i = 0; i < n_carriers; i++) {
+        propagation_advance_to(&self->sounding[i],
+                               subframe - (self->at_receiver ? 0 : settings->delay));
+        if (settings->perfect_csi) {
+            look_up_channel(self, i, grant);
+        } else {
+            shape->noise_variance += sound_channel(self, i, drop, grant) / (float)n_carriers;
+        }
+        for (size_t first = 0; first < self->n_channel; first += width) {
+            memcpy(self->joined + first * n_carriers + i * width, self->channels[i] + first,
+                   width * sizeof(ltea_cf32));
+        }
     }
     if (!self->at_receiver && settings->calibration_db + settings->calibration_degrees > 0) {
         check(ltea_add_calibration_error(self->random, shape->n_rx, shape->n_tx,
                                          settings->calibration_db, settings->calibration_degrees,
-                                         self->channel,
-                                         shape->n_subcarriers * shape->n_rx * shape->n_tx));
+                                         self->joined, n_carriers * self->n_channel));
     }
 }
 
-void feedback_update(feedback *self, const struct drop *drop, uint32_t subframe,
-                     ltea_pusch_grant *grant)
+static unsigned choose_rank(const feedback *self)
 {
-    const precoder_settings *const precoders = &self->settings->precoders;
-    if (follows_channel(precoders)) {
-        measure(self, drop, subframe, grant);
+    ltea_precoding_config shape = self->shape;
+    unsigned indices[LTEA_MAX_CARRIERS * LTEA_MAX_PRB];
+    unsigned rank = 0;
+    shape.noise_variance *= CODING_GAP;
+    check(ltea_rank_select(&shape, self->joined, self->settings->n_carriers * self->n_channel,
+                           (ltea_codebook)self->settings->precoders.source, indices, COUNT(indices),
+                           &rank));
+    return rank;
+}
+
+void feedback_update(feedback *self, const struct drop *drop, uint32_t subframe,
+                     ltea_pusch_grant *grants)
+{
+    const feedback_settings *const settings = self->settings;
+    if (measures_channel(settings)) {
+        measure(self, drop, subframe, grants);
     }
-    if (precoders->source != NO_PRECODER) {
-        choose_precoders(precoders, &self->shape, self->channel, self->precoders);
-        grant->precoders = self->precoders;
-        grant->n_precoders = count_precoder_values(&self->shape);
+    if (settings->precoders.source == NO_PRECODER) {
+        return;
+    }
+    ltea_precoding_config shape = self->shape;
+    shape.n_layers = grants->n_layers > 0 ? grants->n_layers : choose_rank(self);
+    precoder_settings of_rank = settings->precoders;
+    if (settings->adapts_rank) {
+        check(load_codebook(&of_rank, shape.n_layers));
+    }
+    choose_precoders(&of_rank, &shape, self->joined, self->precoders);
+    const size_t n_parts = settings->across_carriers ? 1 : settings->n_carriers;
+    for (size_t i = 0; i < settings->n_carriers; i++) {
+        grants[i].n_layers = shape.n_layers;
+        grants[i].n_precoders = count_precoder_values(&shape) / n_parts;
+        grants[i].precoders = self->precoders + i % n_parts * grants[i].n_precoders;
     }
 }

@@ -11,6 +11,9 @@ extern const option feedback_options[];
 
 typedef struct feedback_settings {
     precoder_settings precoders;
+    size_t n_carriers;
+    bool across_carriers; /* One precoder serves them all. */
+    bool adapts_mcs, adapts_rank;
     unsigned delay; /* In subframes. */
     bool perfect_csi;
     bool blind; /* TDD: the receiver works the precoders out again for itself. */
@@ -23,13 +26,16 @@ typedef struct feedback {
     ltea_pusch_transmitter *transmitter; /* Borrowed, like the next two. */
     ltea_pusch_receiver *receiver;
     ltea_random *random;
-    propagation sounding; /* The data's channel, running behind it. */
-    ltea_precoding_config shape;
-    ltea_cf32 *channel; /* [rx][tx][subcarrier] */
+    propagation sounding[LTEA_MAX_CARRIERS]; /* The data's channels, running behind them. */
+    ltea_precoding_config shape;             /* Of all carriers side by side. */
+    ltea_cf32 *channels[LTEA_MAX_CARRIERS];  /* [rx][tx][subcarrier] */
+    size_t n_channel;
+    ltea_cf32 *joined; /* The same, over all carriers. */
     ltea_cf32 *precoders;
 } feedback;
 
-/* Reads after the grant and the channel, and sets the grant's kind of pilots. */
+/* Reads after the grant, the channel, the carriers and what adapts, and sets the grant's kind of
+ * pilots. */
 void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pusch_grant *grant,
                    feedback_settings *settings);
 
@@ -38,8 +44,8 @@ void feedback_open(feedback *self, const propagation_settings *channel);
 void feedback_close(feedback *self);
 void feedback_reset(feedback *self, const struct drop *drop);
 
-/* Sets the grant's precoders for a subframe of the drop. */
+/* Sets the precoders in each carrier's grant, and their rank too if that is 0. */
 void feedback_update(feedback *self, const struct drop *drop, uint32_t subframe,
-                     ltea_pusch_grant *grant);
+                     ltea_pusch_grant *grants);
 
 #endif

@@ -58,6 +58,14 @@ static void read_own(command_line *line, size_t per_entry, precoder_settings *se
     settings->n_entries = n_parts / 2 / per_entry;
 }
 
+ltea_status load_codebook(precoder_settings *settings, unsigned n_layers)
+{
+    const ltea_codebook codebook = (ltea_codebook)settings->source;
+    settings->n_entries = ltea_codebook_size(codebook, settings->shape.n_tx, n_layers);
+    return ltea_codebook_entries(codebook, settings->shape.n_tx, n_layers, settings->entries,
+                                 MAX_CODEBOOK_VALUES);
+}
+
 static void read_entries(command_line *line, precoder_settings *settings)
 {
     const ltea_precoding_config *const shape = &settings->shape;
@@ -68,10 +76,7 @@ static void read_entries(command_line *line, precoder_settings *settings)
         settings->n_entries = option_unsigned(line, "--codebook-size", 2, 64, 8);
         train(settings);
     } else {
-        const ltea_codebook codebook = (ltea_codebook)settings->source;
-        check_for("--codebook", ltea_codebook_entries(codebook, shape->n_tx, shape->n_layers,
-                                                      settings->entries, MAX_CODEBOOK_VALUES));
-        settings->n_entries = ltea_codebook_size(codebook, shape->n_tx, shape->n_layers);
+        check_for("--codebook", load_codebook(settings, shape->n_layers));
     }
     if (option_given(line, "--precoder")) {
         const size_t index = option_count(line, "--precoder", 0, settings->n_entries - 1, 0);
@@ -120,7 +125,7 @@ void choose_precoders(const precoder_settings *settings, const ltea_precoding_co
         check(ltea_precoder_svd(shape, settings->source == FROM_SVD_PHASES, channel, n_channel,
                                 precoders, count_precoder_values(shape)));
     } else {
-        unsigned indices[LTEA_MAX_PRB] = {0};
+        unsigned indices[LTEA_MAX_CARRIERS * LTEA_MAX_PRB] = {0};
         if (settings->n_entries > 1) {
             check(ltea_precoder_select(shape, channel, n_channel, settings->entries,
                                        settings->n_entries * per_entry, indices, COUNT(indices),

@@ -35,6 +35,9 @@ typedef struct precoder_settings {
 void read_precoders(command_line *line, const ltea_pusch_config *config,
                     const ltea_pusch_grant *grant, precoder_settings *settings);
 
+/* Sets the entries to those of a built-in source, at a rank. */
+ltea_status load_codebook(precoder_settings *settings, unsigned n_layers);
+
 /* The values of all groups' precoders. */
 static inline size_t count_precoder_values(const ltea_precoding_config *shape)
 {

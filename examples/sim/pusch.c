@@ -1,57 +1,67 @@
-/* ltea-sim pusch: the uplink data channel, with HARQ. */
+/* ltea-sim pusch: the uplink data channel over time, with HARQ and link adaptation. */
 #include "common/pusch_options.h"
-#include "sim/exchange.h"
+#include "sim/adapter.h"
 #include "sim/report.h"
 #include "sim/scenarios.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
-    N_PROCESSES = 8
+    MAX_PROCESSES = 16,
+    SETTLING_SUBFRAMES = 200
 };
 enum {
+    SUBFRAMES,
     BIT_ERRORS,
     BITS_SENT,
     BITS_DELIVERED,
-    BLOCKS_ENDED,
-    BLOCKS_LOST
+    DELIVERED,
+    ENDED,
+    LOST,
+    STARTED,
+    FAILED_FIRST,
+    PREDICTED,
+    PASSES,
+    INVERSIONS,
+    LAYERS
 };
 
 typedef struct settings {
     exchange_settings link;
-    unsigned max_transmissions;
-    bool chase;
+    adapter_settings adapter;
+    ltea_harq_config harq;
 } settings;
 
-/* One stop-and-wait process. Its codewords are acknowledged and repeated independently. */
 struct process {
-    block blocks[LTEA_MAX_CODEWORDS];
-    unsigned n_sent[LTEA_MAX_CODEWORDS];
+    block blocks[MAX_SUBFRAME_BLOCKS];
+    unsigned rank;
 };
 
 typedef struct worker {
     const settings *settings;
     exchange link;
-    struct process processes[N_PROCESSES];
+    adapter adapter;
+    ltea_harq_entity *harq;
+    struct process processes[MAX_PROCESSES];
 } worker;
+
+/* What was known of a block before it was sent. */
+typedef struct attempt {
+    ltea_harq_transmission harq;
+    double predicted;
+} attempt;
 
 static void *create_worker(const void *given)
 {
     const settings *const wanted = given;
-    const ltea_pusch_grant *const grant = &wanted->link.grant;
     worker *const self = allocate(1, sizeof *self);
     self->settings = wanted;
     self->link = exchange_create(&wanted->link);
-    for (struct process *p = self->processes; p < self->processes + N_PROCESSES; p++) {
-        for (size_t i = 0; i < count_blocks(&wanted->link); i++) {
-            block *const own = &p->blocks[i];
-            own->n_bits = grant->n_bits[i % ltea_pusch_codewords(grant)];
-            own->modulation = grant->modulation[i % ltea_pusch_codewords(grant)];
-            own->payload = allocate(most_payload_bytes(&wanted->link), 1);
-            if (wanted->max_transmissions > 1) {
-                check(ltea_harq_buffer_create(own->n_bits, &own->buffer));
-            }
+    self->adapter = adapter_create(&wanted->adapter, &self->link);
+    check(ltea_harq_entity_create(&wanted->harq, &self->harq));
+    for (struct process *p = self->processes; p < self->processes + wanted->harq.n_processes; p++) {
+        for (size_t i = 0; i < wanted->harq.n_blocks; i++) {
+            p->blocks[i].payload = allocate(most_payload_bytes(&wanted->link), 1);
         }
     }
     return self;
@@ -60,76 +70,127 @@ static void *create_worker(const void *given)
 static void destroy_worker(void *state)
 {
     worker *const self = state;
-    for (struct process *p = self->processes; p < self->processes + N_PROCESSES; p++) {
+    for (struct process *p = self->processes; p < self->processes + MAX_PROCESSES; p++) {
         for (size_t i = 0; i < COUNT(p->blocks); i++) {
-            ltea_harq_buffer_destroy(p->blocks[i].buffer);
             free(p->blocks[i].payload);
         }
     }
+    ltea_harq_entity_destroy(self->harq);
+    adapter_destroy(&self->adapter);
     exchange_destroy(&self->link);
     free(self);
 }
 
-static void start_block(worker *self, block *own)
+static ltea_harq_transmission next_of(const worker *self, uint32_t subframe, unsigned index)
 {
-    const size_t n_bytes = (own->n_bits + 7) / 8;
-    check(ltea_random_bytes(self->link.random, own->payload, n_bytes));
-    own->payload[n_bytes - 1] &= (uint8_t)(0xFF << (8 * n_bytes - own->n_bits));
-    if (own->buffer != NULL) {
-        check(ltea_harq_buffer_reset(own->buffer));
-    }
+    ltea_harq_transmission next;
+    check(ltea_harq_transmission_init(&next, sizeof next));
+    check(ltea_harq_entity_next(self->harq, subframe, index, &next));
+    return next;
 }
 
+/* A process keeps its rank while it has a block to repeat. */
+static unsigned wanted_rank(const worker *self, uint32_t subframe, const struct process *process)
+{
+    for (unsigned i = 0; i < self->settings->harq.n_blocks; i++) {
+        if (next_of(self, subframe, i).number > 0) {
+            return process->rank;
+        }
+    }
+    return self->settings->link.feedback.adapts_rank ? 0 : self->settings->link.grant.n_layers;
+}
+
+static attempt prepare_block(worker *self, uint32_t subframe, unsigned index, block *own)
+{
+    attempt next = {.harq = next_of(self, subframe, index)};
+    own->rv = next.harq.rv;
+    own->buffer = next.harq.buffer;
+    if (next.harq.number == 0) {
+        next.predicted = adapter_choose(&self->adapter, index, own);
+        const size_t n_bytes = (own->n_bits + 7) / 8;
+        check(ltea_random_bytes(self->link.random, own->payload, n_bytes));
+        own->payload[n_bytes - 1] &= (uint8_t)(0xFF << (8 * n_bytes - own->n_bits));
+    }
+    return next;
+}
+
+static void count_block(const block *own, const attempt *before, bool ended, struct counts *counts)
+{
+    const bool failed = !own->crc_ok || own->wrong_bits > 0;
+    const bool delivered = !failed && !before->harq.delivered;
+    counts->blocks++;
+    counts->errors += failed;
+    counts->sums[BIT_ERRORS] += own->wrong_bits;
+    counts->sums[BITS_SENT] += (double)own->n_bits;
+    counts->sums[BITS_DELIVERED] += delivered ? (double)own->n_bits : 0;
+    counts->sums[DELIVERED] += delivered;
+    counts->sums[ENDED] += ended;
+    counts->sums[LOST] += ended && failed;
+    counts->sums[STARTED] += before->harq.number == 0;
+    counts->sums[FAILED_FIRST] += before->harq.number == 0 && failed;
+    counts->sums[PREDICTED] += before->predicted;
+}
+
+/* Counts blocks only until there are `n_counted`. */
 static void run_subframe(worker *self, const struct drop *drop, uint32_t subframe,
                          uint64_t n_counted, struct counts *counts)
 {
-    static const unsigned versions[] = {0, 2, 3, 1};
-    const settings *const wanted = self->settings;
-    struct process *const process = &self->processes[subframe % N_PROCESSES];
-    const size_t n_blocks = count_blocks(&wanted->link);
-    for (size_t i = 0; i < n_blocks; i++) {
-        process->blocks[i].rv = wanted->chase ? 0 : versions[process->n_sent[i] % COUNT(versions)];
-        if (process->n_sent[i]++ == 0) {
-            start_block(self, &process->blocks[i]);
+    const exchange_settings *const link = &self->settings->link;
+    struct process *const process = &self->processes[next_of(self, subframe, 0).process];
+    exchange_plan(&self->link, drop, subframe, wanted_rank(self, subframe, process));
+    adapter_observe(&self->adapter);
+    process->rank = self->link.grants->n_layers;
+    const unsigned n_blocks = count_codewords(link, self->link.grants) * (unsigned)link->n_carriers;
+    attempt attempts[MAX_SUBFRAME_BLOCKS];
+    bool verdicts[MAX_SUBFRAME_BLOCKS];
+    for (unsigned i = 0; i < n_blocks; i++) {
+        attempts[i] = prepare_block(self, subframe, i, &process->blocks[i]);
+    }
+    exchange_run(&self->link, drop, process->blocks);
+    for (unsigned i = 0; i < n_blocks; i++) {
+        verdicts[i] = process->blocks[i].crc_ok;
+        if (attempts[i].harq.number == 0) {
+            adapter_learn(&self->adapter, i, verdicts[i]);
         }
     }
-    exchange_run(&self->link, drop, subframe, process->blocks);
-    for (size_t i = 0; i < n_blocks; i++) {
-        const block *const own = &process->blocks[i];
-        const bool failed = !own->acknowledged || own->wrong_bits > 0;
-        const bool ended = own->acknowledged || process->n_sent[i] == wanted->max_transmissions;
-        if (ended) {
-            process->n_sent[i] = 0;
-        }
-        if (counts->blocks < n_counted) {
-            counts->blocks++;
-            counts->errors += failed;
-            counts->sums[BIT_ERRORS] += own->wrong_bits;
-            counts->sums[BITS_SENT] += (double)own->n_bits;
-            counts->sums[BITS_DELIVERED] += failed ? 0 : (double)own->n_bits;
-            counts->sums[BLOCKS_ENDED] += ended;
-            counts->sums[BLOCKS_LOST] += ended && failed;
+    check(ltea_harq_entity_report(self->harq, subframe, verdicts, n_blocks));
+    for (unsigned i = 0; i < n_blocks && counts->blocks < n_counted; i++) {
+        const ltea_pusch_result *const result = &self->link.carriers[i % link->n_carriers].result;
+        count_block(&process->blocks[i], &attempts[i], next_of(self, subframe, i).number == 0,
+                    counts);
+        counts->sums[SUBFRAMES] += 1.0 / n_blocks;
+        counts->sums[PASSES] += (double)result->n_passes / n_blocks;
+        counts->sums[INVERSIONS] += (double)result->n_inversions / n_blocks;
+        counts->sums[LAYERS] += (double)process->rank / n_blocks;
+    }
+}
+
+/* The processes join one after another, so that they do not all send new data at the same time. */
+static uint32_t warm_up(worker *self, const struct drop *drop)
+{
+    const unsigned n_rounds = self->settings->harq.max_transmissions;
+    const unsigned n_processes = self->settings->harq.n_processes;
+    const adapter_settings *const adapts = &self->settings->adapter;
+    const uint32_t end =
+        (n_rounds > 1 ? n_rounds * n_processes : 0) +
+        (adapts->mode == FAST_ADAPTATION && adapts->loop.down_db > 0 ? SETTLING_SUBFRAMES : 0);
+    for (uint32_t subframe = 0; subframe < end; subframe++) {
+        if (subframe / n_processes >= (subframe % n_processes + drop->number) % n_rounds) {
+            run_subframe(self, drop, subframe, 0, &(struct counts){0});
         }
     }
+    return end;
 }
 
 static void run_drop(void *state, const struct drop *drop, struct counts *counts)
 {
     worker *const self = state;
+    adapter_reset(&self->adapter, drop);
     exchange_reset(&self->link, drop);
-    for (size_t number = 0; number < N_PROCESSES; number++) {
-        memset(self->processes[number].n_sent, 0, sizeof self->processes[number].n_sent);
-    }
-    /* The processes join one after another, so that they do not all send new data at once. */
-    const unsigned n_rounds = self->settings->max_transmissions;
-    uint32_t subframe = 0;
-    for (; n_rounds > 1 && subframe < n_rounds * N_PROCESSES; subframe++) {
-        if (subframe / N_PROCESSES >= (subframe % N_PROCESSES + drop->number) % n_rounds) {
-            run_subframe(self, drop, subframe, 0, counts);
-        }
-    }
-    for (; counts->blocks < drop->n_blocks; subframe++) {
-        run_subframe(self, drop, subframe, drop->n_blocks, counts);
+    check(ltea_harq_entity_reset(self->harq));
+    uint32_t subframe = warm_up(self, drop);
+    for (uint64_t most = 0; most < drop->n_blocks; most += self->settings->harq.n_blocks) {
+        run_subframe(self, drop, subframe++, drop->n_blocks, counts);
     }
 }
 
@@ -138,41 +199,76 @@ static void fill_columns(const void *given, double snr_db, const struct counts *
 {
     (void)snr_db;
     const exchange_settings *const link = &((const settings *)given)->link;
-    const double seconds = (double)total->blocks / count_blocks(link) / 1000;
-    const double allocated_hz =
-        (double)link->grant.n_prb * LTEA_PRB_SUBCARRIERS * LTEA_SUBCARRIER_SPACING_HZ;
-    values[0] = total->sums[BIT_ERRORS] / total->sums[BITS_SENT];
-    values[1] = 1 - (double)total->errors / (double)total->blocks;
-    values[2] = total->sums[BITS_DELIVERED] / seconds / allocated_hz;
-    values[3] = ratio(total->sums[BLOCKS_LOST], total->sums[BLOCKS_ENDED]);
+    const double *const sums = total->sums;
+    const double allocated_hz = (double)(link->n_carriers * link->grant.n_prb) *
+                                LTEA_PRB_SUBCARRIERS * LTEA_SUBCARRIER_SPACING_HZ;
+    values[0] = sums[BIT_ERRORS] / sums[BITS_SENT];
+    values[1] = sums[DELIVERED] / (double)total->blocks;
+    values[2] = sums[BITS_DELIVERED] * 1000 / sums[SUBFRAMES] / allocated_hz;
+    values[3] = ratio(sums[LOST], sums[ENDED]);
+    values[4] = ratio(sums[FAILED_FIRST], sums[STARTED]);
+    values[5] = ratio(sums[PREDICTED], sums[STARTED]);
+    values[6] = sums[PASSES] / sums[SUBFRAMES];
+    values[7] = sums[INVERSIONS] / sums[SUBFRAMES];
+    values[8] = sums[LAYERS] / sums[SUBFRAMES];
+}
+
+static void read_harq(command_line *line, settings *wanted)
+{
+    ltea_harq_config *const harq = &wanted->harq;
+    const ltea_pusch_grant *const grant = &wanted->link.grant;
+    const unsigned n_carriers = (unsigned)wanted->link.n_carriers;
+    check(ltea_harq_config_init(harq, sizeof *harq));
+    harq->max_transmissions = option_unsigned(line, "--harq", 1, 8, 1);
+    harq->n_blocks = count_codewords(&wanted->link, grant) * n_carriers;
+    if (n_carriers > 1) {
+        wanted->adapter.bundling = (ltea_bundling)option_choice(line, "--bundling", 0);
+        harq->n_bundled = wanted->adapter.bundling != LTEA_BUNDLING_NONE ? n_carriers : 1;
+    }
+    if (harq->max_transmissions > 1) {
+        harq->chase = option_choice(line, "--combining", 0) == 1;
+        harq->n_processes = option_unsigned(line, "--processes", 1, MAX_PROCESSES, 8);
+        harq->max_bits = wanted->adapter.mode >= FAST_ADAPTATION
+                             ? (size_t)grant->n_prb * (grant->n_layers > 2 ? 2304 : 1152)
+                             : grant->n_bits[grant->n_bits[1] > grant->n_bits[0]];
+    }
 }
 
 static int run(command_line *line)
 {
-    settings wanted = {.max_transmissions = option_unsigned(line, "--harq", 1, 8, 1)};
+    settings wanted = {.adapter.mode = FIXED_MCS};
+    read_adapter(line, &wanted.adapter, &wanted.link);
     read_exchange(line, &wanted.link);
-    const bool has_harq = wanted.max_transmissions > 1;
-    wanted.chase = has_harq && option_choice(line, "--combining", 0) == 1;
+    read_harq(line, &wanted);
+    const bool has_harq = wanted.harq.max_transmissions > 1;
+    const bool adapts = wanted.adapter.mode >= FAST_ADAPTATION;
+    const bool iterates = wanted.link.config.detection != LTEA_DETECTION_LINEAR;
     /* Twelve rounds hold a whole number of blocks, whether each takes 1, 2, 3 or 4 of them. */
-    const unsigned drop_length = has_harq ? 12 * N_PROCESSES : 1;
-    return run_sweep(
-        line, &(struct experiment){
-                  .settings = &wanted,
-                  .drop_blocks = count_blocks(&wanted.link) *
-                                 option_count(line, "--drop-length", 1, 1000000, drop_length),
-                  .columns = {"ber", "throughput_fraction", "spectral_efficiency", "residual_bler"},
-                  .create_worker = create_worker,
-                  .destroy_worker = destroy_worker,
-                  .run_drop = run_drop,
-                  .fill_columns = fill_columns,
-              });
+    const unsigned drop_length = (adapts ? 24 : 12) * wanted.harq.n_processes;
+    return run_sweep(line,
+                     &(struct experiment){
+                         .settings = &wanted,
+                         .drop_blocks = wanted.harq.n_blocks *
+                                        option_count(line, "--drop-length", 1, 1000000,
+                                                     has_harq || adapts ? drop_length : 1),
+                         .columns = {"ber", "throughput_fraction", "spectral_efficiency",
+                                     "residual_bler", has_harq || adapts ? "first_bler" : NULL,
+                                     wanted.adapter.mode == PREDICTED_MCS ? "predicted_bler" : NULL,
+                                     iterates ? "passes" : NULL, iterates ? "inversions" : NULL,
+                                     wanted.link.feedback.adapts_rank ? "rank" : NULL},
+                         .create_worker = create_worker,
+                         .destroy_worker = destroy_worker,
+                         .run_drop = run_drop,
+                         .fill_columns = fill_columns,
+                     });
 }
 
 static const option options[] = {
-    {"--csi", "estimated|perfect", "what the receiver knows of the channel; default estimated"},
     {"--harq", "N", "most transmissions of a block, 1 to 8; default 1"},
     {"--combining", "ir|chase", "with --harq: redundancy versions 0, 2, 3, 1 (default), or all 0"},
-    {"--drop-length", "N", "subframes per channel realisation; default 1, or 96 with --harq"},
+    {"--processes", "N", "with --harq: stop-and-wait processes, 1 to 16; default 8"},
+    {"--drop-length", "N",
+     "subframes per channel realisation; default 1, 96 with --harq, or 192 with --adapt"},
     {NULL, NULL, NULL},
 };
 
@@ -181,7 +277,7 @@ const command pusch_scenario = {
     .summary = "The uplink data channel, end to end.",
     .example = "pusch --frc A3-5 --rx 2 --channel eva --doppler 70 --harq 4 --snr -8:2:2",
     .tables = {carrier_options, pusch_grant_options, codebook_options, feedback_options,
-               channel_options, antenna_options, air_options, pusch_receiver_options, options,
-               sweep_options, report_options},
+               channel_options, antenna_options, air_options, pusch_receiver_options,
+               exchange_options, adapter_options, options, sweep_options, report_options},
     .run = run,
 };

@@ -7,6 +7,8 @@
 extern const command turbo_scenario;
 extern const command pusch_scenario;
 extern const command pucch_scenario;
+extern const command cell_scenario;
+extern const command curves_scenario;
 extern const command envelope_scenario;
 
 #endif

@@ -17,6 +17,7 @@ typedef struct scene {
     float snr_db;
     unsigned n_realisations;
     unsigned n_layers; /* If set: as many antennas, 64QAM at rate 3/4, and EPA. */
+    ltea_detection detection;
 } scene;
 
 typedef struct subframes {
@@ -38,6 +39,7 @@ static void describe(const scene *wanted, ltea_pusch_config *config, ltea_pusch_
     check(ltea_pusch_grant_init(grant, sizeof *grant));
     config->bandwidth = LTEA_BANDWIDTH_20_MHZ;
     config->n_rx = wanted->n_rx;
+    config->detection = wanted->detection;
     grant->n_prb = wanted->n_prb;
     check(ltea_pusch_grant_set_mcs(grant, 0, LTEA_MCS_TABLE_64QAM, 28));
     for (unsigned i = 0; wanted->n_layers > 0 && i < LTEA_MAX_CODEWORDS; i++) {
@@ -139,6 +141,20 @@ static const scene two_antennas = {.n_prb = 100, .n_rx = 2, .snr_db = 30, .n_rea
 
 static const scene two_layers = {
     .n_prb = 100, .n_rx = 2, .snr_db = 40, .n_realisations = 4, .n_layers = 2};
+static const scene two_layers_sic = {.n_prb = 100,
+                                     .n_rx = 2,
+                                     .snr_db = 40,
+                                     .n_realisations = 4,
+                                     .n_layers = 2,
+                                     .detection = LTEA_DETECTION_SIC};
+static const scene two_noisy_layers = {
+    .n_prb = 100, .n_rx = 2, .snr_db = 32, .n_realisations = 4, .n_layers = 2};
+static const scene two_noisy_layers_sic = {.n_prb = 100,
+                                           .n_rx = 2,
+                                           .snr_db = 32,
+                                           .n_realisations = 4,
+                                           .n_layers = 2,
+                                           .detection = LTEA_DETECTION_SIC};
 static const scene four_layers = {
     .n_prb = 100, .n_rx = 4, .snr_db = 40, .n_realisations = 4, .n_layers = 4};
 
@@ -149,6 +165,9 @@ const workload pusch_workloads[] = {
     {"pusch_rx_10prb", &narrow, prepare, receive, finish, 0},
     {"pusch_rx_100prb_1x2", &two_antennas, prepare, receive, finish, 0},
     {"pusch_rx_100prb_2x2", &two_layers, prepare, receive, finish, 4},
+    {"pusch_rx_100prb_2x2_sic", &two_layers_sic, prepare, receive, finish, 4},
+    {"pusch_rx_100prb_2x2_edge", &two_noisy_layers, prepare, receive, finish, 4},
+    {"pusch_rx_100prb_2x2_edge_sic", &two_noisy_layers_sic, prepare, receive, finish, 4},
     {"pusch_rx_100prb_4x4", &four_layers, prepare, receive, finish, 4},
     {"pusch_rx_create_100prb", &clean, prepare, create_receiver, finish, 0},
     {.name = NULL},

@@ -191,3 +191,43 @@ TEST(whitening_gives_the_best_sinr_against_an_interferer)
     covariance[0].re = -1;
     REFUSED(ltea_whitening_filters(3, covariance, 9, filter, 9), "covariances is not positive");
 }
+
+TEST_EACH(feedback_spans_from_linear_mmse_to_the_matched_filter_bound, 2 * 4)
+{
+    enum {
+        WIDTH = 600
+    };
+    const unsigned n = 1 + RUN % 4;
+    const ltea_equalizer_config c = shape(LTEA_EQUALIZATION_MMSE, RUN / 4, n, n, WIDTH, 0.1F);
+    const size_t n_values = n * WIDTH;
+    const size_t per_layer = c.waveform == LTEA_WAVEFORM_OFDM ? WIDTH : 1;
+    const ltea_cf32 *const channel = random_samples(n * n_values, 1);
+    const ltea_cf32 *const sent = random_samples(n_values, 1);
+    ltea_cf32 *const received = BUFFER(ltea_cf32, n_values);
+    ltea_cf32 *const linear = BUFFER(ltea_cf32, n_values);
+    ltea_cf32 *const soft = BUFFER(ltea_cf32, n_values);
+    float *const doubts = BUFFER(float, n *per_layer);
+    float *const variances = BUFFER(float, n *per_layer);
+    pass_through(&c, channel, sent, received);
+    OK(ltea_equalize_soft(&c, received, n_values, channel, n * n_values, sent, n_values, doubts,
+                          n * per_layer, soft, n_values, variances, n * per_layer));
+    double error = 0;
+    for (size_t i = 0; i < n * per_layer; i++) {
+        double gain = 0;
+        for (size_t rx = 0; rx < n; rx++) {
+            gain += mean_power(channel + rx * n_values + i * WIDTH / per_layer, WIDTH / per_layer);
+        }
+        EXPECT_NEAR(variances[i] * gain / c.noise_variance, 1, 2e-3);
+        error += mean_squared_error(sent + i * WIDTH / per_layer, soft + i * WIDTH / per_layer,
+                                    WIDTH / per_layer) /
+                 variances[i];
+        doubts[i] = 1;
+    }
+    EXPECT_NEAR(error / (double)(n * per_layer), 1, 4 * sqrt(3.0 / (double)n_values));
+    OK(ltea_equalize(&c, received, n_values, channel, n * n_values, linear, n_values, variances,
+                     n * per_layer));
+    OK(ltea_equalize_soft(&c, received, n_values, channel, n * n_values,
+                          BUFFER(ltea_cf32, n_values), n_values, doubts, n * per_layer, soft,
+                          n_values, variances, n * per_layer));
+    EXPECT_NEAR(mean_squared_error(linear, soft, n_values), 0, 1e-8);
+}

@@ -94,7 +94,7 @@ TEST(help_version_and_examples_work)
     EXPECT(strstr(SHELL_OK("control_report"), "Precoded") != NULL);
 }
 
-TEST_EACH(envelopes_match_an_independent_model, 4)
+TEST_EACH(envelopes_match_an_independent_model, 5)
 {
     static const struct {
         const char *options;
@@ -105,6 +105,7 @@ TEST_EACH(envelopes_match_an_independent_model, 4)
         {"--modulation 16qam --diversity sfc", 5.63, 6.94},
         {"--modulation 16qam --tx 4 --rank 3 --codebook cm-friendly-equal --antenna pooled", 6.15,
          7.16},
+        {"--modulation 16qam --bandwidth 20 --prb 25 --carriers 2 --clusters 2", 6.67, 7.47},
     };
     const char *const csv = SHELL_OK("ltea-sim envelope --csv - %s", rows[RUN].options);
     EXPECT_NEAR(csv_value(csv, "raw_cm_db", 0), rows[RUN].raw_db, 0.05);
@@ -142,4 +143,43 @@ TEST(antenna_options_that_do_not_fit_are_refused)
                    "dual --xpd 0.1",
                    "positive semi-definite");
     SHELL_OK("alamouti && codebook_search");
+}
+
+TEST_EACH(adaptation_settles_at_its_target, 3)
+{
+    static const char *const modes[] = {
+        "--waveform ofdm --bler-target 0.1",
+        "--carriers 2 --bundling harq-mcs --mixing data --harq 2 --mcs-set thesis",
+        "--tx 2 --adapt-rank --receiver sic"};
+    const char *const csv =
+        SHELL_OK("ltea-sim pusch --prb 2 --adapt --rx 2 --channel eva --doppler 5 --snr 8 --blocks "
+                 "800 --drop-length 400 --csv - %s",
+                 modes[RUN]);
+    EXPECT_NEAR(csv_value(csv, "first_bler", 0), 0.1, 0.02);
+    EXPECT(csv_value(csv, "spectral_efficiency", 0) > 1);
+}
+
+TEST_EACH(predictions_hold_on_a_channel_that_they_were_not_fitted_to, 2)
+{
+    const char *const csv = SHELL_OK("ltea-sim pusch --prb 6 --mcs 14 --rx 2 --channel eva --csi "
+                                     "perfect --predict --snr 5 --blocks 600 --csv - --waveform %s",
+                                     RUN ? "ofdm" : "scfdm");
+    EXPECT(csv_value(csv, "bler", 0) > 0.1);
+    EXPECT_NEAR(csv_value(csv, "predicted_bler", 0), csv_value(csv, "bler", 0), 0.04);
+}
+
+/* One user at 15 m in AWGN has 24 dBm - 59.5 dB - (-160 dBm + 72.55 dB) = 51.93 dB. */
+TEST(the_cell_has_its_link_budget_and_gains_from_scheduling)
+{
+    const char *const alone = SHELL_OK("ltea-sim cell --users 1 --radius 15 --shadowing 0 "
+                                       "--channel awgn --drops 1 --subframes 1 --csv -");
+    EXPECT_NEAR(csv_value(alone, "spectral_efficiency", 0), 51.93 / 10 * log2(10), 0.01);
+    const char *const command =
+        "ltea-sim cell --users 8,120 --drops 1 --subframes 20 --csv - --scheduler";
+    const char *const fair = SHELL_OK("%s fair", command);
+    const char *const blind = SHELL_OK("%s blind", command);
+    EXPECT(csv_value(fair, "spectral_efficiency", 0) >
+           1.05 * csv_value(blind, "spectral_efficiency", 0));
+    EXPECT(csv_value(fair, "fairness", 1) > 0.3);
+    SHELL_OK("link_adaptation");
 }

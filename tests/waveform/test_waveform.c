@@ -138,3 +138,38 @@ TEST(the_envelope_of_noise_matches_its_closed_forms)
     EXPECT_NEAR(papr_db, 10 * log10(log(100)), 0.07);
     ltea_envelope_destroy(envelope);
 }
+
+TEST(carriers_share_one_transform_at_their_own_frequencies)
+{
+    enum {
+        ELEMENTS = 72 * 14,
+        FACTOR = 3,
+        N = 128 * FACTOR,
+        SAMPLES = 1920 * FACTOR
+    };
+    DEFAULTS(ltea_ofdm_config, config);
+    config.bandwidth = LTEA_BANDWIDTH_1_4_MHZ;
+    config.oversampling = FACTOR;
+    config.n_carriers = 2;
+    config.centres[0] = -100;
+    config.centres[1] = 10;
+    const ltea_cf32 *const grids = random_samples(4 * ELEMENTS, 1);
+    ltea_cf32 *const samples = BUFFER(ltea_cf32, 2 * SAMPLES);
+    ltea_cf32 *const back = BUFFER(ltea_cf32, 4 * ELEMENTS);
+    ltea_ofdm *ofdm = NULL;
+    OK(ltea_ofdm_create(&config, &ofdm));
+    OK(ltea_ofdm_modulate(ofdm, grids, 4 * ELEMENTS, samples, 2 * SAMPLES));
+    for (int t = -10 * FACTOR; t < N; t++) {
+        double complex sum = 0;
+        for (int k = 0; k < 2 * 72; k++) {
+            sum += widen(grids[(2 + k / 72) * ELEMENTS + k % 72]) *
+                   turns((config.centres[k / 72] + k % 72 - 35.5) * t / N);
+        }
+        EXPECT_NEAR(widen(samples[SAMPLES + 10 * FACTOR + t]), sum / sqrt(N), 1e-4);
+    }
+    OK(ltea_ofdm_demodulate(ofdm, samples, 2 * SAMPLES, back, 4 * ELEMENTS));
+    EXPECT_NEAR(mean_squared_error(grids, back, 4 * ELEMENTS), 0, 1e-10);
+    ltea_ofdm_destroy(ofdm);
+    config.centres[0] = -61;
+    REFUSED(ltea_ofdm_create(&config, &ofdm), "overlap");
+}

@@ -1,0 +1,228 @@
+#include "sim/adapter.h"
+
+#include "common/link_options.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    N_SNAPSHOTS = 64
+};
+
+const option adapter_options[] = {
+    {"--adapt", NULL, "choose the MCS from the channel, in place of a given one"},
+    {"--adapt-mode", "fast|long-term",
+     "follow each subframe, or only the channel's statistics; default fast"},
+    {"--adapt-rank", NULL, "fast adaptation: choose the rank too, up to --rank, by default --tx"},
+    {"--mcs-set", "64qam|256qam|thesis",
+     "with --adapt: a table of the standard, or Berardinelli's nine; default 64qam"},
+    {"--bler-target", "P", "with --adapt: for first transmissions; default 0.1"},
+    {"--outer-step", "DB",
+     "fast adaptation: the outer loop's step down, or 0 for none; default 0.5"},
+    {"--bundling", "none|harq|harq-mcs",
+     "with --carriers: what a codeword's carriers share; default none"},
+    {"--predict", NULL, "without --adapt: add the BLER that the measured channel predicts"},
+    {NULL, NULL, NULL},
+};
+
+void read_adapter(command_line *line, adapter_settings *settings, exchange_settings *link)
+{
+    check(ltea_outer_loop_init(&settings->loop, sizeof settings->loop));
+    if (!option_switch(line, "--adapt")) {
+        link->feedback.adapts_mcs = option_switch(line, "--predict");
+        settings->mode = link->feedback.adapts_mcs ? PREDICTED_MCS : FIXED_MCS;
+        return;
+    }
+    link->feedback.adapts_mcs = true;
+    options_assume(line, "--mcs", "0", option_given(line, "--frc") ? "--frc" : "--modulation");
+    settings->mode = FAST_ADAPTATION + option_choice(line, "--adapt-mode", 0);
+    settings->family = (ltea_mcs_family)option_choice(line, "--mcs-set", 0);
+    settings->loop.target = option_number(line, "--bler-target", 1e-6, 0.999, 0.1);
+    if (settings->mode == FAST_ADAPTATION) {
+        settings->loop.down_db = option_number(line, "--outer-step", 0, 5, 0.5);
+        link->feedback.adapts_rank = option_switch(line, "--adapt-rank");
+    }
+    if (link->feedback.adapts_rank) {
+        options_assume(line, "--rank", option_text(line, "--tx", "1"), "--diversity");
+    }
+}
+
+static unsigned layers_of(const ltea_pusch_grant *grant, size_t codeword)
+{
+    return (grant->n_layers + (unsigned)codeword) / ltea_pusch_codewords(grant);
+}
+
+static size_t width_of(const ltea_pusch_grant *grant)
+{
+    return (size_t)grant->n_prb * LTEA_PRB_SUBCARRIERS;
+}
+
+adapter adapter_create(const adapter_settings *settings, exchange *link)
+{
+    const ltea_pusch_config *const config = &link->settings->config;
+    const ltea_pusch_grant *const grant = &link->settings->grant;
+    const unsigned n_symbols = numerology_of(config->bandwidth, config->cyclic_prefix).n_symbols -
+                               LTEA_SLOTS - grant->shortened;
+    adapter self = {.settings = settings, .link = link};
+    for (unsigned i = 0; settings->mode != FIXED_MCS && i < 2; i++) {
+        check(ltea_mcs_set_create(&self.sets[i]));
+        self.sinr[i] =
+            allocate(N_SNAPSHOTS * link->settings->n_carriers * 2 * width_of(grant), sizeof(float));
+        if (settings->mode != PREDICTED_MCS) {
+            check(ltea_mcs_set_add_family(self.sets[i], settings->family, grant->n_prb, 1 + i,
+                                          n_symbols));
+        }
+    }
+    for (size_t i = 0; settings->mode == PREDICTED_MCS && i < ltea_pusch_codewords(grant); i++) {
+        ltea_mcs mcs;
+        check(ltea_mcs_init(&mcs, sizeof mcs));
+        mcs.modulation = grant->modulation[i];
+        mcs.n_bits = grant->n_bits[i];
+        mcs.n_symbols = width_of(grant) * n_symbols * layers_of(grant, i);
+        check(ltea_mcs_set_add(self.sets[0], &mcs));
+    }
+    self.layers = allocate(LTEA_MAX_LAYERS * width_of(grant), sizeof(float));
+    return self;
+}
+
+void adapter_destroy(adapter *self)
+{
+    for (size_t i = 0; i < 2; i++) {
+        ltea_mcs_set_destroy(self->sets[i]);
+        free(self->sinr[i]);
+    }
+    free(self->layers);
+}
+
+static void take_snapshot(adapter *self, size_t snapshot)
+{
+    const exchange *const link = self->link;
+    const feedback *const measured = &link->loops[0];
+    const size_t n_carriers = link->settings->n_carriers;
+    const size_t width = width_of(link->grants);
+    for (size_t i = 0; i < n_carriers; i++) {
+        check(ltea_pusch_predict_sinr(link->carriers[i].receiver, &link->grants[i],
+                                      measured->channels[i], measured->n_channel,
+                                      measured->shape.noise_variance, self->layers,
+                                      LTEA_MAX_LAYERS * width));
+        for (size_t word = 0; word < ltea_pusch_codewords(link->grants); word++) {
+            const size_t length = layers_of(link->grants, word) * width;
+            memcpy(self->sinr[word] + (snapshot * n_carriers + i) * length,
+                   self->layers + word * layers_of(link->grants, 0) * width,
+                   length * sizeof(float));
+        }
+    }
+}
+
+/* The SINRs that bear on one block, and how to read them. */
+typedef struct outlook {
+    ltea_adaptation_config config;
+    const float *sinr;
+    size_t n_sinr;
+} outlook;
+
+static ltea_outer_loop *loop_of(adapter *self, size_t index)
+{
+    const bool shared = self->settings->bundling == LTEA_BUNDLING_HARQ_MCS;
+    return &self->loops[shared ? index - index % self->link->settings->n_carriers : index];
+}
+
+static outlook look_ahead(adapter *self, size_t index, size_t n_snapshots)
+{
+    const ltea_pusch_grant *const grant = self->link->grants;
+    const size_t n_carriers = self->link->settings->n_carriers;
+    const size_t length = layers_of(grant, index / n_carriers) * width_of(grant);
+    outlook view = {.sinr = self->sinr[index / n_carriers],
+                    .n_sinr = n_snapshots * n_carriers * length};
+    check(ltea_adaptation_config_init(&view.config, sizeof view.config));
+    view.config.n_snapshots = n_snapshots;
+    view.config.target = self->settings->loop.target;
+    view.config.offset_db = loop_of(self, index)->offset_db;
+    if (grant->waveform == LTEA_WAVEFORM_SCFDM) {
+        view.config.dft_size =
+            width_of(grant) / (grant->diversity == LTEA_DIVERSITY_FS_STC ? 2 : 1);
+    }
+    if (self->link->settings->mixing != LTEA_MIXING_NONE) {
+        return view;
+    }
+    if (self->settings->bundling == LTEA_BUNDLING_HARQ_MCS &&
+        self->settings->mode != PREDICTED_MCS) {
+        view.config.n_bundled = n_carriers;
+    } else if (n_snapshots > 1) {
+        view.config.n_snapshots *= n_carriers;
+    } else {
+        view.sinr += index % n_carriers * length;
+        view.n_sinr = length;
+    }
+    return view;
+}
+
+static const ltea_mcs_set *set_of(const adapter *self, size_t word)
+{
+    return self->sets[layers_of(self->link->grants, word) - 1];
+}
+
+void adapter_reset(adapter *self, const struct drop *drop)
+{
+    exchange *const link = self->link;
+    for (size_t i = 0; i < COUNT(self->loops); i++) {
+        self->loops[i] = self->settings->loop;
+    }
+    if (self->settings->mode != LONG_TERM_ADAPTATION) {
+        return;
+    }
+    for (unsigned snapshot = 0; snapshot < N_SNAPSHOTS; snapshot++) {
+        const struct drop elsewhere =
+            drop_of_carrier(drop, (size_t)(1 + snapshot) * LTEA_MAX_CARRIERS);
+        exchange_reset(link, &elsewhere);
+        exchange_plan(link, &elsewhere, 0, link->settings->grant.n_layers);
+        take_snapshot(self, snapshot);
+    }
+    for (size_t word = 0; word < ltea_pusch_codewords(link->grants); word++) {
+        const outlook view = look_ahead(self, word * link->settings->n_carriers, N_SNAPSHOTS);
+        check(ltea_mcs_select(set_of(self, word), &view.config, view.sinr, view.n_sinr,
+                              &self->long_term[word]));
+    }
+}
+
+void adapter_observe(adapter *self)
+{
+    if (self->settings->mode == PREDICTED_MCS || self->settings->mode == FAST_ADAPTATION) {
+        take_snapshot(self, 0);
+    }
+}
+
+double adapter_choose(adapter *self, size_t index, block *fresh)
+{
+    const adaptation mode = self->settings->mode;
+    const ltea_pusch_grant *const given = &self->link->settings->grant;
+    const size_t word = index / self->link->settings->n_carriers % ltea_pusch_codewords(given);
+    fresh->n_bits = given->n_bits[word];
+    fresh->modulation = given->modulation[word];
+    if (mode == FIXED_MCS) {
+        return 0;
+    }
+    const outlook view = look_ahead(self, index, 1);
+    if (mode == PREDICTED_MCS) {
+        double bler = 0;
+        check(ltea_mcs_predict(self->sets[0], word, &view.config, view.sinr, view.n_sinr, &bler));
+        return bler;
+    }
+    size_t choice = self->long_term[word];
+    if (mode == FAST_ADAPTATION) {
+        check(ltea_mcs_select(set_of(self, word), &view.config, view.sinr, view.n_sinr, &choice));
+    }
+    ltea_mcs mcs;
+    check(ltea_mcs_init(&mcs, sizeof mcs));
+    check(ltea_mcs_set_get(set_of(self, word), choice, &mcs));
+    fresh->n_bits = mcs.n_bits;
+    fresh->modulation = mcs.modulation;
+    return 0;
+}
+
+void adapter_learn(adapter *self, size_t index, bool crc_ok)
+{
+    if (self->settings->mode == FAST_ADAPTATION) {
+        check(ltea_outer_loop_update(loop_of(self, index), crc_ok));
+    }
+}

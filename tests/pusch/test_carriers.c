@@ -1,0 +1,107 @@
+#include "pusch/link.h"
+
+enum {
+    N_CARRIERS = 3,
+    ELEMENTS = 72 * 14
+};
+
+TEST(clusters_are_one_allocation_pulled_apart)
+{
+    enum {
+        BAND = 300,
+        N = BAND * 14
+    };
+    test_link link = link_plan(LTEA_BANDWIDTH_5_MHZ, 2, "A4-3");
+    link.config.n_tx = link.grant.n_layers = 2;
+    link.config.reject_interference = true;
+    link.fading.profile = LTEA_PROFILE_EVA;
+    link_open(&link);
+    link_new_payload(&link);
+    ltea_cf32 *const whole = BUFFER(ltea_cf32, 2 * N);
+    ltea_cf32 *const split = BUFFER(ltea_cf32, 2 * N);
+    OK(ltea_pusch_transmit_grid(link.transmitter, &link.grant, link.payload, link.n_bytes, whole,
+                                2 * N));
+    link.grant.n_clusters = 2;
+    link.grant.cluster_start[0] = 3;
+    link.grant.cluster_start[1] = 20;
+    link.grant.cluster_prb[0] = 1;
+    link.grant.cluster_prb[1] = 5;
+    OK(ltea_pusch_transmit_grid(link.transmitter, &link.grant, link.payload, link.n_bytes, split,
+                                2 * N));
+    for (size_t row = 0; row < 2 * 14; row++) {
+        EXPECT(mean_squared_error(whole + row * BAND, split + row * BAND + 36, 12) == 0);
+        EXPECT(mean_squared_error(whole + row * BAND + 12, split + row * BAND + 240, 60) == 0);
+    }
+    EXPECT_NEAR(mean_power(split, 2 * N), mean_power(whole, 2 * N), 1e-9);
+    EXPECT(link_count_errors(&link, 45, 3) == 0);
+    link.grant.cluster_start[1] = 3;
+    REFUSED(ltea_pusch_payload_size(&link.config, &link.grant, &link.n_bytes), "clusters overlap");
+    link_close(&link);
+}
+
+/* With one carrier of three lost, mixing saves every codeword of rate 1/3. */
+TEST_EACH(mixing_spreads_each_codeword_over_all_carriers, 3 * 2 * 2)
+{
+    const ltea_mixing mixing = RUN % 3;
+    test_link links[N_CARRIERS];
+    ltea_component_carrier parts[N_CARRIERS];
+    const ltea_component_carrier *const list[N_CARRIERS] = {parts, parts + 1, parts + 2};
+    for (size_t i = 0; i < N_CARRIERS; i++) {
+        test_link *const link = &links[i];
+        *link = link_plan(LTEA_BANDWIDTH_1_4_MHZ, 2, "A3-2");
+        link->config.n_tx = link->grant.n_layers = 2;
+        link->config.detection = RUN / 3 % 2 ? LTEA_DETECTION_SIC : LTEA_DETECTION_LINEAR;
+        link->grant.waveform = RUN / 6;
+        link_open(link);
+        link_new_payload(link);
+        OK(ltea_component_carrier_init(&parts[i], sizeof parts[i]));
+        parts[i].transmitter = link->transmitter;
+        parts[i].receiver = link->receiver;
+        parts[i].grant = &link->grant;
+        parts[i].payload = link->payload;
+        parts[i].n_bytes = link->n_bytes;
+        parts[i].grid = link->sent;
+        parts[i].n_grid = 2 * ELEMENTS;
+        parts[i].result = &link->result;
+    }
+    OK(ltea_aggregate_transmit(list, N_CARRIERS, mixing));
+    memset(links[1].sent, 0, 2 * ELEMENTS * sizeof(ltea_cf32));
+    for (size_t i = 0; i < N_CARRIERS; i++) {
+        OK(ltea_random_add_noise(test_random, 0.05F, links[i].sent, 2 * ELEMENTS));
+        parts[i].payload = links[i].decoded;
+    }
+    OK(ltea_aggregate_receive(list, N_CARRIERS, mixing));
+    for (size_t i = 0; i < N_CARRIERS; i++) {
+        const bool survives = i != 1 || mixing != LTEA_MIXING_NONE;
+        EXPECT(links[i].result.crc_ok[0] == survives && links[i].result.crc_ok[1] == survives);
+        EXPECT(!survives || memcmp(links[i].payload, links[i].decoded, links[i].n_bytes) == 0);
+    }
+    links[2].grant.n_prb = 5;
+    REFUSED(ltea_aggregate_transmit(list, N_CARRIERS, LTEA_MIXING_TIME_SYMBOLS), "one width");
+    parts[2].receiver = parts[0].receiver;
+    REFUSED(ltea_aggregate_receive(list, N_CARRIERS, mixing), "shares its handle");
+    for (size_t i = 0; i < N_CARRIERS; i++) {
+        link_close(&links[i]);
+    }
+}
+
+TEST(predicted_sinr_includes_the_precoder_or_the_code)
+{
+    test_link link = link_plan(LTEA_BANDWIDTH_1_4_MHZ, 1, "A3-1");
+    link.config.n_tx = 2;
+    link_open(&link);
+    const ltea_cf32 *const channel = random_samples(24, 1);
+    float sinr[2][12];
+    link.grant.diversity = LTEA_DIVERSITY_STC;
+    OK(ltea_pusch_predict_sinr(link.receiver, &link.grant, channel, 24, 0.1F, sinr[0], 12));
+    link.grant.diversity = LTEA_DIVERSITY_NONE;
+    link.grant.precoders = (const ltea_cf32[]){{0.6F, 0}, {0, 0.8F}};
+    link.grant.n_precoders = 2;
+    OK(ltea_pusch_predict_sinr(link.receiver, &link.grant, channel, 24, 0.1F, sinr[1], 12));
+    for (size_t k = 0; k < 12; k++) {
+        const double complex h[2] = {widen(channel[k]), widen(channel[12 + k])};
+        EXPECT_NEAR(sinr[0][k], 5 * (squared(h[0]) + squared(h[1])), 1e-2);
+        EXPECT_NEAR(sinr[1][k], 10 * squared(0.6 * h[0] + 0.8 * I * h[1]), 1e-2);
+    }
+    link_close(&link);
+}

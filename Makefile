@@ -149,6 +149,9 @@ curves: $(BUILD)/bin/ltea-sim
 	$< curves --csv $(BUILD)/curves.csv --overwrite
 	awk -f lib/adaptation/curve_table.awk $(BUILD)/curves.csv >lib/adaptation/curve_table.c
 
+# Its brute-force search is compiled like the kernel that it is compared with.
+$(BUILD)/obj/tests/bench/demapper.o: COMPILE += -fopenmp-simd $(KERNEL_CFLAGS)
+
 bench: $(BUILD)/bin/ltea-bench
 	OPENBLAS_NUM_THREADS=1 $<
 

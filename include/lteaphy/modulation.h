@@ -60,6 +60,56 @@ LTEA_API ltea_status ltea_demap(ltea_modulation modulation, ltea_demapper demapp
 LTEA_API ltea_status ltea_soft_symbols(ltea_modulation modulation, const float *llr, size_t n_llr,
                                        ltea_cf32 *mean, float *variance, size_t n_symbols);
 
+/** @name Two streams at once
+ *
+ * The model is y = h1 x1 + h2 x2 + noise on each antenna, with unit-energy QAM symbols, so any
+ * powers belong in the channels (Ghaffar and Knopp 2011). `received` is `[rx][symbol]` and
+ * `channel`
+ * `[rx][stream][symbol]`.
+ * @{ */
+
+/** The shape of two streams, of which one is wanted. */
+typedef struct ltea_stream_pair {
+    size_t size;                /**< Set by ltea_stream_pair_init(). */
+    unsigned n_rx;              /**< 1 to 8. Default 1. */
+    unsigned wanted;            /**< Stream 0 or 1. Default 0. */
+    ltea_modulation modulation; /**< The wanted stream's, QPSK to 256QAM. Default QPSK. */
+    ltea_modulation interferer; /**< What the other's is taken to be, likewise. Default QPSK. */
+    bool interferer_absent;     /**< Take the other stream to be silent. Default false. */
+    float noise_variance;       /**< On each antenna. Default 1. */
+} ltea_stream_pair;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_stream_pair_init(ltea_stream_pair *pair, size_t size);
+
+/**
+ * Gives the wanted stream's exact max-log LLRs over both constellations, (11) to (16). The work
+ * grows with the wanted constellation's size, and hardly with the other's.
+ */
+LTEA_API ltea_status ltea_demap_aware(const ltea_stream_pair *pair, const ltea_cf32 *received,
+                                      size_t n_received, const ltea_cf32 *channel, size_t n_channel,
+                                      float *llr, size_t n_llr);
+
+/**
+ * Sets `interferer` and `interferer_absent` to what is most likely over a block. This sums the
+ * exact likelihoods, and costs far more than demapping.
+ */
+LTEA_API ltea_status ltea_detect_interferer(ltea_stream_pair *pair, const ltea_cf32 *received,
+                                            size_t n_received, const ltea_cf32 *channel,
+                                            size_t n_channel);
+
+/**
+ * Measures the wanted stream's mutual information in bits per symbol, (30), given the bits that
+ * were sent on it. If the model is not the true one, this is a rate that its receiver can reach.
+ */
+LTEA_API ltea_status ltea_mutual_information(const ltea_stream_pair *pair,
+                                             const ltea_cf32 *received, size_t n_received,
+                                             const ltea_cf32 *channel, size_t n_channel,
+                                             const uint8_t *sent_bits, size_t n_bits,
+                                             double *information);
+
+/** @} */
+
 #ifdef __cplusplus
 }
 #endif

@@ -39,7 +39,12 @@ enum {
 typedef enum ltea_detection {
     LTEA_DETECTION_LINEAR = 0, /**< They do not: one pass. */
     LTEA_DETECTION_PIC = 1,    /**< After each pass over both codewords. */
-    LTEA_DETECTION_SIC = 2     /**< After each codeword, starting with the stronger. */
+    LTEA_DETECTION_SIC = 2,    /**< After each codeword, starting with the stronger. */
+    /**
+     * One pass, by ltea_demap_aware(): max-log maximum likelihood for two codewords of one layer
+     * each, on OFDM. A single layer is detected linearly, and other grants are refused.
+     */
+    LTEA_DETECTION_ML = 3
 } ltea_detection;
 
 /** What stays the same for the life of a transmitter or receiver. */
@@ -59,7 +64,7 @@ typedef struct ltea_pusch_config {
      */
     bool reject_interference;
 
-    ltea_detection detection; /**< Default linear. The others need MMSE equalisation. */
+    ltea_detection detection; /**< Default linear. Iterating needs MMSE equalisation. */
     unsigned max_passes;      /**< Of an iterative receiver, 1 to 8. Default 4. */
     /** The decoder's iterations in each pass. Default 0, which stands for max_iterations. */
     unsigned pass_iterations[LTEA_MAX_PASSES];

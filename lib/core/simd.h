@@ -51,6 +51,11 @@ LTEA_INLINE vfloat vf_select(vint mask, vfloat a, vfloat b)
     return (vfloat)((mask & (vint)a) | (~mask & (vint)b));
 }
 
+LTEA_INLINE vfloat vf_abs(vfloat v)
+{
+    return (vfloat)((vint)v & INT32_MAX);
+}
+
 LTEA_INLINE vfloat vf_max(vfloat a, vfloat b)
 {
 #if SIMD_BYTES == 64

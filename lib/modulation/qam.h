@@ -41,6 +41,22 @@ static inline float noise_weight(float variance)
                     1 / MIN_NOISE_VARIANCE);
 }
 
+/* Runs a call with `axis_bits` as a constant, so that its loops unroll. */
+#define WITH_AXIS_BITS(modulation, function, ...) \
+    switch (modulation) {                         \
+    case LTEA_QPSK:                               \
+        function(1, __VA_ARGS__);                 \
+        break;                                    \
+    case LTEA_16QAM:                              \
+        function(2, __VA_ARGS__);                 \
+        break;                                    \
+    case LTEA_64QAM:                              \
+        function(3, __VA_ARGS__);                 \
+        break;                                    \
+    default:                                      \
+        function(4, __VA_ARGS__);                 \
+    }
+
 struct ltea_qam_kernels {
     /* With `shared_variance`, all symbols use the first variance. */
     void (*max_log)(ltea_modulation modulation, const ltea_cf32 *symbols, size_t n_symbols,

@@ -5,27 +5,6 @@ enum {
     CHUNK = 128
 };
 
-/* Runs a call with `axis_bits` as a constant, so that its loops unroll. */
-#define WITH_AXIS_BITS(modulation, function, ...) \
-    switch (modulation) {                         \
-    case LTEA_QPSK:                               \
-        function(1, __VA_ARGS__);                 \
-        break;                                    \
-    case LTEA_16QAM:                              \
-        function(2, __VA_ARGS__);                 \
-        break;                                    \
-    case LTEA_64QAM:                              \
-        function(3, __VA_ARGS__);                 \
-        break;                                    \
-    default:                                      \
-        function(4, __VA_ARGS__);                 \
-    }
-
-LTEA_INLINE vfloat vf_abs(vfloat v)
-{
-    return (vfloat)((vint)v & INT32_MAX);
-}
-
 /*
  * Folding the ladder about its middle turns each bit into the sign bit of a ladder half as long.
  * For a sign bit at distance d from the fold, the squared distances to level -1 and to level

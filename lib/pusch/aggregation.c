@@ -80,6 +80,8 @@ ltea_status ltea_aggregate_receive(const ltea_component_carrier *const *carriers
         LTEA_REQUIRE(mixing == LTEA_MIXING_NONE || part.receiver->setup.config.detection ==
                                                        receivers[0]->setup.config.detection,
                      "mixing needs receivers with the same detection");
+        LTEA_REQUIRE(mixing == LTEA_MIXING_NONE || !subframes[i].is_joint,
+                     "mixing cannot be combined with ML detection");
         LTEA_REQUIRE_OUTPUT(part.payload, part.n_bytes, subframes[i].plan.payload_bytes);
         LTEA_TRY(ltea_pusch_take_grid(part.receiver, &subframes[i], part.grid, part.n_grid,
                                       part.response, part.n_response, part.noise_variance));

@@ -114,13 +114,33 @@ static ltea_status demap_symbol(ltea_pusch_receiver *self, const reception *subf
                       2 * width, llr, 2 * width * modulation);
 }
 
+static ltea_status demap_jointly(const ltea_pusch_receiver *self, const reception *subframe,
+                                 const codeword_plan *word, size_t index, float *llr)
+{
+    const pusch_plan *const plan = &subframe->plan;
+    const size_t n_received = self->setup.config.n_rx * plan->width;
+    const ltea_stream_pair pair = {
+        .size = sizeof pair,
+        .n_rx = self->setup.config.n_rx,
+        .wanted = (unsigned)word->first_layer,
+        .modulation = word->format.modulation,
+        .interferer = plan->codewords[1 - word->first_layer].format.modulation,
+        .noise_variance = subframe->noise[index],
+    };
+    return ltea_demap_aware(&pair, received_at(self, plan, index), n_received,
+                            channel_at(self, plan, index), 2 * n_received, llr,
+                            plan->width * pair.modulation);
+}
+
 ltea_status ltea_pusch_demap(ltea_pusch_receiver *self, const reception *subframe,
                              const codeword_plan *word, float *llr)
 {
     const size_t n_llr = word->format.n_coded_bits;
     const size_t n_symbols = subframe->plan.n_data_symbols;
     for (size_t index = 0; index < n_symbols; index++) {
-        LTEA_TRY(demap_symbol(self, subframe, word, index, llr + index * n_llr / n_symbols));
+        float *const row = llr + index * n_llr / n_symbols;
+        LTEA_TRY(subframe->is_joint ? demap_jointly(self, subframe, word, index, row)
+                                    : demap_symbol(self, subframe, word, index, row));
     }
     return word->scrambled ? ltea_scramble_llr(word->scrambling_seed, llr, n_llr) : LTEA_OK;
 }

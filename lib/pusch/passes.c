@@ -237,8 +237,10 @@ ltea_status ltea_pusch_detect(const carrier_group *group)
     for (size_t i = 0; i < group->n_carriers; i++) {
         LTEA_TRY(ltea_pusch_observe(group->receivers[i], &group->subframes[i]));
     }
-    LTEA_TRY(equalize_all(group, false));
-    if (group->receivers[0]->setup.config.detection != LTEA_DETECTION_LINEAR) {
+    if (!group->subframes->is_joint) {
+        LTEA_TRY(equalize_all(group, false));
+    }
+    if (is_iterative(&group->receivers[0]->setup.config)) {
         return iterate(group);
     }
     for (size_t i = 0; i < group->n_carriers; i++) {

@@ -33,8 +33,8 @@ ltea_status ltea_pusch_grant_init(ltea_pusch_grant *grant, size_t size)
 
 static ltea_status check_detection(const ltea_pusch_config *config)
 {
-    const bool iterates = config->detection != LTEA_DETECTION_LINEAR;
-    LTEA_REQUIRE_RANGE(config->detection, LTEA_DETECTION_LINEAR, LTEA_DETECTION_SIC);
+    const bool iterates = is_iterative(config);
+    LTEA_REQUIRE_RANGE(config->detection, LTEA_DETECTION_LINEAR, LTEA_DETECTION_ML);
     LTEA_REQUIRE_RANGE(config->max_passes, 1, LTEA_MAX_PASSES);
     for (size_t pass = 0; pass < LTEA_MAX_PASSES; pass++) {
         LTEA_REQUIRE_RANGE(config->pass_iterations[pass], 0, 32);

@@ -67,6 +67,11 @@ ltea_status ltea_pusch_plan_layers(const pusch_setup *setup, const ltea_pusch_gr
 ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_grant *grant,
                                      pusch_plan *plan);
 
+static inline bool is_iterative(const ltea_pusch_config *config)
+{
+    return config->detection == LTEA_DETECTION_PIC || config->detection == LTEA_DETECTION_SIC;
+}
+
 static inline bool pilots_are_per_antenna(const pusch_plan *plan)
 {
     return plan->grant.antenna_pilots || plan->grant.diversity != LTEA_DIVERSITY_NONE;

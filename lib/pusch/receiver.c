@@ -78,7 +78,7 @@ ltea_status ltea_pusch_receiver_create(const ltea_pusch_config *config,
     LTEA_NEW(ltea_pusch_receiver, self, status)
     self->setup = setup;
     status = build(self);
-    if (status == LTEA_OK && setup.config.detection != LTEA_DETECTION_LINEAR) {
+    if (status == LTEA_OK && is_iterative(&setup.config)) {
         status = build_iterative(self);
     }
     if (status != LTEA_OK) {
@@ -132,6 +132,11 @@ ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pus
         LTEA_TRY(ltea_harq_buffer_check(harq[i], plan->codewords[i].format.n_bits));
         LTEA_REQUIRE(i == 0 || harq[i] != harq[0], "harq has one buffer for both codewords");
     }
+    subframe->is_joint =
+        receiver->setup.config.detection == LTEA_DETECTION_ML && plan->n_layers > 1;
+    LTEA_REQUIRE(!subframe->is_joint ||
+                     (plan->n_layers == 2 && plan->n_codewords == 2 && plan->dft_size == 0),
+                 "detection is ML, which takes OFDM and two codewords of one layer each");
     LTEA_REQUIRE(!receiver->setup.config.reestimate ||
                      (!pilots_are_per_antenna(plan) && plan->grant.covariances == NULL),
                  "reestimate cannot be combined with antenna_pilots, diversity or covariances");

@@ -43,6 +43,7 @@ typedef struct reception {
     const ltea_cf32 *grid;
     ltea_harq_buffer *const *harq;
     uint8_t *payload;
+    bool is_joint;                 /* Both layers are demapped together, with no equaliser. */
     bool estimated;                /* The channel is not known. */
     float gain;                    /* Brings the grid to about unit power. */
     ltea_channel_report report;    /* After that gain. */

@@ -19,6 +19,7 @@ typedef struct workload {
 extern const workload coding_workloads[];
 extern const workload pusch_workloads[];
 extern const workload pucch_workloads[];
+extern const workload demapper_workloads[];
 extern const workload channel_workloads[];
 
 /* Prints the memory that some receivers hold. */

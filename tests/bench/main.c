@@ -13,7 +13,7 @@ enum {
 };
 
 static const workload *const tables[] = {coding_workloads, pusch_workloads, pucch_workloads,
-                                         channel_workloads};
+                                         demapper_workloads, channel_workloads};
 
 static int compare_times(const void *a, const void *b)
 {

@@ -59,9 +59,9 @@ TEST(soft_data_improve_the_estimate_on_one_resource_block)
 {
     test_link link = plan_link(2, 1, LTEA_DETECTION_SIC);
     OK(ltea_pusch_grant_set_frc(&link.grant, "A3-1"));
-    const unsigned without = count_errors(link, -1, 300);
+    const unsigned without = count_errors(link, 1, 1000);
     link.config.reestimate = true;
-    EXPECT(count_errors(link, -1, 300) < 0.9 * without);
+    EXPECT(count_errors(link, 1, 1000) < 0.9 * without);
 }
 
 TEST_EACH(passes_inversions_and_iterations_are_counted, 2)
@@ -108,5 +108,21 @@ TEST_EACH(a_codeword_in_the_harq_buffer_is_cancelled_from_a_retransmission, 2)
     EXPECT(link_receive(&link, harq) && link.result.half_iterations[1] == 0);
     ltea_harq_buffer_destroy(harq[0]);
     ltea_harq_buffer_destroy(harq[1]);
+    link_close(&link);
+}
+
+TEST(maximum_likelihood_beats_mmse_on_two_ofdm_layers)
+{
+    test_link link = plan_link(2, 2, LTEA_DETECTION_LINEAR);
+    link.grant.waveform = LTEA_WAVEFORM_OFDM;
+    OK(ltea_pusch_grant_set_mcs(&link.grant, 1, LTEA_MCS_TABLE_64QAM, 9));
+    const unsigned linear = count_errors(link, 16, 60);
+    link.config.detection = LTEA_DETECTION_ML;
+    EXPECT(count_errors(link, 16, 60) < linear / 2);
+    link.grant.waveform = LTEA_WAVEFORM_SCFDM;
+    link_open(&link);
+    REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, link.n_received, NULL,
+                               link.decoded, 1000, &link.result),
+            "takes OFDM");
     link_close(&link);
 }

@@ -12,8 +12,10 @@
 #include <lteaphy/core.h>
 #include <lteaphy/diversity.h>
 #include <lteaphy/equalizer.h>
+#include <lteaphy/erb.h>
 #include <lteaphy/estimation.h>
 #include <lteaphy/modulation.h>
+#include <lteaphy/mumimo.h>
 #include <lteaphy/numerology.h>
 #include <lteaphy/precoding.h>
 #include <lteaphy/pucch.h>

@@ -123,6 +123,9 @@ static void print_command_help(const command *chosen)
            chosen->summary);
     for (size_t table = 0; table < MAX_TABLES; table++) {
         for (const option *o = chosen->tables[table]; o != NULL && o->name != NULL; o++) {
+            if (find_option(chosen->tables, o->name, strlen(o->name)) != o) {
+                continue; /* An earlier table replaces it. */
+            }
             const int column = 32;
             const int used = printf("  %s %s", o->name, o->value != NULL ? o->value : "");
             printf("%s%*s%s\n", used < column ? "" : "\n", used < column ? column - used : column,

@@ -1,7 +1,8 @@
 #include "common/pusch_options.h"
 
 enum {
-    RECEIVER_PIC = 4
+    RECEIVER_PIC = 4,
+    RECEIVER_ML = 6
 };
 
 const option pusch_grant_options[] = {
@@ -35,8 +36,8 @@ const option pusch_grant_options[] = {
 };
 
 const option pusch_receiver_options[] = {
-    {"--receiver", "mmse|zf|mrc|turbo|pic|sic",
-     "linear, or iterative; turbo is the same as sic; default mmse"},
+    {"--receiver", "mmse|zf|mrc|turbo|pic|sic|ml",
+     "linear, iterative (turbo is sic), or joint for two OFDM layers; default mmse"},
     {"--receiver-iterations", "N", "iterative: most passes, 1 to 8; default 4"},
     {"--pass-iterations", "LIST",
      "iterative: the decoder's iterations in each pass; default --iterations"},
@@ -215,6 +216,11 @@ void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pus
     const unsigned receiver = option_choice(line, "--receiver", 0);
     if (receiver <= LTEA_EQUALIZATION_MRC) {
         config->equalization = (ltea_equalization)receiver;
+    } else if (receiver == RECEIVER_ML) {
+        config->detection = LTEA_DETECTION_ML;
+        if (grant->waveform != LTEA_WAVEFORM_OFDM || grant->n_layers > 2) {
+            fail("--receiver ml needs --waveform ofdm, and a --rank of at most 2");
+        }
     } else {
         config->detection = receiver == RECEIVER_PIC ? LTEA_DETECTION_PIC : LTEA_DETECTION_SIC;
         read_passes(line, config);

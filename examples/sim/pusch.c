@@ -242,7 +242,8 @@ static int run(command_line *line)
     read_harq(line, &wanted);
     const bool has_harq = wanted.harq.max_transmissions > 1;
     const bool adapts = wanted.adapter.mode >= FAST_ADAPTATION;
-    const bool iterates = wanted.link.config.detection != LTEA_DETECTION_LINEAR;
+    const bool iterates = wanted.link.config.detection == LTEA_DETECTION_PIC ||
+                          wanted.link.config.detection == LTEA_DETECTION_SIC;
     /* Twelve rounds hold a whole number of blocks, whether each takes 1, 2, 3 or 4 of them. */
     const unsigned drop_length = (adapts ? 24 : 12) * wanted.harq.n_processes;
     return run_sweep(line,

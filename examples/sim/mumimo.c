@@ -31,6 +31,7 @@ typedef struct settings {
     mode mode;
     ltea_mumimo_config cell;
     ltea_mumimo_receiver receiver;
+    ltea_demapper demapper;
     ltea_modulation modulations[2];
     bool partner_silent;
     unsigned assumption;
@@ -199,6 +200,7 @@ static void receive(worker *self, unsigned stream, float noise_variance, struct 
     check(ltea_stream_pair_init(&pair, sizeof pair));
     pair.n_rx = wanted->cell.n_rx;
     pair.wanted = stream;
+    pair.demapper = wanted->demapper;
     pair.modulation = wanted->modulations[stream];
     pair.noise_variance = noise_variance;
     const bool assumes_qam =
@@ -295,6 +297,7 @@ static int run(command_line *line)
     wanted.modulations[0] = wanted.modulations[1] =
         read_modulation(line, "--modulation", LTEA_QPSK);
     wanted.receiver = (ltea_mumimo_receiver)option_choice(line, "--receiver", LTEA_MUMIMO_AWARE);
+    wanted.demapper = (ltea_demapper)option_choice(line, "--demapper", 0);
     wanted.slow = option_choice(line, "--fading", 0) == 1;
     wanted.wants_sum_rate = option_switch(line, "--sum-rate");
     const size_t frame_bits = option_count(line, "--frame-bits", 40, LTEA_TURBO_MAX_BITS, 1056);
@@ -329,6 +332,7 @@ static const option options[] = {
     {"--rx", "N", "each user's antennas; default 1, or 2 in mode 4"},
     {"--fading", "fast|slow", "Rayleigh, new on each symbol or in each frame; default fast"},
     {"--receiver", "aware|single|mmse", "default aware"},
+    {"--demapper", "max-log|exact", "default max-log"},
     {"--codebook", "lte|angles|levels|rotated-levels|four-levels|matched|equal-gain",
      "modes 5 and 6; default lte"},
     {"--levels", "LIST", "of the codebooks that have them; default 0.5,2 and then 0.25,4"},

@@ -77,13 +77,14 @@ typedef struct ltea_stream_pair {
     ltea_modulation interferer; /**< What the other's is taken to be, likewise. Default QPSK. */
     bool interferer_absent;     /**< Take the other stream to be silent. Default false. */
     float noise_variance;       /**< On each antenna. Default 1. */
+    ltea_demapper demapper;     /**< Default max-log. The exact one is far slower. */
 } ltea_stream_pair;
 
 /** Sets the defaults. */
 LTEA_API ltea_status ltea_stream_pair_init(ltea_stream_pair *pair, size_t size);
 
 /**
- * Gives the wanted stream's exact max-log LLRs over both constellations, (11) to (16). The work
+ * Gives the wanted stream's LLRs over both constellations. By max-log, (11) to (16), the work
  * grows with the wanted constellation's size, and hardly with the other's.
  */
 LTEA_API ltea_status ltea_demap_aware(const ltea_stream_pair *pair, const ltea_cf32 *received,

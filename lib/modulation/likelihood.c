@@ -1,4 +1,4 @@
-/* Exact likelihoods of two streams: mutual information, and blind detection of the interferer. */
+/* Exact likelihoods of two streams: for LLRs, mutual information and blind detection. */
 #include "core/linalg.h"
 #include "core/structs.h"
 #include "modulation/stream_pair.h"
@@ -81,6 +81,29 @@ static double score_points(const statistics *s, unsigned own_bits, unsigned othe
         }
     }
     return log_mean_exp(scores, n_levels * n_levels);
+}
+
+void ltea_pair_demap_exactly(const pair_problem *problem, float *llr)
+{
+    const unsigned own_bits = problem->pair.modulation / 2;
+    const unsigned n_points = 1U << problem->pair.modulation;
+    double scores[MAX_POINTS] = {0};
+    double halves[2][MAX_POINTS / 2] = {0};
+    for (size_t symbol = 0; symbol < problem->n_symbols; symbol++) {
+        const statistics sums = match(problem, symbol);
+        score_points(&sums, own_bits,
+                     problem->pair.interferer_absent ? 0 : problem->pair.interferer / 2, scores);
+        for (unsigned bit = 0; bit < 2 * own_bits; bit++) {
+            size_t counts[2] = {0, 0};
+            for (unsigned point = 0; point < n_points; point++) {
+                const unsigned value = point >> (bit / 2 + (bit % 2 == 0 ? own_bits : 0)) & 1;
+                halves[value][counts[value]++] = scores[point];
+            }
+            const double ratio =
+                log_mean_exp(halves[0], n_points / 2) - log_mean_exp(halves[1], n_points / 2);
+            *llr++ = (float)LTEA_CLAMP(ratio, -LLR_LIMIT, LLR_LIMIT);
+        }
+    }
 }
 
 ltea_status ltea_detect_interferer(ltea_stream_pair *pair, const ltea_cf32 *received,

@@ -24,6 +24,7 @@ ltea_status ltea_pair_pose(const ltea_stream_pair *pair, const ltea_cf32 *receiv
     LTEA_TRY(ltea_check_modulation(given.modulation));
     LTEA_REQUIRE(given.interferer % 2 == 0, "interferer is %d, which is no modulation",
                  (int)given.interferer);
+    LTEA_REQUIRE_RANGE(given.demapper, LTEA_DEMAPPER_MAX_LOG, LTEA_DEMAPPER_EXACT);
     LTEA_REQUIRE_VARIANCE(given.noise_variance);
     LTEA_REQUIRE_BLOCKS(received, n_received, given.n_rx);
     LTEA_REQUIRE_SIGNAL(channel, n_channel, 2 * n_received);
@@ -38,6 +39,10 @@ ltea_status ltea_demap_aware(const ltea_stream_pair *pair, const ltea_cf32 *rece
     pair_problem problem;
     LTEA_TRY(ltea_pair_pose(pair, received, n_received, channel, n_channel, &problem));
     LTEA_REQUIRE_OUTPUT(llr, n_llr, problem.n_symbols * problem.pair.modulation);
-    ltea_aware()->demap(&problem, llr);
+    if (problem.pair.demapper == LTEA_DEMAPPER_EXACT) {
+        ltea_pair_demap_exactly(&problem, llr);
+    } else {
+        ltea_aware()->demap(&problem, llr);
+    }
     return LTEA_OK;
 }

@@ -20,6 +20,8 @@ static inline const ltea_cf32 *pair_channel(const pair_problem *problem, size_t 
     return problem->channel + (2 * rx + (problem->pair.wanted ^ which)) * problem->n_symbols;
 }
 
+void ltea_pair_demap_exactly(const pair_problem *problem, float *llr);
+
 struct ltea_aware_kernels {
     void (*demap)(const pair_problem *problem, float *llr);
 };

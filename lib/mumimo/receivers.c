@@ -58,7 +58,7 @@ ltea_status ltea_mumimo_demap(ltea_mumimo_receiver receiver, const ltea_stream_p
     for (size_t first = 0; first < problem.n_symbols; first += CHUNK) {
         filtered part;
         LTEA_TRY(filter(receiver, &problem, first, &part));
-        LTEA_TRY(ltea_demap(modulation, LTEA_DEMAPPER_MAX_LOG, part.estimates, part.count,
+        LTEA_TRY(ltea_demap(modulation, problem.pair.demapper, part.estimates, part.count,
                             part.variances, part.count, llr + first * modulation,
                             part.count * modulation));
     }

@@ -124,6 +124,7 @@ static ltea_status demap_jointly(const ltea_pusch_receiver *self, const receptio
         .n_rx = self->setup.config.n_rx,
         .wanted = (unsigned)word->first_layer,
         .modulation = word->format.modulation,
+        .demapper = self->setup.config.demapper,
         .interferer = plan->codewords[1 - word->first_layer].format.modulation,
         .noise_variance = subframe->noise[index],
     };

@@ -145,3 +145,20 @@ TEST(the_receivers_rank_by_what_they_know)
     EXPECT(rates[LTEA_MUMIMO_AWARE] > rates[LTEA_MUMIMO_MMSE] + 0.1);
     EXPECT(rates[LTEA_MUMIMO_MMSE] > rates[LTEA_MUMIMO_SINGLE] + 0.5);
 }
+
+TEST(exact_llrs_sum_over_both_constellations)
+{
+    scene s = send(LTEA_16QAM, LTEA_64QAM, 1, 1, 1, 0.1F);
+    const ltea_cf32 *const own = points_of(LTEA_16QAM);
+    const ltea_cf32 *const other = points_of(LTEA_64QAM);
+    float llr[4];
+    s.pair.demapper = LTEA_DEMAPPER_EXACT;
+    OK(ltea_demap_aware(&s.pair, s.received, 1, s.channel, 2, llr, 4));
+    for (unsigned bit = 0; bit < 4; bit++) {
+        double sums[2] = {0, 0};
+        for (unsigned i = 0; i < 16 * 64; i++) {
+            sums[i >> bit & 1] += exp(-distance_of(&s, 0, own[i % 16], other[i / 16]));
+        }
+        EXPECT_NEAR(llr[bit], log(sums[0] / sums[1]), 1e-3);
+    }
+}

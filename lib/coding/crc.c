@@ -1,6 +1,7 @@
 /* The CRCs of TS 36.212, 5.1.1, eight bytes at a time. The register is left-aligned in 32 bits. */
 #include "coding/crc.h"
 
+#include "coding/bytes.h"
 #include "core/bits.h"
 #include "core/check.h"
 
@@ -22,6 +23,8 @@ static const struct {
 /* The register after one byte and then `slice` zero bytes. */
 static uint32_t tables[LTEA_COUNT(codes)][SLICES][256];
 
+static uint64_t fold_factors[LTEA_COUNT(codes)][2];
+
 static uint32_t shift_in_bit(ltea_crc_kind kind, uint32_t reg, uint32_t bit)
 {
     return (reg << 1) ^ ((((reg >> 31) ^ bit) & 1) ? codes[kind].generator : 0);
@@ -36,6 +39,11 @@ static uint32_t shift_in_byte(ltea_crc_kind kind, uint32_t reg, uint8_t byte)
 __attribute__((constructor(101))) static void fill_tables(void)
 {
     for (ltea_crc_kind kind = LTEA_CRC_8; kind <= LTEA_CRC_24B; kind++) {
+        uint32_t power = 1U << (32 - codes[kind].length);
+        for (unsigned exponent = 1; exponent <= 192; exponent++) {
+            power = shift_in_bit(kind, power, 0);
+            fold_factors[kind][exponent > 128] = power >> (32 - codes[kind].length);
+        }
         for (uint32_t byte = 0; byte < 256; byte++) {
             uint32_t reg = byte << 24;
             for (int slice = 0; slice < SLICES; slice++) {
@@ -48,9 +56,9 @@ __attribute__((constructor(101))) static void fill_tables(void)
     }
 }
 
-uint32_t ltea_crc_of_bytes(ltea_crc_kind kind, const uint8_t *bytes, size_t n_bytes)
+static uint32_t shift_in_bytes(ltea_crc_kind kind, uint32_t reg, const uint8_t *bytes,
+                               size_t n_bytes)
 {
-    uint32_t reg = 0;
     size_t i = 0;
     for (; i + SLICES <= n_bytes; i += SLICES) {
         const uint64_t word = __builtin_bswap64(load_u64(bytes + i)) ^ (uint64_t)reg << 32;
@@ -63,7 +71,22 @@ uint32_t ltea_crc_of_bytes(ltea_crc_kind kind, const uint8_t *bytes, size_t n_by
     for (; i < n_bytes; i++) {
         reg = shift_in_byte(kind, reg, bytes[i]);
     }
-    return reg >> (32 - codes[kind].length);
+    return reg;
+}
+
+uint32_t ltea_crc_of_bytes(ltea_crc_kind kind, const uint8_t *bytes, size_t n_bytes)
+{
+    const size_t n_folded = ltea_bytes()->fold != NULL && n_bytes >= 4 * FOLD_BYTES
+                                ? n_bytes / FOLD_BYTES * FOLD_BYTES
+                                : 0;
+    uint32_t reg = 0;
+    if (n_folded > 0) {
+        uint8_t folded[FOLD_BYTES];
+        ltea_bytes()->fold(bytes, n_folded, fold_factors[kind], folded);
+        reg = shift_in_bytes(kind, 0, folded, FOLD_BYTES);
+    }
+    return shift_in_bytes(kind, reg, bytes + n_folded, n_bytes - n_folded) >>
+           (32 - codes[kind].length);
 }
 
 void ltea_crc24_append(ltea_crc_kind kind, uint8_t *bytes, size_t n_bytes)

@@ -11,8 +11,6 @@
 #include "core/scalar.h"
 
 enum {
-    COLUMNS = 32,
-    MAX_STRANDS = 5 * COLUMNS,
     MAX_FILLER = 63
 };
 
@@ -20,20 +18,6 @@ enum {
 static const uint8_t column_order[COLUMNS] = {0,  16, 8,  24, 4,  20, 12, 28, 2,  18, 10,
                                               26, 6,  22, 14, 30, 1,  17, 9,  25, 5,  21,
                                               13, 29, 3,  19, 11, 27, 7,  23, 15, 31};
-
-typedef struct strand {
-    size_t source;  /* The first bit's place in the code word. */
-    size_t target;  /* Its place in the output. */
-    size_t spacing; /* In the output: 2 where the parity streams alternate. */
-    size_t count;
-} strand;
-
-/* One lap of the circular buffer, from the start of a redundancy version. */
-typedef struct lap {
-    strand strands[MAX_STRANDS];
-    size_t n_strands;
-    size_t length;
-} lap;
 
 static void add_strand(lap *out, size_t source, size_t offset, size_t spacing, size_t count)
 {
@@ -48,7 +32,7 @@ static size_t first_row(size_t column, size_t n_null)
     return n_null > column ? divide_up(n_null - column, COLUMNS) : 0;
 }
 
-static void plan_lap(block_share share, lap *out)
+void ltea_plan_lap(block_share share, lap *out)
 {
     const size_t stream = share.n_bits + TURBO_STREAM_TAIL;
     const size_t n_rows = divide_up(stream, COLUMNS);
@@ -92,7 +76,7 @@ LTEA_INLINE void walk(block_share share, transfer kind, const void *restrict fro
                       void *restrict to)
 {
     lap plan;
-    plan_lap(share, &plan);
+    ltea_plan_lap(share, &plan);
     for (size_t lap_start = 0; lap_start < share.n_matched; lap_start += plan.length) {
         for (const strand *s = plan.strands; s < plan.strands + plan.n_strands; s++) {
             const size_t first = lap_start + s->target;

@@ -106,13 +106,34 @@ static harq_block *scratch_block(ltea_transport_decoder *self, const ltea_harq_b
     return &self->alone;
 }
 
+static void combine_and_load(ltea_transport_decoder *self, const code_block *block,
+                             harq_block *known)
+{
+    ltea_dematch_llr(block->share, self->matched + block->matched_offset, known->llr);
+    if (!known->decoded) {
+        ltea_turbo_load(self->turbo, known->llr, block->share.n_bits);
+    }
+}
+
+/* With nothing to combine, the float code word need not be built. */
+static harq_block *load_alone(ltea_transport_decoder *self, const code_block *block)
+{
+    self->alone.decoded = false;
+    if (!ltea_turbo_load_matched(self->turbo, block->share,
+                                 self->matched + block->matched_offset)) {
+        combine_and_load(self, block, scratch_block(self, NULL, 0, block->share.n_bits));
+    }
+    return &self->alone;
+}
+
+/* Unless the block is known, it has been loaded into the turbo decoder. */
 static void decode_block(ltea_transport_decoder *self, const code_block *block, harq_block *known,
                          ltea_transport_result *result)
 {
     if (!known->decoded) {
         const ltea_crc_kind crc = result->n_blocks > 1 ? LTEA_CRC_24B : LTEA_CRC_24A;
         const ltea_turbo_result turbo =
-            ltea_turbo_iterate(self->turbo, known->llr, block->share.n_bits, crc, known->packed);
+            ltea_turbo_iterate(self->turbo, block->share.n_bits, crc, known->packed);
         /* The transport block's CRC guards a repair. The reference decoders stay textbook. */
         const bool may_repair = result->n_blocks > 1 && self->config.algorithm == LTEA_TURBO_FAST;
         known->decoded =
@@ -206,10 +227,10 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
     }
     for (unsigned index = 0; index < outcome.n_blocks; index++) {
         const code_block block = ltea_code_block(&layout, index);
-        harq_block *const known = harq != NULL
-                                      ? &harq->blocks[index]
-                                      : scratch_block(decoder, NULL, index, block.share.n_bits);
-        ltea_dematch_llr(block.share, decoder->matched + block.matched_offset, known->llr);
+        harq_block *const known = harq != NULL ? &harq->blocks[index] : load_alone(decoder, &block);
+        if (harq != NULL) {
+            combine_and_load(decoder, &block, known);
+        }
         decode_block(decoder, &block, known, &outcome);
     }
     deliver(decoder, &layout, llr, payload, &outcome);
@@ -240,7 +261,7 @@ static ltea_status run_pass(ltea_transport_decoder *self, const transport_layout
         harq_block *const known = &self->passed[index];
         if (!resume || !known->decoded) {
             *known = *scratch_block(self, harq, index, block.share.n_bits);
-            ltea_dematch_llr(block.share, self->matched + block.matched_offset, known->llr);
+            combine_and_load(self, &block, known);
         }
         decode_block(self, &block, known, outcome);
         if (!known->decoded) {

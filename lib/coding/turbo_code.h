@@ -51,4 +51,7 @@ ltea_status ltea_check_block_size(size_t n_bits);
 /* The second constituent's bit i is the block's bit permutation[i]. */
 void ltea_turbo_permutation(size_t n_bits, uint16_t *permutation);
 
+/* Adds the parity and tail bits to a code word that starts with its block. Bytes are 8 planes. */
+void ltea_turbo_encode_planes(const uint16_t *permutation, size_t n_bits, uint8_t *coded);
+
 #endif

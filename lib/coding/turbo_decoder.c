@@ -86,13 +86,27 @@ static bool crc_holds(ltea_turbo_decoder *decoder, ltea_crc_kind kind, const uin
            !(is_all_zero(packed, n_bits / 8) && has_ties(decoder, n_bits));
 }
 
-ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits,
+void ltea_turbo_load(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits)
+{
+    decoder->engine->load(decoder->state, llr, n_bits);
+}
+
+bool ltea_turbo_load_matched(ltea_turbo_decoder *decoder, block_share share, const float *matched)
+{
+    const bool can = decoder->engine->load_matched != NULL && share.n_filler == 0 &&
+                     share.n_matched > 0 && share.n_matched <= turbo_coded_bits(share.n_bits);
+    if (can) {
+        decoder->engine->load_matched(decoder->state, share, matched);
+    }
+    return can;
+}
+
+ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, size_t n_bits,
                                      ltea_crc_kind stop_crc, uint8_t *packed)
 {
     const bool checks = stop_crc != LTEA_CRC_NONE;
     const unsigned limit = 2 * decoder->config.max_iterations;
     ltea_turbo_result result = {.size = sizeof result};
-    decoder->engine->load(decoder->state, llr, n_bits);
     do {
         const unsigned constituent = result.half_iterations++ % 2;
         const bool decides = checks || result.half_iterations == limit;
@@ -121,8 +135,9 @@ ltea_status ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *llr, siz
     LTEA_REQUIRE_RESULT(result);
 
     uint8_t packed[TURBO_PACKED_BYTES] = {0};
+    ltea_turbo_load(decoder, llr, n_bits);
     const ltea_turbo_result outcome =
-        ltea_turbo_iterate(decoder, llr, n_bits, decoder->config.stop_crc, packed);
+        ltea_turbo_iterate(decoder, n_bits, decoder->config.stop_crc, packed);
     unpack_bits(packed, bits, n_bits);
     LTEA_STRUCT_WRITE(result, outcome);
     return LTEA_OK;

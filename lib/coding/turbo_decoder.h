@@ -8,8 +8,13 @@ enum {
     TURBO_MAX_ITERATIONS = 32
 };
 
+void ltea_turbo_load(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits);
+
+/* The same from a single transmission. Returns false, and does nothing, if it cannot. */
+bool ltea_turbo_load_matched(ltea_turbo_decoder *decoder, block_share share, const float *matched);
+
 /* `packed` has room for TURBO_PACKED_BYTES. */
-ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits,
+ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, size_t n_bits,
                                      ltea_crc_kind stop_crc, uint8_t *packed);
 
 /* Follows ltea_turbo_iterate(): the magnitude of each decision's LLR, in any scale. */

@@ -2,7 +2,7 @@
 #ifndef LTEA_CODING_TURBO_ENGINE_H
 #define LTEA_CODING_TURBO_ENGINE_H
 
-#include "coding/turbo_code.h"
+#include "coding/rate_matching.h"
 #include "core/dispatch.h"
 
 /* Input LLRs are limited to this, which keeps infinities and overflow out of the sums. */
@@ -24,6 +24,9 @@ typedef struct ltea_turbo_engine_kernels {
     void (*reliability)(const void *state, float *magnitudes);
     /* Runs both constituents once more, and gives the extrinsic value of every coded bit. */
     void (*extrinsic)(void *state, float *values);
+    /* Takes in a transmission with no filler bits and no repetition, as it was sent. May be NULL.
+     */
+    void (*load_matched)(void *state, block_share share, const float *matched);
 } turbo_engine;
 
 LTEA_DECLARE_KERNELS(ltea_turbo_engine)

@@ -212,6 +212,6 @@ static void extrinsic(void *state, float *values)
 }
 
 const turbo_engine ltea_turbo_max_log_engine = {sizeof(float_decoder), load_max_log, run,
-                                                reliability, extrinsic};
+                                                reliability,           extrinsic,    NULL};
 const turbo_engine ltea_turbo_log_map_engine = {sizeof(float_decoder), load_log_map, run,
-                                                reliability, extrinsic};
+                                                reliability,           extrinsic,    NULL};

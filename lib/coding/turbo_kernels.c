@@ -10,6 +10,7 @@
  * states differ by at most 3 B. Forward and backward metrics are normalised at the same steps,
  * 8 apart, so a whole path stays within (3 + 8 + 3) B < 2^15.
  */
+#include "coding/turbo_dematch.h"
 #include "coding/turbo_engine.h"
 #include "coding/turbo_quantise.h"
 #include "coding/turbo_steps.h"
@@ -49,7 +50,7 @@ typedef struct fast_decoder {
     row first_lane, last_lane, used_lanes;
     row prior_scale;
     unsigned n_runs;
-    int16_t integers[LTEA_TURBO_MAX_BITS + 8];
+    integer_word word;
     size_t n_bits, n_windows;
     ptrdiff_t n_steps, warm_up;
     float scale;
@@ -80,7 +81,7 @@ static void plan_windows(fast_decoder *self, size_t n_bits)
         self->last_lane[lane] = lane + 1 == n_windows ? -1 : 0;
         self->used_lanes[lane] = lane < n_windows ? -1 : 0;
     }
-    uint16_t *const permutation = (uint16_t *)self->integers;
+    uint16_t permutation[LTEA_TURBO_MAX_BITS];
     const uint32_t reciprocal = UINT32_MAX / n_steps + 1;
     ltea_turbo_permutation(n_bits, permutation);
     for (unsigned step = 0; step < n_steps; step++) {
@@ -145,28 +146,20 @@ LTEA_INLINE void recall_edge(const edge *kept, ptrdiff_t n_windows_away, metrics
     }
 }
 
-static size_t load_stream(fast_decoder *self, const float *llr, row *rows)
+/* Starts on the code word in `word`. Lanes beyond the last window get whatever follows it. */
+static void start_block(fast_decoder *self, size_t n_bits, size_t n_informative)
 {
-    const size_t n_informative = quantise(llr, self->n_bits, self->scale, self->integers);
-    rows_from_windows(self->integers, (size_t)self->n_steps, rows);
-    return n_informative;
-}
-
-static void load(void *state, const float *llr, size_t n_bits)
-{
-    fast_decoder *const self = state;
     constituent *const parts = self->parts;
+    const int16_t *streams[3];
     if (self->n_bits != n_bits) {
         plan_windows(self, n_bits);
-        memset(self->integers, 0, sizeof self->integers);
     }
     self->n_runs = 0;
-    self->scale = choose_scale(llr, turbo_coded_bits(n_bits));
-
-    const size_t stream = n_bits + TURBO_STREAM_TAIL;
-    const size_t n_informative = load_stream(self, llr, parts[0].systematic) +
-                                 load_stream(self, llr + stream, parts[0].parity_rows + HALO) +
-                                 load_stream(self, llr + 2 * stream, parts[1].parity_rows + HALO);
+    for (size_t i = 0; i < 3; i++) {
+        streams[i] = stream_of(&self->word, n_bits, i);
+        rows_from_windows(streams[i], (size_t)self->n_steps,
+                          i == 0 ? parts[0].systematic : parts[i - 1].parity_rows + HALO);
+    }
     self->warm_up = choose_warm_up(self, n_informative);
 
     for (ptrdiff_t step = 0; step < self->n_steps; step++) {
@@ -177,13 +170,33 @@ static void load(void *state, const float *llr, size_t n_bits)
     static const metrics unknown;
     for (unsigned c = 0; c < 2; c++) {
         for (size_t i = 0; i < 2 * TURBO_TAIL_STEPS; i++) {
-            quantise(&llr[turbo_tail_position(n_bits, c, i / 2, i % 2)], 1, self->scale,
-                     &parts[c].tail[i % 2][i / 2]);
+            const size_t order = 2 * TURBO_TAIL_STEPS * c + i;
+            parts[c].tail[i % 2][i / 2] = streams[order % 3][n_bits + order / 3];
         }
         fill_halo(self, parts[c].tail[1], CHANNEL_LIMIT, parts[c].parity_rows + HALO);
         keep_edge(&unknown, self->used_lanes, &parts[c].forward_edge);
         keep_edge(&unknown, self->used_lanes, &parts[c].backward_edge);
     }
+}
+
+static void load(void *state, const float *llr, size_t n_bits)
+{
+    fast_decoder *const self = state;
+    const size_t length = n_bits + TURBO_STREAM_TAIL;
+    size_t n_informative = 0;
+    self->scale = choose_scale(llr, 3 * length, 3 * length);
+    for (size_t i = 0; i < 3; i++) {
+        n_informative +=
+            quantise(llr + i * length, length, self->scale, stream_of(&self->word, n_bits, i));
+    }
+    start_block(self, n_bits, n_informative);
+}
+
+static void load_matched(void *state, block_share share, const float *matched)
+{
+    fast_decoder *const self = state;
+    self->scale = choose_scale(matched, share.n_matched, turbo_coded_bits(share.n_bits));
+    start_block(self, share.n_bits, dematch_integers(&self->word, share, matched, self->scale));
 }
 
 /* Leaves `forward` at the end of the windows. */
@@ -347,4 +360,5 @@ static void extrinsic(void *state, float *values)
     unload_stream(self, self->posterior, self->parts[0].systematic, values);
 }
 
-LTEA_KERNEL_TABLE(ltea_turbo_engine) = {sizeof(fast_decoder), load, run, reliability, extrinsic};
+LTEA_KERNEL_TABLE(ltea_turbo_engine) = {sizeof(fast_decoder), load,      run,
+                                        reliability,          extrinsic, load_matched};

@@ -24,18 +24,20 @@ static inline size_t count_at_least(const int32_t *values, size_t n_values, int3
  * Decoding K bits takes a little over K informative values, so the LLRs that decide the outcome
  * lie around the K-th largest magnitude: far larger ones can be clipped, and far smaller ones
  * hardly count. Unlike a mean, this is not thrown by known bits, fades or puncturing.
+ * `n_coded` is the length of the code word, of which `llr` may be only the part that was sent.
  */
-static inline float choose_scale(const float *llr, size_t n_llr)
+static inline float choose_scale(const float *llr, size_t n_llr, size_t n_coded)
 {
-    /* Puncturing follows positions modulo 32, so an odd stride samples it evenly. */
-    const size_t stride = divide_up(n_llr, SCALE_SAMPLES) | 1;
+    /* Puncturing follows positions modulo 32, and QAM's strong bits modulo 2, 4, 6 or 8. */
+    size_t stride = divide_up(n_llr, SCALE_SAMPLES) | 1;
+    stride += stride % 3 == 0 ? 2 : 0;
     int32_t magnitudes[SCALE_SAMPLES] = {0};
     size_t n_samples = 0;
     for (size_t i = 0; i < n_llr; i += stride) {
         magnitudes[n_samples++] = isnan(llr[i]) ? 0 : (int32_t)float_to_bits(fabsf(llr[i]));
     }
     const size_t n_sent = count_at_least(magnitudes, SCALE_SAMPLES, 1);
-    const size_t rank = 1 + LTEA_MIN(n_samples * 3 / 8, n_sent * 7 / 8);
+    const size_t rank = 1 + LTEA_MIN(n_samples * n_coded / n_llr * 3 / 8, n_sent * 7 / 8);
 
     /* Bisection on the exponent and three bits of the mantissa. */
     int32_t typical = 0;

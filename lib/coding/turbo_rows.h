@@ -142,14 +142,19 @@ LTEA_INLINE row row_from_groups(const int16_t *from, size_t stride)
 #endif
 }
 
-/* Deals LANES windows of n_steps values into rows. Reads and writes up to 7 steps too many. */
-static inline void rows_from_windows(const int16_t *windows, size_t n_steps, row *rows)
+/*
+ * Deals LANES windows, `stride` values apart, into rows. Each pair of rows lies `pair_stride`
+ * values after the last, and its second row `odd_offset` after its first. Reads and writes up to 7
+ * steps too many.
+ */
+static inline void deal_windows(const int16_t *windows, size_t stride, size_t n_steps,
+                                int16_t *rows, size_t pair_stride, size_t odd_offset)
 {
     for (size_t step = 0; step < n_steps; step += 8) {
         row tile[8];
 #pragma GCC unroll 8
         for (size_t i = 0; i < 8; i++) {
-            tile[i] = row_from_groups(windows + i * n_steps + step, 8 * n_steps);
+            tile[i] = row_from_groups(windows + i * stride + step, 8 * stride);
         }
         /* Three perfect shuffles transpose each 8 x 8 tile. */
 #pragma GCC unroll 3
@@ -166,9 +171,14 @@ static inline void rows_from_windows(const int16_t *windows, size_t n_steps, row
         }
 #pragma GCC unroll 8
         for (size_t i = 0; i < 8; i++) {
-            rows[step + i] = tile[i];
+            memcpy(rows + (step + i) / 2 * pair_stride + i % 2 * odd_offset, &tile[i], sizeof(row));
         }
     }
+}
+
+static inline void rows_from_windows(const int16_t *windows, size_t n_steps, row *rows)
+{
+    deal_windows(windows, n_steps, n_steps, (int16_t *)rows, 2 * LANES, LANES);
 }
 
 static inline void windows_from_rows(const row *rows, size_t n_steps, size_t n_windows, float unit,

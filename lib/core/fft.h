@@ -19,4 +19,10 @@ void ltea_fft_destroy(ltea_fft *fft);
 /* Transforms without scaling. `in` and `out` are different arrays from ltea_allocate(). */
 void ltea_fft_run(const ltea_fft *fft, const ltea_cf32 *in, ltea_cf32 *out);
 
+/* Whether an array that did not come from ltea_allocate() can be transformed as well. */
+static inline bool ltea_fft_is_aligned(const ltea_cf32 *array)
+{
+    return (uintptr_t)array % 32 == 0;
+}
+
 #endif

@@ -136,8 +136,9 @@ static ltea_status map_diversity(ltea_pusch_transmitter *self, const pusch_plan 
     return LTEA_OK;
 }
 
-/* Clears the grid first. */
-static ltea_status map_pilots(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *grid)
+/* Clears the grid first, unless the subframe `fills_grid`. */
+static ltea_status map_pilots(ltea_pusch_transmitter *self, const pusch_plan *plan, bool fills_grid,
+                              ltea_cf32 *grid)
 {
     const pusch_setup *const setup = &self->setup;
     const size_t width = plan->width;
@@ -145,7 +146,9 @@ static ltea_status map_pilots(ltea_pusch_transmitter *self, const pusch_plan *pl
     const float amplitude = pilots_are_per_antenna(plan) ? 1 / sqrtf((float)n_layers) : 1;
     ltea_cf32 *const rows = self->scratch + setup->config.n_tx * width;
     LTEA_TRY(ltea_pusch_pilots(setup, plan, self->pilots));
-    memset(grid, 0, setup->config.n_tx * setup->carrier.n_elements * sizeof *grid);
+    if (!fills_grid) {
+        memset(grid, 0, setup->config.n_tx * setup->carrier.n_elements * sizeof *grid);
+    }
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
         for (size_t layer = 0; layer < n_layers; layer++) {
             ltea_vector()->scale(self->pilots + (layer * LTEA_SLOTS + slot) * width, amplitude,
@@ -164,7 +167,9 @@ ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan,
 {
     const size_t per_symbol = plan->n_layers * plan->width;
     const size_t n_values = plan->n_data_symbols * per_symbol;
-    LTEA_TRY(map_pilots(self, plan, grid));
+    LTEA_TRY(map_pilots(self, plan,
+                        plan->width == self->setup.carrier.n_subcarriers && !plan->grant.shortened,
+                        grid));
     if (plan->dft_size > 0) {
         LTEA_TRY(ltea_dft_spread(self->dft, plan->dft_size, self->layers, n_values, self->layers,
                                  n_values));
@@ -205,7 +210,7 @@ ltea_status ltea_pusch_transmit_sounding(ltea_pusch_transmitter *transmitter,
     pusch_plan plan;
     LTEA_TRY(ltea_pusch_plan_sounding(&transmitter->setup, grant, &plan));
     LTEA_REQUIRE_OUTPUT(grid, n_grid, grid_length(transmitter));
-    return map_pilots(transmitter, &plan, grid);
+    return map_pilots(transmitter, &plan, false, grid);
 }
 
 ltea_status ltea_pusch_transmit(ltea_pusch_transmitter *transmitter, const ltea_pusch_grant *grant,

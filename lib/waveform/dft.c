@@ -79,8 +79,10 @@ static ltea_status transform(ltea_dft *dft, ltea_fft_direction direction, size_t
     const ltea_fft *const fft =
         (direction == LTEA_FFT_FORWARD ? dft->forward : dft->inverse)[n_points / STEP];
     for (size_t done = 0; done < n_in; done += n_points) {
-        memcpy(dft->in, in + done, n_points * sizeof *in);
-        ltea_fft_run(fft, dft->in, dft->out);
+        const ltea_cf32 *const block = in + done;
+        ltea_fft_run(
+            fft, ltea_fft_is_aligned(block) ? block : memcpy(dft->in, block, n_points * sizeof *in),
+            dft->out);
         ltea_vector()->scale(dft->out, 1 / sqrtf((float)n_points), out + done, n_points);
     }
     return LTEA_OK;

@@ -93,10 +93,10 @@ static void shuffle_interleaver(worker *self)
 {
     float uniform[LTEA_PUCCH_2_CODED_BITS];
     check(ltea_random_uniform(self->random, uniform, COUNT(uniform)));
-    for (uint8_t i = 0; i < LTEA_PUCCH_2_CODED_BITS; i++) {
+    for (unsigned i = 0; i < LTEA_PUCCH_2_CODED_BITS; i++) {
         const size_t other = (size_t)((double)uniform[i] * (i + 1));
         self->interleaver[i] = self->interleaver[other];
-        self->interleaver[other] = i;
+        self->interleaver[other] = (uint8_t)i;
     }
 }
 

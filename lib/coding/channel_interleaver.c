@@ -12,25 +12,35 @@ enum {
 };
 
 LTEA_INLINE void transpose(const char *restrict in, size_t n_rows, size_t n_columns,
-                           size_t element_bytes, char *restrict out)
+                           size_t n_wanted, size_t element_bytes, char *restrict out)
 {
-    for (size_t column = 0; column < n_columns; column++) {
-        for (size_t row = 0; row < n_rows; row++) {
-            memcpy(out + (column * n_rows + row) * element_bytes,
-                   in + (row * n_columns + column) * element_bytes, element_bytes);
+    /* The longer loop goes inside. */
+    const bool by_rows = n_wanted > n_rows;
+    const size_t n_inner = by_rows ? n_wanted : n_rows;
+    const size_t in_steps[2] = {element_bytes, n_columns * element_bytes};
+    const size_t out_steps[2] = {n_rows * element_bytes, element_bytes};
+    for (size_t outer = 0; outer < (by_rows ? n_rows : n_wanted); outer++) {
+        const char *const from = in + outer * in_steps[by_rows];
+        char *const to = out + outer * out_steps[by_rows];
+#pragma GCC unroll 4
+        for (size_t inner = 0; inner < n_inner; inner++) {
+            memcpy(to + inner * out_steps[!by_rows], from + inner * in_steps[!by_rows],
+                   element_bytes);
         }
     }
 }
 
 /* A copy of constant size compiles to one or two moves. */
-#define CASE_OF_SIZE(bytes)                           \
-    case bytes:                                       \
-        transpose(in, n_rows, n_columns, bytes, out); \
+#define CASE_OF_SIZE(bytes)                                        \
+    case bytes:                                                    \
+        transpose(first, n_rows, n_columns, n_wanted, bytes, out); \
         break
 
-void ltea_transpose(const void *in, size_t n_rows, size_t n_columns, size_t element_bytes,
-                    void *out)
+void ltea_transpose_columns(const void *in, size_t n_rows, size_t n_columns, size_t first_column,
+                            size_t end_column, size_t element_bytes, void *out)
 {
+    const char *const first = (const char *)in + first_column * element_bytes;
+    const size_t n_wanted = end_column - first_column;
     switch (element_bytes) {
         CASE_OF_SIZE(2);
         CASE_OF_SIZE(4);
@@ -42,8 +52,14 @@ void ltea_transpose(const void *in, size_t n_rows, size_t n_columns, size_t elem
         CASE_OF_SIZE(32);
         CASE_OF_SIZE(48);
     default:
-        transpose(in, n_rows, n_columns, element_bytes, out);
+        transpose(first, n_rows, n_columns, n_wanted, element_bytes, out);
     }
+}
+
+void ltea_transpose(const void *in, size_t n_rows, size_t n_columns, size_t element_bytes,
+                    void *out)
+{
+    ltea_transpose_columns(in, n_rows, n_columns, 0, n_columns, element_bytes, out);
 }
 
 static ltea_status check_matrix(const char *name, size_t length, unsigned group_bits,

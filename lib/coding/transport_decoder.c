@@ -14,7 +14,8 @@ struct ltea_transport_decoder {
     ltea_transport_config config;
     ltea_turbo_decoder *turbo;
     uint8_t *frame;
-    float *matched;     /* The transmission, before the channel interleaver. */
+    float *matched;     /* A posteriori LLRs, before the channel interleaver. */
+    float *window;      /* The received ones of a code block, likewise, in whole rows. */
     harq_block alone;   /* Stands in for a HARQ buffer that is absent or may not change. */
     harq_block *passed; /* The verdicts of the latest soft pass, if passed_bits is not 0. */
     size_t passed_bits;
@@ -54,6 +55,7 @@ ltea_status ltea_transport_decoder_create(const ltea_transport_config *config,
     self->frame = ltea_allocate(frame_capacity(settings.max_bits), 1, &status);
     self->passed =
         ltea_allocate(ltea_segment(settings.max_bits).n_blocks, sizeof *self->passed, &status);
+    self->window = ltea_allocate(settings.max_coded_bits, sizeof *self->window, &status);
     self->matched = ltea_allocate(settings.max_coded_bits, sizeof *self->matched, &status);
     if (status != LTEA_OK) {
         ltea_transport_decoder_destroy(self);
@@ -70,14 +72,15 @@ void ltea_transport_decoder_destroy(ltea_transport_decoder *decoder)
         free(decoder->frame);
         free(decoder->passed);
         free(decoder->matched);
+        free(decoder->window);
         free(decoder);
     }
 }
 
-/* Checks what all three calls share, and de-interleaves into the decoder's own buffer. */
-static ltea_status take_in(ltea_transport_decoder *decoder, const ltea_transport_format *format,
-                           const float *llr, size_t n_llr, const ltea_harq_buffer *harq,
-                           transport_layout *layout)
+/* Checks what all three calls share. */
+static ltea_status check_call(const ltea_transport_decoder *decoder,
+                              const ltea_transport_format *format, const float *llr, size_t n_llr,
+                              const ltea_harq_buffer *harq, transport_layout *layout)
 {
     LTEA_REQUIRE_POINTER(decoder);
     LTEA_TRY(ltea_transport_layout(format, &decoder->config, layout));
@@ -85,9 +88,22 @@ static ltea_status take_in(ltea_transport_decoder *decoder, const ltea_transport
     if (harq != NULL) {
         LTEA_TRY(ltea_harq_buffer_check(harq, layout->format.n_bits));
     }
-    ltea_transpose(llr, layout->format.n_symbols, layout->n_rows, layout->group_bits * sizeof *llr,
-                   decoder->matched);
     return LTEA_OK;
+}
+
+/* De-interleaves one code block at a time, so that it stays in the cache. */
+static const float *fetch_block(ltea_transport_decoder *self, const transport_layout *layout,
+                                const float *llr, const code_block *block)
+{
+    if (layout->format.n_symbols == 1) {
+        return llr + block->matched_offset;
+    }
+    const size_t per_row = layout->group_bits * layout->format.n_symbols;
+    ltea_transpose_columns(llr, layout->format.n_symbols, layout->n_rows,
+                           block->matched_offset / per_row,
+                           divide_up(block->matched_offset + block->share.n_matched, per_row),
+                           layout->group_bits * sizeof *llr, self->window);
+    return self->window + block->matched_offset % per_row;
 }
 
 /* A scratch copy of what a buffer knows about a block, or a blank one. */
@@ -107,21 +123,21 @@ static harq_block *scratch_block(ltea_transport_decoder *self, const ltea_harq_b
 }
 
 static void combine_and_load(ltea_transport_decoder *self, const code_block *block,
-                             harq_block *known)
+                             const float *matched, harq_block *known)
 {
-    ltea_dematch_llr(block->share, self->matched + block->matched_offset, known->llr);
+    ltea_dematch_llr(block->share, matched, known->llr);
     if (!known->decoded) {
         ltea_turbo_load(self->turbo, known->llr, block->share.n_bits);
     }
 }
 
 /* With nothing to combine, the float code word need not be built. */
-static harq_block *load_alone(ltea_transport_decoder *self, const code_block *block)
+static harq_block *load_alone(ltea_transport_decoder *self, const code_block *block,
+                              const float *matched)
 {
     self->alone.decoded = false;
-    if (!ltea_turbo_load_matched(self->turbo, block->share,
-                                 self->matched + block->matched_offset)) {
-        combine_and_load(self, block, scratch_block(self, NULL, 0, block->share.n_bits));
+    if (!ltea_turbo_load_matched(self->turbo, block->share, matched)) {
+        combine_and_load(self, block, matched, scratch_block(self, NULL, 0, block->share.n_bits));
     }
     return &self->alone;
 }
@@ -215,7 +231,7 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
                                   size_t n_bytes, ltea_transport_result *result)
 {
     transport_layout layout;
-    LTEA_TRY(take_in(decoder, format, llr, n_llr, harq, &layout));
+    LTEA_TRY(check_call(decoder, format, llr, n_llr, harq, &layout));
     LTEA_REQUIRE_OUTPUT(payload, n_bytes, layout.payload_bytes);
     LTEA_TRY(ltea_struct_check("result", result));
 
@@ -227,9 +243,11 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
     }
     for (unsigned index = 0; index < outcome.n_blocks; index++) {
         const code_block block = ltea_code_block(&layout, index);
-        harq_block *const known = harq != NULL ? &harq->blocks[index] : load_alone(decoder, &block);
+        const float *const matched = fetch_block(decoder, &layout, llr, &block);
+        harq_block *const known =
+            harq != NULL ? &harq->blocks[index] : load_alone(decoder, &block, matched);
         if (harq != NULL) {
-            combine_and_load(decoder, &block, known);
+            combine_and_load(decoder, &block, matched, known);
         }
         decode_block(decoder, &block, known, &outcome);
     }
@@ -252,7 +270,7 @@ static ltea_status check_resume(const ltea_transport_decoder *self, bool resume,
 
 /* Feeds back the blocks that fail, while the turbo decoder still has their state. */
 static ltea_status run_pass(ltea_transport_decoder *self, const transport_layout *layout,
-                            bool resume, const ltea_harq_buffer *harq,
+                            const float *llr, bool resume, const ltea_harq_buffer *harq,
                             ltea_transport_result *outcome)
 {
     self->passed_bits = layout->format.n_bits;
@@ -261,7 +279,7 @@ static ltea_status run_pass(ltea_transport_decoder *self, const transport_layout
         harq_block *const known = &self->passed[index];
         if (!resume || !known->decoded) {
             *known = *scratch_block(self, harq, index, block.share.n_bits);
-            combine_and_load(self, &block, known);
+            combine_and_load(self, &block, fetch_block(self, layout, llr, &block), known);
         }
         decode_block(self, &block, known, outcome);
         if (!known->decoded) {
@@ -283,7 +301,7 @@ ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
     LTEA_STRUCT_READ(ltea_transport_pass, how, pass, default_pass);
     LTEA_REQUIRE_RANGE(how.max_iterations, 0, TURBO_MAX_ITERATIONS);
     transport_layout layout;
-    LTEA_TRY(take_in(decoder, format, llr, n_llr, harq, &layout));
+    LTEA_TRY(check_call(decoder, format, llr, n_llr, harq, &layout));
     LTEA_TRY(check_resume(decoder, how.resume, &layout));
     LTEA_REQUIRE_OUTPUT(payload, n_bytes, layout.payload_bytes);
     LTEA_REQUIRE_OUTPUT(posterior, n_posterior, n_llr);
@@ -293,7 +311,7 @@ ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
     ltea_turbo_limit_iterations(decoder->turbo, how.max_iterations > 0
                                                     ? how.max_iterations
                                                     : decoder->config.max_iterations);
-    LTEA_TRY(run_pass(decoder, &layout, how.resume, harq, &outcome));
+    LTEA_TRY(run_pass(decoder, &layout, llr, how.resume, harq, &outcome));
     deliver(decoder, &layout, llr, payload, &outcome);
     if (!how.only_on_failure || !outcome.crc_ok) {
         for (unsigned index = 0; index < outcome.n_blocks; index++) {
@@ -316,13 +334,13 @@ ltea_status ltea_transport_combine(ltea_transport_decoder *decoder,
 {
     LTEA_REQUIRE_POINTER(harq);
     transport_layout layout;
-    LTEA_TRY(take_in(decoder, format, llr, n_llr, harq, &layout));
+    LTEA_TRY(check_call(decoder, format, llr, n_llr, harq, &layout));
     LTEA_TRY(check_resume(decoder, resume, &layout));
     ltea_harq_begin(harq, &layout);
     for (unsigned index = 0; index < layout.segments.n_blocks; index++) {
         const code_block block = ltea_code_block(&layout, index);
         harq_block *const known = &harq->blocks[index];
-        ltea_dematch_llr(block.share, decoder->matched + block.matched_offset, known->llr);
+        ltea_dematch_llr(block.share, fetch_block(decoder, &layout, llr, &block), known->llr);
         if (resume) {
             known->decoded = decoder->passed[index].decoded;
             memcpy(known->packed, decoder->passed[index].packed, sizeof known->packed);

@@ -338,7 +338,8 @@ static void unload_tail(const fast_decoder *self, unsigned c, const metrics *at_
         forward[state] = at_end->of[state][self->n_windows - 1];
     }
     for (size_t i = 0; i < 2 * TURBO_TAIL_STEPS; i++) {
-        tail[i] = self->parts[c].tail[i % 2][i / 2];
+        const int16_t value = self->parts[c].tail[i % 2][i / 2];
+        tail[i] = value;
     }
     ltea_turbo_tail_extrinsic(forward, tail, extrinsic);
     for (size_t i = 0; i < 2 * TURBO_TAIL_STEPS; i++) {

@@ -14,7 +14,8 @@ LTEA_INLINE void demap_chunk(unsigned axis_bits, const ltea_cf32 *symbols, size_
                              const float *weights, float *llr)
 {
     const float unit = qam_unit(axis_bits);
-    ltea_cf32 planes[MAX_AXIS_BITS][CHUNK];
+    /* A bit of both axes as one integer, so that the loop that interleaves them vectorises. */
+    uint64_t planes[MAX_AXIS_BITS][CHUNK];
     for (size_t i = 0; i < n_symbols; i += SIMD_COMPLEX) {
         const vfloat x = vf_load(symbols + i);
         const vint is_number = vf_abs(x) <= INFINITY;
@@ -38,9 +39,7 @@ LTEA_INLINE void demap_chunk(unsigned axis_bits, const ltea_cf32 *symbols, size_
     for (size_t i = 0; i < n_symbols; i++) {
 #pragma GCC unroll 4
         for (size_t bit = 0; bit < axis_bits; bit++) {
-            uint64_t pair;
-            memcpy(&pair, &planes[bit][i], sizeof pair);
-            memcpy(llr + 2 * (axis_bits * i + bit), &pair, sizeof pair);
+            memcpy(llr + 2 * (i * axis_bits + bit), &planes[bit][i], sizeof planes[bit][i]);
         }
     }
 }

@@ -23,7 +23,7 @@ static unsigned spare_signs(pucch_family family, const slot_resource *resource, 
     const unsigned count = count_symbols(resource, uses_pilots);
     for (unsigned symbol = 0, seen = 0; symbol < resource->n_symbols; symbol++) {
         const bool used = resource->symbols[symbol].is_pilot == uses_pilots;
-        signs[symbol] = !used ? 0 : 2 * seen++ < count ? 1 : -1;
+        signs[symbol] = !used ? 0 : 2 * seen++ < count ? 1.0F : -1.0F;
     }
     return count % 2 == 0 ? count : 0;
 }
@@ -41,7 +41,8 @@ static void survey_slot(const ltea_pucch_receiver *self, size_t slot, const bran
                                    resource->n_symbols, shifts);
     for (size_t symbol = 0; symbol < resource->n_symbols; symbol++) {
         /* Format 3's data fill every shift. */
-        const float counts = self->plan.family != FAMILY_3 || resource->symbols[symbol].is_pilot;
+        const float counts =
+            self->plan.family != FAMILY_3 || resource->symbols[symbol].is_pilot ? 1.0F : 0.0F;
         found->n_total += counts;
 #pragma omp simd
         for (size_t i = 0; i < WIDTH; i++) {
@@ -52,7 +53,7 @@ static void survey_slot(const ltea_pucch_receiver *self, size_t slot, const bran
             spare.im[i] += signs[symbol] * im;
         }
     }
-    found->n_spare += n_signs > 0;
+    found->n_spare += n_signs > 0 ? 1.0F : 0.0F;
     for (size_t i = 0; n_signs > 0 && i < WIDTH; i++) {
         found->spare[i] += cf_power(split_at(&spare, i)) / (float)n_signs;
     }

@@ -33,7 +33,9 @@ TEST_EACH(the_built_in_curves_predict_the_link_in_awgn, 3)
     DEFAULTS(ltea_pusch_grant, grant);
     DEFAULTS(ltea_pusch_result, result);
     float snr = 0.1F;
-    for (double bler = 1; bler > 0.5; snr *= 1.002F) {
+    double bler = 1;
+    while (bler > 0.5) {
+        snr *= 1.002F;
         OK(ltea_mcs_predict(set, index, &flat, &snr, 1, &bler));
     }
     config.bandwidth = LTEA_BANDWIDTH_1_4_MHZ;

@@ -211,3 +211,41 @@ TEST(the_crc_repairs_a_few_doubtful_bits_but_not_confident_ones)
     damaged[7] ^= 1;
     EXPECT(!ltea_crc_repair(LTEA_CRC_24B, reliability, damaged, N_BYTES));
 }
+
+/* Without a buffer, rate matching is undone on integers; with one, on floats. */
+TEST(both_ways_of_undoing_rate_matching_decode_alike)
+{
+    enum {
+        MAX_CODED = 3 * 6148
+    };
+    DEFAULTS(ltea_transport_config, config);
+    DEFAULTS(ltea_transport_format, format);
+    DEFAULTS(ltea_transport_result, result);
+    ltea_transport_decoder *decoder = NULL;
+    ltea_harq_buffer *harq = NULL;
+    float *const llr = BUFFER(float, MAX_CODED);
+    uint8_t decoded[2][768];
+    config.max_iterations = 2;
+    OK(ltea_transport_decoder_create(&config, &decoder));
+    OK(ltea_harq_buffer_create(6120, &harq));
+    for (size_t k = 40; k != 0; k = ltea_turbo_block_size(k + 1)) {
+        for (unsigned trial = 0; trial < 3; trial++) {
+            format.n_bits = k - 24;
+            format.rv = trial == 0 ? random_below(4) : format.rv;
+            format.n_coded_bits =
+                trial == 1 ? 3 * (k + 4) : (k + random_below(2 * (unsigned)k)) / 2 * 2;
+            /* Equal magnitudes give both the same scale. */
+            for (size_t i = 0; i < format.n_coded_bits; i++) {
+                llr[i] = random_below(2) ? 1 : -1;
+            }
+            OK(ltea_harq_buffer_reset(harq));
+            OK(ltea_transport_decode(decoder, &format, llr, format.n_coded_bits, NULL, decoded[0],
+                                     768, &result));
+            OK(ltea_transport_decode(decoder, &format, llr, format.n_coded_bits, harq, decoded[1],
+                                     768, &result));
+            EXPECT_THAT(memcmp(decoded[0], decoded[1], k / 8 - 3) == 0, "K = %zu", k);
+        }
+    }
+    ltea_transport_decoder_destroy(decoder);
+    ltea_harq_buffer_destroy(harq);
+}

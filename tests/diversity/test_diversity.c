@@ -92,7 +92,7 @@ TEST_EACH(alamouti_matches_its_closed_form, 2)
     for (size_t i = 0; i < t.n_values; i++) {
         n_wrong += i / 1200 % 2 == 0 && (t.estimates[i].re < 0) != bits[2 * i];
     }
-    EXPECT_RATE(n_wrong, t.n_values / 2, mrc_error_rate(2 + 2 * RUN, 1));
+    EXPECT_RATE(n_wrong, (double)t.n_values / 2, mrc_error_rate(2 + 2 * RUN, 1));
 }
 
 TEST(with_certain_feedback_the_code_reaches_the_matched_filter_bound)

@@ -1,0 +1,177 @@
+/* Counts every allocation in the process, FFTW's and LAPACK's too. It needs glibc, or ASan. */
+#include "support/test.h"
+
+static volatile size_t n_allocations;
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*,readability-inconsistent-*) */
+#if defined(__has_feature)
+#define HAS_ASAN __has_feature(address_sanitizer)
+#elif defined(__SANITIZE_ADDRESS__)
+#define HAS_ASAN 1
+#else
+#define HAS_ASAN 0
+#endif
+
+#if HAS_ASAN
+void __sanitizer_malloc_hook(const volatile void *memory, size_t size);
+
+void __sanitizer_malloc_hook(const volatile void *memory, size_t size)
+{
+    (void)memory;
+    (void)size;
+    n_allocations++;
+}
+#elif defined(__GLIBC__)
+void *__libc_malloc(size_t size);
+void *__libc_calloc(size_t count, size_t size);
+void *__libc_memalign(size_t alignment, size_t size);
+void *memalign(size_t alignment, size_t size);
+
+void *malloc(size_t size)
+{
+    n_allocations++;
+    return __libc_malloc(size);
+}
+
+void *calloc(size_t count, size_t size)
+{
+    n_allocations++;
+    return __libc_calloc(count, size);
+}
+
+void *memalign(size_t alignment, size_t size)
+{
+    n_allocations++;
+    return __libc_memalign(alignment, size);
+}
+
+void *aligned_alloc(size_t alignment, size_t size)
+{
+    return memalign(alignment, size);
+}
+
+int posix_memalign(void **memory, size_t alignment, size_t size)
+{
+    *memory = memalign(alignment, size);
+    return *memory == NULL;
+}
+#endif
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl*,readability-inconsistent-*) */
+
+/* Call it after the handles are created, which shows that the counter works. */
+static void start_counting(void)
+{
+    EXPECT(n_allocations > 0);
+    n_allocations = 0;
+}
+
+TEST_EACH(pusch_allocates_nothing_at_any_width, 6)
+{
+    static const ltea_bandwidth bandwidths[] = {6, 15, 25, 50, 75, 100};
+    DEFAULTS(ltea_pusch_config, config);
+    DEFAULTS(ltea_pusch_grant, grant);
+    DEFAULTS(ltea_pusch_result, result);
+    DEFAULTS(ltea_channel_config, fading);
+    config.bandwidth = fading.bandwidth = bandwidths[RUN];
+    config.n_tx = config.n_rx = fading.n_tx = fading.n_rx = RUN < 3 ? 2 : 1;
+    config.detection = RUN < 2 ? LTEA_DETECTION_SIC : LTEA_DETECTION_LINEAR;
+    config.reestimate = RUN == 0;
+    config.reject_interference = RUN == 1;
+    grant.n_layers = RUN < 2 ? 2 : 1;
+    grant.diversity = RUN == 2 ? LTEA_DIVERSITY_STC : LTEA_DIVERSITY_NONE;
+    fading.profile = LTEA_PROFILE_EVA;
+    const size_t n_samples = config.n_tx * numerology(config.bandwidth, LTEA_CP_NORMAL).n_samples;
+    ltea_cf32 *const sent = BUFFER(ltea_cf32, n_samples);
+    ltea_cf32 *const received = BUFFER(ltea_cf32, n_samples);
+    uint8_t *const payload = random_bytes(10000);
+    ltea_pusch_transmitter *transmitter = NULL;
+    ltea_pusch_receiver *receiver = NULL;
+    ltea_channel *channel = NULL;
+    ltea_harq_buffer *harq[2] = {NULL};
+    OK(ltea_pusch_transmitter_create(&config, &transmitter));
+    OK(ltea_pusch_receiver_create(&config, &receiver));
+    OK(ltea_channel_create(&fading, &channel));
+    OK(ltea_harq_buffer_create(20000, &harq[0]));
+    OK(ltea_harq_buffer_create(20000, &harq[1]));
+    start_counting();
+    for (grant.n_prb = 1; grant.n_prb <= config.bandwidth; grant.n_prb++) {
+        size_t n_bytes = 0;
+        if (ltea_pusch_grant_set_mcs(&grant, 0, LTEA_MCS_TABLE_64QAM, 8) != LTEA_OK) {
+            continue;
+        }
+        grant.n_bits[1] = grant.n_bits[0];
+        OK(ltea_harq_buffer_reset(harq[0]));
+        OK(ltea_harq_buffer_reset(harq[1]));
+        OK(ltea_pusch_payload_size(&config, &grant, &n_bytes));
+        OK(ltea_pusch_transmit(transmitter, &grant, payload, n_bytes, sent, n_samples));
+        OK(ltea_channel_reset(channel, 1, grant.n_prb));
+        OK(ltea_channel_apply(channel, 0.5F, sent, n_samples, received, n_samples));
+        OK(ltea_pusch_receive(receiver, &grant, received, n_samples, RUN % 2 ? harq : NULL, payload,
+                              n_bytes, &result));
+    }
+    EXPECT_THAT(n_allocations == 0, "%zu allocations", n_allocations);
+    ltea_pusch_transmitter_destroy(transmitter);
+    ltea_pusch_receiver_destroy(receiver);
+    ltea_channel_destroy(channel);
+    ltea_harq_buffer_destroy(harq[0]);
+    ltea_harq_buffer_destroy(harq[1]);
+}
+
+TEST(pucch_allocates_nothing)
+{
+    enum {
+        N_SAMPLES = 7680
+    };
+    static const size_t lengths[] = {0, 1, 2, 11, 5, 6, 16};
+    DEFAULTS(ltea_pucch_config, config);
+    DEFAULTS(ltea_pucch_grant, grant);
+    DEFAULTS(ltea_pucch_result, result);
+    ltea_cf32 *const samples = BUFFER(ltea_cf32, N_SAMPLES);
+    uint8_t *const bits = random_bits(16);
+    ltea_pucch_transmitter *transmitter = NULL;
+    ltea_pucch_receiver *receiver = NULL;
+    OK(ltea_pucch_transmitter_create(&config, &transmitter));
+    OK(ltea_pucch_receiver_create(&config, &receiver));
+    start_counting();
+    for (grant.format = LTEA_PUCCH_1; grant.format <= LTEA_PUCCH_3; grant.format++) {
+        OK(ltea_pucch_transmit(transmitter, &grant, bits, lengths[grant.format], samples,
+                               N_SAMPLES));
+        OK(ltea_random_add_noise(test_random, 1, samples, N_SAMPLES));
+        OK(ltea_pucch_receive(receiver, &grant, samples, N_SAMPLES, bits, lengths[grant.format],
+                              &result));
+    }
+    EXPECT(n_allocations == 0);
+    ltea_pucch_transmitter_destroy(transmitter);
+    ltea_pucch_receiver_destroy(receiver);
+}
+
+TEST(precoding_adaptation_and_the_other_detectors_allocate_nothing)
+{
+    enum {
+        N = 168
+    };
+    DEFAULTS(ltea_precoding_config, shape);
+    DEFAULTS(ltea_adaptation_config, adaptation);
+    DEFAULTS(ltea_stream_pair, pair);
+    DEFAULTS(ltea_erb_config, block);
+    const ltea_cf32 *const values = random_samples(2 * N, 1);
+    ltea_cf32 *const out = BUFFER(ltea_cf32, N);
+    float *const ratios = BUFFER(float, 2 * N);
+    unsigned choices[N];
+    size_t index = 0;
+    ltea_mcs_set *set = NULL;
+    ltea_erb *erb = NULL;
+    OK(ltea_mcs_set_create(&set));
+    OK(ltea_erb_create(&block, &erb));
+    start_counting();
+    OK(ltea_precoder_svd(&shape, false, values, 48, out, N));
+    OK(ltea_rank_select(&shape, values, 48, LTEA_CODEBOOK_REL10, choices, 1, choices + 1));
+    OK(ltea_mcs_set_add_family(set, LTEA_MCS_FAMILY_64QAM, 5, 1, 12));
+    OK(ltea_mcs_select(set, &adaptation, ratios, N, &index));
+    OK(ltea_schedule(LTEA_SCHEDULER_EXPANSION, 0, ratios, N, choices, 12));
+    OK(ltea_demap_aware(&pair, values, N, values, 2 * N, ratios, 2 * N));
+    OK(ltea_erb_detect(erb, values, N, 1, out, ratios, N));
+    EXPECT(n_allocations == 0);
+    ltea_mcs_set_destroy(set);
+    ltea_erb_destroy(erb);
+}

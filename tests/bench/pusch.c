@@ -158,6 +158,15 @@ static const scene two_noisy_layers_sic = {.n_prb = 100,
 static const scene four_layers = {
     .n_prb = 100, .n_rx = 4, .snr_db = 40, .n_realisations = 4, .n_layers = 4};
 
+static const scene narrow_four_layers = {
+    .n_prb = 10, .n_rx = 4, .snr_db = 40, .n_realisations = 4, .n_layers = 4};
+static const scene narrow_sic = {.n_prb = 10,
+                                 .n_rx = 2,
+                                 .snr_db = 32,
+                                 .n_realisations = 4,
+                                 .n_layers = 2,
+                                 .detection = LTEA_DETECTION_SIC};
+
 const workload pusch_workloads[] = {
     {"pusch_tx_100prb", &clean, prepare, transmit, finish, 0},
     {"pusch_rx_100prb", &clean, prepare, receive, finish, 0},
@@ -169,6 +178,8 @@ const workload pusch_workloads[] = {
     {"pusch_rx_100prb_2x2_edge", &two_noisy_layers, prepare, receive, finish, 4},
     {"pusch_rx_100prb_2x2_edge_sic", &two_noisy_layers_sic, prepare, receive, finish, 4},
     {"pusch_rx_100prb_4x4", &four_layers, prepare, receive, finish, 4},
+    {"pusch_rx_10prb_4x4", &narrow_four_layers, prepare, receive, finish, 4},
+    {"pusch_rx_10prb_2x2_edge_sic", &narrow_sic, prepare, receive, finish, 4},
     {"pusch_rx_create_100prb", &clean, prepare, create_receiver, finish, 0},
     {.name = NULL},
 };

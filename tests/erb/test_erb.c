@@ -157,7 +157,7 @@ TEST(own_parameters_follow_the_printed_alamouti_mapping)
     const ltea_cf32 expected[12] = {{3, 0},     {-0.5F, 2}, {-3, 0},   {-0.5F, -2},
                                     {10, 0},    {0, 5},     {0.5F, 2}, {3, 0},
                                     {0.5F, -2}, {-3, 0},    {0, 5},    {10, 0}};
-    ltea_cf32 sent[12];
+    ltea_cf32 sent[12] = {0};
     ltea_erb *erb = NULL;
     OK(ltea_erb_create(&config, &erb));
     OK(ltea_erb_map(erb, data, 4, sent, 12));

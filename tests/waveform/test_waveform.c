@@ -162,8 +162,9 @@ TEST(carriers_share_one_transform_at_their_own_frequencies)
     for (int t = -10 * FACTOR; t < N; t++) {
         double complex sum = 0;
         for (int k = 0; k < 2 * 72; k++) {
-            sum += widen(grids[(2 + k / 72) * ELEMENTS + k % 72]) *
-                   turns((config.centres[k / 72] + k % 72 - 35.5) * t / N);
+            const int subcarrier = config.centres[k / 72] + k % 72;
+            sum +=
+                widen(grids[(2 + k / 72) * ELEMENTS + k % 72]) * turns((subcarrier - 35.5) * t / N);
         }
         EXPECT_NEAR(widen(samples[SAMPLES + 10 * FACTOR + t]), sum / sqrt(N), 1e-4);
     }

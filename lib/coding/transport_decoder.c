@@ -277,11 +277,23 @@ static ltea_status run_pass(ltea_transport_decoder *self, const transport_layout
     for (unsigned index = 0; index < outcome->n_blocks; index++) {
         const code_block block = ltea_code_block(layout, index);
         harq_block *const known = &self->passed[index];
-        if (!resume || !known->decoded) {
+        if (resume && known->decoded) {
+            decode_block(self, &block, known, outcome);
+            continue;
+        }
+        const float *const matched = fetch_block(self, layout, llr, &block);
+        const bool alone = ltea_harq_buffer_transmissions(harq) == 0 &&
+                           ltea_turbo_load_matched(self->turbo, block.share, matched);
+        known->decoded = false;
+        if (!alone) {
             *known = *scratch_block(self, harq, index, block.share.n_bits);
-            combine_and_load(self, &block, fetch_block(self, layout, llr, &block), known);
+            combine_and_load(self, &block, matched, known);
         }
         decode_block(self, &block, known, outcome);
+        if (alone && !known->decoded) {
+            known->llr = scratch_block(self, NULL, index, block.share.n_bits)->llr;
+            ltea_dematch_llr(block.share, matched, known->llr);
+        }
         if (!known->decoded) {
             LTEA_TRY(feed_back(self, &block, known));
         }

@@ -75,7 +75,7 @@ static ltea_status estimate_cluster(ltea_pusch_receiver *self, reception *subfra
             self->estimator, self->covariances + part->first / LTEA_PRB_SUBCARRIERS * n_cells,
             LTEA_SLOTS * part->width / LTEA_PRB_SUBCARRIERS * n_cells));
     }
-    return read_responses(self, subframe, part, received);
+    return subframe->just_in_time ? LTEA_OK : read_responses(self, subframe, part, received);
 }
 
 ltea_status ltea_pusch_estimate_pilots(ltea_pusch_receiver *self, reception *subframe,

@@ -5,9 +5,13 @@
 
 #include <lteaphy/sequence.h>
 
-static ltea_status equalize_layers(ltea_pusch_receiver *self, const reception *subframe,
-                                   size_t index, bool has_priors)
+static ltea_status equalize_layers(ltea_pusch_receiver *self, reception *subframe, size_t index,
+                                   bool has_priors)
 {
+    if (subframe->just_in_time) {
+        LTEA_TRY(ltea_pusch_observe_symbol(self, subframe, index));
+    }
+    const size_t place = subframe->just_in_time ? 0 : index;
     const pusch_plan *const plan = &subframe->plan;
     const size_t n_received = self->setup.config.n_rx * plan->width;
     const size_t n_estimates = plan->n_layers * plan->width;
@@ -29,8 +33,8 @@ static ltea_status equalize_layers(ltea_pusch_receiver *self, const reception *s
                                   self->estimates + index * n_estimates, n_estimates,
                                   self->variances + index * n_variances, n_variances);
     }
-    return ltea_equalize(&shape, received_at(self, plan, index), n_received,
-                         channel_at(self, plan, index), n_received * plan->n_layers,
+    return ltea_equalize(&shape, received_at(self, plan, place), n_received,
+                         channel_at(self, plan, place), n_received * plan->n_layers,
                          self->estimates + index * n_estimates, n_estimates,
                          self->variances + index * n_variances, n_variances);
 }
@@ -103,12 +107,14 @@ static ltea_status demap_symbol(ltea_pusch_receiver *self, const reception *subf
         return ltea_demap(modulation, demapper, estimates, width, variances, per_row, llr,
                           width * modulation);
     }
+    ltea_cf32 *const paired = self->scratch;
+    float *const paired_variances = self->paired_variances;
+    const size_t step = per_row > 1;
     for (size_t k = 0; k < width; k++) {
-        for (size_t layer = 0; layer < 2; layer++) {
-            self->scratch[2 * k + layer] = estimates[layer * width + k];
-            self->paired_variances[2 * k + layer] =
-                variances[layer * per_row + (per_row > 1 ? k : 0)];
-        }
+        paired[2 * k] = estimates[k];
+        paired[2 * k + 1] = estimates[width + k];
+        paired_variances[2 * k] = variances[k * step];
+        paired_variances[2 * k + 1] = variances[per_row + k * step];
     }
     return ltea_demap(modulation, demapper, self->scratch, 2 * width, self->paired_variances,
                       2 * width, llr, 2 * width * modulation);

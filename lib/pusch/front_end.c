@@ -76,6 +76,7 @@ void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe,
     subframe->report.noise_variance = noise_variance * squared_gain;
 
     subframe->per_antenna = self->setup.config.n_tx > 1;
+    subframe->just_in_time = false;
     for (size_t index = 0; index < plan->n_data_symbols; index++) {
         subframe->noise[index] = (float)subframe->report.noise_variance;
         for (size_t user = 0; user < n_users; user++) {
@@ -155,11 +156,24 @@ static ltea_status whiten(ltea_pusch_receiver *self, reception *subframe)
 ltea_status ltea_pusch_observe(ltea_pusch_receiver *self, reception *subframe)
 {
     const pusch_plan *const plan = &subframe->plan;
-    for (size_t index = 0; index < plan->n_data_symbols; index++) {
+    for (size_t index = 0; !subframe->just_in_time && index < plan->n_data_symbols; index++) {
         gather(self, subframe, subframe->grid, self->setup.config.n_rx, plan->data_symbols[index],
                received_at(self, plan, index), plan->width);
     }
     LTEA_TRY(ltea_pusch_apply_precoders(self, subframe));
     const bool rejects = self->setup.config.reject_interference || plan->grant.covariances != NULL;
     return rejects ? whiten(self, subframe) : LTEA_OK;
+}
+
+ltea_status ltea_pusch_observe_symbol(ltea_pusch_receiver *self, reception *subframe, size_t index)
+{
+    const pusch_plan *const plan = &subframe->plan;
+    const size_t n_rx = self->setup.config.n_rx;
+    float error = 0;
+    gather(self, subframe, subframe->grid, n_rx, plan->data_symbols[index], self->received,
+           plan->width);
+    LTEA_TRY(ltea_estimator_response(self->estimator, plan->data_symbols[index], self->channel,
+                                     n_rx * plan->n_layers * plan->width, &error));
+    subframe->noise[index] += error;
+    return LTEA_OK;
 }

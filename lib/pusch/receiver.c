@@ -134,6 +134,10 @@ ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pus
     }
     subframe->is_joint =
         receiver->setup.config.detection == LTEA_DETECTION_ML && plan->n_layers > 1;
+    subframe->just_in_time = receiver->setup.config.detection == LTEA_DETECTION_LINEAR &&
+                             !receiver->setup.config.reject_interference &&
+                             plan->grant.covariances == NULL && plan->n_clusters == 1 &&
+                             !pilots_are_per_antenna(plan);
     LTEA_REQUIRE(!subframe->is_joint ||
                      (plan->n_layers == 2 && plan->n_codewords == 2 && plan->dft_size == 0),
                  "detection is ML, which takes OFDM and two codewords of one layer each");

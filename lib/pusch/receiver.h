@@ -43,7 +43,12 @@ typedef struct reception {
     const ltea_cf32 *grid;
     ltea_harq_buffer *const *harq;
     uint8_t *payload;
-    bool is_joint;                 /* Both layers are demapped together, with no equaliser. */
+    bool is_joint; /* Both layers are demapped together, with no equaliser. */
+    /*
+     * Each symbol is needed just once, as the estimator gives it, so it is fetched only then, into
+     * the place of the first. That keeps a subframe in the cache.
+     */
+    bool just_in_time;
     bool estimated;                /* The channel is not known. */
     float gain;                    /* Brings the grid to about unit power. */
     ltea_channel_report report;    /* After that gain. */
@@ -105,6 +110,9 @@ ltea_status ltea_pusch_apply_precoders(ltea_pusch_receiver *self, reception *sub
 
 /* Sets `received`, puts the precoders into the channel, and whitens interference. */
 ltea_status ltea_pusch_observe(ltea_pusch_receiver *self, reception *subframe);
+
+/* Does that for one symbol, just in time. */
+ltea_status ltea_pusch_observe_symbol(ltea_pusch_receiver *self, reception *subframe, size_t index);
 
 /* Sets `estimates` and `variances`, from `priors` too if there are any. */
 ltea_status ltea_pusch_equalize(ltea_pusch_receiver *self, reception *subframe, bool has_priors);

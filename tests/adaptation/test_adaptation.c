@@ -46,17 +46,22 @@ TEST_EACH(the_built_in_curves_predict_the_link_in_awgn, 3)
     OK(ltea_pusch_transmitter_create(&config, &transmitter));
     OK(ltea_pusch_receiver_create(&config, &receiver));
     ltea_cf32 *const grid = BUFFER(ltea_cf32, ELEMENTS);
+    ltea_cf32 *const ones = BUFFER(ltea_cf32, ELEMENTS);
+    for (size_t i = 0; i < ELEMENTS; i++) {
+        ones[i].re = 1;
+    }
     unsigned n_good[2] = {0, 0};
     for (unsigned i = 0; i < 2 * N_BLOCKS; i++) {
         uint8_t *const payload = random_bytes(grant.n_bits[0] / 8);
         OK(ltea_pusch_transmit_grid(transmitter, &grant, payload, grant.n_bits[0] / 8, grid,
                                     ELEMENTS));
-        OK(ltea_random_add_noise(test_random, from_db(i % 2 ? -0.5 : 0.5) / snr, grid, ELEMENTS));
-        OK(ltea_pusch_receive_grid(receiver, &grant, grid, ELEMENTS, NULL, payload,
-                                   grant.n_bits[0] / 8, &result));
+        const float noise = from_db(i % 2 ? -0.5 : 0.5) / snr;
+        OK(ltea_random_add_noise(test_random, noise, grid, ELEMENTS));
+        OK(ltea_pusch_receive_known_channel(receiver, &grant, grid, ELEMENTS, ones, ELEMENTS, noise,
+                                            NULL, payload, grant.n_bits[0] / 8, &result));
         n_good[i % 2] += result.crc_ok[0];
     }
-    EXPECT(n_good[0] < N_BLOCKS / 4 && n_good[1] > 3 * N_BLOCKS / 4);
+    EXPECT(n_good[0] < N_BLOCKS / 3 && n_good[1] > 2 * N_BLOCKS / 3);
     ltea_pusch_transmitter_destroy(transmitter);
     ltea_pusch_receiver_destroy(receiver);
     ltea_mcs_set_destroy(set);

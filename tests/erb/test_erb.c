@@ -135,6 +135,7 @@ TEST_EACH(default_parameters_match_an_independent_model, 4)
                                      {164, 0.13799, 0.66467, 4.52769},
                                      {82, 0.13799, 0.66467, 4.52769},
                                      {160, 0.19053, 0.46154, 2.23607}};
+    EXPECT(RUN < COUNT(rows));
     trial *const t = open_trial(RUN, LTEA_ERB_EMBEDDED);
     EXPECT_NEAR((double)t->layout.n_symbols, rows[RUN][0], 0);
     EXPECT_NEAR(t->layout.pilot_share, rows[RUN][1], 1e-4);

@@ -161,7 +161,7 @@ TEST_EACH(a_full_resource_block_is_orthogonal_and_not_mistaken_for_noise, COUNT(
     open_cell(&c);
     double noise = 0;
     for (unsigned trial = 0; trial < N_TRIALS; trial++) {
-        const uint8_t *sent[36];
+        const uint8_t *sent[36] = {NULL};
         ltea_cf32 *const grid = random_samples(c.n_grid, 0.05F);
         for (unsigned user = 0; user < full_blocks[RUN].n_users; user++) {
             sent[user] = add_user(&c, user * full_blocks[RUN].step, n_bits, 1, grid);
@@ -171,7 +171,8 @@ TEST_EACH(a_full_resource_block_is_orthogonal_and_not_mistaken_for_noise, COUNT(
             c.grant.resource[0] = user * full_blocks[RUN].step;
             OK(ltea_pucch_receive_grid(c.receiver, &c.grant, grid, c.n_grid, NULL, decoded, n_bits,
                                        &c.result));
-            EXPECT(c.result.detected && memcmp(sent[user], decoded, n_bits) == 0);
+            EXPECT(c.result.detected && sent[user] != NULL &&
+                   memcmp(sent[user], decoded, n_bits) == 0);
         }
         noise += c.result.noise_variance / N_TRIALS;
     }

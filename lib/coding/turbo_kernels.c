@@ -56,6 +56,8 @@ typedef struct fast_decoder {
     float scale;
 } fast_decoder;
 
+static const metrics unknown;
+
 typedef enum output {
     PRIOR_ONLY,
     POSTERIOR,
@@ -167,7 +169,6 @@ static void start_block(fast_decoder *self, size_t n_bits, size_t n_informative)
         parts[1].systematic[parts[0].crossing[step]] =
             row_permute(parts[0].systematic[step], parts[0].control[step]);
     }
-    static const metrics unknown;
     for (unsigned c = 0; c < 2; c++) {
         for (size_t i = 0; i < 2 * TURBO_TAIL_STEPS; i++) {
             const size_t order = 2 * TURBO_TAIL_STEPS * c + i;
@@ -262,7 +263,7 @@ LTEA_INLINE void run_backward(fast_decoder *self, unsigned c, output wanted)
 
     recall_edge(&part->backward_edge, 1 + self->warm_up / n_steps, &backward);
     for (ptrdiff_t ahead = self->warm_up - 1; ahead >= 0; ahead--) {
-        step_backward(&backward, make_branches(input[n_steps + ahead], parity[n_steps + ahead]),
+        step_backward(&unknown, make_branches(input[n_steps + ahead], parity[n_steps + ahead]),
                       &backward, false);
         if (ahead % NORMALISE_EVERY == 0) {
             normalise(&backward);

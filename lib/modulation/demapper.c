@@ -29,7 +29,12 @@ static void demap_axis(unsigned axis_bits, float received, float weight, float *
 
 static ltea_status check_variances(const float *noise_variance, size_t n_variances)
 {
+    int any_negative = 0;
+#pragma omp simd reduction(| : any_negative)
     for (size_t i = 0; i < n_variances; i++) {
+        any_negative |= noise_variance[i] < 0;
+    }
+    for (size_t i = 0; any_negative && i < n_variances; i++) {
         LTEA_REQUIRE(!(noise_variance[i] < 0), "noise_variance[%zu] is %g; it must not be negative",
                      i, noise_variance[i]);
     }

@@ -24,6 +24,13 @@ LIB_LIBS  = $(shell $(PKG_CONFIG) --libs fftw3f lapacke) -lm -pthread
 TEST_FLAGS = -Ilib -Itests -Iexamples $(shell $(PKG_CONFIG) --cflags check lapacke)
 TEST_LIBS  = $(shell $(PKG_CONFIG) --libs check)
 
+# ltea-sim uses MPI if this pkg-config package exists. The library never does. MPI= leaves it out.
+MPI ?= ompi-c
+HAS_MPI   := $(if $(MPI),$(shell $(PKG_CONFIG) --exists $(MPI) 2>/dev/null && echo yes))
+MPI_FLAGS = $(if $(HAS_MPI),-DLTEA_HAS_MPI \
+                $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(MPI))))
+MPI_LIBS  = $(if $(HAS_MPI),$(shell $(PKG_CONFIG) --libs $(MPI)))
+
 # Each *_kernels.c is compiled once per level, and the library picks a level at run time.
 KERNEL_CFLAGS ?= -O3 -ffp-contract=fast
 LEVELS := generic
@@ -90,7 +97,7 @@ $(BUILD)/flags: FORCE $(filter deps,$(MAKECMDGOALS))
 	@$(PKG_CONFIG) --exists fftw3f lapacke || \
 	    { echo 'FFTW3 or LAPACKE is missing: run `make deps`' >&2; exit 1; }
 	@mkdir -p $(@D)
-	@echo '$(subst ','',$(CC) $(CPPFLAGS) $(CFLAGS) $(KERNEL_CFLAGS) $(LDFLAGS))' > $@.new
+	@echo '$(subst ','',$(CC) $(CPPFLAGS) $(CFLAGS) $(KERNEL_CFLAGS) $(LDFLAGS) $(HAS_MPI))' > $@.new
 	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
 
 # ---- Library --------------------------------------------------------------------------------
@@ -132,6 +139,8 @@ $(BUILD)/obj/examples/%.o: examples/%.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(COMPILE) -Iexamples
 
+$(BUILD)/obj/examples/sim/cluster.o: COMPILE += $(MPI_FLAGS)
+$(BUILD)/bin/ltea-sim: private LINK_HOST += $(MPI_LIBS)
 $(BUILD)/bin/ltea-sim: $(call objects,examples/sim/*.c) $(CLI)
 $(BUILD)/bin/ltea-iq: $(call objects,examples/iq/*.c) $(CLI)
 $(BUILD)/bin/ltea-bench: $(call objects,tests/bench/*.c) $(CLI)
@@ -192,7 +201,7 @@ lint: $(SOURCES:%=tidy/%)
 
 tidy/%: FORCE
 	@clang-tidy --quiet $* -- $(LANGUAGE) $(LIB_FLAGS) $(TEST_FLAGS) -DLTEA_LEVEL=generic \
-	    2>/dev/null
+	    $(MPI_FLAGS) 2>/dev/null
 
 objects: $(LIB_OBJECTS) $(call objects,$(filter-out lib/%,$(SOURCES)))
 

@@ -34,6 +34,7 @@ typedef struct command_line {
     size_t n_given;
     const char *operands[MAX_OPTIONS];
     size_t n_operands;
+    uint64_t input_hash; /* Of what was read from files that options name, or 0. */
 } command_line;
 
 typedef struct command {
@@ -48,6 +49,16 @@ typedef struct command {
 /* Handles --help and --version, or parses the line and runs the command that it names. */
 int run_program(const char *name, const char *summary, const command *const *commands,
                 size_t n_commands, int argc, char **argv);
+
+/* FNV-1a, continued from an earlier hash or from 0. */
+static inline uint64_t hash_bytes(const void *data, size_t n_bytes, uint64_t hash)
+{
+    hash ^= UINT64_C(0xCBF29CE484222325);
+    for (size_t i = 0; i < n_bytes; i++) {
+        hash = (hash ^ ((const uint8_t *)data)[i]) * UINT64_C(0x100000001B3);
+    }
+    return hash;
+}
 
 /* Does not mark the option as used. */
 bool option_given(const command_line *line, const char *name);

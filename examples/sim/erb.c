@@ -253,7 +253,7 @@ static void read_channel(command_line *line, settings *wanted)
         option_count(line, "--subcarriers", narrowest, 1200, narrowest > 12 ? narrowest : 12);
     const ltea_bandwidth bandwidth = read_bandwidth(line, (unsigned)(place->width + 11) / 12);
     place->grid_width = numerology_of(bandwidth, LTEA_CP_NORMAL).n_subcarriers;
-    options_assume(line, "--channel", "flat", "--channel");
+    options_assume(line, "--channel", "flat", "--profile");
     wanted->propagation = read_propagation(line, bandwidth, LTEA_CP_NORMAL, wanted->layout.n_tx);
 }
 

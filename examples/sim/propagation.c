@@ -1,6 +1,7 @@
 #include "sim/propagation.h"
 
 #include "common/link_options.h"
+#include "sim/profile_file.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -10,6 +11,7 @@ const option channel_options[] = {
     {"--channel", "NAME",
      "awgn (default), flat, iid, epa, eva, etu, peda, pedb, veha, vehb, sui1 to sui3, tu, "
      "indoor or scmd"},
+    {"--profile", "FILE", "in place of --channel: a delay in ns and a power in dB on each line"},
     {"--delay-scale", "FACTOR", "stretch the delays of a fading channel; default 1"},
     {"--doppler", "HZ", "the largest Doppler shift of a fading channel; default 0"},
     {"--speed", "KMH", "the same, as a speed"},
@@ -22,13 +24,21 @@ const option channel_options[] = {
     {NULL, NULL, NULL},
 };
 
-static void scale_delays(double factor, ltea_channel_config *channel)
+static void read_own_paths(command_line *line, ltea_channel_config *channel)
 {
     /* A program has one channel profile, which lasts as long as it does. */
     static double delays_ns[LTEA_MAX_PATHS];
     static double powers_db[LTEA_MAX_PATHS];
-    check(ltea_profile_paths(channel->profile, delays_ns, powers_db, LTEA_MAX_PATHS,
-                             &channel->n_paths));
+    const double factor = option_number(line, "--delay-scale", 0, 100, 1);
+    if (option_given(line, "--profile")) {
+        channel->n_paths =
+            read_profile_file(option_text(line, "--profile", NULL), delays_ns, powers_db);
+        line->input_hash =
+            hash_bytes(powers_db, sizeof powers_db, hash_bytes(delays_ns, sizeof delays_ns, 0));
+    } else {
+        check(ltea_profile_paths(channel->profile, delays_ns, powers_db, LTEA_MAX_PATHS,
+                                 &channel->n_paths));
+    }
     for (size_t path = 0; path < channel->n_paths; path++) {
         delays_ns[path] *= factor;
         if (delays_ns[path] > LTEA_MAX_DELAY_NS) {
@@ -43,7 +53,9 @@ static void scale_delays(double factor, ltea_channel_config *channel)
 
 static void read_fading(command_line *line, ltea_channel_config *channel)
 {
-    const char *const name = option_text(line, "--channel", "awgn");
+    options_exclude(line, "--channel", "--profile");
+    const char *const name =
+        option_text(line, "--channel", option_given(line, "--profile") ? "flat" : "awgn");
     if (strcasecmp(name, "iid") == 0) {
         channel->profile = LTEA_PROFILE_FLAT;
         channel->fading = LTEA_FADING_IID;
@@ -53,8 +65,8 @@ static void read_fading(command_line *line, ltea_channel_config *channel)
     if (channel->profile == LTEA_PROFILE_AWGN) {
         return;
     }
-    if (option_given(line, "--delay-scale")) {
-        scale_delays(option_number(line, "--delay-scale", 0, 100, 1), channel);
+    if (option_given(line, "--delay-scale") || option_given(line, "--profile")) {
+        read_own_paths(line, channel);
     }
     if (option_switch(line, "--block-fading")) {
         channel->fading = LTEA_FADING_BLOCK;

@@ -1,42 +1,67 @@
 #include "sim/report.h"
 
+#include "sim/cluster.h"
+#include "sim/safe_file.h"
+
 #include <errno.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 const option report_options[] = {
     {"--csv", "FILE", "also write CSV; \"-\" writes it in place of the table"},
-    {"--overwrite", NULL, "let --csv replace an existing file"},
+    {"--overwrite", NULL, "let an output replace an existing file"},
     {NULL, NULL, NULL},
 };
 
 void report_read_options(command_line *line, struct report *report)
 {
     report->path = option_text(line, "--csv", NULL);
-    report->overwrite = report->path != NULL && option_switch(line, "--overwrite");
+    report->overwrite = (report->path != NULL || option_given(line, "--plot")) &&
+                        option_switch(line, "--overwrite");
 }
 
-static void open_csv(struct report *report)
+static void write_heading(const struct report *report, FILE *csv)
 {
-    struct stat existing;
-    if (strcmp(report->path, "-") == 0) {
-        report->csv = stdout;
-        return;
+    fprintf(csv, "# format: %d\n# library: %s\n# kernels: %s\n# command: %s", FORMAT_VERSION,
+            ltea_version(), ltea_kernel_level(), program_name);
+    for (int i = 1; i < report->line->argc; i++) {
+        const char *const word = report->line->argv[i];
+        fprintf(csv, " %.*s", (int)strcspn(word, "\r\n"), word);
     }
-    if (!report->overwrite && stat(report->path, &existing) == 0 && S_ISREG(existing.st_mode) &&
-        existing.st_size > 0) {
-        fail("--csv: %s exists; choose another name, or add --overwrite", report->path);
+    fputc('\n', csv);
+    if (report->write_notes != NULL && csv != report->stream) {
+        report->write_notes(report->context, csv);
     }
-    report->csv = fopen(report->path, "w");
-    if (report->csv == NULL) {
-        fail("--csv: cannot create %s: %s", report->path, strerror(errno));
+    for (size_t i = 0; i < report->n_columns; i++) {
+        fprintf(csv, "%s%c", report->columns[i], i + 1 == report->n_columns ? '\n' : ',');
+    }
+}
+
+static void write_row(const struct report *report, const double *values, FILE *csv)
+{
+    for (size_t i = 0; i < report->n_columns; i++) {
+        fprintf(csv, "%.*g%c", values[i] == floor(values[i]) ? 16 : 7, values[i],
+                i + 1 == report->n_columns ? '\n' : ',');
+    }
+}
+
+void report_save(const struct report *report)
+{
+    if (report_is_saved(report)) {
+        safe_file file = safe_file_open("--csv", report->path);
+        write_heading(report, file.stream);
+        for (size_t row = 0; row < report->n_rows; row++) {
+            write_row(report, report->rows[row], file.stream);
+        }
+        fputs(report->footer, file.stream);
+        safe_file_commit(&file);
     }
 }
 
 static void flush(const struct report *report)
 {
-    if (report->csv != NULL && fflush(report->csv) != 0) {
+    if (report->stream != NULL && fflush(report->stream) != 0) {
         fail("--csv: cannot write %s: %s", report->path, strerror(errno));
     }
     flush_output();
@@ -49,46 +74,62 @@ static int column_width(const char *name)
 
 void report_begin(const command_line *line, struct report *report)
 {
-    if (report->path != NULL) {
-        open_csv(report);
-        fprintf(report->csv, "# format: 1\n# library: %s\n# kernels: %s\n# command: %s",
-                ltea_version(), ltea_kernel_level(), program_name);
-        for (int i = 1; i < line->argc; i++) {
-            fprintf(report->csv, " %.*s", (int)strcspn(line->argv[i], "\r\n"), line->argv[i]);
-        }
-        fputc('\n', report->csv);
+    if (!cluster_is_leader()) {
+        _Exit(0);
     }
-    for (size_t i = 0; i < report->n_columns; i++) {
-        const bool last = i + 1 == report->n_columns;
-        if (report->csv != NULL) {
-            fprintf(report->csv, "%s%c", report->columns[i], last ? '\n' : ',');
+    report->line = line;
+    if (report->rows == NULL) {
+        report->rows = allocate(MAX_REPORT_ROWS, sizeof *report->rows);
+    }
+    if (report->path != NULL && strcmp(report->path, "-") == 0) {
+        report->stream = stdout;
+    } else if (report->path != NULL && is_special_file(report->path)) {
+        report->stream = fopen(report->path, "w");
+        if (report->stream == NULL) {
+            fail("--csv: cannot create %s: %s", report->path, strerror(errno));
         }
-        if (report->csv != stdout) {
-            printf("%*s%s", column_width(report->columns[i]), report->columns[i], last ? "\n" : "");
-        }
+    } else if (report->path != NULL && !report->overwrite) {
+        refuse_existing("--csv", report->path,
+                        report->write_notes != NULL ? "--resume or --overwrite" : "--overwrite");
+    }
+    report_save(report);
+    if (report->stream != NULL) {
+        write_heading(report, report->stream);
+    }
+    for (size_t i = 0; report->stream != stdout && i < report->n_columns; i++) {
+        printf("%*s%s", column_width(report->columns[i]), report->columns[i],
+               i + 1 == report->n_columns ? "\n" : "");
+    }
+    flush(report);
+}
+
+void report_show(const struct report *report, const double *values)
+{
+    if (report->stream != NULL) {
+        write_row(report, values, report->stream);
+    }
+    for (size_t i = 0; report->stream != stdout && i < report->n_columns; i++) {
+        printf("%*.*g%s", column_width(report->columns[i]), values[i] == floor(values[i]) ? 11 : 4,
+               values[i], i + 1 == report->n_columns ? "\n" : "");
     }
     flush(report);
 }
 
 void report_row(struct report *report, const double *values)
 {
-    for (size_t i = 0; i < report->n_columns; i++) {
-        const bool last = i + 1 == report->n_columns;
-        const bool whole = values[i] == floor(values[i]);
-        if (report->csv != NULL) {
-            fprintf(report->csv, "%.*g%c", whole ? 16 : 7, values[i], last ? '\n' : ',');
-        }
-        if (report->csv != stdout) {
-            printf("%*.*g%s", column_width(report->columns[i]), whole ? 11 : 4, values[i],
-                   last ? "\n" : "");
-        }
-    }
-    flush(report);
+    memcpy(report->rows[report->n_rows++], values, report->n_columns * sizeof *values);
+    report_save(report);
+    report_show(report, values);
 }
 
 void report_end(struct report *report)
 {
-    if (report->csv != NULL && report->csv != stdout && fclose(report->csv) != 0) {
+    fputs(report->footer, stdout);
+    if (report->stream != NULL && report->stream != stdout) {
+        fputs(report->footer, report->stream);
+    }
+    if (report->stream != NULL && report->stream != stdout && fclose(report->stream) != 0) {
         fail("--csv: cannot write %s: %s", report->path, strerror(errno));
     }
+    free(report->rows);
 }

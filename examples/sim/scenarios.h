@@ -7,6 +7,7 @@
 extern const command turbo_scenario;
 extern const command pusch_scenario;
 extern const command pucch_scenario;
+extern const command plot_command;
 extern const command mumimo_scenario;
 extern const command erb_scenario;
 extern const command cell_scenario;

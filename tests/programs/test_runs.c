@@ -1,0 +1,100 @@
+/* Long runs: stopping rules, searches, resuming, MPI, and what the intervals promise. */
+#include "programs/run.h"
+
+#include <stdio.h>
+
+#define LINK \
+    "ltea-sim pusch --frc A4-1 --channel eva --doppler 5 --harq 2 --drop-length 24 --snr 6,9"
+#define MPIRUN                                                                               \
+    "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 ASAN_OPTIONS=detect_leaks=0 " \
+    "mpirun --oversubscribe --bind-to none --mca btl self,vader"
+
+static void expect_same_rows(const char *a, const char *b)
+{
+    EXPECT_THAT(strcmp(csv_body(a), csv_body(b)) == 0, "%s differs from %s", csv_body(a),
+                csv_body(b));
+}
+
+TEST(a_finished_run_is_extended_to_what_a_longer_one_gives)
+{
+    const char *const whole = SHELL_OK(LINK " --blocks 250 --threads 1 --csv -");
+    SHELL_OK(LINK " --snr 6 --blocks 100 --csv a.csv --resume");
+    SHELL_OK("sed 's/$/;;\r/' a.csv | iconv -t UTF-16 > b.csv; " LINK
+             " --blocks 250 --csv b.csv --resume");
+    expect_same_rows(SHELL_OK("cat b.csv"), whole);
+    SHELL_OK(LINK " --snr 9 --blocks 10 --csv b.csv --resume");
+    expect_same_rows(SHELL_OK("cat b.csv"), whole);
+
+    expect_refusal(LINK " --rx 2 --seed 5 --csv b.csv --resume", "only here: --rx=2 --seed=5");
+    expect_refusal("sed 's/# point:4/# point:5/' b.csv > c.csv; " LINK " --csv c.csv --resume",
+                   "damaged");
+    expect_refusal("grep -v point: b.csv > c.csv; " LINK " --csv c.csv --resume", "lacks");
+    expect_refusal(LINK " --resume", "--csv");
+    expect_same_rows(SHELL_OK("cat b.csv"), whole);
+}
+
+/* The signal comes once the first point is on disk, and the second is far from done. */
+TEST_EACH(a_run_that_is_stopped_resumes_with_the_same_counts, 2)
+{
+    const char *const run =
+        "ltea-sim turbo --k 40 --ebn0 -2,3 --errors 300 --blocks 100000 --threads 2";
+    const outcome stopped =
+        shell("%s --ebn0 -2,3,30 --blocks 1000000000 --csv a.csv >/dev/null & until grep -qs '^-' "
+              "a.csv; do sleep 0.01; done; kill -%s $!; wait $!",
+              run, RUN ? "KILL" : "TERM");
+    EXPECT(stopped.status == (RUN ? 137 : 143));
+    SHELL_OK("%s --csv a.csv --resume", run);
+    const char *const whole = csv_body(SHELL_OK("%s --threads 1 --csv -", run));
+    EXPECT(strncmp(csv_body(SHELL_OK("cat a.csv")), whole, strlen(whole)) == 0);
+}
+
+TEST(a_write_that_fails_is_an_error_and_spares_the_old_file)
+{
+    const char *const run = "ltea-sim turbo --k 40 --blocks 10 --csv a.csv --resume --ebn0";
+    const char *const before = SHELL_OK("%s 1 >/dev/null; cat a.csv", run);
+    const outcome full = shell("trap '' XFSZ; (ulimit -f 0; %s 2 2>&1) | cat", run);
+    EXPECT(strstr(full.out, "cannot write") != NULL);
+    EXPECT(strcmp(SHELL_OK("cat a.csv*"), before) == 0);
+}
+
+TEST_EACH(mpi_gives_the_counts_of_one_process, 2)
+{
+    if (shell("command -v mpirun && ldd \"$(command -v ltea-sim)\" | grep libmpi").status != 0) {
+        puts("SKIPPED: ltea-sim was built without MPI");
+        return;
+    }
+    const char *const alone = SHELL_OK(LINK " --blocks 700 --errors 330 --threads 1 --csv -");
+    expect_same_rows(SHELL_OK(MPIRUN " -n %u " LINK
+                                     " --blocks 700 --errors 330 --threads 2 --csv -",
+                              2 + 2 * RUN),
+                     alone);
+}
+
+TEST(points_and_sweeps_stop_by_their_rules)
+{
+    const char *const csv = SHELL_OK(
+        "ltea-sim turbo --k 40 --ebn0 0:1:9 --blocks 3000 --width 0.5 --bler-floor 0.03 --csv -");
+    const double width =
+        (csv_value(csv, "bler_hi", 1) - csv_value(csv, "bler_lo", 1)) / csv_value(csv, "bler", 1);
+    EXPECT(width > 0.47 && width <= 0.5);
+    EXPECT(csv_value(csv, "bler", 2) > 0.03 && csv_value(csv, "bler", 3) < 0.03);
+    EXPECT(strstr(csv, ",4\n") == NULL && strstr(csv, ",4,") == NULL);
+}
+
+/* A block of 84 uncoded QPSK symbols in AWGN is lost with probability 1 - (1 - Q(sqrt SNR))^168. */
+TEST_EACH(a_search_finds_the_closed_form_from_either_side, 2)
+{
+    const char *const out =
+        SHELL_OK("ltea-sim erb --channel awgn --rx 1 --csi perfect --blocks 3000 %s | tail -1",
+                 RUN ? "--snr 31 --target-bler 0.1" : "--target-throughput 0.9");
+    char *rest = strstr(out, "snr_db");
+    EXPECT(rest != NULL);
+    const double found_db = strtod(rest + strlen("snr_db"), &rest);
+    const double doubt_db = found_db - strtod(rest + strlen(" between"), NULL);
+    double exact_db = 5;
+    while (pow(1 - q_function(sqrtf(from_db(exact_db))), 168) < 0.9) {
+        exact_db += 0.001;
+    }
+    EXPECT(doubt_db > 0.02 && doubt_db < 0.2);
+    EXPECT_NEAR(found_db, exact_db, 2 * doubt_db);
+}

@@ -149,7 +149,8 @@ static void write_axes(FILE *script, const plot *wanted, curve_point box)
     write_text(script, "\nset xlabel", axis_of(wanted->x_column).label);
     write_text(script, "\nset ylabel", y.label);
     fprintf(script,
-            "\nset grid linecolor '#cccccc'\nset key below Left reverse\nset xrange [%.9g:%.9g]\n",
+            "\nset grid linecolor '#cccccc'\nset key below Left reverse height 1\nset xrange "
+            "[%.9g:%.9g]\n",
             box.x - margin, box.y + margin);
     if (y.logarithmic) {
         fprintf(script, "set logscale y\nset yrange [%.9g:%.9g]\n",

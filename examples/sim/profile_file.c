@@ -54,6 +54,20 @@ static void read_heading(const text_file *file, char *line, layout *columns)
     }
 }
 
+/* Also a first path that is spoiled, which must not pass for a title. "Profile 3" is a title. */
+static bool looks_like_path(const char *line, char *const *fields, size_t n_fields)
+{
+    if (n_fields == 1 || is_number(fields[0])) {
+        return is_number(fields[0]);
+    }
+    const char *const second = fields[1];
+    if (isdigit((unsigned char)*fields[0]) && isdigit((unsigned char)second[*second == '-'])) {
+        return true;
+    }
+    return n_fields == 2 && is_number(second) &&
+           (strpbrk(line, ",;\t") != NULL || *second == '-' || *second == '0');
+}
+
 size_t read_profile_file(const char *path, double *delays_ns, double *powers_db)
 {
     text_file file = text_open(path, MAX_PROFILE_BYTES);
@@ -64,18 +78,14 @@ size_t read_profile_file(const char *path, double *delays_ns, double *powers_db)
         char *fields[MAX_FIELDS];
         snprintf(whole, sizeof whole, "%s", line);
         const size_t n_fields = is_comment(line) ? 0 : text_split(&file, line, fields);
-        const bool is_path =
-            n_fields > 0 && (n_paths > 0 || is_number(fields[0]) ||
-                             (n_fields > 1 && isdigit((unsigned char)*fields[0]) &&
-                              isdigit((unsigned char)fields[1][*fields[1] == '-'])));
-        if (!is_path) {
+        if (n_fields == 0 || (n_paths == 0 && !looks_like_path(whole, fields, n_fields))) {
             if (n_paths == 0) {
                 read_heading(&file, whole, &columns);
             }
             continue;
         }
         if (n_fields != 2) {
-            text_fail(&file, "there are %zu fields; a path is a delay in ns and a power in dB",
+            text_fail(&file, "a path is a delay in ns and a power in dB: 2 fields, not %zu",
                       n_fields);
         }
         if (n_paths == LTEA_MAX_PATHS) {

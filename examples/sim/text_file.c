@@ -51,6 +51,11 @@ static void simplify(char *text)
                  {"\xE2\x80\xAF", " "}, {"\r\n", "\n"},        {"\r", "\n"}};
     char *out = text;
     for (const char *in = text; *in != '\0';) {
+        if (in[0] == '\xEF' && in[1] == '\xBC' && (unsigned char)in[2] > 0x80) {
+            *out++ = (char)((unsigned char)in[2] - 0x60); /* The full-width forms of ASCII. */
+            in += 3;
+            continue;
+        }
         size_t i = 0;
         while (i < COUNT(forms) && (*in != *forms[i].fancy ||
                                     strncmp(in, forms[i].fancy, strlen(forms[i].fancy)) != 0)) {
@@ -116,9 +121,15 @@ char *text_next_line(text_file *file)
     return NULL;
 }
 
+/* A spreadsheet's error values, such as #N/A and #DIV/0!, are spoiled data and not comments. */
 bool is_comment(const char *line)
 {
-    return line[strspn(line, BLANKS ",;\"")] == '#';
+    const char *const start = line + strspn(line, BLANKS ",;\"");
+    if (*start != '#') {
+        return false;
+    }
+    const char *const end = start + 1 + strspn(start + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    return strncmp(start, "#N/A", 4) != 0 && (end == start + 1 || (*end != '!' && *end != '?'));
 }
 
 /* Tabs and semicolons go before commas, as those may be decimal; so does a space between values. */

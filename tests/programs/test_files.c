@@ -8,7 +8,7 @@
 TEST_EACH(a_profile_reads_alike_however_it_was_saved, 7)
 {
     static const char *const writers[] = {
-        "printf '0,0\\n110,-9.7\\n190,-19.2\\n410,-22.8'",
+        "printf '\\357\\274\\220,\\357\\274\\220\\n110,-9.7\\n190,-19.2\\n410,-22.8'",
         "printf '\\357\\273\\277Pedestrian "
         "A\\r\\n\\r\\nDelay;Power\\r\\n0;0\\r\\n110;-9,7\\r\\n190;-19,2\\r\\n410;-22,8\\r\\n;"
         "\\r\\n'",
@@ -28,8 +28,10 @@ TEST(a_profile_in_doubt_is_refused_with_its_line)
     static const char *const cases[][2] = {
         {"printf '0;0\\n1,090;-10\\n'", "line 2: a comma could mark"},
         {"printf '0;0,5\\n1.090;-10\\n'", "line 2: the numbers have both"},
-        {"printf '0,0\\n110,-9,7\\n'", "line 2: there are 3 fields"},
+        {"printf '0,0\\n110,-9,7\\n'", "2 fields, not 3"},
         {"printf '0,0\\n\\nabc,1\\n'", "line 3: the delay is \"abc\""},
+        {"printf 'Profile 3\\nNaN,0\\n9,-3\\n'", "line 2: the delay is \"NaN\""},
+        {"printf '0,0\\n#VALUE!,-3\\n'", "line 2: the delay is \"#VALUE!\""},
         {"printf -- '-5,0\\n'", "line 1: the path has -5 ns"},
         {"printf 'delay,power\\n'", "no paths"},
         {"yes 0,0 | head -65", "line 65: there are more than 64"},

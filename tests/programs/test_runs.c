@@ -98,3 +98,22 @@ TEST_EACH(a_search_finds_the_closed_form_from_either_side, 2)
     EXPECT(doubt_db > 0.02 && doubt_db < 0.2);
     EXPECT_NEAR(found_db, exact_db, 2 * doubt_db);
 }
+
+/* Points a hair apart are independent runs of one link, and their mean stands for the truth. */
+TEST(intervals_cover_the_truth_in_slow_fading_with_harq)
+{
+    const size_t n_points = 100;
+    const char *const csv = SHELL_OK("ltea-sim pusch --frc A3-1 --channel epa --doppler 5 --harq 2 "
+                                     "--processes 2 --drop-length 12 --blocks 180 --csv - "
+                                     "--snr 2:0.001:2.1");
+    double truth = 0;
+    double n_missed = 0;
+    for (size_t i = 0; i < n_points; i++) {
+        truth += csv_value(csv, "bler", i) / (double)n_points;
+    }
+    for (size_t i = 0; i < n_points; i++) {
+        n_missed += truth < csv_value(csv, "bler_lo", i) || truth > csv_value(csv, "bler_hi", i);
+    }
+    EXPECT(n_missed > 0);
+    EXPECT_RATE(n_missed, (double)n_points, 0.05);
+}

@@ -64,7 +64,7 @@ HEADERS  := $(wildcard include/lteaphy/*.h)
 SOURCES  := $(wildcard lib/*/*.c examples/*.c examples/*/*.c tests/*/*.c)
 ALL_CODE := $(SOURCES) $(HEADERS) $(wildcard lib/*/*.h examples/*/*.h tests/*/*.h)
 
-.PHONY: all help deps demo test conformance bench curves install uninstall lint format typecheck \
+.PHONY: all help deps demo test conformance bench curves figures install uninstall lint format typecheck \
         sanitize clean objects FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:
@@ -79,6 +79,7 @@ help:
 	@echo 'conformance   check a folder of test vectors: VECTORS=DIR'
 	@echo 'bench         time the public calls'
 	@echo 'curves        measure again the error rate curves that link adaptation uses'
+	@echo 'figures       redraw docs/figures; QUICK=1 draws rough ones under $(BUILD)'
 	@echo 'install       honours PREFIX, DESTDIR and LIBDIR; uninstall undoes it'
 	@echo 'lint          clang-format and clang-tidy; format rewrites the files'
 	@echo 'typecheck     gcc and clang with warnings as errors, and each header alone'
@@ -157,6 +158,9 @@ demo: $(BUILD)/bin/ltea-sim
 curves: $(BUILD)/bin/ltea-sim
 	$< curves --csv $(BUILD)/curves.csv --overwrite
 	awk -f lib/adaptation/curve_table.awk $(BUILD)/curves.csv >lib/adaptation/curve_table.c
+
+figures: $(BUILD)/bin/ltea-sim
+	sh docs/figures/draw $< $(if $(QUICK),$(BUILD)/figures --blocks 2,docs/figures)
 
 # Its brute-force search is compiled like the kernel that it is compared with.
 $(BUILD)/obj/tests/bench/demapper.o: COMPILE += -fopenmp-simd $(KERNEL_CFLAGS)

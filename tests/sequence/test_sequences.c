@@ -79,6 +79,7 @@ TEST(base_sequences_follow_the_formula)
     }
     OK(ltea_base_sequence(0, 0, 3, sequence, 12));
     EXPECT_NEAR(widen(sequence[0]), turns(-1 / 8.0), 1e-6);
+    EXPECT_NEAR(widen(sequence[1]), turns(1 / 8.0 + 0.25), 1e-6);
     EXPECT_NEAR(widen(sequence[2]), turns(3 / 8.0 + 0.5), 1e-6);
     REFUSED(ltea_base_sequence(0, 1, 0, sequence, 60), "number is 1");
 }

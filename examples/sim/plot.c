@@ -101,12 +101,15 @@ void plot_prepare(const plot *wanted, bool overwrite)
     }
 }
 
-/* In octal, so that no quote, backquote or line break means anything to gnuplot. */
+/*
+ * In octal, so that no quote, backquote or line break means anything to gnuplot. Digits too, as it
+ * would take one for the end of the escape before it.
+ */
 static void write_text(FILE *script, const char *before, const char *text)
 {
     fprintf(script, "%s \"", before);
     for (const unsigned char *c = (const unsigned char *)text; *c != '\0'; c++) {
-        if (isalnum(*c)) {
+        if (isalpha(*c)) {
             fputc(*c, script);
         } else {
             fprintf(script, "\\%03o", *c < ' ' ? ' ' : *c == '\\' ? '/' : *c);

@@ -65,8 +65,9 @@ TEST(plots_take_names_as_text_and_files_from_spreadsheets)
     SHELL_OK("ltea-sim turbo --k 40 --ebn0 0:1.5:3 --csv a.csv --plot '|touch x.png'");
     EXPECT(strstr(SHELL_OK("head -c 4 ./'|touch x.png'"), "PNG") != NULL);
     const char *const picture = SHELL_OK("cp a.csv '`touch y`\";!touch z.csv'; ltea-sim plot "
-                                         "./*.csv --title '`touch t`' && cat plot.svg");
+                                         "./*.csv --title '`touch t` at 2/3' && cat plot.svg");
     EXPECT(strstr(picture, "`touch y`") != NULL && strstr(picture, "Block error rate") != NULL);
+    EXPECT(strstr(picture, "`touch t` at 2/3") != NULL);
     EXPECT(shell("ls x.png || ls y || ls z || ls t").status != 0);
     SHELL_OK(
         "mkdir b; sed 's/,/;/g; s/\\./,/g; s/$/\r/' a.csv | iconv -t UTF-16 > b/a.csv; ltea-sim "

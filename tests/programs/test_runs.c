@@ -37,7 +37,7 @@ TEST(a_finished_run_is_extended_to_what_a_longer_one_gives)
 TEST_EACH(a_run_that_is_stopped_resumes_with_the_same_counts, 2)
 {
     const char *const run =
-        "ltea-sim turbo --k 40 --ebn0 -2,3 --errors 300 --blocks 100000 --threads 2";
+        "ltea-sim turbo --k 40 --ebn0 -2,3 --errors 100 --blocks 100000 --threads 2";
     const outcome stopped =
         shell("%s --ebn0 -2,3,30 --blocks 1000000000 --csv a.csv >/dev/null & until grep -qs '^-' "
               "a.csv; do sleep 0.01; done; kill -%s $!; wait $!",

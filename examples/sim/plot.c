@@ -156,7 +156,7 @@ static void write_axes(FILE *script, const plot *wanted, curve_point box)
             "[%.9g:%.9g]\n",
             box.x - margin, box.y + margin);
     if (y.logarithmic) {
-        fprintf(script, "set logscale y\nset yrange [%.9g:%.9g]\n",
+        fprintf(script, "set logscale y\nset format y '%%g'\nset yrange [%.9g:%.9g]\n",
                 pow(10, ceil(log10(box.low)) - 1), fmax(1, box.high));
     } else {
         fprintf(script, "set yrange [%.9g:%.9g]\n", fmin(box.low, 0),

@@ -37,11 +37,11 @@ TEST(a_finished_run_is_extended_to_what_a_longer_one_gives)
 TEST_EACH(a_run_that_is_stopped_resumes_with_the_same_counts, 2)
 {
     const char *const run =
-        "ltea-sim turbo --k 40 --ebn0 -2,3 --errors 100 --blocks 100000 --threads 2";
-    const outcome stopped =
-        shell("%s --ebn0 -2,3,30 --blocks 1000000000 --csv a.csv >/dev/null & until grep -qs '^-' "
-              "a.csv; do sleep 0.01; done; kill -%s $!; wait $!",
-              run, RUN ? "KILL" : "TERM");
+        "ltea-sim turbo --k 40 --ebn0 -2,2.5 --errors 100 --blocks 100000 --threads 2";
+    const outcome stopped = shell(
+        "%s --ebn0 -2,2.5,30 --blocks 1000000000 --csv a.csv >/dev/null & until grep -qs '^-' "
+        "a.csv; do sleep 0.01; done; kill -%s $!; wait $!",
+        run, RUN ? "KILL" : "TERM");
     EXPECT(stopped.status == (RUN ? 137 : 143));
     SHELL_OK("%s --csv a.csv --resume", run);
     const char *const whole = csv_body(SHELL_OK("%s --threads 1 --csv -", run));

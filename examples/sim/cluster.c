@@ -2,6 +2,7 @@
 
 #include "common/clock.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -76,7 +77,7 @@ void cluster_start(struct pool *pool)
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &n_ranks);
-    strncat(level, ltea_kernel_level(), sizeof level - 1);
+    snprintf(level, sizeof level, "%s", ltea_kernel_level());
     MPI_Bcast(level, sizeof level, MPI_CHAR, 0, MPI_COMM_WORLD);
     if (strcmp(level, ltea_kernel_level()) != 0) {
         warn(

@@ -199,7 +199,7 @@ static bool parse(const char *field, double *value)
         return false;
     }
     for (size_t i = 0; i <= strlen(field); i++) {
-        plain[i] = field[i] == ',' ? (char)'.' : field[i];
+        plain[i] = (char)(field[i] == ',' ? '.' : field[i]);
     }
     *value = strtod(plain, &end);
     return end > plain && *end == '\0' && isfinite(*value);

@@ -9,9 +9,9 @@ TEST_EACH(a_profile_reads_alike_however_it_was_saved, 7)
 {
     static const char *const writers[] = {
         "printf '\\357\\274\\220,\\357\\274\\220\\n110,-9.7\\n190,-19.2\\n410,-22.8'",
-        "printf '\\357\\273\\277Pedestrian "
-        "A\\r\\n\\r\\nDelay;Power\\r\\n0;0\\r\\n110;-9,7\\r\\n190;-19,2\\r\\n410;-22,8\\r\\n;"
-        "\\r\\n'",
+        ("printf '\\357\\273\\277Pedestrian "
+         "A\\r\\n\\r\\nDelay;Power\\r\\n0;0\\r\\n110;-9,7\\r\\n190;-19,2\\r\\n410;-22,8\\r\\n;"
+         "\\r\\n'"),
         "printf '0\\t0\\n110\\t-9,7\\n190\\t-19,2\\n410\\t-22,8\\n' | iconv -t UTF-16",
         "printf '  0  0\\r110 -9,7\\r190 -19,2\\r410 -22,8\\r' | iconv -t UTF-16BE",
         "printf '\"0\",\"0\"\\n\"110\",\"-9,7\"\\n\"190\",\"-19,2\"\\n\"410\",\"-22,8\"\\n'",

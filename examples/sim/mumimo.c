@@ -304,7 +304,7 @@ static int run(command_line *line)
     wanted.n_bits = frame_bits - 24;
     wanted.n_symbols =
         2 * (size_t)lround((double)frame_bits / option_number(line, "--rate", 0.1, 0.95, 0.5) /
-                           wanted.modulations[0] / 2);
+                           (double)wanted.modulations[0] / 2);
     if (wanted.mode == TWO_USERS || wanted.mode == ONE_LAYER) {
         read_codebook(line, &wanted.cell);
     }

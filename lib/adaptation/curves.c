@@ -33,7 +33,7 @@ void ltea_curve_look_up(scheme *entry)
 {
     ltea_mcs *const mcs = &entry->mcs;
     const double bits = (double)(mcs->n_bits + 24) / (double)mcs->n_symbols;
-    const double rate = bits / mcs->modulation;
+    const double rate = bits / (double)mcs->modulation;
     const curve_row *const first =
         ltea_curve_rows + (size_t)(mcs->modulation / 2 - 1) * N_CURVE_RATES;
     const curve_row *row = first;

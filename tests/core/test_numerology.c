@@ -69,8 +69,8 @@ TEST(cqi_efficiency_rises_to_the_published_peak)
             ltea_modulation modulation;
             double rate = 0;
             OK(ltea_cqi_lookup(table, cqi, &modulation, &rate));
-            EXPECT(modulation * rate > efficiency);
-            efficiency = modulation * rate;
+            EXPECT((double)modulation * rate > efficiency);
+            efficiency = (double)modulation * rate;
         }
         EXPECT_NEAR(efficiency, table == LTEA_MCS_TABLE_64QAM ? 5.5547 : 7.4063, 1e-4);
     }

@@ -95,7 +95,7 @@ TEST_EACH(the_aware_demapper_and_the_information_equal_brute_force, 16)
         for (unsigned bit = 0; bit < own; bit++) {
             EXPECT_NEAR(llr[k * own + bit], least[2 * bit + 1] - least[2 * bit], 1e-3);
         }
-        information -= (own - log2(1 + sums[0] / sums[1])) / N;
+        information -= ((double)own - log2(1 + sums[0] / sums[1])) / N;
     }
     EXPECT_NEAR(information, 0, 1e-4);
 }

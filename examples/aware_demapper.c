@@ -1,4 +1,5 @@
-/* Pairs two downlink users, and demaps the first one's 16QAM with and without regard to the other.
+/*
+ * Pairs two downlink users, and demaps the first one's 16QAM with and without regard to the other.
  */
 #include <lteaphy/lteaphy.h>
 

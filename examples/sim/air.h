@@ -1,4 +1,5 @@
-/* All that lies between a PUSCH transmitter and its receiver: errors, fading, other users, noise.
+/*
+ * All that lies between a PUSCH transmitter and its receiver: errors, fading, other users, noise.
  */
 #ifndef LTEA_SIM_AIR_H
 #define LTEA_SIM_AIR_H

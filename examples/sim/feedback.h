@@ -1,4 +1,5 @@
-/* The closed loop: the channel as it was measured some time ago, and the precoders chosen from it.
+/*
+ * The closed loop: the channel as it was measured some time ago, and the precoders chosen from it.
  */
 #ifndef LTEA_SIM_FEEDBACK_H
 #define LTEA_SIM_FEEDBACK_H

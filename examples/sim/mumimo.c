@@ -1,4 +1,5 @@
-/* ltea-sim mumimo: downlink transmission modes 2, 4, 5 and 6 from two antennas, with perfect CSI.
+/*
+ * ltea-sim mumimo: downlink transmission modes 2, 4, 5 and 6 from two antennas, with perfect CSI.
  */
 #include "common/link_options.h"
 #include "sim/experiment.h"
@@ -81,7 +82,8 @@ static void destroy_worker(void *state)
     free(self);
 }
 
-/* Sets the [tx][stream] precoders, and returns the place in the pool of the second stream's user.
+/*
+ * Sets the [tx][stream] precoders, and returns the place in the pool of the second stream's user.
  */
 static size_t schedule(const worker *self, const ltea_precoding_config *shape, ltea_cf32 *precoders)
 {

@@ -1,13 +1,12 @@
 /**
  * @file
- * Link adaptation and HARQ, after Berardinelli (2010), appendix A and 7.5: from SINRs to a block
- * error rate, from that to an MCS, and the book-keeping of retransmissions. None of it needs a
- * signal, so a system simulator can use it alone. SINRs are linear ratios.
+ * Link adaptation, after Berardinelli (2010), appendix A and 7.5: from SINRs to a block error rate,
+ * and from that to an MCS. None of it needs a signal, so a system simulator can use it alone. SINRs
+ * are linear ratios.
  */
 #ifndef LTEA_ADAPTATION_H
 #define LTEA_ADAPTATION_H
 
-#include <lteaphy/coding.h>
 #include <lteaphy/core.h>
 #include <lteaphy/numerology.h>
 
@@ -54,7 +53,8 @@ typedef struct ltea_mcs {
     size_t n_bits;              /**< The transport block's size. */
     size_t n_symbols;           /**< The modulated symbols that carry it. */
     double beta;                /**< Your own factor for ltea_effective_snr(), or 0 for ours. */
-    /** Your own AWGN curve, or NULL for ours: rising SNRs. It is copied, and extended at its ends.
+    /**
+     * Your own AWGN curve, or NULL for ours: rising SNRs. It is copied, and extended at its ends.
      */
     const double *snr_db;
     const double *bler; /**< The rate at each, above 0 and not rising. */
@@ -88,7 +88,8 @@ LTEA_API ltea_status ltea_mcs_set_get(const ltea_mcs_set *set, size_t index, lte
 typedef struct ltea_adaptation_config {
     size_t size;     /**< Set by ltea_adaptation_config_init(). */
     size_t dft_size; /**< As for ltea_effective_snr(). Default 0: OFDM. */
-    /** States of the channel to average the error rate over, for long-term adaptation. Default 1.
+    /**
+     * States of the channel to average the error rate over, for long-term adaptation. Default 1.
      */
     size_t n_snapshots;
     /** Blocks that share one MCS, and fail if any of them does; see (7.1). Default 1. */
@@ -150,59 +151,6 @@ LTEA_API ltea_status ltea_precoder_feedback_bits(size_t codebook_size, unsigned 
                                                  unsigned *n_bits);
 
 /** @} */
-/** @name Stop-and-wait HARQ
- * @{ */
-
-/** Several processes, which take the subframes in turn, with their soft buffers. */
-typedef struct ltea_harq_entity ltea_harq_entity;
-
-/** The shape of an entity. */
-typedef struct ltea_harq_config {
-    size_t size;                /**< Set by ltea_harq_config_init(). */
-    unsigned n_processes;       /**< 1 to 16. Default 8. */
-    unsigned max_transmissions; /**< Of one block, 1 to 32. Default 4. */
-    bool chase;                 /**< Always send version 0. Default false: 0, 2, 3, 1. */
-    unsigned n_blocks;  /**< In a subframe, on all codewords and carriers, to 10. Default 1. */
-    unsigned n_bundled; /**< Each run of this many blocks shares one ACK. Default 1. */
-    size_t max_bits;    /**< Of a block. Default 0: keep no soft buffers. */
-} ltea_harq_config;
-
-/** What one block of a subframe is to be. */
-typedef struct ltea_harq_transmission {
-    size_t size;              /**< Set by ltea_harq_transmission_init(). */
-    unsigned process;         /**< Which keeps the block's data. */
-    unsigned number;          /**< Of earlier transmissions; 0 calls for new data. */
-    unsigned rv;              /**< The redundancy version. */
-    bool delivered;           /**< It was decoded, and is repeated only for its bundle's sake. */
-    ltea_harq_buffer *buffer; /**< For the receiver. It is empty for new data. */
-} ltea_harq_transmission;
-
-/** Sets the defaults. */
-LTEA_API ltea_status ltea_harq_config_init(ltea_harq_config *config, size_t size);
-
-/** Prepares one for ltea_harq_entity_next(). */
-LTEA_API ltea_status ltea_harq_transmission_init(ltea_harq_transmission *transmission, size_t size);
-
-/** Creates an entity with nothing in flight. */
-LTEA_API ltea_status ltea_harq_entity_create(const ltea_harq_config *config,
-                                             ltea_harq_entity **entity);
-
-/** Frees an entity. NULL is fine. */
-LTEA_API void ltea_harq_entity_destroy(ltea_harq_entity *entity);
-
-/** Drops everything in flight. */
-LTEA_API ltea_status ltea_harq_entity_reset(ltea_harq_entity *entity);
-
-/** Says what to send as one block of a subframe. Subframes count on from 0, without wrapping. */
-LTEA_API ltea_status ltea_harq_entity_next(const ltea_harq_entity *entity, uint64_t subframe,
-                                           unsigned block, ltea_harq_transmission *transmission);
-
-/** Takes the CRC verdicts of a subframe's first `n_verdicts` blocks, in whole bundles. */
-LTEA_API ltea_status ltea_harq_entity_report(ltea_harq_entity *entity, uint64_t subframe,
-                                             const bool *crc_ok, size_t n_verdicts);
-
-/** @} */
-
 #ifdef __cplusplus
 }
 #endif

@@ -17,12 +17,6 @@
 extern "C" {
 #endif
 
-/** The limits of a delay profile. */
-enum {
-    LTEA_MAX_PATHS = 64,      /**< Paths in a profile. */
-    LTEA_MAX_DELAY_NS = 60000 /**< The longest delay, and the largest timing offset. */
-};
-
 /** A power delay profile. Each path of a fading profile is Rayleigh distributed. */
 typedef enum ltea_profile {
     /** "awgn": no fading. Several transmit antennas get the unit gains of a DFT matrix. */
@@ -185,7 +179,8 @@ typedef enum ltea_correlation_level {
     LTEA_CORRELATION_HIGH = 2    /**< 0.9 across both. */
 } ltea_correlation_level;
 
-/** The Kronecker product of an n_rx x n_rx and an n_tx x n_tx matrix, both positive semi-definite.
+/**
+ * The Kronecker product of an n_rx x n_rx and an n_tx x n_tx matrix, both positive semi-definite.
  */
 LTEA_API ltea_status ltea_correlation_kronecker(unsigned n_rx, unsigned n_tx,
                                                 const ltea_cf32 *rx_matrix,

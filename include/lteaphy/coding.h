@@ -1,7 +1,7 @@
 /**
  * @file
- * Channel coding of TS 36.212: CRCs, the turbo code, rate matching, HARQ, transport blocks and
- * the block codes for control information.
+ * Channel coding of TS 36.212: CRCs, the turbo code, rate matching, transport blocks and the block
+ * codes for control information.
  *
  * Bits are stored one per byte, and only a byte's lowest bit is read. Transport blocks alone are
  * packed, most significant bit first. An LLR is ln P(0)/P(1): positive means 0. A NaN counts as
@@ -11,6 +11,7 @@
 #define LTEA_CODING_H
 
 #include <lteaphy/core.h>
+#include <lteaphy/harq.h>
 #include <lteaphy/numerology.h>
 
 #ifdef __cplusplus
@@ -49,13 +50,7 @@ LTEA_API ltea_status ltea_crc_attach(ltea_crc_kind kind, uint8_t *bits, size_t n
  * bits in the standard's order.
  * @{ */
 
-/** The range of the 188 block sizes. */
-enum {
-    LTEA_TURBO_MIN_BITS = 40,  /**< The smallest K. */
-    LTEA_TURBO_MAX_BITS = 6144 /**< The largest K. */
-};
-
-/** Returns the smallest block size that holds `n_bits`, or 0 if none does. */
+/** Returns the smallest of the 188 block sizes that holds `n_bits`, or 0 if none does. */
 LTEA_API size_t ltea_turbo_block_size(size_t n_bits);
 
 /** Encodes one block of `n_bits`, which must be a block size, into 3 (n_bits + 4) bits. */
@@ -200,12 +195,6 @@ LTEA_API ltea_status ltea_block_decode_hard(ltea_block_code code, const uint8_t 
 /** @name Transport blocks (5.2.2)
  * @{ */
 
-/** Limits that leave room above the standard's largest uplink block. */
-enum {
-    LTEA_MAX_TRANSPORT_BITS = 1 << 20, /**< In a transport block. */
-    LTEA_MAX_CODED_BITS = 1 << 22      /**< In one transmission of it. */
-};
-
 /** How a transport block is cut into code blocks (5.1.2). The small blocks come first. */
 typedef struct ltea_segmentation {
     size_t size;       /**< Set by ltea_segmentation_init(). */
@@ -222,13 +211,6 @@ LTEA_API ltea_status ltea_segmentation_init(ltea_segmentation *segmentation, siz
 
 /** Fills in the segmentation of a transport block of `n_bits`, not counting its CRC. */
 LTEA_API ltea_status ltea_segmentation_get(size_t n_bits, ltea_segmentation *segmentation);
-
-/**
- * Finds the largest transport block, in whole bytes, that with its CRCs stays within a code rate.
- * This is for studies that name a rate, such as 2/3, in place of the standard's sizes.
- */
-LTEA_API ltea_status ltea_transport_size_for_rate(size_t n_coded_bits, double code_rate,
-                                                  size_t *n_bits);
 
 /** Describes one transmission of a transport block. */
 typedef struct ltea_transport_format {
@@ -275,13 +257,6 @@ typedef struct ltea_transport_encoder ltea_transport_encoder;
 /** The inverse of ::ltea_transport_encoder. */
 typedef struct ltea_transport_decoder ltea_transport_decoder;
 
-/**
- * What has been received so far of one transport block. Keep one for each HARQ process and
- * codeword. Retransmitting with the same redundancy version is Chase combining; changing it is
- * incremental redundancy.
- */
-typedef struct ltea_harq_buffer ltea_harq_buffer;
-
 /** Sets the defaults. */
 LTEA_API ltea_status ltea_transport_format_init(ltea_transport_format *format, size_t size);
 
@@ -293,24 +268,6 @@ LTEA_API ltea_status ltea_transport_pass_init(ltea_transport_pass *pass, size_t 
 
 /** Prepares a result for ltea_transport_decode(). */
 LTEA_API ltea_status ltea_transport_result_init(ltea_transport_result *result, size_t size);
-
-/** Creates an empty buffer for blocks of up to `max_bits`. It takes about 12 bytes per bit. */
-LTEA_API ltea_status ltea_harq_buffer_create(size_t max_bits, ltea_harq_buffer **harq);
-
-/** Frees a buffer. NULL is fine. */
-LTEA_API void ltea_harq_buffer_destroy(ltea_harq_buffer *harq);
-
-/** Empties a buffer. Call this before the first transmission of each new block. */
-LTEA_API ltea_status ltea_harq_buffer_reset(ltea_harq_buffer *harq);
-
-/** Returns the number of transmissions combined since the last reset; 0 for NULL. */
-LTEA_API unsigned ltea_harq_buffer_transmissions(const ltea_harq_buffer *harq);
-
-/** Returns whether a buffer holds a block whose every code block has been decoded. */
-LTEA_API bool ltea_harq_buffer_decoded(const ltea_harq_buffer *harq);
-
-/** Refuses a buffer that is too small for a block of `n_bits`, or holds one of another size. */
-LTEA_API ltea_status ltea_harq_buffer_check(const ltea_harq_buffer *harq, size_t n_bits);
 
 /** Creates an encoder. */
 LTEA_API ltea_status ltea_transport_encoder_create(const ltea_transport_config *config,

@@ -45,6 +45,12 @@ enum {
     LTEA_MAX_CODEWORDS = 2 /**< Transport blocks in one subframe. */
 };
 
+/** The limits of a delay profile. */
+enum {
+    LTEA_MAX_PATHS = 64,      /**< Paths in a profile. */
+    LTEA_MAX_DELAY_NS = 60000 /**< The longest delay, and the largest timing offset. */
+};
+
 /** A complex sample, laid out like `float complex`, `std::complex<float>` and `complex64`. */
 typedef struct ltea_cf32 {
     float re; /**< Real part. */

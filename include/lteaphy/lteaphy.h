@@ -14,6 +14,7 @@
 #include <lteaphy/equalizer.h>
 #include <lteaphy/erb.h>
 #include <lteaphy/estimation.h>
+#include <lteaphy/harq.h>
 #include <lteaphy/modulation.h>
 #include <lteaphy/mumimo.h>
 #include <lteaphy/numerology.h>

@@ -64,8 +64,7 @@ LTEA_API ltea_status ltea_soft_symbols(ltea_modulation modulation, const float *
  *
  * The model is y = h1 x1 + h2 x2 + noise on each antenna, with unit-energy QAM symbols, so any
  * powers belong in the channels (Ghaffar and Knopp 2011). `received` is `[rx][symbol]` and
- * `channel`
- * `[rx][stream][symbol]`.
+ * `channel` `[rx][stream][symbol]`.
  * @{ */
 
 /** The shape of two streams, of which one is wanted. */

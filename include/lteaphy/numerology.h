@@ -113,6 +113,21 @@ LTEA_API ltea_status ltea_mcs_lookup(ltea_mcs_table table, unsigned mcs,
 LTEA_API ltea_status ltea_tbs_lookup(unsigned tbs_index, unsigned n_prb, unsigned n_layers,
                                      size_t *n_bits);
 
+/** The sizes of blocks. Those of a transport block leave room above the standard's largest. */
+enum {
+    LTEA_TURBO_MIN_BITS = 40,          /**< The smallest code block, K. */
+    LTEA_TURBO_MAX_BITS = 6144,        /**< The largest. */
+    LTEA_MAX_TRANSPORT_BITS = 1 << 20, /**< In a transport block. */
+    LTEA_MAX_CODED_BITS = 1 << 22      /**< In one transmission of it. */
+};
+
+/**
+ * Finds the largest transport block, in whole bytes, that with its CRCs stays within a code rate.
+ * This is for studies that name a rate, such as 2/3, in place of the standard's sizes.
+ */
+LTEA_API ltea_status ltea_transport_size_for_rate(size_t n_coded_bits, double code_rate,
+                                                  size_t *n_bits);
+
 /** Looks up the constellation and code rate of a channel quality indicator, 1 to 15. */
 LTEA_API ltea_status ltea_cqi_lookup(ltea_mcs_table table, unsigned cqi,
                                      ltea_modulation *modulation, double *code_rate);

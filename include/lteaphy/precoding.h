@@ -26,12 +26,14 @@ enum {
 typedef enum ltea_codebook {
     /** The Release 8 downlink's (TS 36.211, 6.3.4.2.3): 2 or 4 antennas, any rank. */
     LTEA_CODEBOOK_REL8 = 0,
-    /** The Release 10 uplink's (5.3.3A.2): likewise. Entries that turn antennas off have power 1/2.
+    /**
+     * The Release 10 uplink's (5.3.3A.2): likewise. Entries that turn antennas off have power 1/2.
      */
     LTEA_CODEBOOK_REL10 = 1,
     /** Release 8 and vectors that turn half the antennas off at full power, (5.23). Rank 1. */
     LTEA_CODEBOOK_TURN_OFF = 2,
-    /** One layer on each of 4 antennas, which keeps the cubic metric: (5.24), (5.25). Rank 2 or 3.
+    /**
+     * One layer on each of 4 antennas, which keeps the cubic metric: (5.24), (5.25). Rank 2 or 3.
      */
     LTEA_CODEBOOK_CM_PRESERVING = 3,
     /** The same with equal power on each layer, (5.26). Rank 3. */
@@ -106,7 +108,8 @@ LTEA_API ltea_status ltea_precode(const ltea_precoding_config *config, const lte
                                   size_t n_layer_values, ltea_cf32 *antennas,
                                   size_t n_antenna_values);
 
-/** Gives the effective channel behind the precoders, `[rx][layer][subcarrier]`, for an equaliser.
+/**
+ * Gives the effective channel behind the precoders, `[rx][layer][subcarrier]`, for an equaliser.
  */
 LTEA_API ltea_status ltea_precode_channel(const ltea_precoding_config *config,
                                           const ltea_cf32 *precoders, size_t n_precoders,
@@ -150,8 +153,10 @@ LTEA_API ltea_status ltea_precoder_select(const ltea_precoding_config *config,
                                           const ltea_cf32 *codebook, size_t n_codebook,
                                           unsigned *indices, size_t n_indices, double *rate);
 
-/** As ltea_precoder_select(), and also picks the rank with the highest rate, up to
- * config->n_layers. */
+/**
+ * As ltea_precoder_select(), and also picks the rank with the highest rate, up to config->n_layers.
+ * With codebooks of your own, compare the rates that ltea_precoder_select() gives.
+ */
 LTEA_API ltea_status ltea_rank_select(const ltea_precoding_config *config, const ltea_cf32 *channel,
                                       size_t n_channel, ltea_codebook codebook, unsigned *indices,
                                       size_t n_indices, unsigned *n_layers);

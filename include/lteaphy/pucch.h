@@ -48,7 +48,8 @@ typedef enum ltea_pucch_detector {
     LTEA_PUCCH_JOINT = 0,
     /** Coherent, (9) and (17), with the response in ::ltea_pucch_knowledge taken as true. */
     LTEA_PUCCH_PERFECT = 1,
-    /** Coherent, with one gain per slot and antenna averaged from the pilots: the usual receiver.
+    /**
+     * Coherent, with one gain per slot and antenna averaged from the pilots: the usual receiver.
      */
     LTEA_PUCCH_LS_AVERAGED = 2,
     /** Coherent, with a least-squares estimate on each subcarrier. */
@@ -91,7 +92,8 @@ typedef struct ltea_pucch_config {
     ltea_pucch_detector detector;     /**< Default LTEA_PUCCH_JOINT. */
     ltea_pucch_decoding decoding;     /**< Default LTEA_PUCCH_SOFT. */
     ltea_pucch_noise noise;           /**< Default LTEA_PUCCH_NOISE_UNUSED_CODES. */
-    /** The most that noise alone may be detected, above 0. 1 detects all but silence. Default 0.01.
+    /**
+     * The most that noise alone may be detected, above 0. 1 detects all but silence. Default 0.01.
      */
     double false_alarm;
     /** The Doppler shift that the joint detector allows for in format 2, to 1000. Default 100. */

@@ -60,7 +60,8 @@ typedef struct ltea_pusch_config {
     ltea_demapper demapper;           /**< Default max-log. */
     ltea_turbo_algorithm decoder;     /**< Default LTEA_TURBO_FAST. */
     unsigned max_iterations;          /**< Of the turbo decoder, 1 to 32. Default 8. */
-    /** Measure interference in each resource block, and reject it across antennas. Default false.
+    /**
+     * Measure interference in each resource block, and reject it across antennas. Default false.
      */
     bool reject_interference;
 

@@ -8,6 +8,8 @@
 #include "core/philox.h"
 #include "core/scalar.h"
 
+#include <lteaphy/channel.h>
+
 enum {
     SINUSOIDS = 32,
     INTERPOLATOR_TAPS = 12,

@@ -2,11 +2,12 @@
 #ifndef LTEA_CODING_CRC_H
 #define LTEA_CODING_CRC_H
 
+#include "core/carrier.h"
+
 #include <lteaphy/coding.h>
 
 enum {
-    CRC24_BITS = 24,
-    CRC24_BYTES = 3
+    CRC24_BYTES = CRC24_BITS / 8
 };
 
 uint32_t ltea_crc_of_bytes(ltea_crc_kind kind, const uint8_t *bytes, size_t n_bytes);

@@ -20,6 +20,9 @@ struct ltea_harq_buffer {
     float *llr;
 };
 
+/* Refuses a buffer that is too small for a block of `n_bits`, or holds one of another size. */
+ltea_status ltea_harq_buffer_check(const ltea_harq_buffer *harq, size_t n_bits);
+
 /* Counts a new transmission, and on the first one clears the blocks. */
 void ltea_harq_begin(ltea_harq_buffer *harq, const transport_layout *layout);
 

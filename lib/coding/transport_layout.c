@@ -65,23 +65,6 @@ ltea_status ltea_segmentation_get(size_t n_bits, ltea_segmentation *segmentation
     return LTEA_OK;
 }
 
-ltea_status ltea_transport_size_for_rate(size_t n_coded_bits, double code_rate, size_t *n_bits)
-{
-    LTEA_REQUIRE_RANGE(n_coded_bits, 1, LTEA_MAX_CODED_BITS);
-    LTEA_REQUIRE_RANGE(code_rate, 0, 1);
-    LTEA_REQUIRE_POINTER(n_bits);
-    /* The small term keeps a rate such as 1/3 from losing a byte to rounding. */
-    const size_t budget = (size_t)((double)n_coded_bits * code_rate + 1e-6);
-    const size_t n_block_crcs =
-        budget > LTEA_TURBO_MAX_BITS ? divide_up(budget, LTEA_TURBO_MAX_BITS) : 0;
-    const size_t overhead = CRC24_BITS * (1 + n_block_crcs);
-    LTEA_REQUIRE(budget >= overhead + 8,
-                 "code_rate is %g; with %zu coded bits that leaves no room beside the CRC",
-                 code_rate, n_coded_bits);
-    *n_bits = LTEA_MIN((budget - overhead) / 8 * 8, (size_t)LTEA_MAX_TRANSPORT_BITS);
-    return LTEA_OK;
-}
-
 ltea_status ltea_transport_settings(const ltea_transport_config *config,
                                     ltea_transport_config *settings)
 {

@@ -24,7 +24,8 @@ typedef struct ltea_turbo_engine_kernels {
     void (*reliability)(const void *state, float *magnitudes);
     /* Runs both constituents once more, and gives the extrinsic value of every coded bit. */
     void (*extrinsic)(void *state, float *values);
-    /* Takes in a transmission with no filler bits and no repetition, as it was sent. May be NULL.
+    /*
+     * Takes in a transmission with no filler bits and no repetition, as it was sent. May be NULL.
      */
     void (*load_matched)(void *state, block_share share, const float *matched);
 } turbo_engine;

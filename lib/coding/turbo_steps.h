@@ -8,9 +8,8 @@
 #include "coding/turbo_code.h"
 #include "coding/turbo_rows.h"
 
-#define FOR_EACH_STATE(state)                                                                     \
-    _Pragma("GCC unroll 8") for (unsigned state = 0; (state) < TURBO_STATES; (state)++) /* NOLINT \
-                                                                                         */
+#define FOR_EACH_STATE(state) \
+    _Pragma("GCC unroll 8") for (unsigned state = 0; (state) < TURBO_STATES; (state)++)
 
 typedef struct metrics {
     row of[TURBO_STATES];

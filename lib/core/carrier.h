@@ -6,6 +6,7 @@
 
 enum {
     LTEA_MAX_SUBCARRIERS = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS,
+    CRC24_BITS = 24, /* Of a transport block, and of each of several code blocks. */
     LTEA_MAX_CELL_ID = 503,
     LTEA_MAX_OFFSET_HZ = LTEA_SUBCARRIER_SPACING_HZ / 2
 };

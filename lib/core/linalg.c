@@ -78,21 +78,6 @@ ltea_status ltea_covariance_read(const char *name, const ltea_cf32 *given, size_
     return LTEA_OK;
 }
 
-ltea_status ltea_cholesky(size_t order, double complex *matrix)
-{
-    LTEA_TRY(check_matrix(order, order, matrix));
-    const lapack_int n = (lapack_int)order;
-    LTEA_REQUIRE_ELSE(LTEA_ERROR_NUMERIC,
-                      LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', n, matrix, n) == 0,
-                      "a matrix is not positive definite");
-    for (size_t column = 1; column < order; column++) {
-        for (size_t row = 0; row < column; row++) {
-            matrix[column * order + row] = 0;
-        }
-    }
-    return LTEA_OK;
-}
-
 ltea_status ltea_svd(size_t n_rows, size_t n_columns, double complex *matrix, double *values,
                      double complex *right_vectors)
 {

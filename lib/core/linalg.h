@@ -30,9 +30,6 @@ ltea_status ltea_eigen(size_t order, double complex *matrix, double *values);
 ltea_status ltea_covariance_read(const char *name, const ltea_cf32 *given, size_t order,
                                  double complex *vectors, double *values);
 
-/* Replaces a positive definite matrix by the lower triangular L for which it equals L L^H. */
-ltea_status ltea_cholesky(size_t order, double complex *matrix);
-
 /*
  * Finds the min(n_rows, n_columns) singular values, largest first, and the square matrix of
  * right singular vectors. The input is overwritten.

@@ -1,5 +1,7 @@
-/* The MCS and CQI tables of TS 36.213, and the reference channels of TS 36.104. */
+/* Modulations and block sizes: by MCS, by CQI, by reference channel of TS 36.104, or by rate. */
+#include "core/carrier.h"
 #include "core/check.h"
+#include "core/scalar.h"
 
 #include <lteaphy/numerology.h>
 
@@ -145,5 +147,22 @@ ltea_status ltea_frc_lookup(const char *name, unsigned *n_prb, ltea_modulation *
     *modulation = reference_channels[row].modulation;
     *n_bits = reference_channels[row].n_bits;
     *cyclic_prefix = reference_channels[row].cyclic_prefix;
+    return LTEA_OK;
+}
+
+ltea_status ltea_transport_size_for_rate(size_t n_coded_bits, double code_rate, size_t *n_bits)
+{
+    LTEA_REQUIRE_RANGE(n_coded_bits, 1, LTEA_MAX_CODED_BITS);
+    LTEA_REQUIRE_RANGE(code_rate, 0, 1);
+    LTEA_REQUIRE_POINTER(n_bits);
+    /* The small term keeps a rate such as 1/3 from losing a byte to rounding. */
+    const size_t budget = (size_t)((double)n_coded_bits * code_rate + 1e-6);
+    const size_t n_block_crcs =
+        budget > LTEA_TURBO_MAX_BITS ? divide_up(budget, LTEA_TURBO_MAX_BITS) : 0;
+    const size_t overhead = CRC24_BITS * (1 + n_block_crcs);
+    LTEA_REQUIRE(budget >= overhead + 8,
+                 "code_rate is %g; with %zu coded bits that leaves no room beside the CRC",
+                 code_rate, n_coded_bits);
+    *n_bits = LTEA_MIN((budget - overhead) / 8 * 8, (size_t)LTEA_MAX_TRANSPORT_BITS);
     return LTEA_OK;
 }

@@ -4,13 +4,27 @@
 
 #include "core/dispatch.h"
 
-#include <lteaphy/equalizer.h>
+#include <lteaphy/numerology.h>
 
 /* The variance of an estimate about which nothing is known. */
 #define LTEA_ERASED 1e30F
 
+typedef enum mmse_filter {
+    FILTER_MMSE,
+    FILTER_ZF,
+    FILTER_MRC
+} mmse_filter;
+
+typedef struct mmse_shape {
+    mmse_filter filter;
+    ltea_waveform waveform;
+    unsigned n_rx, n_layers;
+    size_t n_subcarriers;
+    float noise_variance;
+} mmse_shape;
+
 typedef struct mmse_problem {
-    ltea_equalizer_config shape;
+    mmse_shape shape;
     const ltea_cf32 *channel;
     const ltea_cf32 *received; /* NULL, with `estimates`, if only the variances are wanted. */
     /*

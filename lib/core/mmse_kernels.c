@@ -32,25 +32,6 @@ LTEA_INLINE vsplit entry(const hermitian *m, size_t row, size_t column)
     return row >= column ? m->at[row][column] : vs_conj(m->at[column][row]);
 }
 
-LTEA_INLINE vsplit load_some(const ltea_cf32 *from, size_t count)
-{
-    if (count == SIMD_FLOATS) {
-        return vs_load(from);
-    }
-    ltea_cf32 padded[SIMD_FLOATS] = {{0, 0}};
-    memcpy(padded, from, count * sizeof *from);
-    return vs_load(padded);
-}
-
-LTEA_INLINE void store_some(ltea_cf32 *to, vsplit values, size_t count)
-{
-    ltea_cf32 padded[SIMD_FLOATS];
-    vs_store(count == SIMD_FLOATS ? to : padded, values);
-    if (count < SIMD_FLOATS) {
-        memcpy(to, padded, count * sizeof *to);
-    }
-}
-
 /* Forms G and the matched filter's output. */
 LTEA_INLINE void correlate(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
                            hermitian *gram, vsplit *matched)
@@ -64,10 +45,10 @@ LTEA_INLINE void correlate(const mmse_problem *p, size_t n_layers, size_t first,
         }
     }
     for (size_t rx = 0; rx < p->shape.n_rx; rx++) {
-        const vsplit y = p->received ? load_some(p->received + rx * width + first, count) : zero;
+        const vsplit y = p->received ? vs_load_some(p->received + rx * width + first, count) : zero;
         vsplit a[LTEA_MAX_LAYERS];
         FOR_EACH_LAYER (i, n_layers) {
-            a[i] = load_some(p->channel + (rx * n_layers + i) * width + first, count);
+            a[i] = vs_load_some(p->channel + (rx * n_layers + i) * width + first, count);
             matched[i] = vs_add_product(matched[i], vs_conj(a[i]), y);
             gram->at[i][i].re += vs_power(a[i]);
             FOR_EACH_LAYER (j, i) {
@@ -82,7 +63,7 @@ LTEA_INLINE void apply_priors(const mmse_problem *p, size_t n_layers, size_t fir
 {
     const size_t width = p->shape.n_subcarriers;
     FOR_EACH_LAYER (j, n_layers) {
-        const vsplit mean = load_some(p->prior_means + j * width + first, count);
+        const vsplit mean = vs_load_some(p->prior_means + j * width + first, count);
         FOR_EACH_LAYER (i, n_layers) {
             matched[i] =
                 vs_add_product(matched[i], entry(gram, i, j), (vsplit){-mean.re, -mean.im});
@@ -132,7 +113,7 @@ LTEA_INLINE void invert_and_filter(const mmse_problem *p, size_t n_layers, const
     }
     const vfloat least = trace * MIN_REGULARISER + TINY;
     const vfloat noise = vf_max(vf_splat(p->shape.noise_variance), least);
-    const vfloat regulariser = p->shape.method == LTEA_EQUALIZATION_MMSE ? noise : least;
+    const vfloat regulariser = p->shape.filter == FILTER_MMSE ? noise : least;
     hermitian negated;
     FOR_EACH_LAYER (i, n_layers) {
         FOR_EACH_LAYER (j, i + 1) {
@@ -186,7 +167,7 @@ LTEA_INLINE void filter(const mmse_problem *p, size_t n_layers, size_t first, si
     if (p->prior_means != NULL) {
         apply_priors(p, n_layers, first, count, &gram, matched, deviations);
     }
-    if (p->shape.method == LTEA_EQUALIZATION_MRC) {
+    if (p->shape.filter == FILTER_MRC) {
         combine(p, n_layers, &gram, matched, out);
     } else {
         invert_and_filter(p, n_layers, &gram, matched, out);
@@ -223,7 +204,7 @@ LTEA_INLINE void solve_vector(const mmse_problem *p, size_t n_layers, size_t fir
             errors[i] += (vfloat)((vint)out[i].error & inside);
         }
         if (p->estimates != NULL) {
-            store_some(p->estimates + at, limited(out[i].estimate), count);
+            vs_store_some(p->estimates + at, limited(out[i].estimate), count);
         }
     }
 }

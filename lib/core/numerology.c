@@ -102,8 +102,7 @@ ltea_status ltea_peak_spectral_efficiency(ltea_bandwidth bandwidth, unsigned n_l
     LTEA_REQUIRE_RANGE(code_rate, 0, 1);
     LTEA_REQUIRE_RANGE(overhead, 0, 1);
     LTEA_REQUIRE_POINTER(efficiency);
-    const double nominal_khz = bandwidth == LTEA_BANDWIDTH_1_4_MHZ ? 1400 : 200.0 * carrier.n_prb;
     *efficiency = (double)(n_layers * modulation * carrier.n_elements) * code_rate *
-                  (1 - overhead) / nominal_khz;
+                  (1 - overhead) / (carrier.bandwidth_hz / 1000);
     return LTEA_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef LTEA_CORE_PATHS_H
 #define LTEA_CORE_PATHS_H
 
-#include <lteaphy/channel.h>
+#include <lteaphy/core.h>
 
 typedef struct path_list {
     size_t n_paths;

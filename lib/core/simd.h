@@ -173,6 +173,26 @@ LTEA_INLINE void vs_store(ltea_cf32 *to, vsplit v)
     vf_store(to + SIMD_COMPLEX, __builtin_shufflevector(v.re, v.im, SIMD_FOR_PAIRS(SIMD_ZIP_HIGH)));
 }
 
+/* The same for `count` values, up to SIMD_FLOATS. Other lanes are loaded as 0. */
+LTEA_INLINE vsplit vs_load_some(const ltea_cf32 *from, size_t count)
+{
+    if (count == SIMD_FLOATS) {
+        return vs_load(from);
+    }
+    ltea_cf32 padded[SIMD_FLOATS] = {{0, 0}};
+    memcpy(padded, from, count * sizeof *from);
+    return vs_load(padded);
+}
+
+LTEA_INLINE void vs_store_some(ltea_cf32 *to, vsplit values, size_t count)
+{
+    ltea_cf32 padded[SIMD_FLOATS];
+    vs_store(count == SIMD_FLOATS ? to : padded, values);
+    if (count < SIMD_FLOATS) {
+        memcpy(to, padded, count * sizeof *to);
+    }
+}
+
 LTEA_INLINE vsplit vs_splat(ltea_cf32 value)
 {
     return (vsplit){vf_splat(value.re), vf_splat(value.im)};

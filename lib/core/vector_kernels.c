@@ -42,16 +42,20 @@ static ltea_cf32 dot(const ltea_cf32 *x, const ltea_cf32 *y, size_t n)
 
 /* Sets out[i] to one expression a vector at a time, and to its scalar twin on the remainder. */
 #define FOR_EACH_ELEMENT(vector_expression, scalar_expression) \
-    size_t i = 0;                                              \
-    for (; i + SIMD_COMPLEX <= n; i += SIMD_COMPLEX) {         \
-        vf_store(out + i, vector_expression);                  \
-    }                                                          \
-    for (; i < n; i++) {                                       \
-        out[i] = scalar_expression;                            \
-    }
+    do {                                                       \
+        size_t i = 0;                                          \
+        for (; i + SIMD_COMPLEX <= n; i += SIMD_COMPLEX) {     \
+            vf_store(out + i, vector_expression);              \
+        }                                                      \
+        for (; i < n; i++) {                                   \
+            out[i] = scalar_expression;                        \
+        }                                                      \
+    } while (0)
 
-static void scale(const ltea_cf32 *x, float factor, ltea_cf32 *out,
-                  size_t n){FOR_EACH_ELEMENT(vf_load(x + i) * factor, cf_scale(x[i], factor))}
+static void scale(const ltea_cf32 *x, float factor, ltea_cf32 *out, size_t n)
+{
+    FOR_EACH_ELEMENT(vf_load(x + i) * factor, cf_scale(x[i], factor));
+}
 
 LTEA_INLINE vfloat times(vfloat x, ltea_cf32 factor)
 {
@@ -60,28 +64,30 @@ LTEA_INLINE vfloat times(vfloat x, ltea_cf32 factor)
 
 static void rotate(const ltea_cf32 *x, ltea_cf32 factor, ltea_cf32 *out, size_t n)
 {
-    FOR_EACH_ELEMENT(times(vf_load(x + i), factor), cf_mul(x[i], factor))
+    FOR_EACH_ELEMENT(times(vf_load(x + i), factor), cf_mul(x[i], factor));
 }
 
 static void accumulate(const ltea_cf32 *x, ltea_cf32 factor, ltea_cf32 *out, size_t n)
 {
     FOR_EACH_ELEMENT(vf_load(out + i) + times(vf_load(x + i), factor),
-                     cf_add(out[i], cf_mul(x[i], factor)))
+                     cf_add(out[i], cf_mul(x[i], factor)));
 }
 
 static void multiply(const ltea_cf32 *x, const ltea_cf32 *y, ltea_cf32 *out, size_t n)
 {
-    FOR_EACH_ELEMENT(vc_mul(vf_load(x + i), vf_load(y + i)), cf_mul(x[i], y[i]))
+    FOR_EACH_ELEMENT(vc_mul(vf_load(x + i), vf_load(y + i)), cf_mul(x[i], y[i]));
 }
 
 static void multiply_conj(const ltea_cf32 *x, const ltea_cf32 *y, ltea_cf32 *out, size_t n)
 {
-    FOR_EACH_ELEMENT(vc_mul_conj(vf_load(x + i), vf_load(y + i)), cf_mul_conj(x[i], y[i]))
+    FOR_EACH_ELEMENT(vc_mul_conj(vf_load(x + i), vf_load(y + i)), cf_mul_conj(x[i], y[i]));
 }
 
-static void multiply_add(const ltea_cf32 *x, const ltea_cf32 *y, ltea_cf32 *out, size_t n){
+static void multiply_add(const ltea_cf32 *x, const ltea_cf32 *y, ltea_cf32 *out, size_t n)
+{
     FOR_EACH_ELEMENT(vf_load(out + i) + vc_mul(vf_load(x + i), vf_load(y + i)),
-                     cf_add(out[i], cf_mul(x[i], y[i])))}
+                     cf_add(out[i], cf_mul(x[i], y[i])));
+}
 
 /* Real and imaginary weights are summed apart, which leaves one shuffle per vector. */
 LTEA_INLINE void sum_vectors(const ltea_cf32 *x, const ptrdiff_t *offsets, const ltea_cf32 *weights,

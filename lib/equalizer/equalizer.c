@@ -2,6 +2,8 @@
 #include "core/mmse.h"
 #include "core/structs.h"
 
+#include <lteaphy/equalizer.h>
+
 #include <float.h>
 
 enum {
@@ -20,7 +22,7 @@ ltea_status ltea_equalizer_config_init(ltea_equalizer_config *config, size_t siz
     return LTEA_STRUCT_INIT(config, size, defaults);
 }
 
-static size_t count_variances(const ltea_equalizer_config *shape)
+static size_t count_variances(const mmse_shape *shape)
 {
     return shape->n_layers * (shape->waveform == LTEA_WAVEFORM_OFDM ? shape->n_subcarriers : 1);
 }
@@ -36,7 +38,12 @@ static ltea_status pose(const ltea_equalizer_config *config, const ltea_cf32 *ch
     LTEA_REQUIRE_RANGE(shape.n_subcarriers, 1, MAX_WIDTH);
     LTEA_REQUIRE_RANGE(shape.noise_variance, 0, 1e32);
     LTEA_REQUIRE_SIGNAL(channel, n_channel, shape.n_rx * shape.n_layers * shape.n_subcarriers);
-    *problem = (mmse_problem){.shape = shape, .channel = channel};
+    static const mmse_filter filters[] = {[LTEA_EQUALIZATION_MMSE] = FILTER_MMSE,
+                                          [LTEA_EQUALIZATION_ZF] = FILTER_ZF,
+                                          [LTEA_EQUALIZATION_MRC] = FILTER_MRC};
+    *problem = (mmse_problem){.shape = {filters[shape.method], shape.waveform, shape.n_rx,
+                                        shape.n_layers, shape.n_subcarriers, shape.noise_variance},
+                              .channel = channel};
     return LTEA_OK;
 }
 
@@ -44,7 +51,7 @@ static ltea_status solve(mmse_problem *problem, const ltea_cf32 *received, size_
                          ltea_cf32 *estimates, size_t n_estimates, float *variances,
                          size_t n_variances)
 {
-    const ltea_equalizer_config *const shape = &problem->shape;
+    const mmse_shape *const shape = &problem->shape;
     LTEA_REQUIRE_SIGNAL(received, n_received, shape->n_rx * shape->n_subcarriers);
     LTEA_REQUIRE_OUTPUT(estimates, n_estimates, shape->n_layers * shape->n_subcarriers);
     LTEA_REQUIRE_OUTPUT(variances, n_variances, count_variances(shape));

@@ -16,16 +16,6 @@ typedef struct statistics {
     vfloat own_energy, other_energy;
 } statistics;
 
-LTEA_INLINE vsplit load_some(const ltea_cf32 *from, size_t count, float factor)
-{
-    if (count == SIMD_FLOATS) {
-        return vs_scale(vs_load(from), vf_splat(factor));
-    }
-    ltea_cf32 padded[SIMD_FLOATS] = {0};
-    memcpy(padded, from, count * sizeof *from);
-    return vs_scale(vs_load(padded), vf_splat(factor));
-}
-
 static statistics match(const pair_problem *problem, size_t first, size_t count)
 {
     const ltea_stream_pair *const pair = &problem->pair;
@@ -33,9 +23,11 @@ static statistics match(const pair_problem *problem, size_t first, size_t count)
     const float other_unit = pair->interferer_absent ? 0 : qam_unit(pair->interferer / 2);
     statistics sums = {0};
     for (size_t rx = 0; rx < pair->n_rx; rx++) {
-        const vsplit y = load_some(problem->received + rx * problem->n_symbols + first, count, 1);
-        const vsplit own = load_some(pair_channel(problem, rx, 0) + first, count, own_unit);
-        const vsplit other = load_some(pair_channel(problem, rx, 1) + first, count, other_unit);
+        const vsplit y = vs_load_some(problem->received + rx * problem->n_symbols + first, count);
+        const vsplit own =
+            vs_scale(vs_load_some(pair_channel(problem, rx, 0) + first, count), vf_splat(own_unit));
+        const vsplit other = vs_scale(vs_load_some(pair_channel(problem, rx, 1) + first, count),
+                                      vf_splat(other_unit));
         sums.own = vs_add_product(sums.own, vs_conj(own), y);
         sums.other = vs_add_product(sums.other, vs_conj(other), y);
         sums.cross = vs_add_product(sums.cross, vs_conj(other), own);

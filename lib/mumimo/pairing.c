@@ -1,5 +1,4 @@
 /* Precoder feedback, and the geometric pairing of users. */
-#include "core/carrier.h"
 #include "core/scalar.h"
 #include "core/structs.h"
 
@@ -157,18 +156,5 @@ ltea_status ltea_mumimo_pair(const ltea_mumimo_config *config, const ltea_cf32 *
         precoders[column] = cf_scale(chosen.weights[0], (float)M_SQRT1_2);
         precoders[2 + column] = cf_scale(chosen.weights[1], (float)M_SQRT1_2);
     }
-    return LTEA_OK;
-}
-
-ltea_status ltea_equal_gain_bound(ltea_modulation modulation, double snr, unsigned free_distance,
-                                  double *bound)
-{
-    LTEA_REQUIRE_RANGE(modulation, LTEA_QPSK, LTEA_256QAM);
-    LTEA_TRY(ltea_check_modulation(modulation));
-    LTEA_REQUIRE_RANGE(snr, 0, 1e30);
-    LTEA_REQUIRE_RANGE(free_distance, 1, 1000);
-    LTEA_REQUIRE_POINTER(bound);
-    const double margin = 6 * snr / (double)((1U << modulation) - 1);
-    *bound = pow(48 / LTEA_MAX(margin * margin, 48), free_distance) / 2;
     return LTEA_OK;
 }

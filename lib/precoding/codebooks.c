@@ -44,7 +44,8 @@ static const char *const friendly_3[] = {
     "++0 J0+ Jj0 J0-", "++0 J0+ jJ0 j0+", "++0 +0+ +0- jJ0", "++0 +0+ -0+ Jj0", "++0 -0+ +0+ Jj0",
     "++0 -0+ -0- jJ0", "++0 +-0 j0+ +0j", "++0 -+0 J0+ +0J", "++0 Jj0 -0+ -0-", "++0 jJ0 +0+ -0+"};
 
-/* Table 6.3.4.2.3-2: the phases of u in units of pi / 4, and the columns of I - u u^H / 2 by rank.
+/*
+ * Table 6.3.4.2.3-2: the phases of u in units of pi / 4, and the columns of I - u u^H / 2 by rank.
  */
 static const struct {
     uint8_t phases[4];

@@ -36,7 +36,8 @@ static size_t choose_delay(const ltea_pucch_receiver *self)
     return best;
 }
 
-/* Other users' pilots are orthogonal to ours only at zero delay. They lie at least 2 shifts away.
+/*
+ * Other users' pilots are orthogonal to ours only at zero delay. They lie at least 2 shifts away.
  */
 static void remove_other_pilots(ltea_pucch_receiver *self, const float *others)
 {

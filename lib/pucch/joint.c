@@ -100,7 +100,8 @@ uint32_t ltea_pucch_detect_jointly(ltea_pucch_receiver *self)
     }
     const unsigned n_low = plan->n_low_bits;
     uint32_t message = search(self, &form, (search_range){0, n_low, 0, 0});
-    /* Format 3's two code words are too many to search together, so each helps the other in turn.
+    /*
+     * Format 3's two code words are too many to search together, so each helps the other in turn.
      */
     for (int round = 0; n_low < plan->n_bits && round < 2; round++) {
         message = search(self, &form, (search_range){n_low, plan->n_bits - n_low, ~0U, message});

@@ -158,7 +158,8 @@ static void linear_llr(const ltea_pucch_receiver *self, const evidence *rows, si
     }
 }
 
-/* (17) and (27). Bits 0 and 1 of a label negate the first slot's terms, bits 2 and 3 the second's.
+/*
+ * (17) and (27). Bits 0 and 1 of a label negate the first slot's terms, bits 2 and 3 the second's.
  */
 static void pair_llr(const ltea_pucch_receiver *self, subframe_evidence all, size_t row,
                      float *table, float llr[LTEA_SLOTS][MAX_ROWS][2])

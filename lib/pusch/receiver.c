@@ -1,6 +1,7 @@
 /* The PUSCH receive chain. */
 #include "pusch/receiver.h"
 
+#include "coding/harq.h"
 #include "core/memory.h"
 #include "core/scalar.h"
 #include "core/structs.h"

@@ -116,7 +116,8 @@ ltea_status ltea_pusch_synchronise(ltea_pusch_receiver *self, reception *subfram
     if (subframe->plan.hopping) {
         LTEA_TRY(offset_from_prefixes(self, subframe, samples, n_samples, &offset_hz));
     }
-    /* With hopping the estimator cannot follow the rotation either: 2 symbols' worth, on average.
+    /*
+     * With hopping the estimator cannot follow the rotation either: 2 symbols' worth, on average.
      */
     const double drift =
         subframe->plan.hopping ? 2 * M_PI * offset_hz * LTEA_SLOT_SECONDS * 2 / 7 : 0;

@@ -1,4 +1,5 @@
-/* 1200 symbols of 64QAM under an interferer, on two antennas: the aware demapper, and brute force.
+/*
+ * 1200 symbols of 64QAM under an interferer, on two antennas: the aware demapper, and brute force.
  */
 #include "bench/bench.h"
 

@@ -1,4 +1,5 @@
 #include "coding/crc.h"
+#include "coding/harq.h"
 #include "support/test.h"
 
 typedef struct coder {

@@ -98,29 +98,24 @@ TEST(decompositions_rebuild_their_matrix)
         gram[at] += conj(tall[at % ORDER * ROWS + i % ROWS]) * tall[at / ORDER * ROWS + i % ROWS];
     }
     double complex eigenvectors[ORDER * ORDER];
-    double complex lower[ORDER * ORDER];
     double complex right[ORDER * ORDER];
     double eigenvalues[ORDER];
     double singular[ORDER];
     OK(ltea_eigen(ORDER, memcpy(eigenvectors, gram, sizeof gram), eigenvalues));
-    OK(ltea_cholesky(ORDER, memcpy(lower, gram, sizeof gram)));
     OK(ltea_svd(ROWS, ORDER, tall, singular, right));
     EXPECT(eigenvalues[0] > eigenvalues[1] && eigenvalues[1] > eigenvalues[2]);
     for (size_t at = 0; at < COUNT(gram); at++) {
-        double complex sums[3] = {0, 0, 0};
+        double complex sums[2] = {0, 0};
         for (size_t k = 0; k < ORDER; k++) {
             const size_t row = k * ORDER + at % ORDER;
             const size_t column = k * ORDER + at / ORDER;
             sums[0] += eigenvectors[row] * eigenvalues[k] * conj(eigenvectors[column]);
-            sums[1] += lower[row] * conj(lower[column]);
-            sums[2] += right[row] * singular[k] * singular[k] * conj(right[column]);
+            sums[1] += right[row] * singular[k] * singular[k] * conj(right[column]);
         }
-        for (size_t i = 0; i < 3; i++) {
+        for (size_t i = 0; i < 2; i++) {
             EXPECT_NEAR(sums[i], gram[at], 1e-10);
         }
     }
-    gram[0] = -1;
-    REFUSED(ltea_cholesky(ORDER, gram), "positive definite");
     gram[0] = NAN;
     REFUSED(ltea_eigen(ORDER, gram, eigenvalues), "not finite");
 }

@@ -12,7 +12,8 @@ typedef struct errors {
     double complex covariance; /* Between the two antennas, in the first resource block. */
 } errors;
 
-/* Typical Urban. The errors are per layer. `common` is the power of noise that both antennas share.
+/*
+ * Typical Urban. The errors are per layer. `common` is the power of noise that both antennas share.
  */
 static errors run(ltea_estimation method, unsigned n_layers, unsigned n_prb, float noise_variance,
                   float common)

@@ -2,7 +2,8 @@
 #include "core/memory.h"
 #include "core/structs.h"
 
-#include <lteaphy/adaptation.h>
+#include <lteaphy/harq.h>
+#include <lteaphy/numerology.h>
 
 enum {
     MAX_PROCESSES = 16,

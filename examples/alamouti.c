@@ -46,9 +46,11 @@ int main(void)
     }
 
     ltea_diversity_decoder *decoder = NULL;
-    check(ltea_diversity_decoder_create(WIDTH, 1, &decoder));
+    ltea_diversity_decoder_config capacity;
+    check(ltea_diversity_decoder_config_init(&capacity, sizeof capacity));
+    check(ltea_diversity_decoder_create(&capacity, &decoder));
     check(ltea_diversity_decode(decoder, &code, received, N_VALUES, channel, 2 * N_VALUES, symbols,
-                                variances, N_VALUES));
+                                N_VALUES, variances, N_VALUES));
     check(ltea_demap_hard(LTEA_QPSK, symbols, N_VALUES, decided, N_BITS));
     unsigned n_wrong = 0;
     for (size_t i = 0; i < N_BITS; i++) {

@@ -37,7 +37,7 @@ int main(void)
         unsigned rank = 0;
         double capacity = 0;
         config.noise_variance = powf(10, (float)-snr_db / 10);
-        check(ltea_rank_select(&config, channel, N_GAINS, LTEA_CODEBOOK_REL10, &index, 1, &rank));
+        check(ltea_rank_select(&config, LTEA_CODEBOOK_REL10, channel, N_GAINS, &index, 1, &rank));
         check(ltea_mimo_capacity(&config, true, channel, N_GAINS, &capacity));
         printf("%3d dB: rank %u, precoder %2u; the capacity is %.1f bits\n", snr_db, rank, index,
                capacity);

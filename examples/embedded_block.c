@@ -42,7 +42,8 @@ int main(void)
 
     check(ltea_erb_estimate(erb, units, N_UNITS, &channel, 1));
     check(ltea_erb_estimate_noise(erb, LTEA_QPSK, units, N_UNITS, &noise_variance));
-    check(ltea_erb_detect(erb, units, N_UNITS, noise_variance, symbols, variances, N_SYMBOLS));
+    check(ltea_erb_detect(erb, units, N_UNITS, noise_variance, symbols, N_SYMBOLS, variances,
+                          N_SYMBOLS));
     check(ltea_demap_hard(LTEA_QPSK, symbols, N_SYMBOLS, decided, N_BITS));
     printf("The channel 0.7j is estimated as %.2f%+.2fj, and the noise 0.01 as %.3f\n",
            (double)channel.re, (double)channel.im, (double)noise_variance);

@@ -55,7 +55,7 @@ int main(void)
     check(ltea_pusch_transmit(transmitter, &grant, payload, n_bytes, sent, N_SAMPLES));
     check(ltea_channel_apply(channel, powf(10, -snr_db / 10), sent, N_SAMPLES, received,
                              N_RX * N_SAMPLES));
-    check(ltea_pusch_receive(receiver, &grant, received, N_RX * N_SAMPLES, NULL, decoded,
+    check(ltea_pusch_receive(receiver, &grant, received, N_RX * N_SAMPLES, NULL, 0, decoded,
                              sizeof decoded, &result));
     printf("CRC %s at %.1f dB: \"%s\"\n", result.crc_ok[0] ? "passed" : "failed", result.snr_db,
            (const char *)decoded);

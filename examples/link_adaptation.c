@@ -33,7 +33,6 @@ static size_t adapt(const float *sinr, unsigned n_prb)
     check(ltea_mcs_set_add_family(set, LTEA_MCS_FAMILY_64QAM, n_prb, 1, 12));
     check(ltea_adaptation_config_init(&config, sizeof config));
     check(ltea_mcs_init(&mcs, sizeof mcs));
-    config.dft_size = n_prb;
     check(ltea_mcs_select(set, &config, sinr, n_prb, &index));
     check(ltea_mcs_predict(set, index, &config, sinr, n_prb, &bler));
     check(ltea_mcs_set_get(set, index, &mcs));
@@ -66,7 +65,7 @@ int main(void)
                 first = end;
             }
         }
-        check(ltea_fair_update(served, averages, N_USERS, 10));
+        check(ltea_fair_update(10, served, N_USERS, averages, N_USERS));
         putchar('\n');
     }
     ltea_random_destroy(random);

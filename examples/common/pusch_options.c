@@ -237,7 +237,7 @@ void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pus
         config->estimation = (ltea_estimation)option_choice(line, "--estimator", 0);
     }
     config->demapper = (ltea_demapper)option_choice(line, "--demapper", 0);
-    config->decoder = (ltea_turbo_algorithm)option_choice(line, "--decoder", 0);
+    config->turbo_algorithm = (ltea_turbo_algorithm)option_choice(line, "--decoder", 0);
     config->max_iterations = option_unsigned(line, "--iterations", 1, 32, config->max_iterations);
 }
 

@@ -51,7 +51,7 @@ static int receive(command_line *line)
     check(ltea_pusch_result_init(&result, sizeof result));
     check(ltea_pusch_receiver_create(&link.config, &receiver));
     check(ltea_pusch_receive(receiver, &link.grant, samples, link.config.n_rx * link.n_samples,
-                             NULL, link.payload, link.n_bytes, &result));
+                             NULL, 0, link.payload, link.n_bytes, &result));
     const bool good = result.crc_ok[0] && result.crc_ok[ltea_pusch_codewords(&link.grant) - 1];
     if (good) {
         print_payload(&link);

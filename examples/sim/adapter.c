@@ -78,7 +78,7 @@ adapter adapter_create(const adapter_settings *settings, exchange *link)
         check(ltea_mcs_init(&mcs, sizeof mcs));
         mcs.modulation = grant->modulation[i];
         mcs.n_bits = grant->n_bits[i];
-        mcs.n_symbols = width_of(grant) * n_symbols * layers_of(grant, i);
+        mcs.n_elements = width_of(grant) * n_symbols * layers_of(grant, i);
         check(ltea_mcs_set_add(self.sets[0], &mcs));
     }
     self.layers = allocate(LTEA_MAX_LAYERS * width_of(grant), sizeof(float));
@@ -138,10 +138,8 @@ static outlook look_ahead(adapter *self, size_t index, size_t n_snapshots)
     view.config.n_snapshots = n_snapshots;
     view.config.target = self->settings->loop.target;
     view.config.offset_db = loop_of(self, index)->offset_db;
-    if (grant->waveform == LTEA_WAVEFORM_SCFDM) {
-        view.config.dft_size =
-            width_of(grant) / (grant->diversity == LTEA_DIVERSITY_FS_STC ? 2 : 1);
-    }
+    view.config.waveform = grant->waveform;
+    view.config.dft_size = width_of(grant) / (grant->diversity == LTEA_DIVERSITY_FS_STC ? 2 : 1);
     if (self->link->settings->mixing != LTEA_MIXING_NONE) {
         return view;
     }

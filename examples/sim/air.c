@@ -21,7 +21,7 @@ void read_air(command_line *line, ltea_pusch_config *config, bool perfect_csi,
     settings->other = settings->own;
     settings->other.channel.n_tx = 1;
     config->n_rx = settings->own.channel.n_rx;
-    read_antennas(line, &settings->own.channel, settings->correlation);
+    read_antennas(line, &settings->own.channel, &settings->antennas);
     settings->evm = option_number(line, "--evm", 0, 100, 0) / 100;
     settings->has_partner = option_unsigned(line, "--users", 1, 2, 1) == 2;
     settings->has_interferer = option_given(line, "--interferer");
@@ -32,7 +32,9 @@ void read_air(command_line *line, ltea_pusch_config *config, bool perfect_csi,
         }
         settings->other = settings->own;
     }
-    settings->other.channel.tx_gain_db[0] = option_number(line, "--interferer", -60, 60, 0);
+    settings->other_gain_db = option_number(line, "--interferer", -60, 60, 0);
+    settings->other.channel.tx_gains_db = &settings->other_gain_db;
+    settings->other.channel.n_tx_gains = 1;
     settings->rejection = (rejection)option_choice(line, "--rejection", NO_REJECTION);
     config->reject_interference = settings->rejection == ESTIMATED_REJECTION;
     if (config->reject_interference &&
@@ -134,14 +136,15 @@ static ltea_cf32 correlate_block(const ltea_numerology *carrier, const ltea_pusc
     return mean;
 }
 
-void air_reveal_interference(air *self, const struct drop *drop, ltea_pusch_grant *grant)
+void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_grant *grant,
+                             ltea_pusch_knowledge *known)
 {
     const ltea_numerology *const carrier = &self->other.carrier;
     const size_t n_rx = self->settings->own.channel.n_rx;
     propagation_reveal(&self->other);
-    grant->covariances = self->covariances;
-    grant->n_covariances = grant->n_prb * n_rx * n_rx;
-    for (size_t i = 0; i < grant->n_covariances; i++) {
+    known->covariances = self->covariances;
+    known->n_covariances = grant->n_prb * n_rx * n_rx;
+    for (size_t i = 0; i < known->n_covariances; i++) {
         const size_t row = i / n_rx % n_rx;
         const size_t column = i % n_rx;
         self->covariances[i] = correlate_block(carrier, grant, i / n_rx / n_rx,

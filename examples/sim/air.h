@@ -19,7 +19,8 @@ typedef enum rejection {
 
 typedef struct air_settings {
     propagation_settings own, other; /* The other is a partner's, or an interferer's. */
-    ltea_cf32 correlation[MAX_CORRELATION_VALUES];
+    antenna_arrays antennas;
+    double other_gain_db;
     double evm;
     bool has_partner, has_interferer;
     rejection rejection;
@@ -46,7 +47,8 @@ void air_pass(air *self, const struct drop *drop, uint32_t subframe, ltea_random
 /* Gives the true responses of the latest subframe. Returns their length. */
 size_t air_reveal(air *self, const ltea_cf32 **responses);
 
-/* Sets the grant's covariances to those of the interferer's true response, plus the noise. */
-void air_reveal_interference(air *self, const struct drop *drop, ltea_pusch_grant *grant);
+/* Sets the known covariances to those of the interferer's true response, plus the noise. */
+void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_grant *grant,
+                             ltea_pusch_knowledge *known);
 
 #endif

@@ -47,7 +47,8 @@ static ltea_status read_model(command_line *line, unsigned model, unsigned n_rx,
         ltea_cf32 tx[LTEA_MAX_TX * LTEA_MAX_TX];
         read_matrix(line, "--rx-correlation", n_rx, rx);
         read_matrix(line, "--tx-correlation", n_tx, tx);
-        return ltea_correlation_kronecker(n_rx, n_tx, rx, tx, correlation, MAX_CORRELATION_VALUES);
+        return ltea_correlation_kronecker(n_rx, n_tx, rx, n_rx * n_rx, tx, n_tx * n_tx, correlation,
+                                          MAX_CORRELATION_VALUES);
     }
     const double rx = option_number(line, "--rx-correlation", 0, 1, 0);
     const double tx = option_number(line, "--tx-correlation", 0, 1, 0);
@@ -60,7 +61,7 @@ static ltea_status read_model(command_line *line, unsigned model, unsigned n_rx,
                                            rx, tx, correlation, MAX_CORRELATION_VALUES);
 }
 
-void read_antennas(command_line *line, ltea_channel_config *channel, ltea_cf32 *correlation)
+void read_antennas(command_line *line, ltea_channel_config *channel, antenna_arrays *arrays)
 {
     const unsigned model = option_choice(line, "--correlation", LTEA_CORRELATION_LOW);
     if (model != LTEA_CORRELATION_LOW) {
@@ -68,13 +69,16 @@ void read_antennas(command_line *line, ltea_channel_config *channel, ltea_cf32 *
             fail("--correlation needs a fading --channel");
         }
         check_for("--correlation",
-                  read_model(line, model, channel->n_rx, channel->n_tx, correlation));
-        channel->correlation = correlation;
+                  read_model(line, model, channel->n_rx, channel->n_tx, arrays->correlation));
+        channel->correlation = arrays->correlation;
+        channel->n_correlation = channel->n_rx * channel->n_tx * channel->n_rx * channel->n_tx;
     }
     const double imbalance_db =
         channel->n_tx > 1 ? option_number(line, "--imbalance", 0, 60, 0) : 0;
     const double mean_db = 10 * log10((1 + pow(10, -imbalance_db / 10)) / 2);
     for (size_t tx = 0; tx < channel->n_tx; tx++) {
-        channel->tx_gain_db[tx] = -(double)(tx % 2) * imbalance_db - mean_db;
+        arrays->tx_gains_db[tx] = -(double)(tx % 2) * imbalance_db - mean_db;
     }
+    channel->tx_gains_db = arrays->tx_gains_db;
+    channel->n_tx_gains = channel->n_tx;
 }

@@ -10,7 +10,12 @@ enum {
     MAX_CORRELATION_VALUES = LTEA_MAX_RX * LTEA_MAX_TX * LTEA_MAX_RX * LTEA_MAX_TX
 };
 
-/* Reads after the channel, which it leaves pointing at `correlation`. */
-void read_antennas(command_line *line, ltea_channel_config *channel, ltea_cf32 *correlation);
+typedef struct antenna_arrays {
+    ltea_cf32 correlation[MAX_CORRELATION_VALUES];
+    double tx_gains_db[LTEA_MAX_TX];
+} antenna_arrays;
+
+/* Reads after the channel, which it leaves pointing into `arrays`. */
+void read_antennas(command_line *line, ltea_channel_config *channel, antenna_arrays *arrays);
 
 #endif

@@ -99,8 +99,8 @@ static void run_subframe(cell *self, uint32_t subframe)
         self->served[user] = rate_of(self, snr, n_owned, (double)n_owned);
     }
     /* Until a window has passed, the average is a plain mean. */
-    check(ltea_fair_update(self->served, self->averages, self->n_users,
-                           fmin(self->window, subframe + 1)));
+    check(ltea_fair_update(fmin(self->window, subframe + 1), self->served, self->n_users,
+                           self->averages, self->n_users));
 }
 
 /* Adds the drop's spectral efficiency and Jain's fairness index. A first quarter is not counted. */
@@ -137,7 +137,8 @@ static void read_cell(command_line *line, cell *self)
     check_for("--channel",
               ltea_profile_lookup(option_text(line, "--channel", "scmd"), &self->fading.profile));
     if (self->fading.profile != LTEA_PROFILE_AWGN) {
-        self->fading.doppler_hz = ltea_doppler_hz(option_number(line, "--speed", 0, 1000, 3), 2e9);
+        check(ltea_doppler_hz(option_number(line, "--speed", 0, 1000, 3), 2e9,
+                              &self->fading.doppler_hz));
     }
     self->radius_m = option_number(line, "--radius", MIN_DISTANCE_M, 1e5, 250);
     self->shadowing_db = option_number(line, "--shadowing", 0, 20, 8);

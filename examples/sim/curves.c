@@ -113,7 +113,8 @@ static double fit_beta(bench *self, unsigned n_trials, double awgn_db)
         double mean_db = 0;
         for (unsigned trial = 0; trial < n_trials; trial++) {
             double snr = 0;
-            check(ltea_effective_snr(self->gains[trial], FADED_WIDTH, 0, exp(log_beta), &snr));
+            check(ltea_effective_snr(LTEA_WAVEFORM_OFDM, 0, exp(log_beta), self->gains[trial],
+                                     FADED_WIDTH, &snr));
             mean_db += 10 * log10(snr) / n_trials;
         }
         log_beta += ldexp(mean_db > awgn_db ? -3 : 3, -halvings);

@@ -28,6 +28,7 @@ typedef struct study {
     unsigned antennas;
     unsigned n_random_clusters;
     ltea_ofdm_config modem;
+    int centres[LTEA_MAX_CARRIERS];
     ltea_numerology carrier; /* Before oversampling. */
     ltea_random *random;
     ltea_envelope *envelopes[LTEA_MAX_TX];
@@ -163,8 +164,9 @@ static void read_carriers(command_line *line, study *self)
     modem->n_carriers = option_unsigned(line, "--carriers", 1, LTEA_MAX_CARRIERS, 1);
     const int half_spacing = (int)self->carrier.n_subcarriers * 11 / 20;
     for (int i = 0; i < (int)modem->n_carriers; i++) {
-        modem->centres[i] = (2 * i + 1 - (int)modem->n_carriers) * half_spacing;
+        self->centres[i] = (2 * i + 1 - (int)modem->n_carriers) * half_spacing;
     }
+    modem->centres = self->centres;
     while (modem->oversampling * self->carrier.fft_size <
            1.7 * (self->carrier.n_subcarriers - 2.0 * modem->centres[0])) {
         modem->oversampling++;

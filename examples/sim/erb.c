@@ -148,14 +148,14 @@ static double detect_block(worker *self, size_t index, float noise_variance)
     float *const variances = self->variances + index * n_symbols;
     if (self->settings->perfect_csi) {
         check(ltea_erb_detect_known_channel(self->erb, received, self->n_received, truth,
-                                            self->n_truth, noise_variance, estimates, variances,
-                                            n_symbols));
+                                            self->n_truth, noise_variance, estimates, n_symbols,
+                                            variances, n_symbols));
         return 0;
     }
     ltea_cf32 channel[LTEA_MAX_RX * LTEA_MAX_TX];
     double error = 0;
     check(ltea_erb_detect(self->erb, received, self->n_received, noise_variance, estimates,
-                          variances, n_symbols));
+                          n_symbols, variances, n_symbols));
     check(ltea_erb_estimate(self->erb, received, self->n_received, channel, COUNT(channel)));
     for (size_t i = 0; i < self->n_truth; i++) {
         const ltea_cf32 estimate = channel[i / self->settings->config.n_units];
@@ -214,7 +214,7 @@ static void read_mapping(command_line *line, settings *wanted)
         config->n_streams = option_unsigned(line, "--streams", 1, LTEA_MAX_LAYERS, 2);
     } else if (scheme >= COOPERATION_PRECODED) {
         config->precoder = cooperation;
-        config->n_tx = 4;
+        config->n_precoder = COUNT(cooperation);
         config->raw_channel = scheme == COOPERATION_RAW;
     }
     const unsigned least_rx = config->scheme == LTEA_ERB_MULTIPLEXING ? config->n_streams

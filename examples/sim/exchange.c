@@ -135,9 +135,9 @@ static void transmit_partner(carrier_link *link, const block *sent, ltea_pusch_g
     grant->partner = &link->partner;
 }
 
-/* Turns a carrier that was sent into one to receive. */
+/* Takes a carrier that was sent to its receiver. */
 static void pass_carrier(exchange *self, const struct drop *drop, size_t index, const block *blocks,
-                         ltea_component_carrier *part)
+                         ltea_carrier_reception *part)
 {
     const exchange_settings *const settings = self->settings;
     carrier_link *const link = &self->carriers[index];
@@ -146,54 +146,64 @@ static void pass_carrier(exchange *self, const struct drop *drop, size_t index, 
         transmit_partner(link, &blocks[settings->n_carriers + index], grant);
     }
     air_pass(&link->air, drop, self->now, self->random);
+    check(ltea_pusch_knowledge_init(&link->known, sizeof link->known));
     if (settings->air.rejection == KNOWN_REJECTION) {
-        air_reveal_interference(&link->air, drop, grant);
+        air_reveal_interference(&link->air, drop, grant, &link->known);
     }
     if (settings->perfect_csi) {
-        part->n_response = air_reveal(&link->air, &part->response);
-        part->noise_variance = drop->noise_variance;
+        link->known.n_response = air_reveal(&link->air, &link->known.response);
+        link->known.noise_variance = drop->noise_variance;
     }
     for (size_t i = 0; i < ltea_pusch_codewords(grant); i++) {
         link->harq[i] = blocks[i * settings->n_carriers + index].buffer;
     }
+    check(ltea_carrier_reception_init(part, sizeof *part));
     part->receiver = link->receiver;
+    part->grant = grant;
+    part->knowledge = &link->known;
     part->payload = link->decoded;
     part->n_bytes = LTEA_MAX_CODEWORDS * most_payload_bytes(settings);
     part->grid = link->air.own.grid;
     part->n_grid = link->air.own.n_grid;
     part->harq = link->harq[0] != NULL ? link->harq : NULL;
+    part->n_harq = part->harq != NULL ? COUNT(link->harq) : 0;
     part->result = &link->result;
 }
 
-static void receive(exchange *self, const ltea_component_carrier *const *parts)
+static void receive(exchange *self, const ltea_carrier_reception *const *parts)
 {
     const exchange_settings *const settings = self->settings;
     const bool synchronises = settings->air.own.on_samples && !settings->perfect_csi &&
+                              settings->air.rejection != KNOWN_REJECTION &&
                               settings->mixing == LTEA_MIXING_NONE;
     for (size_t i = 0; i < settings->n_carriers; i++) {
-        const ltea_component_carrier *const part = parts[i];
+        const ltea_carrier_reception *const part = parts[i];
         propagation *const link = &self->carriers[i].air.own;
         if (synchronises) {
             check(ltea_pusch_receive(part->receiver, part->grant, link->samples, link->n_samples,
-                                     part->harq, part->payload, part->n_bytes, part->result));
+                                     part->harq, part->n_harq, part->payload, part->n_bytes,
+                                     part->result));
         } else {
             propagation_demodulate(link);
         }
     }
     if (!synchronises) {
-        check(ltea_aggregate_receive(parts, settings->n_carriers, settings->mixing));
+        check(ltea_aggregate_receive(settings->mixing, parts, settings->n_carriers));
     }
 }
 
 void exchange_run(exchange *self, const struct drop *drop, block *blocks)
 {
     const size_t n_carriers = self->settings->n_carriers;
-    ltea_component_carrier parts[LTEA_MAX_CARRIERS];
-    const ltea_component_carrier *const list[LTEA_MAX_CARRIERS] = {parts, parts + 1, parts + 2,
-                                                                   parts + 3, parts + 4};
+    ltea_carrier_transmission parts[LTEA_MAX_CARRIERS];
+    ltea_carrier_reception ends[LTEA_MAX_CARRIERS];
+    const ltea_carrier_transmission *list[LTEA_MAX_CARRIERS] = {NULL};
+    const ltea_carrier_reception *end_list[LTEA_MAX_CARRIERS] = {NULL};
     for (size_t i = 0; i < n_carriers; i++) {
         const carrier_link *const link = &self->carriers[i];
-        check(ltea_component_carrier_init(&parts[i], sizeof parts[i]));
+        list[i] = &parts[i];
+        end_list[i] = &ends[i];
+        check(ltea_carrier_transmission_init(&parts[i], sizeof parts[i]));
         parts[i].transmitter = link->transmitter;
         parts[i].grant = &self->grants[i];
         parts[i].payload = link->sent;
@@ -201,14 +211,14 @@ void exchange_run(exchange *self, const struct drop *drop, block *blocks)
         parts[i].grid = link->air.own.sent_grid;
         parts[i].n_grid = link->air.own.n_sent_grid;
     }
-    check(ltea_aggregate_transmit(list, n_carriers, self->settings->mixing));
+    check(ltea_aggregate_transmit(self->settings->mixing, list, n_carriers));
     for (size_t i = 0; i < n_carriers; i++) {
-        pass_carrier(self, drop, i, blocks, &parts[i]);
+        pass_carrier(self, drop, i, blocks, &ends[i]);
     }
     if (self->settings->feedback.blind) {
         feedback_update(&self->loops[1], drop, self->now, self->grants);
     }
-    receive(self, list);
+    receive(self, end_list);
     for (size_t i = 0; i < n_carriers; i++) {
         const uint8_t *decoded = self->carriers[i].decoded;
         for (size_t word = 0; word < ltea_pusch_codewords(self->grants); word++) {

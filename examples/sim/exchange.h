@@ -40,6 +40,7 @@ typedef struct carrier_link {
     ltea_pusch_receiver *receiver;
     air air;
     ltea_pusch_grant partner;
+    ltea_pusch_knowledge known;
     ltea_harq_buffer *harq[LTEA_MAX_CODEWORDS];
     uint8_t *sent, *decoded;
     ltea_pusch_result result;

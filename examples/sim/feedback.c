@@ -2,6 +2,7 @@
 
 #include "common/pusch_options.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -122,12 +123,11 @@ static float sound_channel(feedback *self, size_t carrier, const struct drop *dr
     propagation *const link = &self->sounding[carrier];
     ltea_pusch_result result;
     check(ltea_pusch_result_init(&result, sizeof result));
-    check(
-        ltea_pusch_transmit_sounding(self->transmitter, grant, link->sent_grid, link->n_sent_grid));
+    check(ltea_pusch_transmit_pilots(self->transmitter, grant, link->sent_grid, link->n_sent_grid));
     propagate(link, drop->noise_variance);
     propagation_demodulate(link);
-    check(ltea_pusch_receive_sounding(self->receiver, grant, link->grid, link->n_grid,
-                                      self->channels[carrier], self->n_channel, &result));
+    check(ltea_pusch_receive_pilots(self->receiver, grant, link->grid, link->n_grid,
+                                    self->channels[carrier], self->n_channel, &result));
     return (float)result.noise_variance;
 }
 
@@ -154,8 +154,9 @@ static void measure(feedback *self, const struct drop *drop, uint32_t subframe,
     }
     if (!self->at_receiver && settings->calibration_db + settings->calibration_degrees > 0) {
         check(ltea_add_calibration_error(self->random, shape->n_rx, shape->n_tx,
-                                         settings->calibration_db, settings->calibration_degrees,
-                                         self->joined, n_carriers * self->n_channel));
+                                         settings->calibration_db,
+                                         settings->calibration_degrees / 180 * M_PI, self->joined,
+                                         n_carriers * self->n_channel));
     }
 }
 
@@ -165,8 +166,8 @@ static unsigned choose_rank(const feedback *self)
     unsigned indices[LTEA_MAX_CARRIERS * LTEA_MAX_PRB];
     unsigned rank = 0;
     shape.noise_variance *= CODING_GAP;
-    check(ltea_rank_select(&shape, self->joined, self->settings->n_carriers * self->n_channel,
-                           (ltea_codebook)self->settings->precoders.source, indices, COUNT(indices),
+    check(ltea_rank_select(&shape, (ltea_codebook)self->settings->precoders.source, self->joined,
+                           self->settings->n_carriers * self->n_channel, indices, COUNT(indices),
                            &rank));
     return rank;
 }

@@ -31,7 +31,7 @@ enum {
 typedef struct settings {
     mode mode;
     ltea_mumimo_config cell;
-    ltea_mumimo_receiver receiver;
+    ltea_mumimo_detector receiver;
     ltea_demapper demapper;
     ltea_modulation modulations[2];
     bool partner_silent;
@@ -175,9 +175,12 @@ static void combine_alamouti(worker *self, ltea_stream_pair *pair)
     const size_t n = self->settings->n_symbols;
     float *const variances = self->frames[1].llr;
     ltea_diversity_decoder *decoder = NULL;
-    check(ltea_diversity_decoder_create(2, code.n_rx, &decoder));
+    ltea_diversity_decoder_config capacity;
+    check(ltea_diversity_decoder_config_init(&capacity, sizeof capacity));
+    capacity.max_subcarriers = 2;
+    check(ltea_diversity_decoder_create(&capacity, &decoder));
     check(ltea_diversity_decode(decoder, &code, self->received, code.n_rx * n, self->effective[0],
-                                2 * n * code.n_rx, self->sent, variances, n));
+                                2 * n * code.n_rx, self->sent, n, variances, n));
     ltea_diversity_decoder_destroy(decoder);
     for (size_t k = 0; k < n; k++) {
         const float gain = 1 / sqrtf(variances[k]);
@@ -298,7 +301,7 @@ static int run(command_line *line)
     wanted.cell.n_rx = option_unsigned(line, "--rx", least_rx, LTEA_MAX_RX, least_rx);
     wanted.modulations[0] = wanted.modulations[1] =
         read_modulation(line, "--modulation", LTEA_QPSK);
-    wanted.receiver = (ltea_mumimo_receiver)option_choice(line, "--receiver", LTEA_MUMIMO_AWARE);
+    wanted.receiver = (ltea_mumimo_detector)option_choice(line, "--receiver", LTEA_MUMIMO_AWARE);
     wanted.demapper = (ltea_demapper)option_choice(line, "--demapper", 0);
     wanted.slow = option_choice(line, "--fading", 0) == 1;
     wanted.wants_sum_rate = option_switch(line, "--sum-rate");

@@ -36,8 +36,8 @@ static void read_own_paths(command_line *line, ltea_channel_config *channel)
         line->input_hash =
             hash_bytes(powers_db, sizeof powers_db, hash_bytes(delays_ns, sizeof delays_ns, 0));
     } else {
-        check(ltea_profile_paths(channel->profile, delays_ns, powers_db, LTEA_MAX_PATHS,
-                                 &channel->n_paths));
+        check(ltea_profile_paths(channel->profile, delays_ns, LTEA_MAX_PATHS, powers_db,
+                                 LTEA_MAX_PATHS, &channel->n_paths));
     }
     for (size_t path = 0; path < channel->n_paths; path++) {
         delays_ns[path] *= factor;
@@ -78,8 +78,8 @@ static void read_fading(command_line *line, ltea_channel_config *channel)
         options_exclude(line, "--doppler", "--speed");
     }
     if (speed_kmh > 0) {
-        channel->doppler_hz =
-            ltea_doppler_hz(speed_kmh, 1e9 * option_number(line, "--carrier", 0.1, 100, 2));
+        check(ltea_doppler_hz(speed_kmh, 1e9 * option_number(line, "--carrier", 0.1, 100, 2),
+                              &channel->doppler_hz));
     }
     if (channel->doppler_hz > 5000) {
         fail("--speed gives a Doppler shift of %.0f Hz; it must be at most 5000",

@@ -71,6 +71,7 @@ static void *create_worker(const void *given)
         self->users[number].link = propagation_create(&cell->propagation);
         self->users[number].grant = grant_of(cell, number);
         self->users[number].grant.interleaver = cell->interleaves ? self->interleaver : NULL;
+        self->users[number].grant.n_interleaver = LTEA_PUCCH_2_CODED_BITS;
     }
     self->others = allocate(self->users[0].link.n_grid, sizeof *self->others);
     return self;
@@ -250,6 +251,7 @@ static void read_response_error(command_line *line, settings *cell)
         check(ltea_pucch_error_model(cell->independent_error, cell->common_error,
                                      cell->error_covariance, COUNT(cell->error_covariance)));
         config->error_covariance = cell->error_covariance;
+        config->n_error_covariance = WIDTH * WIDTH;
     }
 }
 
@@ -263,6 +265,7 @@ static void read_knowledge(command_line *line, settings *cell)
         check(ltea_channel_covariance(channel, WIDTH, cell->covariance, COUNT(cell->covariance)));
         ltea_channel_destroy(channel);
         config->covariance = cell->covariance;
+        config->n_covariance = WIDTH * WIDTH;
         config->doppler_hz = fmin(cell->propagation.channel.doppler_hz, 1000);
     }
     const unsigned noise = option_choice(line, "--noise", knows_statistics ? 2 : 0);

@@ -29,7 +29,7 @@ enum {
 typedef struct settings {
     exchange_settings link;
     adapter_settings adapter;
-    ltea_harq_config harq;
+    ltea_harq_entity_config harq;
 } settings;
 
 struct process {
@@ -215,10 +215,10 @@ static void fill_columns(const void *given, double snr_db, const struct counts *
 
 static void read_harq(command_line *line, settings *wanted)
 {
-    ltea_harq_config *const harq = &wanted->harq;
+    ltea_harq_entity_config *const harq = &wanted->harq;
     const ltea_pusch_grant *const grant = &wanted->link.grant;
     const unsigned n_carriers = (unsigned)wanted->link.n_carriers;
-    check(ltea_harq_config_init(harq, sizeof *harq));
+    check(ltea_harq_entity_config_init(harq, sizeof *harq));
     harq->max_transmissions = option_unsigned(line, "--harq", 1, 8, 1);
     harq->n_blocks = count_codewords(&wanted->link, grant) * n_carriers;
     if (n_carriers > 1) {

@@ -73,10 +73,10 @@ static void run_drop(void *state, const struct drop *drop, struct counts *counts
     check(ltea_random_bits(self->random, self->bits, n_bits));
     check(ltea_turbo_encode(self->bits, n_bits, self->coded, n_coded));
     if (punctured) {
-        check(ltea_rate_match(self->coded, n_coded, 0, 0, self->matched, n_sent));
+        check(ltea_rate_match(0, 0, self->coded, n_coded, self->matched, n_sent));
         send(self, self->matched, drop->noise_variance);
         memset(self->combined, 0, n_coded * sizeof *self->combined);
-        check(ltea_rate_dematch(self->llr, n_sent, 0, 0, self->combined, n_coded));
+        check(ltea_rate_dematch(0, 0, self->llr, n_sent, self->combined, n_coded));
     } else {
         send(self, self->coded, drop->noise_variance);
     }

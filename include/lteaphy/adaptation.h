@@ -20,15 +20,15 @@ extern "C" {
 /**
  * Gives the SNR of the AWGN channel that is as good as a set of subcarriers.
  *
+ * @param waveform   For SC-FDM, the subcarriers of each DFT first become one value, by (A.3).
+ * @param dft_size   For SC-FDM: how many that are, or 0 if they all share one DFT.
+ * @param beta       The factor of the exponential mean, (A.2), that is taken over what remains.
  * @param sinr       Each subcarrier's, before any despreading.
  * @param n_sinr     Their number.
- * @param dft_size   For SC-FDM: each run of this many first becomes one value, by (A.3). 0 for
- * OFDM.
- * @param beta       The factor of the exponential mean, (A.2), that is taken over what remains.
  * @param effective  Receives the SNR.
  */
-LTEA_API ltea_status ltea_effective_snr(const float *sinr, size_t n_sinr, size_t dft_size,
-                                        double beta, double *effective);
+LTEA_API ltea_status ltea_effective_snr(ltea_waveform waveform, size_t dft_size, double beta,
+                                        const float *sinr, size_t n_sinr, double *effective);
 
 /** The modulation and coding schemes that a link can choose from, with their error rates. */
 typedef struct ltea_mcs_set ltea_mcs_set;
@@ -51,7 +51,7 @@ typedef struct ltea_mcs {
     size_t size;                /**< Set by ltea_mcs_init(). */
     ltea_modulation modulation; /**< QPSK to 256QAM. Default QPSK. */
     size_t n_bits;              /**< The transport block's size. */
-    size_t n_symbols;           /**< The modulated symbols that carry it. */
+    size_t n_elements;          /**< The resource elements that carry it, on all its layers. */
     double beta;                /**< Your own factor for ltea_effective_snr(), or 0 for ours. */
     /**
      * Your own AWGN curve, or NULL for ours: rising SNRs. It is copied, and extended at its ends.
@@ -70,6 +70,9 @@ LTEA_API ltea_status ltea_mcs_set_create(ltea_mcs_set **set);
 /** Frees a set. NULL is fine. */
 LTEA_API void ltea_mcs_set_destroy(ltea_mcs_set *set);
 
+/** Empties a set, to fill it again for another allocation. */
+LTEA_API ltea_status ltea_mcs_set_reset(ltea_mcs_set *set);
+
 /** Adds one scheme. Our curves are those of the default decoder, with a known channel. */
 LTEA_API ltea_status ltea_mcs_set_add(ltea_mcs_set *set, const ltea_mcs *mcs);
 
@@ -86,8 +89,9 @@ LTEA_API ltea_status ltea_mcs_set_get(const ltea_mcs_set *set, size_t index, lte
 
 /** How to read an array of SINRs, `[snapshot][block][subcarrier]`, and what to aim for. */
 typedef struct ltea_adaptation_config {
-    size_t size;     /**< Set by ltea_adaptation_config_init(). */
-    size_t dft_size; /**< As for ltea_effective_snr(). Default 0: OFDM. */
+    size_t size;            /**< Set by ltea_adaptation_config_init(). */
+    ltea_waveform waveform; /**< Default SC-FDM. */
+    size_t dft_size; /**< For SC-FDM: the subcarriers in one DFT. Default 0: a whole block. */
     /**
      * States of the channel to average the error rate over, for long-term adaptation. Default 1.
      */

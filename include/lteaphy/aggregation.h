@@ -19,37 +19,52 @@ typedef enum ltea_mixing {
     LTEA_MIXING_DATA_SYMBOLS = 2  /**< And with each modulated symbol, before the DFT. */
 } ltea_mixing;
 
-/**
- * One carrier's part in a subframe. The members are the arguments of the functions in pusch.h, and
- * start as NULL or 0. Each carrier has its own handles. For mixing, the grants must agree in width,
- * rank, codewords and symbols, and the receivers in how they detect.
- */
-typedef struct ltea_component_carrier {
-    size_t size;                         /**< Set by ltea_component_carrier_init(). */
-    ltea_pusch_transmitter *transmitter; /**< To transmit. */
-    ltea_pusch_receiver *receiver;       /**< To receive. */
-    const ltea_pusch_grant *grant;       /**< This carrier's. */
-    uint8_t *payload;                    /**< Read to transmit, and written to receive. */
+/** One carrier's arguments to ltea_pusch_transmit_grid(). They start as NULL or 0. */
+typedef struct ltea_carrier_transmission {
+    size_t size;                         /**< Set by ltea_carrier_transmission_init(). */
+    ltea_pusch_transmitter *transmitter; /**< This carrier's own. */
+    const ltea_pusch_grant *grant;       /**< What to send, and where. */
+    const uint8_t *payload;              /**< The transport blocks. */
     size_t n_bytes;                      /**< Its length. */
-    ltea_cf32 *grid;                     /**< Written to transmit, and read to receive. */
+    ltea_cf32 *grid;                     /**< Receives `[tx][symbol][subcarrier]`. */
     size_t n_grid;                       /**< Its length. */
-    const ltea_cf32 *response;           /**< The known channel, or NULL to estimate it. */
-    size_t n_response;                   /**< Its length. */
-    float noise_variance;                /**< With a known channel. */
-    ltea_harq_buffer *const *harq;       /**< May be NULL. */
-    ltea_pusch_result *result;           /**< To receive. */
-} ltea_component_carrier;
+} ltea_carrier_transmission;
+
+/** One carrier's arguments to ltea_pusch_receive_grid(). They start as NULL or 0. */
+typedef struct ltea_carrier_reception {
+    size_t size;                           /**< Set by ltea_carrier_reception_init(). */
+    ltea_pusch_receiver *receiver;         /**< This carrier's own. */
+    const ltea_pusch_grant *grant;         /**< As given to the transmitter. */
+    const ltea_cf32 *grid;                 /**< `[rx][symbol][subcarrier]`. */
+    size_t n_grid;                         /**< Its length. */
+    const ltea_pusch_knowledge *knowledge; /**< May be NULL. */
+    ltea_harq_buffer *const *harq;         /**< One buffer for each codeword. May be NULL. */
+    size_t n_harq;                         /**< Its length. */
+    uint8_t *payload;                      /**< Receives the transport blocks. */
+    size_t n_bytes;                        /**< Its length. */
+    ltea_pusch_result *result;             /**< Receives the CRC's verdict and the measurements. */
+} ltea_carrier_reception;
 
 /** Sets the defaults. */
-LTEA_API ltea_status ltea_component_carrier_init(ltea_component_carrier *carrier, size_t size);
+LTEA_API ltea_status ltea_carrier_transmission_init(ltea_carrier_transmission *carrier,
+                                                    size_t size);
 
-/** Turns each carrier's payload into grids. */
-LTEA_API ltea_status ltea_aggregate_transmit(const ltea_component_carrier *const *carriers,
-                                             size_t n_carriers, ltea_mixing mixing);
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_carrier_reception_init(ltea_carrier_reception *carrier, size_t size);
 
-/** Recovers each carrier's payload from the grids. */
-LTEA_API ltea_status ltea_aggregate_receive(const ltea_component_carrier *const *carriers,
-                                            size_t n_carriers, ltea_mixing mixing);
+/**
+ * Turns each carrier's payload into grids. For mixing, the grants must agree in width, rank,
+ * codewords and symbols.
+ */
+LTEA_API ltea_status ltea_aggregate_transmit(ltea_mixing mixing,
+                                             const ltea_carrier_transmission *const *carriers,
+                                             size_t n_carriers);
+
+/** Recovers each carrier's payload. For mixing, the receivers must also agree in how they detect.
+ */
+LTEA_API ltea_status ltea_aggregate_receive(ltea_mixing mixing,
+                                            const ltea_carrier_reception *const *carriers,
+                                            size_t n_carriers);
 
 #ifdef __cplusplus
 }

@@ -56,15 +56,16 @@ LTEA_API ltea_status ltea_profile_lookup(const char *name, ltea_profile *profile
  *
  * @param profile    Any but LTEA_PROFILE_CUSTOM.
  * @param delays_ns  Receives the delays.
+ * @param n_delays   Its length. LTEA_MAX_PATHS is always enough.
  * @param powers_db  Receives the relative powers.
- * @param capacity   The length of both. LTEA_MAX_PATHS is always enough.
+ * @param n_powers   Its length.
  * @param n_paths    Receives the number of paths.
  */
-LTEA_API ltea_status ltea_profile_paths(ltea_profile profile, double *delays_ns, double *powers_db,
-                                        size_t capacity, size_t *n_paths);
+LTEA_API ltea_status ltea_profile_paths(ltea_profile profile, double *delays_ns, size_t n_delays,
+                                        double *powers_db, size_t n_powers, size_t *n_paths);
 
-/** Returns the largest Doppler shift, in Hz, at a speed and carrier frequency. */
-LTEA_API double ltea_doppler_hz(double speed_kmh, double carrier_hz);
+/** Gives the largest Doppler shift at a speed, up to 1e5 km/h, and a carrier, up to 1e12 Hz. */
+LTEA_API ltea_status ltea_doppler_hz(double speed_kmh, double carrier_hz, double *doppler_hz);
 
 /** One realisation of a channel, and its clock. */
 typedef struct ltea_channel ltea_channel;
@@ -89,7 +90,10 @@ typedef struct ltea_channel_config {
      * a square matrix over the pairs, numbered rx * n_tx + tx. Copied. Default NULL: independent.
      */
     const ltea_cf32 *correlation;
-    double tx_gain_db[LTEA_MAX_TX]; /**< Antenna gain imbalance, within +-100. Default 0. */
+    size_t n_correlation; /**< Its length in values. */
+    /** Each transmit antenna's gain, within +-100. Copied. Default NULL: all 0 dB. */
+    const double *tx_gains_db;
+    size_t n_tx_gains; /**< Its length: n_tx. */
     /**
      * A delay that is early, or falls between samples, needs some samples from the future.
      * False, the default, keeps the output of ltea_channel_apply() aligned with its input, and
@@ -183,9 +187,9 @@ typedef enum ltea_correlation_level {
  * The Kronecker product of an n_rx x n_rx and an n_tx x n_tx matrix, both positive semi-definite.
  */
 LTEA_API ltea_status ltea_correlation_kronecker(unsigned n_rx, unsigned n_tx,
-                                                const ltea_cf32 *rx_matrix,
-                                                const ltea_cf32 *tx_matrix, ltea_cf32 *correlation,
-                                                size_t n_correlation);
+                                                const ltea_cf32 *rx_matrix, size_t n_rx_matrix,
+                                                const ltea_cf32 *tx_matrix, size_t n_tx_matrix,
+                                                ltea_cf32 *correlation, size_t n_correlation);
 
 /** Linear arrays in which antennas d apart correlate by the coefficient to the power d. */
 LTEA_API ltea_status ltea_correlation_exponential(unsigned n_rx, unsigned n_tx,
@@ -202,14 +206,16 @@ LTEA_API ltea_status ltea_correlation_3gpp(unsigned n_rx, unsigned n_tx,
  *
  * @param n_rx               Even. Antennas 0 and 1 are a pair, and so on.
  * @param n_tx               Likewise.
- * @param xpd                Cross-polar over co-polar power, linear, 0 to 1.
- * @param cross_correlation  Between the slants of a pair. Too much for the XPD is refused.
+ * @param cross_polar_ratio                Cross-polar over co-polar power, 0 to 1: the inverse of
+ * the XPD.
+ * @param cross_correlation  Between the slants of a pair. Too much for that ratio is refused.
  * @param rx_coefficient     Between neighbouring pairs of the receiver.
  * @param tx_coefficient     Between those of the transmitter.
  * @param correlation        Receives the matrix.
  * @param n_correlation      Its length.
  */
-LTEA_API ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx, double xpd,
+LTEA_API ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx,
+                                                     double cross_polar_ratio,
                                                      double cross_correlation,
                                                      double rx_coefficient, double tx_coefficient,
                                                      ltea_cf32 *correlation, size_t n_correlation);
@@ -229,7 +235,7 @@ LTEA_API ltea_status ltea_add_evm(ltea_random *random, double evm, ltea_cf32 *gr
  * random gain and phase error, Gaussian with these standard deviations.
  */
 LTEA_API ltea_status ltea_add_calibration_error(ltea_random *random, unsigned n_rx, unsigned n_tx,
-                                                double gain_db, double phase_degrees,
+                                                double gain_db, double phase_rad,
                                                 ltea_cf32 *response, size_t n_response);
 
 /** @} */

@@ -130,42 +130,42 @@ LTEA_API ltea_status ltea_turbo_decode_soft(ltea_turbo_decoder *decoder, const f
  * Punctures or repeats a turbo code word to any length, with the whole circular buffer, as on the
  * uplink.
  *
- * @param coded      The code word.
- * @param n_coded    3 (K + 4) for a block size K.
  * @param n_filler   Filler bits at the start of the block, which are never sent. Under 64 and K.
  * @param rv         The redundancy version, 0 to 3.
+ * @param coded      The code word.
+ * @param n_coded    3 (K + 4) for a block size K.
  * @param matched    Receives the bits to send.
  * @param n_matched  How many: the standard's E.
  */
-LTEA_API ltea_status ltea_rate_match(const uint8_t *coded, size_t n_coded, unsigned n_filler,
-                                     unsigned rv, uint8_t *matched, size_t n_matched);
+LTEA_API ltea_status ltea_rate_match(unsigned n_filler, unsigned rv, const uint8_t *coded,
+                                     size_t n_coded, uint8_t *matched, size_t n_matched);
 
 /**
  * Undoes ltea_rate_match(): **adds** each received LLR to its place in `combined`, and marks the
  * filler bits as certain. Start from zeros; calling again combines a retransmission.
  */
-LTEA_API ltea_status ltea_rate_dematch(const float *llr, size_t n_llr, unsigned n_filler,
-                                       unsigned rv, float *combined, size_t n_combined);
+LTEA_API ltea_status ltea_rate_dematch(unsigned n_filler, unsigned rv, const float *llr,
+                                       size_t n_llr, float *combined, size_t n_combined);
 
 /**
  * Writes groups of bits into a matrix by rows and reads them out by columns, so that each code
  * block spreads over the whole subframe.
  *
- * @param bits           The input.
- * @param n_bits         A multiple of group_bits * n_columns.
  * @param group_bits     Bits that stay together, 1 to 32: bits per symbol times layers.
  * @param n_columns      The data symbols in the subframe, 1 to 14.
+ * @param bits           The input.
+ * @param n_bits         A multiple of group_bits * n_columns.
  * @param interleaved    Receives n_bits bits.
  * @param n_interleaved  Its length.
  */
-LTEA_API ltea_status ltea_channel_interleave(const uint8_t *bits, size_t n_bits,
-                                             unsigned group_bits, unsigned n_columns,
-                                             uint8_t *interleaved, size_t n_interleaved);
+LTEA_API ltea_status ltea_interleave_bits(unsigned group_bits, unsigned n_columns,
+                                          const uint8_t *bits, size_t n_bits, uint8_t *interleaved,
+                                          size_t n_interleaved);
 
-/** Undoes ltea_channel_interleave() on LLRs. */
-LTEA_API ltea_status ltea_channel_deinterleave(const float *llr, size_t n_llr, unsigned group_bits,
-                                               unsigned n_columns, float *deinterleaved,
-                                               size_t n_deinterleaved);
+/** Undoes ltea_interleave_bits() on LLRs. */
+LTEA_API ltea_status ltea_deinterleave_llr(unsigned group_bits, unsigned n_columns,
+                                           const float *llr, size_t n_llr, float *deinterleaved,
+                                           size_t n_deinterleaved);
 
 /** @} */
 /** @name Block codes for control information (5.2.3.3 and 5.2.2.6.4)
@@ -221,7 +221,7 @@ typedef struct ltea_transport_format {
     unsigned n_layers;          /**< The layers that carry this block, 1 to 4. Default 1. */
     unsigned rv;                /**< The redundancy version, 0 to 3. Default 0. */
     /** The channel interleaver's columns: the data symbols in the subframe. Default 1: none. */
-    unsigned n_symbols;
+    unsigned n_data_symbols;
 } ltea_transport_format;
 
 /** The capacity of a transport block encoder or decoder, and the decoder's settings. */

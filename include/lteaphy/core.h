@@ -2,14 +2,20 @@
  * @file
  * What every module shares: the sample type, errors, limits and the version.
  *
- * Four rules hold for the whole API, and are not repeated on each function:
+ * These rules hold for the whole API, and are not repeated on each function:
  *
  * - A function that can fail returns an ::ltea_status. A refused call changes nothing, and
  *   ltea_last_error() says why it was refused.
+ * - Arguments come in the order handle, settings, inputs, outputs. No pointer may be NULL unless
+ *   that is stated, and none is kept after the call.
  * - Every buffer is followed by its length in elements. An input must have exactly the length
- *   stated, an output at least that length. Inputs and outputs must not overlap.
+ *   stated, and an output at least that; where none is stated, its length says how much to produce.
+ *   Inputs and outputs must not overlap.
+ * - Arrays are written `[a][b]`, and their last index runs fastest.
  * - A struct that starts with `size` is first filled by its `_init(&s, sizeof s)` function, which
  *   sets the defaults. That lets later versions add fields without breaking your program.
+ * - Every enum is as wide as an `int`. Later versions may add values, and raise any `LTEA_MAX_`
+ *   limit that is not the length of an array in a struct.
  * - A handle serves one thread at a time. Only `_create` functions allocate.
  */
 #ifndef LTEA_CORE_H

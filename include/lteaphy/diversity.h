@@ -36,17 +36,16 @@ LTEA_API unsigned ltea_diversity_antennas(ltea_diversity scheme);
 
 /** The shape of one encoding or decoding. */
 typedef struct ltea_diversity_config {
-    size_t size;           /**< Set by ltea_diversity_config_init(). */
-    ltea_diversity scheme; /**< Default STC. */
-    size_t n_subcarriers;  /**< Even, up to 1320; for FS-STC a multiple of 4. Default 12. */
-    size_t n_symbols;      /**< Default 2. */
-    double phase_step;     /**< PS-STC's theta: radians per subcarrier. Default pi / 2. */
-    double phase_offset;   /**< PS-STC's v: radians more on the fourth antenna. Default pi. */
+    size_t size;             /**< Set by ltea_diversity_config_init(). */
+    ltea_diversity scheme;   /**< Default STC. */
+    size_t n_subcarriers;    /**< Even, up to 1320; for FS-STC a multiple of 4. Default 12. */
+    size_t n_symbols;        /**< Default 2. */
+    double phase_step_rad;   /**< PS-STC's theta: radians per subcarrier. Default pi / 2. */
+    double phase_offset_rad; /**< PS-STC's v: radians more on the fourth antenna. Default pi. */
 
-    unsigned n_rx; /**< For decoding: 1 to 8. Default 1. */
-    ltea_waveform
-        waveform; /**< For decoding: how bias is removed; see equalizer.h. Default SC-FDM. */
-    float noise_variance; /**< For decoding. Default 1. */
+    unsigned n_rx;          /**< For decoding: 1 to 8. Default 1. */
+    ltea_waveform waveform; /**< For decoding: see equalizer.h. Default SC-FDM. */
+    float noise_variance;   /**< For decoding. Default 1. */
     /**
      * For decoding: take the channel as constant over each code word, as the thesis's receivers
      * do. Default false: use each element's own channel, which keeps every code working when the
@@ -66,8 +65,19 @@ LTEA_API ltea_status ltea_diversity_encode(const ltea_diversity_config *config,
 /** An MMSE receiver for any of the codes, on their effective channels. */
 typedef struct ltea_diversity_decoder ltea_diversity_decoder;
 
-/** Creates a decoder for up to `max_subcarriers` and `max_rx` antennas. */
-LTEA_API ltea_status ltea_diversity_decoder_create(size_t max_subcarriers, unsigned max_rx,
+/** The capacity of a decoder. */
+typedef struct ltea_diversity_decoder_config {
+    size_t size;            /**< Set by ltea_diversity_decoder_config_init(). */
+    size_t max_subcarriers; /**< 2 to 1320. Default 1200. */
+    unsigned max_rx;        /**< 1 to 8. Default 8. */
+} ltea_diversity_decoder_config;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_diversity_decoder_config_init(ltea_diversity_decoder_config *config,
+                                                        size_t size);
+
+/** Creates a decoder. */
+LTEA_API ltea_status ltea_diversity_decoder_create(const ltea_diversity_decoder_config *config,
                                                    ltea_diversity_decoder **decoder);
 
 /** Frees a decoder. NULL is fine. */
@@ -83,25 +93,26 @@ LTEA_API void ltea_diversity_decoder_destroy(ltea_diversity_decoder *decoder);
  * @param channel      `[rx][tx][symbol][subcarrier]`.
  * @param n_channel    Its length.
  * @param estimates    Receives unbiased estimates, `[symbol][subcarrier]`.
+ * @param n_estimates  Its length.
  * @param variances    Receives their noise variances. For SC-FDM these are equal within each DFT.
- * @param n_estimates  The length of both outputs.
+ * @param n_variances  Its length.
  */
 LTEA_API ltea_status ltea_diversity_decode(ltea_diversity_decoder *decoder,
                                            const ltea_diversity_config *config,
                                            const ltea_cf32 *received, size_t n_received,
                                            const ltea_cf32 *channel, size_t n_channel,
-                                           ltea_cf32 *estimates, float *variances,
-                                           size_t n_estimates);
+                                           ltea_cf32 *estimates, size_t n_estimates,
+                                           float *variances, size_t n_variances);
 
 /**
- * As ltea_diversity_decode(), as a turbo equaliser: see ltea_equalize_soft(). The prior's means and
- * variances have the shape of the outputs, and their length is `n_priors`.
+ * As ltea_diversity_decode(), as a turbo equaliser: see ltea_equalize_with_priors(). The prior's
+ * means and variances have the shape of the outputs.
  */
-LTEA_API ltea_status ltea_diversity_decode_soft(
+LTEA_API ltea_status ltea_diversity_decode_with_priors(
     ltea_diversity_decoder *decoder, const ltea_diversity_config *config, const ltea_cf32 *received,
     size_t n_received, const ltea_cf32 *channel, size_t n_channel, const ltea_cf32 *prior_means,
-    const float *prior_variances, size_t n_priors, ltea_cf32 *estimates, float *variances,
-    size_t n_estimates);
+    size_t n_prior_means, const float *prior_variances, size_t n_prior_variances,
+    ltea_cf32 *estimates, size_t n_estimates, float *variances, size_t n_variances);
 
 #ifdef __cplusplus
 }

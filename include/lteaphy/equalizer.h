@@ -87,13 +87,11 @@ LTEA_API ltea_status ltea_equalizer_sinr(const ltea_equalizer_config *config,
  * lengths that follow them are exact. For SC-FDM, spread the means of ltea_soft_symbols() with
  * ltea_dft_spread(), and average its variances.
  */
-LTEA_API ltea_status ltea_equalize_soft(const ltea_equalizer_config *config,
-                                        const ltea_cf32 *received, size_t n_received,
-                                        const ltea_cf32 *channel, size_t n_channel,
-                                        const ltea_cf32 *prior_means, size_t n_prior_means,
-                                        const float *prior_variances, size_t n_prior_variances,
-                                        ltea_cf32 *estimates, size_t n_estimates, float *variances,
-                                        size_t n_variances);
+LTEA_API ltea_status ltea_equalize_with_priors(
+    const ltea_equalizer_config *config, const ltea_cf32 *received, size_t n_received,
+    const ltea_cf32 *channel, size_t n_channel, const ltea_cf32 *prior_means, size_t n_prior_means,
+    const float *prior_variances, size_t n_prior_variances, ltea_cf32 *estimates,
+    size_t n_estimates, float *variances, size_t n_variances);
 
 /**
  * Turns covariances of interference plus noise, `[group][rx][rx]`, into filters of the same shape

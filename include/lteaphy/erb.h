@@ -50,8 +50,8 @@ typedef struct ltea_erb_config {
      * put their antennas and streams side by side, with zeros between the two, (62).
      */
     const ltea_cf32 *precoder;
-    unsigned n_tx;    /**< Its rows, from n_streams to 4. */
-    bool raw_channel; /**< Estimate each antenna's channel, and not each stream's. One alpha. */
+    size_t n_precoder; /**< Its length in values, for n_streams to 4 antennas. */
+    bool raw_channel;  /**< Estimate each antenna's channel, and not each stream's. One alpha. */
 } ltea_erb_config;
 
 /** What follows from a config. */
@@ -107,19 +107,20 @@ LTEA_API ltea_status ltea_erb_estimate_noise(ltea_erb *erb, ltea_modulation modu
  * @param n_received      Its length.
  * @param noise_variance  On each unit.
  * @param estimates       Receives the data symbols.
+ * @param n_estimates     Its length.
  * @param variances       Receives their noise variances, with that of the channel estimate.
- * @param n_symbols       The length of both.
+ * @param n_variances     Its length.
  */
 LTEA_API ltea_status ltea_erb_detect(ltea_erb *erb, const ltea_cf32 *received, size_t n_received,
-                                     float noise_variance, ltea_cf32 *estimates, float *variances,
-                                     size_t n_symbols);
+                                     float noise_variance, ltea_cf32 *estimates, size_t n_estimates,
+                                     float *variances, size_t n_variances);
 
 /** As ltea_erb_detect(), but is told the channel on each unit: `[rx][port][unit]`. */
 LTEA_API ltea_status ltea_erb_detect_known_channel(ltea_erb *erb, const ltea_cf32 *received,
                                                    size_t n_received, const ltea_cf32 *channel,
                                                    size_t n_channel, float noise_variance,
-                                                   ltea_cf32 *estimates, float *variances,
-                                                   size_t n_symbols);
+                                                   ltea_cf32 *estimates, size_t n_estimates,
+                                                   float *variances, size_t n_variances);
 
 /** A block's place in a grid. Units fill one symbol's subcarriers, and then the next's. */
 typedef struct ltea_erb_placement {
@@ -144,8 +145,7 @@ LTEA_API ltea_status ltea_erb_extract(const ltea_erb_placement *placement, const
                                       size_t n_grid, ltea_cf32 *units, size_t n_units);
 
 /** Gives the coherence time in symbols, (1), not rounded. Blocks must be far shorter. */
-LTEA_API ltea_status ltea_coherence_symbols(double doppler_hz, double symbol_seconds,
-                                            double *n_symbols);
+LTEA_API ltea_status ltea_coherence_symbols(double doppler_hz, double symbol_ns, double *n_symbols);
 
 /** Gives the coherence bandwidth in subcarriers, (2), not rounded. Blocks must be far narrower. */
 LTEA_API ltea_status ltea_coherence_subcarriers(double rms_delay_ns, double spacing_hz,

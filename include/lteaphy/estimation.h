@@ -66,14 +66,14 @@ typedef struct ltea_pilot_layout {
 } ltea_pilot_layout;
 
 /** What the pilots of one subframe show. Powers are per resource element and receive antenna. */
-typedef struct ltea_channel_report {
-    size_t size;                /**< Set by ltea_channel_report_init(). */
+typedef struct ltea_estimator_result {
+    size_t size;                /**< Set by ltea_estimator_result_init(). */
     double signal_power;        /**< Of all layers; 0 if nothing is above the noise. */
     double noise_variance;      /**< With interference; shows up to about 50 dB of SNR. */
     double timing_offset_ns;    /**< The mean delay of the paths. Positive is late. */
     double delay_spread_ns;     /**< Their root-mean-square distance from it. */
     double frequency_offset_hz; /**< Within +-1000; drawn towards 0 when unsure, 0 with hopping. */
-} ltea_channel_report;
+} ltea_estimator_result;
 
 /** Sets the defaults. */
 LTEA_API ltea_status ltea_estimator_config_init(ltea_estimator_config *config, size_t size);
@@ -81,8 +81,8 @@ LTEA_API ltea_status ltea_estimator_config_init(ltea_estimator_config *config, s
 /** Sets the defaults. */
 LTEA_API ltea_status ltea_pilot_layout_init(ltea_pilot_layout *layout, size_t size);
 
-/** Prepares a report for ltea_estimate_channel(). */
-LTEA_API ltea_status ltea_channel_report_init(ltea_channel_report *report, size_t size);
+/** Prepares a result for ltea_estimate_channel(). */
+LTEA_API ltea_status ltea_estimator_result_init(ltea_estimator_result *result, size_t size);
 
 /** Creates an estimator. */
 LTEA_API ltea_status ltea_estimator_create(const ltea_estimator_config *config,
@@ -100,13 +100,13 @@ LTEA_API void ltea_estimator_destroy(ltea_estimator *estimator);
  * @param n_received  n_rx * 2 * n_subcarriers.
  * @param pilots      The sent pilots, `[layer][slot][subcarrier]`, of magnitude 1.
  * @param n_pilots    n_layers * 2 * n_subcarriers.
- * @param report      May be NULL.
+ * @param result      May be NULL.
  */
 LTEA_API ltea_status ltea_estimate_channel(ltea_estimator *estimator,
                                            const ltea_pilot_layout *layout,
                                            const ltea_cf32 *received, size_t n_received,
                                            const ltea_cf32 *pilots, size_t n_pilots,
-                                           ltea_channel_report *report);
+                                           ltea_estimator_result *result);
 
 /**
  * Gives the latest estimate at one symbol of its subframe.
@@ -136,12 +136,14 @@ LTEA_API ltea_status ltea_estimator_covariance(ltea_estimator *estimator, ltea_c
  *
  * @param estimator  The estimator.
  * @param delays_ns  Receives the delays.
- * @param powers     Receives the linear powers.
- * @param capacity   The length of both. Further paths are left out.
+ * @param n_delays   Its length. Further paths are left out.
+ * @param powers_db  Receives their powers, in the scale of the received pilots.
+ * @param n_powers   Its length.
  * @param n_paths    Receives the number given.
  */
 LTEA_API ltea_status ltea_estimator_paths(const ltea_estimator *estimator, double *delays_ns,
-                                          double *powers, size_t capacity, size_t *n_paths);
+                                          size_t n_delays, double *powers_db, size_t n_powers,
+                                          size_t *n_paths);
 
 /**
  * Estimates an uplink signal's frequency offset from its cyclic prefixes, with no pilots. The range

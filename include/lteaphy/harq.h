@@ -45,15 +45,15 @@ LTEA_API bool ltea_harq_buffer_decoded(const ltea_harq_buffer *harq);
 typedef struct ltea_harq_entity ltea_harq_entity;
 
 /** The shape of an entity. */
-typedef struct ltea_harq_config {
-    size_t size;                /**< Set by ltea_harq_config_init(). */
+typedef struct ltea_harq_entity_config {
+    size_t size;                /**< Set by ltea_harq_entity_config_init(). */
     unsigned n_processes;       /**< 1 to 16. Default 8. */
     unsigned max_transmissions; /**< Of one block, 1 to 32. Default 4. */
     bool chase;                 /**< Always send version 0. Default false: 0, 2, 3, 1. */
     unsigned n_blocks;  /**< In a subframe, on all codewords and carriers, to 10. Default 1. */
     unsigned n_bundled; /**< Each run of this many blocks shares one ACK. Default 1. */
     size_t max_bits;    /**< Of a block. Default 0: keep no soft buffers. */
-} ltea_harq_config;
+} ltea_harq_entity_config;
 
 /** What one block of a subframe is to be. */
 typedef struct ltea_harq_transmission {
@@ -66,13 +66,13 @@ typedef struct ltea_harq_transmission {
 } ltea_harq_transmission;
 
 /** Sets the defaults. */
-LTEA_API ltea_status ltea_harq_config_init(ltea_harq_config *config, size_t size);
+LTEA_API ltea_status ltea_harq_entity_config_init(ltea_harq_entity_config *config, size_t size);
 
 /** Prepares one for ltea_harq_entity_next(). */
 LTEA_API ltea_status ltea_harq_transmission_init(ltea_harq_transmission *transmission, size_t size);
 
 /** Creates an entity with nothing in flight. */
-LTEA_API ltea_status ltea_harq_entity_create(const ltea_harq_config *config,
+LTEA_API ltea_status ltea_harq_entity_create(const ltea_harq_entity_config *config,
                                              ltea_harq_entity **entity);
 
 /** Frees an entity. NULL is fine. */

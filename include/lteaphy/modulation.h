@@ -50,15 +50,17 @@ LTEA_API ltea_status ltea_demap(ltea_modulation modulation, ltea_demapper demapp
  * Gives each symbol's mean and variance, taking its bits as independent with the given LLRs.
  * This is the feedback of an iterative receiver.
  *
- * @param modulation  The constellation.
- * @param llr         A whole number of symbols.
- * @param n_llr       Their number.
- * @param mean        Receives n_llr / modulation values.
- * @param variance    Receives as many.
- * @param n_symbols   The length of both outputs.
+ * @param modulation   The constellation.
+ * @param llr          A whole number of symbols.
+ * @param n_llr        Their number.
+ * @param means        Receives n_llr / modulation values.
+ * @param n_means      Its length.
+ * @param variances    Receives as many.
+ * @param n_variances  Its length.
  */
 LTEA_API ltea_status ltea_soft_symbols(ltea_modulation modulation, const float *llr, size_t n_llr,
-                                       ltea_cf32 *mean, float *variance, size_t n_symbols);
+                                       ltea_cf32 *means, size_t n_means, float *variances,
+                                       size_t n_variances);
 
 /** @name Two streams at once
  *

@@ -1,7 +1,7 @@
 /**
  * @file
  * Downlink multi-user MIMO from two antennas, after Ghaffar and Knopp (2011): precoder feedback,
- * the pairing of users, and three receivers.
+ * the pairing of users, and three detectors.
  *
  * A user's channel on one resource element is `[rx][2]`, and a precoder multiplies it as it stands.
  * precoding.h applies precoders, and diversity.h has the Alamouti code of transmission mode 2.
@@ -75,20 +75,20 @@ LTEA_API ltea_status ltea_mumimo_pair(const ltea_mumimo_config *config, const lt
                                       size_t *partner);
 
 /** How a user deals with the other stream. */
-typedef enum ltea_mumimo_receiver {
+typedef enum ltea_mumimo_detector {
     LTEA_MUMIMO_AWARE = 0,  /**< By its constellation: ltea_demap_aware(). */
     LTEA_MUMIMO_SINGLE = 1, /**< As noise behind a matched filter, (18). */
     LTEA_MUMIMO_MMSE = 2    /**< As noise behind an MMSE filter. The same, with one antenna. */
-} ltea_mumimo_receiver;
+} ltea_mumimo_detector;
 
-/** As ltea_demap_aware(), with a choice of receiver. */
-LTEA_API ltea_status ltea_mumimo_demap(ltea_mumimo_receiver receiver, const ltea_stream_pair *pair,
+/** As ltea_demap_aware(), with a choice of detector. */
+LTEA_API ltea_status ltea_mumimo_demap(ltea_mumimo_detector detector, const ltea_stream_pair *pair,
                                        const ltea_cf32 *received, size_t n_received,
                                        const ltea_cf32 *channel, size_t n_channel, float *llr,
                                        size_t n_llr);
 
-/** As ltea_mutual_information(), with a choice of receiver. Both users' add up to the sum rate. */
-LTEA_API ltea_status ltea_mumimo_rate(ltea_mumimo_receiver receiver, const ltea_stream_pair *pair,
+/** As ltea_mutual_information(), with a choice of detector. Both users' add up to the sum rate. */
+LTEA_API ltea_status ltea_mumimo_rate(ltea_mumimo_detector detector, const ltea_stream_pair *pair,
                                       const ltea_cf32 *received, size_t n_received,
                                       const ltea_cf32 *channel, size_t n_channel,
                                       const uint8_t *sent_bits, size_t n_bits, double *rate);

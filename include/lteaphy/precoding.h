@@ -17,7 +17,7 @@
 extern "C" {
 #endif
 
-/** Enough values for any of the codebooks below. */
+/** Enough values for any of the codebooks in this header. */
 enum {
     LTEA_MAX_CODEBOOK_VALUES = 256 /**< 16 matrices of 4 x 4. */
 };
@@ -157,8 +157,8 @@ LTEA_API ltea_status ltea_precoder_select(const ltea_precoding_config *config,
  * As ltea_precoder_select(), and also picks the rank with the highest rate, up to config->n_layers.
  * With codebooks of your own, compare the rates that ltea_precoder_select() gives.
  */
-LTEA_API ltea_status ltea_rank_select(const ltea_precoding_config *config, const ltea_cf32 *channel,
-                                      size_t n_channel, ltea_codebook codebook, unsigned *indices,
+LTEA_API ltea_status ltea_rank_select(const ltea_precoding_config *config, ltea_codebook codebook,
+                                      const ltea_cf32 *channel, size_t n_channel, unsigned *indices,
                                       size_t n_indices, unsigned *n_layers);
 
 /**

@@ -103,11 +103,13 @@ typedef struct ltea_pucch_config {
      * may be singular, and is copied. Default NULL: any delay within +-2.35 us, and any power.
      */
     const ltea_cf32 *covariance;
+    size_t n_covariance; /**< Its length in values. */
     /**
      * For LTEA_PUCCH_ERROR_AWARE, which also needs `covariance`: that of the response's error, as a
      * multiple of the noise variance, 12 x 12. See ltea_pucch_error_model(). Copied.
      */
     const ltea_cf32 *error_covariance;
+    size_t n_error_covariance; /**< Its length in values. */
 } ltea_pucch_config;
 
 /** One subframe's transmission. Fields are 0, false or NULL by default, unless stated. */
@@ -127,8 +129,10 @@ typedef struct ltea_pucch_grant {
     /** Format 2, not in the standard: mix each symbol with its partner in the other slot. */
     bool complex_field_coding;
     const ltea_cf32 *precoder; /**< For that: a unitary 2 x 2 matrix, or NULL for the papers'. */
+    size_t n_precoder;         /**< Its length in values. */
     /** Format 2, not in the standard: sent bit i is coded bit interleaver[i], for i below 20. */
     const uint8_t *interleaver;
+    size_t n_interleaver; /**< Its length. */
 } ltea_pucch_grant;
 
 /** What a simulation may tell the receiver. */

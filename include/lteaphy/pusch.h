@@ -49,17 +49,17 @@ typedef enum ltea_detection {
 
 /** What stays the same for the life of a transmitter or receiver. */
 typedef struct ltea_pusch_config {
-    size_t size;                      /**< Set by ltea_pusch_config_init(). */
-    ltea_bandwidth bandwidth;         /**< Default 5 MHz. */
-    ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
-    unsigned n_tx;                    /**< Transmit antennas: 1, 2 or 4. Default 1. */
-    unsigned n_rx;                    /**< Receive antennas, 1 to 8. Default 1. */
-    ltea_fft_planning fft_planning;   /**< Default LTEA_FFT_ESTIMATE. */
-    ltea_estimation estimation;       /**< Default LTEA_ESTIMATION_ADAPTIVE. */
-    ltea_equalization equalization;   /**< Default MMSE. */
-    ltea_demapper demapper;           /**< Default max-log. */
-    ltea_turbo_algorithm decoder;     /**< Default LTEA_TURBO_FAST. */
-    unsigned max_iterations;          /**< Of the turbo decoder, 1 to 32. Default 8. */
+    size_t size;                          /**< Set by ltea_pusch_config_init(). */
+    ltea_bandwidth bandwidth;             /**< Default 5 MHz. */
+    ltea_cyclic_prefix cyclic_prefix;     /**< Default normal. */
+    unsigned n_tx;                        /**< Transmit antennas: 1, 2 or 4. Default 1. */
+    unsigned n_rx;                        /**< Receive antennas, 1 to 8. Default 1. */
+    ltea_fft_planning fft_planning;       /**< Default LTEA_FFT_ESTIMATE. */
+    ltea_estimation estimation;           /**< Default LTEA_ESTIMATION_ADAPTIVE. */
+    ltea_equalization equalization;       /**< Default MMSE. */
+    ltea_demapper demapper;               /**< Default max-log. */
+    ltea_turbo_algorithm turbo_algorithm; /**< Default LTEA_TURBO_FAST. */
+    unsigned max_iterations;              /**< Of the turbo decoder, 1 to 32. Default 8. */
     /**
      * Measure interference in each resource block, and reject it across antennas. Default false.
      */
@@ -134,13 +134,25 @@ typedef struct ltea_pusch_grant {
      * with pilots 3, 4, 6, 8 or 9 twelfths away. Their block is received as the second codeword.
      */
     const struct ltea_pusch_grant *partner;
+} ltea_pusch_grant;
+
+/** What the receiver may be told: the truth in a simulation, or your own estimates. */
+typedef struct ltea_pusch_knowledge {
+    size_t size;          /**< Set by ltea_pusch_knowledge_init(). */
+    float noise_variance; /**< Needed with `response`, and only then. Default -1: unknown. */
     /**
-     * For the receiver: known covariances of interference plus noise, to reject it by. They are
-     * `[group][rx][rx]`, for at most n_prb equal groups of subcarriers.
+     * The channel, `[rx][tx][symbol][subcarrier]` over the whole carrier, as
+     * ltea_channel_response() gives it. A partner's follows. Default NULL: it is estimated.
+     */
+    const ltea_cf32 *response;
+    size_t n_response; /**< Its length. */
+    /**
+     * Covariances of interference plus noise, to reject it by. They are `[group][rx][rx]`, for at
+     * most n_prb equal groups of subcarriers. Default NULL.
      */
     const ltea_cf32 *covariances;
     size_t n_covariances; /**< Its length in values. */
-} ltea_pusch_grant;
+} ltea_pusch_knowledge;
 
 /** What receiving a subframe came to. */
 typedef struct ltea_pusch_result {
@@ -167,6 +179,9 @@ LTEA_API ltea_status ltea_pusch_config_init(ltea_pusch_config *config, size_t si
 /** Sets the defaults. */
 LTEA_API ltea_status ltea_pusch_grant_init(ltea_pusch_grant *grant, size_t size);
 
+/** Sets the defaults: nothing is known. */
+LTEA_API ltea_status ltea_pusch_knowledge_init(ltea_pusch_knowledge *knowledge, size_t size);
+
 /** Prepares a result for the receive functions. */
 LTEA_API ltea_status ltea_pusch_result_init(ltea_pusch_result *result, size_t size);
 
@@ -174,7 +189,11 @@ LTEA_API ltea_status ltea_pusch_result_init(ltea_pusch_result *result, size_t si
 LTEA_API ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,
                                               ltea_mcs_table table, unsigned mcs);
 
-/** Sets the width, modulation and block size of a fixed reference channel, such as "A3-5". */
+/**
+ * Sets the width, modulation and block size of a fixed reference channel, such as "A3-5". The
+ * cyclic prefix stays the config's: ltea_frc_lookup() gives the one that the channel is defined
+ * for.
+ */
 LTEA_API ltea_status ltea_pusch_grant_set_frc(ltea_pusch_grant *grant, const char *name);
 
 /**
@@ -223,11 +242,11 @@ LTEA_API ltea_status ltea_pusch_transmit_grid(ltea_pusch_transmitter *transmitte
 
 /**
  * Sends only pilots, from each antenna, so that the receiver can measure the whole channel of the
- * allocation. This stands in for the standard's sounding signal.
+ * allocation. This is not the standard's sounding reference signal, but serves its purpose.
  */
-LTEA_API ltea_status ltea_pusch_transmit_sounding(ltea_pusch_transmitter *transmitter,
-                                                  const ltea_pusch_grant *grant, ltea_cf32 *grid,
-                                                  size_t n_grid);
+LTEA_API ltea_status ltea_pusch_transmit_pilots(ltea_pusch_transmitter *transmitter,
+                                                const ltea_pusch_grant *grant, ltea_cf32 *grid,
+                                                size_t n_grid);
 
 /** Creates a receiver for any grant on a carrier. */
 LTEA_API ltea_status ltea_pusch_receiver_create(const ltea_pusch_config *config,
@@ -246,6 +265,7 @@ LTEA_API void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver);
  * @param samples    `[rx][sample]`.
  * @param n_samples  n_rx * ltea_numerology::n_samples.
  * @param harq       One buffer for each codeword, or NULL for no HARQ.
+ * @param n_harq     Its length: at least ltea_pusch_codewords(), or 0.
  * @param payload    Receives the transport blocks; the best guess if the CRC fails.
  * @param n_bytes    Its length.
  * @param result     Receives the CRC's verdict and the measurements.
@@ -253,46 +273,36 @@ LTEA_API void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver);
 LTEA_API ltea_status ltea_pusch_receive(ltea_pusch_receiver *receiver,
                                         const ltea_pusch_grant *grant, const ltea_cf32 *samples,
                                         size_t n_samples, ltea_harq_buffer *const *harq,
-                                        uint8_t *payload, size_t n_bytes,
+                                        size_t n_harq, uint8_t *payload, size_t n_bytes,
                                         ltea_pusch_result *result);
 
 /**
  * As ltea_pusch_receive(), from a resource grid, `[rx][symbol][subcarrier]`. With many users in a
- * subframe, demodulate once and call this for each.
+ * subframe, demodulate once and call this for each. `knowledge` may be NULL.
  */
 LTEA_API ltea_status ltea_pusch_receive_grid(ltea_pusch_receiver *receiver,
                                              const ltea_pusch_grant *grant, const ltea_cf32 *grid,
-                                             size_t n_grid, ltea_harq_buffer *const *harq,
+                                             size_t n_grid, const ltea_pusch_knowledge *knowledge,
+                                             ltea_harq_buffer *const *harq, size_t n_harq,
                                              uint8_t *payload, size_t n_bytes,
                                              ltea_pusch_result *result);
 
 /**
- * As ltea_pusch_receive_grid(), but is told the channel and the noise variance: for perfect
- * channel knowledge, or for your own estimator. `response` is `[rx][tx][symbol][subcarrier]` over
- * the whole carrier, as ltea_channel_response() gives it. A partner's follows.
- */
-LTEA_API ltea_status ltea_pusch_receive_known_channel(
-    ltea_pusch_receiver *receiver, const ltea_pusch_grant *grant, const ltea_cf32 *grid,
-    size_t n_grid, const ltea_cf32 *response, size_t n_response, float noise_variance,
-    ltea_harq_buffer *const *harq, uint8_t *payload, size_t n_bytes, ltea_pusch_result *result);
-
-/**
- * Measures the channel from ltea_pusch_transmit_sounding(). `channel` receives the allocation's
+ * Measures the channel from ltea_pusch_transmit_pilots(). `channel` receives the allocation's
  * `[rx][tx][subcarrier]` in the middle of the subframe, as ltea_precoder_select() takes it, and
  * `result` the noise variance.
  */
-LTEA_API ltea_status ltea_pusch_receive_sounding(ltea_pusch_receiver *receiver,
-                                                 const ltea_pusch_grant *grant,
-                                                 const ltea_cf32 *grid, size_t n_grid,
-                                                 ltea_cf32 *channel, size_t n_channel,
-                                                 ltea_pusch_result *result);
+LTEA_API ltea_status ltea_pusch_receive_pilots(ltea_pusch_receiver *receiver,
+                                               const ltea_pusch_grant *grant, const ltea_cf32 *grid,
+                                               size_t n_grid, ltea_cf32 *channel, size_t n_channel,
+                                               ltea_pusch_result *result);
 
 /**
  * Predicts the SINR of linear detection, for ltea_mcs_select().
  *
  * @param receiver        The receiver.
  * @param grant           The allocation, rank, and precoders or diversity code.
- * @param channel         `[rx][tx][subcarrier]`, as from ltea_pusch_receive_sounding(). With a
+ * @param channel         `[rx][tx][subcarrier]`, as from ltea_pusch_receive_pilots(). With a
  *                        partner, the two users take the place of the antennas.
  * @param n_channel       Its length.
  * @param noise_variance  In the channel's scale.

@@ -47,8 +47,8 @@ LTEA_API ltea_status ltea_fair_metrics(const float *rates, size_t n_rates, const
                                        size_t n_users, float *metrics, size_t n_metrics);
 
 /** Moves each user's average towards what they were just served, over a window of rounds. */
-LTEA_API ltea_status ltea_fair_update(const float *served, float *averages, size_t n_users,
-                                      double window);
+LTEA_API ltea_status ltea_fair_update(double window, const float *served, size_t n_served,
+                                      float *averages, size_t n_users);
 
 /**
  * Gives the most bits that a user's subcarriers carry in one symbol, from their linear SNRs: (C.1)

@@ -37,11 +37,11 @@ LTEA_API ltea_status ltea_zadoff_chu(unsigned root, unsigned length, ltea_cf32 *
  *
  * @param group         u, 0 to 29.
  * @param number        v: 0, or from 72 subcarriers up also 1.
- * @param cyclic_shift  0 to 11. Subcarrier n is turned by 2 pi n cyclic_shift / 12.
+ * @param shift_twelfths  0 to 11. Subcarrier n is turned by 2 pi n shift_twelfths / 12.
  * @param sequence      Receives the values.
  * @param n_sequence    How many: a multiple of 12, up to 1320.
  */
-LTEA_API ltea_status ltea_base_sequence(unsigned group, unsigned number, unsigned cyclic_shift,
+LTEA_API ltea_status ltea_base_sequence(unsigned group, unsigned number, unsigned shift_twelfths,
                                         ltea_cf32 *sequence, size_t n_sequence);
 
 /**

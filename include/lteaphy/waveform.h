@@ -19,8 +19,18 @@ extern "C" {
 /** Transforms of every length that is a multiple of 6 and a product of 2, 3 and 5. */
 typedef struct ltea_dft ltea_dft;
 
-/** Plans every length up to `max_points`, which is from 6 to 1320. */
-LTEA_API ltea_status ltea_dft_create(size_t max_points, ltea_fft_planning planning, ltea_dft **dft);
+/** Which transforms to plan. */
+typedef struct ltea_dft_config {
+    size_t size;                    /**< Set by ltea_dft_config_init(). */
+    size_t max_points;              /**< The longest, 6 to 1320. Default 1200. */
+    ltea_fft_planning fft_planning; /**< Default LTEA_FFT_ESTIMATE. */
+} ltea_dft_config;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_dft_config_init(ltea_dft_config *config, size_t size);
+
+/** Plans every length up to the longest. */
+LTEA_API ltea_status ltea_dft_create(const ltea_dft_config *config, ltea_dft **dft);
 
 /** Frees the plans. NULL is fine. */
 LTEA_API void ltea_dft_destroy(ltea_dft *dft);
@@ -49,19 +59,19 @@ LTEA_API ltea_status ltea_dft_despread(ltea_dft *dft, size_t n_points, const lte
 /**
  * Places values in one symbol of a grid, and leaves its other subcarriers as they are.
  *
- * @param values    The values.
- * @param n_values  Their number.
  * @param first     The subcarrier of the first.
  * @param spacing   1 for localized mapping. More is distributed mapping, which LTE does not use.
+ * @param values    The values.
+ * @param n_values  Their number.
  * @param row       The symbol's subcarriers.
  * @param n_row     Their number.
  */
-LTEA_API ltea_status ltea_subcarriers_map(const ltea_cf32 *values, size_t n_values, size_t first,
-                                          size_t spacing, ltea_cf32 *row, size_t n_row);
+LTEA_API ltea_status ltea_subcarriers_map(size_t first, size_t spacing, const ltea_cf32 *values,
+                                          size_t n_values, ltea_cf32 *row, size_t n_row);
 
 /** Reads back the `n_values` that ltea_subcarriers_map() placed. */
-LTEA_API ltea_status ltea_subcarriers_extract(const ltea_cf32 *row, size_t n_row, size_t first,
-                                              size_t spacing, ltea_cf32 *values, size_t n_values);
+LTEA_API ltea_status ltea_subcarriers_extract(size_t first, size_t spacing, const ltea_cf32 *row,
+                                              size_t n_row, ltea_cf32 *values, size_t n_values);
 
 /** @} */
 /** @name OFDM
@@ -81,12 +91,10 @@ typedef struct ltea_ofdm_config {
      * the negated end of the symbol. False is the downlink, which leaves 0 Hz empty.
      */
     bool half_subcarrier_shift;
-    /**
-     * Carriers that share one transform, 1 to 5. Their grids lie one after another, for each
-     * antenna. Default 1.
-     */
-    unsigned n_carriers;
-    int centres[LTEA_MAX_CARRIERS]; /**< Of each, in subcarriers from 0 Hz. Default 0. */
+    /** The centre of each carrier, in subcarriers from 0 Hz. Copied. Default NULL: one, at 0. */
+    const int *centres;
+    /** Carriers that share the transform, 1 to 5: the length of `centres`. Default 1. */
+    size_t n_carriers;
     /** Multiplies the sample rate, and every length in samples: 1 to 64. Default 1. */
     unsigned oversampling;
 } ltea_ofdm_config;
@@ -104,10 +112,10 @@ LTEA_API void ltea_ofdm_destroy(ltea_ofdm *ofdm);
  * Turns grids into samples, with prefixes and without windowing.
  *
  * @param ofdm       The handle.
- * @param grid       `[antenna][symbol][subcarrier]`, for any number of antennas or subframes.
- * @param n_grid     A multiple of ltea_numerology::n_elements.
+ * @param grid       `[antenna][carrier][symbol][subcarrier]`, for any number of antennas.
+ * @param n_grid     A multiple of n_carriers * ltea_numerology::n_elements.
  * @param samples    Receives `[antenna][sample]`.
- * @param n_samples  Its length: ltea_numerology::n_samples for each grid.
+ * @param n_samples  Its length: oversampling * ltea_numerology::n_samples for each antenna.
  */
 LTEA_API ltea_status ltea_ofdm_modulate(ltea_ofdm *ofdm, const ltea_cf32 *grid, size_t n_grid,
                                         ltea_cf32 *samples, size_t n_samples);
@@ -125,8 +133,8 @@ LTEA_API ltea_status ltea_ofdm_demodulate(ltea_ofdm *ofdm, const ltea_cf32 *samp
  *                             cause is removed: only the range of harmless delays moves.
  * @param frequency_offset_hz  Removed first, with zero phase at the first sample. Within +-7500.
  * @param samples              `[antenna][sample]`.
- * @param n_samples            A multiple of ltea_numerology::n_samples.
- * @param grid                 Receives `[antenna][symbol][subcarrier]`.
+ * @param n_samples            A multiple of oversampling * ltea_numerology::n_samples.
+ * @param grid                 Receives `[antenna][carrier][symbol][subcarrier]`.
  * @param n_grid               Its length.
  */
 LTEA_API ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advance,
@@ -157,7 +165,8 @@ LTEA_API ltea_status ltea_envelope_add(ltea_envelope *envelope, const ltea_cf32 
 
 /** Adds symbols, and what they should have been, to the error vector magnitude. */
 LTEA_API ltea_status ltea_envelope_add_error(ltea_envelope *envelope, const ltea_cf32 *measured,
-                                             const ltea_cf32 *reference, size_t n_symbols);
+                                             size_t n_measured, const ltea_cf32 *reference,
+                                             size_t n_reference);
 
 /**
  * Gives the cubic metric, which predicts an amplifier's back-off.

@@ -15,14 +15,15 @@ static double capacity_db(double bits)
 }
 
 /* Interpolates over the inverse root of the size, which the gap to capacity follows. */
-static threshold at_size(const curve_row *row, size_t n_symbols)
+static threshold at_size(const curve_row *row, size_t n_elements)
 {
     size_t i = 0;
-    while (i + 2 < N_CURVE_SIZES && (double)n_symbols > curve_sizes[i + 1]) {
+    while (i + 2 < N_CURVE_SIZES && (double)n_elements > curve_sizes[i + 1]) {
         i++;
     }
     const double low = 1 / sqrt(curve_sizes[i]);
-    const double share = (1 / sqrt((double)n_symbols) - low) / (1 / sqrt(curve_sizes[i + 1]) - low);
+    const double share =
+        (1 / sqrt((double)n_elements) - low) / (1 / sqrt(curve_sizes[i + 1]) - low);
     return (threshold){
         (float)blend(row->sizes[i].mean_db, row->sizes[i + 1].mean_db, LTEA_MIN(share, 1)),
         (float)blend(row->sizes[i].deviation_db, row->sizes[i + 1].deviation_db,
@@ -32,7 +33,7 @@ static threshold at_size(const curve_row *row, size_t n_symbols)
 void ltea_curve_look_up(scheme *entry)
 {
     ltea_mcs *const mcs = &entry->mcs;
-    const double bits = (double)(mcs->n_bits + 24) / (double)mcs->n_symbols;
+    const double bits = (double)(mcs->n_bits + 24) / (double)mcs->n_elements;
     const double rate = bits / (double)mcs->modulation;
     const curve_row *const first =
         ltea_curve_rows + (size_t)(mcs->modulation / 2 - 1) * N_CURVE_RATES;
@@ -44,8 +45,8 @@ void ltea_curve_look_up(scheme *entry)
     const double share = (capacity_db(LTEA_MIN(bits, 16)) - low_db) /
                          (capacity_db(row[1].rate * row->modulation) - low_db);
     const double inside = LTEA_CLAMP(share, 0, 1);
-    const threshold low = at_size(&row[0], mcs->n_symbols);
-    const threshold high = at_size(&row[1], mcs->n_symbols);
+    const threshold low = at_size(&row[0], mcs->n_elements);
+    const threshold high = at_size(&row[1], mcs->n_elements);
     entry->ours.mean_db = rate < 1 ? (float)blend(low.mean_db, high.mean_db, share) : INFINITY;
     entry->ours.deviation_db = (float)blend(low.deviation_db, high.deviation_db, inside);
     if (mcs->beta == 0) {

@@ -38,6 +38,13 @@ void ltea_mcs_set_destroy(ltea_mcs_set *set)
     free(set);
 }
 
+ltea_status ltea_mcs_set_reset(ltea_mcs_set *set)
+{
+    LTEA_REQUIRE_POINTER(set);
+    set->size = 0;
+    return LTEA_OK;
+}
+
 static ltea_status copy_curve(scheme *entry)
 {
     ltea_mcs *const mcs = &entry->mcs;
@@ -64,7 +71,7 @@ ltea_status ltea_mcs_set_add(ltea_mcs_set *set, const ltea_mcs *mcs)
     LTEA_REQUIRE_RANGE(given.modulation, LTEA_QPSK, LTEA_256QAM);
     LTEA_TRY(ltea_check_modulation(given.modulation));
     LTEA_REQUIRE_RANGE(given.n_bits, 1, LTEA_MAX_TRANSPORT_BITS);
-    LTEA_REQUIRE_RANGE(given.n_symbols, 1, LTEA_MAX_TRANSPORT_BITS);
+    LTEA_REQUIRE_RANGE(given.n_elements, 1, LTEA_MAX_TRANSPORT_BITS);
     LTEA_REQUIRE(given.beta == 0 || (given.beta >= 1e-6 && given.beta <= 1e6),
                  "beta is %g; it must be 0, or from 1e-6 to 1e6", given.beta);
     scheme *const entry = &set->schemes[set->size];
@@ -82,7 +89,7 @@ static ltea_status describe(ltea_mcs_family family, unsigned index, unsigned n_p
 {
     if (family == LTEA_MCS_FAMILY_THESIS) {
         mcs->modulation = thesis_schemes[index].modulation;
-        return ltea_transport_size_for_rate(mcs->n_symbols * mcs->modulation,
+        return ltea_transport_size_for_rate(mcs->n_elements * mcs->modulation,
                                             thesis_schemes[index].rate, &mcs->n_bits);
     }
     unsigned tbs_index = 0;
@@ -103,7 +110,7 @@ ltea_status ltea_mcs_set_add_family(ltea_mcs_set *set, ltea_mcs_family family, u
     LTEA_REQUIRE(set->size + count <= LTEA_MAX_MCS, "set has no room for %zu more schemes", count);
     for (unsigned index = 0; index < count; index++) {
         ltea_mcs mcs = {.size = sizeof mcs,
-                        .n_symbols = n_layers * n_data_symbols * n_prb * LTEA_PRB_SUBCARRIERS};
+                        .n_elements = n_layers * n_data_symbols * n_prb * LTEA_PRB_SUBCARRIERS};
         LTEA_TRY(describe(family, index, n_prb, n_layers, &mcs));
         LTEA_TRY(ltea_mcs_set_add(set, &mcs));
     }

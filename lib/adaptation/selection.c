@@ -12,35 +12,40 @@ ltea_status ltea_adaptation_config_init(ltea_adaptation_config *config, size_t s
     return LTEA_STRUCT_INIT(config, size, default_config);
 }
 
-static ltea_status check_sinr(const float *sinr, size_t n_sinr, size_t n_blocks, size_t dft_size)
+/* Replaces `dft_size` by the number of values that become one, which for OFDM is 1. */
+static ltea_status check_sinr(const float *sinr, size_t n_sinr, size_t n_blocks,
+                              ltea_waveform waveform, size_t *dft_size)
 {
-    LTEA_REQUIRE_RANGE(dft_size, 0, 1 << 16);
+    LTEA_REQUIRE_RANGE(waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
+    LTEA_REQUIRE(*dft_size <= 1 << 16, "dft_size is %zu; it must be at most 65536", *dft_size);
     LTEA_TRY(ltea_check_ratios("sinr", sinr, n_sinr));
-    const size_t unit = n_blocks * LTEA_MAX(dft_size, 1);
+    const size_t run = waveform == LTEA_WAVEFORM_OFDM ? 1 : *dft_size;
+    const size_t unit = n_blocks * LTEA_MAX(run, 1);
     LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, n_sinr > 0 && n_sinr % unit == 0,
                       "n_sinr is %zu; it must be a positive multiple of %zu", n_sinr, unit);
+    *dft_size = run > 0 ? run : n_sinr / n_blocks;
     return LTEA_OK;
 }
 
 /* The sum is kept relative to the lowest value so far, so that it never underflows. */
 static double effective_snr(const float *sinr, size_t n_sinr, size_t dft_size, double beta)
 {
-    const size_t step = LTEA_MAX(dft_size, 1);
     double lowest = INFINITY;
     double sum = 0;
-    for (size_t first = 0; first < n_sinr; first += step) {
-        const double value = dft_size > 0 ? ltea_despread_sinr(sinr + first, step) : sinr[first];
+    for (size_t first = 0; first < n_sinr; first += dft_size) {
+        const double value =
+            dft_size > 1 ? ltea_despread_sinr(sinr + first, dft_size) : sinr[first];
         const double ratio = exp(-LTEA_MIN(fabs(value - lowest) / beta, 100));
         sum = value < lowest ? sum * ratio + 1 : sum + ratio;
         lowest = LTEA_MIN(lowest, value);
     }
-    return lowest - beta * log(sum * (double)step / (double)n_sinr);
+    return lowest - beta * log(sum * (double)dft_size / (double)n_sinr);
 }
 
-ltea_status ltea_effective_snr(const float *sinr, size_t n_sinr, size_t dft_size, double beta,
-                               double *effective)
+ltea_status ltea_effective_snr(ltea_waveform waveform, size_t dft_size, double beta,
+                               const float *sinr, size_t n_sinr, double *effective)
 {
-    LTEA_TRY(check_sinr(sinr, n_sinr, 1, dft_size));
+    LTEA_TRY(check_sinr(sinr, n_sinr, 1, waveform, &dft_size));
     LTEA_REQUIRE_RANGE(beta, 1e-6, 1e6);
     LTEA_REQUIRE_POINTER(effective);
     *effective = effective_snr(sinr, n_sinr, dft_size, beta);
@@ -57,7 +62,8 @@ static ltea_status read_problem(const ltea_mcs_set *set, const ltea_adaptation_c
     LTEA_REQUIRE_RANGE(given.n_bundled, 1, 16);
     LTEA_REQUIRE_RANGE(given.offset_db, -100, 100);
     *problem = given;
-    return check_sinr(sinr, n_sinr, given.n_snapshots * given.n_bundled, given.dft_size);
+    return check_sinr(sinr, n_sinr, given.n_snapshots * given.n_bundled, given.waveform,
+                      &problem->dft_size);
 }
 
 static double predict(const scheme *entry, const ltea_adaptation_config *problem, const float *sinr,
@@ -91,7 +97,7 @@ ltea_status ltea_mcs_predict(const ltea_mcs_set *set, size_t index,
 
 static double bits_per_symbol(const scheme *entry)
 {
-    return (double)entry->mcs.n_bits / (double)entry->mcs.n_symbols;
+    return (double)entry->mcs.n_bits / (double)entry->mcs.n_elements;
 }
 
 ltea_status ltea_mcs_select(const ltea_mcs_set *set, const ltea_adaptation_config *config,

@@ -39,8 +39,11 @@ static ltea_status check_config(const ltea_channel_config *config)
                  "fading is i.i.d., which needs the flat profile");
     LTEA_REQUIRE(fades || config->correlation == NULL,
                  "correlation is given, but the profile is AWGN, which does not fade");
-    for (size_t tx = 0; tx < config->n_tx; tx++) {
-        LTEA_REQUIRE_RANGE(config->tx_gain_db[tx], -100, 100);
+    const size_t n_links = config->n_rx * config->n_tx;
+    LTEA_REQUIRE_OPTIONAL(config->correlation, config->n_correlation, n_links * n_links);
+    LTEA_REQUIRE_OPTIONAL(config->tx_gains_db, config->n_tx_gains, config->n_tx);
+    for (size_t tx = 0; config->tx_gains_db != NULL && tx < config->n_tx; tx++) {
+        LTEA_REQUIRE_RANGE(config->tx_gains_db[tx], -100, 100);
     }
     LTEA_REQUIRE(config->n_paths == 0 || config->profile == LTEA_PROFILE_CUSTOM,
                  "n_paths is %zu, but profile is not LTEA_PROFILE_CUSTOM", config->n_paths);
@@ -55,7 +58,8 @@ static ltea_status find_paths(const ltea_channel_config *config, path_list *path
     double delays_ns[LTEA_MAX_PATHS];
     double powers_db[LTEA_MAX_PATHS];
     size_t n_paths = 0;
-    LTEA_TRY(ltea_profile_paths(config->profile, delays_ns, powers_db, LTEA_MAX_PATHS, &n_paths));
+    LTEA_TRY(ltea_profile_paths(config->profile, delays_ns, LTEA_MAX_PATHS, powers_db,
+                                LTEA_MAX_PATHS, &n_paths));
     return ltea_paths_read(delays_ns, powers_db, n_paths, paths);
 }
 
@@ -65,8 +69,8 @@ static ltea_status plan_colouring(ltea_channel *self)
     const ltea_channel_config *const config = &self->config;
     const size_t n_links = self->n_links;
     bool needed = config->correlation != NULL;
-    for (size_t tx = 0; tx < config->n_tx; tx++) {
-        needed |= config->tx_gain_db[tx] != 0;
+    for (size_t tx = 0; config->tx_gains_db != NULL && tx < config->n_tx; tx++) {
+        needed |= config->tx_gains_db[tx] != 0;
     }
     if (!needed) {
         return LTEA_OK;
@@ -84,7 +88,9 @@ static ltea_status plan_colouring(ltea_channel *self)
     self->independent =
         ltea_allocate(n_links * self->carrier.n_subcarriers, sizeof(ltea_cf32), &status);
     for (size_t link = 0; status == LTEA_OK && link < n_links; link++) {
-        const double gain = pow(10, config->tx_gain_db[link % config->n_tx] / 20);
+        const double gain = config->tx_gains_db != NULL
+                                ? pow(10, config->tx_gains_db[link % config->n_tx] / 20)
+                                : 1;
         for (size_t k = 0; k < n_links; k++) {
             const double complex root = config->correlation != NULL
                                             ? vectors[k * n_links + link] * sqrt(values[k])

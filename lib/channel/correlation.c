@@ -23,10 +23,13 @@ static ltea_status check_semi_definite(const char *name, const ltea_cf32 *matrix
 }
 
 ltea_status ltea_correlation_kronecker(unsigned n_rx, unsigned n_tx, const ltea_cf32 *rx_matrix,
-                                       const ltea_cf32 *tx_matrix, ltea_cf32 *correlation,
+                                       size_t n_rx_matrix, const ltea_cf32 *tx_matrix,
+                                       size_t n_tx_matrix, ltea_cf32 *correlation,
                                        size_t n_correlation)
 {
     LTEA_TRY(check_output(n_rx, n_tx, correlation, n_correlation));
+    LTEA_REQUIRE_INPUT(rx_matrix, n_rx_matrix, n_rx * n_rx);
+    LTEA_REQUIRE_INPUT(tx_matrix, n_tx_matrix, n_tx * n_tx);
     LTEA_TRY(check_semi_definite("rx_matrix", rx_matrix, n_rx));
     LTEA_TRY(check_semi_definite("tx_matrix", tx_matrix, n_tx));
     const size_t n_links = n_rx * n_tx;
@@ -60,7 +63,8 @@ static ltea_status two_arrays(unsigned n_rx, unsigned n_tx, double at_rx, double
     ltea_cf32 tx_matrix[LTEA_MAX_TX * LTEA_MAX_TX];
     linear_array(n_rx, at_rx, as_3gpp, rx_matrix);
     linear_array(n_tx, at_tx, as_3gpp, tx_matrix);
-    return ltea_correlation_kronecker(n_rx, n_tx, rx_matrix, tx_matrix, correlation, n_correlation);
+    return ltea_correlation_kronecker(n_rx, n_tx, rx_matrix, n_rx * n_rx, tx_matrix, n_tx * n_tx,
+                                      correlation, n_correlation);
 }
 
 ltea_status ltea_correlation_exponential(unsigned n_rx, unsigned n_tx, double rx_coefficient,
@@ -84,7 +88,7 @@ ltea_status ltea_correlation_3gpp(unsigned n_rx, unsigned n_tx, ltea_correlation
 }
 
 /* Berardinelli (2010), (5.18) and (5.20). */
-ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx, double xpd,
+ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx, double cross_polar_ratio,
                                             double cross_correlation, double rx_coefficient,
                                             double tx_coefficient, ltea_cf32 *correlation,
                                             size_t n_correlation)
@@ -92,7 +96,7 @@ ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx, double
     LTEA_TRY(check_output(n_rx, n_tx, correlation, n_correlation));
     LTEA_REQUIRE(n_rx % 2 == 0 && n_tx % 2 == 0,
                  "n_rx is %u and n_tx is %u; cross-polarised antennas come in pairs", n_rx, n_tx);
-    LTEA_REQUIRE_RANGE(xpd, 0, 1);
+    LTEA_REQUIRE_RANGE(cross_polar_ratio, 0, 1);
     LTEA_REQUIRE_RANGE(cross_correlation, -1, 1);
     ltea_cf32 between_pairs[LTEA_MAX_LINKS / 4 * LTEA_MAX_LINKS / 4];
     LTEA_TRY(ltea_correlation_exponential(n_rx / 2, n_tx / 2, rx_coefficient, tx_coefficient,
@@ -100,12 +104,13 @@ ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx, double
     ltea_cf32 slants[16];
     for (unsigned i = 0; i < 16; i++) {
         const unsigned differing = i / 4 ^ i % 4;
-        const double power = i / 4 == 1 || i / 4 == 2 ? xpd : 1;
+        const double power = i / 4 == 1 || i / 4 == 2 ? cross_polar_ratio : 1;
         const double value =
             differing == 0 ? power : pow(cross_correlation, __builtin_popcount(differing));
-        slants[i] = (ltea_cf32){(float)(value * 2 / (1 + xpd)), 0};
+        slants[i] = (ltea_cf32){(float)(value * 2 / (1 + cross_polar_ratio)), 0};
     }
-    LTEA_TRY(check_semi_definite("the matrix of this xpd and cross_correlation", slants, 4));
+    LTEA_TRY(check_semi_definite("the matrix of this cross_polar_ratio and cross_correlation",
+                                 slants, 4));
 
     const size_t n_links = n_rx * n_tx;
     size_t pairs[LTEA_MAX_LINKS];

@@ -32,21 +32,21 @@ ltea_status ltea_add_evm(ltea_random *random, double evm, ltea_cf32 *grid, size_
 }
 
 ltea_status ltea_add_calibration_error(ltea_random *random, unsigned n_rx, unsigned n_tx,
-                                       double gain_db, double phase_degrees, ltea_cf32 *response,
+                                       double gain_db, double phase_rad, ltea_cf32 *response,
                                        size_t n_response)
 {
     LTEA_REQUIRE_POINTER(random);
     LTEA_REQUIRE_RANGE(n_rx, 1, LTEA_MAX_RX);
     LTEA_REQUIRE_RANGE(n_tx, 1, LTEA_MAX_TX);
     LTEA_REQUIRE_RANGE(gain_db, 0, 10);
-    LTEA_REQUIRE_RANGE(phase_degrees, 0, 180);
+    LTEA_REQUIRE_RANGE(phase_rad, 0, M_PI);
     LTEA_REQUIRE_BLOCKS(response, n_response, n_rx * n_tx);
     ltea_cf32 draws[LTEA_MAX_RX + LTEA_MAX_TX];
     ltea_philox()->gaussian(random, 2, false, draws, n_rx + n_tx);
     const size_t per_link = n_response / n_rx / n_tx;
     for (size_t link = 0; link < n_rx * n_tx; link++) {
         const ltea_cf32 sum = cf_add(draws[link / n_tx], draws[n_rx + link % n_tx]);
-        const ltea_cf32 error = cf_scale(cf_from_turns(sum.im * phase_degrees / 360),
+        const ltea_cf32 error = cf_scale(cf_from_turns(sum.im * phase_rad / (2 * M_PI)),
                                          (float)pow(10, sum.re * gain_db / 20));
         ltea_vector()->rotate(response + link * per_link, error, response + link * per_link,
                               per_link);

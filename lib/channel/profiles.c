@@ -82,12 +82,12 @@ ltea_status ltea_profile_lookup(const char *name, ltea_profile *profile)
     return LTEA_OK;
 }
 
-ltea_status ltea_profile_paths(ltea_profile profile, double *delays_ns, double *powers_db,
-                               size_t capacity, size_t *n_paths)
+ltea_status ltea_profile_paths(ltea_profile profile, double *delays_ns, size_t n_delays,
+                               double *powers_db, size_t n_powers, size_t *n_paths)
 {
     LTEA_REQUIRE_RANGE(profile, LTEA_PROFILE_AWGN, LTEA_PROFILE_SCMD);
-    LTEA_REQUIRE_OUTPUT(delays_ns, capacity, profiles[profile].n_paths);
-    LTEA_REQUIRE_POINTER(powers_db);
+    LTEA_REQUIRE_OUTPUT(delays_ns, n_delays, profiles[profile].n_paths);
+    LTEA_REQUIRE_OUTPUT(powers_db, n_powers, profiles[profile].n_paths);
     LTEA_REQUIRE_POINTER(n_paths);
     *n_paths = profiles[profile].n_paths;
     memcpy(delays_ns, profiles[profile].delays_ns, *n_paths * sizeof *delays_ns);
@@ -95,8 +95,12 @@ ltea_status ltea_profile_paths(ltea_profile profile, double *delays_ns, double *
     return LTEA_OK;
 }
 
-double ltea_doppler_hz(double speed_kmh, double carrier_hz)
+ltea_status ltea_doppler_hz(double speed_kmh, double carrier_hz, double *doppler_hz)
 {
     const double speed_of_light = 299792458;
-    return speed_kmh / 3.6 * carrier_hz / speed_of_light;
+    LTEA_REQUIRE_RANGE(speed_kmh, 0, 1e5);
+    LTEA_REQUIRE_RANGE(carrier_hz, 0, 1e12);
+    LTEA_REQUIRE_POINTER(doppler_hz);
+    *doppler_hz = speed_kmh / 3.6 * carrier_hz / speed_of_light;
+    return LTEA_OK;
 }

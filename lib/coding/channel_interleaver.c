@@ -73,8 +73,8 @@ static ltea_status check_matrix(const char *name, size_t length, unsigned group_
     return LTEA_OK;
 }
 
-ltea_status ltea_channel_interleave(const uint8_t *bits, size_t n_bits, unsigned group_bits,
-                                    unsigned n_columns, uint8_t *interleaved, size_t n_interleaved)
+ltea_status ltea_interleave_bits(unsigned group_bits, unsigned n_columns, const uint8_t *bits,
+                                 size_t n_bits, uint8_t *interleaved, size_t n_interleaved)
 {
     LTEA_REQUIRE_BUFFER(bits, n_bits);
     LTEA_REQUIRE_OUTPUT(interleaved, n_interleaved, n_bits);
@@ -83,9 +83,8 @@ ltea_status ltea_channel_interleave(const uint8_t *bits, size_t n_bits, unsigned
     return LTEA_OK;
 }
 
-ltea_status ltea_channel_deinterleave(const float *llr, size_t n_llr, unsigned group_bits,
-                                      unsigned n_columns, float *deinterleaved,
-                                      size_t n_deinterleaved)
+ltea_status ltea_deinterleave_llr(unsigned group_bits, unsigned n_columns, const float *llr,
+                                  size_t n_llr, float *deinterleaved, size_t n_deinterleaved)
 {
     LTEA_REQUIRE_BUFFER(llr, n_llr);
     LTEA_REQUIRE_OUTPUT(deinterleaved, n_deinterleaved, n_llr);

@@ -17,14 +17,14 @@ typedef struct in_flight {
 } in_flight;
 
 struct ltea_harq_entity {
-    ltea_harq_config config;
+    ltea_harq_entity_config config;
     in_flight blocks[MAX_PROCESSES * MAX_BLOCKS]; /* [process][block] */
 };
 
-static const ltea_harq_config defaults = {
+static const ltea_harq_entity_config defaults = {
     .n_processes = 8, .max_transmissions = 4, .n_blocks = 1, .n_bundled = 1};
 
-ltea_status ltea_harq_config_init(ltea_harq_config *config, size_t size)
+ltea_status ltea_harq_entity_config_init(ltea_harq_entity_config *config, size_t size)
 {
     return LTEA_STRUCT_INIT(config, size, defaults);
 }
@@ -35,9 +35,10 @@ ltea_status ltea_harq_transmission_init(ltea_harq_transmission *transmission, si
     return LTEA_STRUCT_INIT(transmission, size, empty);
 }
 
-ltea_status ltea_harq_entity_create(const ltea_harq_config *config, ltea_harq_entity **entity)
+ltea_status ltea_harq_entity_create(const ltea_harq_entity_config *config,
+                                    ltea_harq_entity **entity)
 {
-    LTEA_STRUCT_READ(ltea_harq_config, settings, config, defaults);
+    LTEA_STRUCT_READ(ltea_harq_entity_config, settings, config, defaults);
     LTEA_REQUIRE_POINTER(entity);
     LTEA_REQUIRE_RANGE(settings.n_processes, 1, MAX_PROCESSES);
     LTEA_REQUIRE_RANGE(settings.max_transmissions, 1, 32);
@@ -90,7 +91,7 @@ ltea_status ltea_harq_entity_next(const ltea_harq_entity *entity, uint64_t subfr
 {
     static const unsigned versions[] = {0, 2, 3, 1};
     LTEA_REQUIRE_POINTER(entity);
-    const ltea_harq_config *const config = &entity->config;
+    const ltea_harq_entity_config *const config = &entity->config;
     LTEA_REQUIRE_RANGE(block, 0, config->n_blocks - 1);
     LTEA_TRY(ltea_struct_check("transmission", transmission));
     const unsigned process = (unsigned)(subframe % config->n_processes);
@@ -111,7 +112,7 @@ ltea_status ltea_harq_entity_report(ltea_harq_entity *entity, uint64_t subframe,
 {
     LTEA_REQUIRE_POINTER(entity);
     LTEA_REQUIRE_POINTER(crc_ok);
-    const ltea_harq_config *const config = &entity->config;
+    const ltea_harq_entity_config *const config = &entity->config;
     LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH,
                       n_verdicts <= config->n_blocks && n_verdicts % config->n_bundled == 0,
                       "n_verdicts is %zu; it must be a multiple of %u, up to %u", n_verdicts,

@@ -128,7 +128,7 @@ static ltea_status describe(const char *name, size_t n_coded, unsigned n_filler,
     return LTEA_OK;
 }
 
-ltea_status ltea_rate_match(const uint8_t *coded, size_t n_coded, unsigned n_filler, unsigned rv,
+ltea_status ltea_rate_match(unsigned n_filler, unsigned rv, const uint8_t *coded, size_t n_coded,
                             uint8_t *matched, size_t n_matched)
 {
     LTEA_REQUIRE_POINTER(coded);
@@ -139,7 +139,7 @@ ltea_status ltea_rate_match(const uint8_t *coded, size_t n_coded, unsigned n_fil
     return LTEA_OK;
 }
 
-ltea_status ltea_rate_dematch(const float *llr, size_t n_llr, unsigned n_filler, unsigned rv,
+ltea_status ltea_rate_dematch(unsigned n_filler, unsigned rv, const float *llr, size_t n_llr,
                               float *combined, size_t n_combined)
 {
     LTEA_REQUIRE_BUFFER(llr, n_llr);

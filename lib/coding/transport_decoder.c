@@ -95,11 +95,11 @@ static ltea_status check_call(const ltea_transport_decoder *decoder,
 static const float *fetch_block(ltea_transport_decoder *self, const transport_layout *layout,
                                 const float *llr, const code_block *block)
 {
-    if (layout->format.n_symbols == 1) {
+    if (layout->format.n_data_symbols == 1) {
         return llr + block->matched_offset;
     }
-    const size_t per_row = layout->group_bits * layout->format.n_symbols;
-    ltea_transpose_columns(llr, layout->format.n_symbols, layout->n_rows,
+    const size_t per_row = layout->group_bits * layout->format.n_data_symbols;
+    ltea_transpose_columns(llr, layout->format.n_data_symbols, layout->n_rows,
                            block->matched_offset / per_row,
                            divide_up(block->matched_offset + block->share.n_matched, per_row),
                            layout->group_bits * sizeof *llr, self->window);
@@ -332,7 +332,7 @@ ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
                 LTEA_TRY(feed_back(decoder, &block, &decoder->passed[index]));
             }
         }
-        ltea_transpose(decoder->matched, layout.n_rows, layout.format.n_symbols,
+        ltea_transpose(decoder->matched, layout.n_rows, layout.format.n_data_symbols,
                        layout.group_bits * sizeof *llr, posterior);
     }
     doubt_blocks(&outcome, decoder->passed);

@@ -113,7 +113,7 @@ ltea_status ltea_transport_encode(ltea_transport_encoder *encoder,
     for (unsigned index = 0; index < layout.segments.n_blocks;) {
         index += encode_blocks(encoder, &layout, index);
     }
-    ltea_transpose(encoder->matched, layout.n_rows, layout.format.n_symbols, layout.group_bits,
+    ltea_transpose(encoder->matched, layout.n_rows, layout.format.n_data_symbols, layout.group_bits,
                    coded);
     return LTEA_OK;
 }

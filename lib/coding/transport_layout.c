@@ -8,7 +8,7 @@
 static const ltea_transport_format default_format = {
     .modulation = LTEA_QPSK,
     .n_layers = 1,
-    .n_symbols = 1,
+    .n_data_symbols = 1,
 };
 
 static const ltea_transport_config default_config = {
@@ -84,13 +84,14 @@ ltea_status ltea_transport_layout(const ltea_transport_format *format,
     LTEA_TRY(ltea_check_modulation(given.modulation));
     LTEA_REQUIRE_RANGE(given.n_layers, 1, LTEA_MAX_LAYERS);
     LTEA_REQUIRE_RANGE(given.rv, 0, 3);
-    LTEA_REQUIRE_RANGE(given.n_symbols, 1, LTEA_MAX_SYMBOLS);
+    LTEA_REQUIRE_RANGE(given.n_data_symbols, 1, LTEA_MAX_SYMBOLS);
     const size_t group_bits = given.modulation * given.n_layers;
-    const size_t row_bits = group_bits * given.n_symbols;
-    LTEA_REQUIRE(given.n_coded_bits % row_bits == 0,
-                 "n_coded_bits is %zu; it must be a multiple of modulation * n_layers * n_symbols, "
-                 "%zu",
-                 given.n_coded_bits, row_bits);
+    const size_t row_bits = group_bits * given.n_data_symbols;
+    LTEA_REQUIRE(
+        given.n_coded_bits % row_bits == 0,
+        "n_coded_bits is %zu; it must be a multiple of modulation * n_layers * n_data_symbols, "
+        "%zu",
+        given.n_coded_bits, row_bits);
 
     const ltea_segmentation segments = ltea_segment(given.n_bits);
     *layout = (transport_layout){

@@ -68,6 +68,12 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
                           (size_t)(needed));                                            \
     } while (0)
 
+/* An input in a struct, which is absent if it is NULL. */
+#define LTEA_REQUIRE_OPTIONAL(buffer, length, expected)                                        \
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, (buffer) == NULL || (length) == (expected),           \
+                      "%s is %zu; it must be %zu", ltea_field_name(#length), (size_t)(length), \
+                      (size_t)(expected))
+
 /* An input of complex samples: the right length, and every value finite. */
 #define LTEA_REQUIRE_SIGNAL(buffer, length, expected)         \
     do {                                                      \

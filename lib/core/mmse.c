@@ -9,7 +9,6 @@
 ltea_status ltea_check_priors(const ltea_cf32 *prior_means, size_t n_means,
                               const float *prior_variances, size_t n_variances)
 {
-    LTEA_REQUIRE_POINTER(prior_variances);
     LTEA_REQUIRE_ELSE(LTEA_ERROR_SIGNAL, ltea_vector()->peak(prior_means, n_means) <= MAX_PRIOR,
                       "prior_means must be finite and within +-1000");
     for (size_t i = 0; i < n_variances; i++) {

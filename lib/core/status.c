@@ -9,6 +9,8 @@
 #define TEXT(token) #token
 #define VERSION_TEXT(major, minor, patch) TEXT(major) "." TEXT(minor) "." TEXT(patch)
 
+_Static_assert(sizeof(ltea_status) == sizeof(int), "the ABI does not allow short enums");
+
 static _Thread_local char last_error[256];
 
 void ltea_set_error(const char *format, ...)

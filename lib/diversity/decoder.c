@@ -2,9 +2,10 @@
  * With its odd positions conjugated, a code word is an ordinary MIMO system: the positions are more
  * receive antennas, and the values are layers, (4.2) and (4.3).
  */
-#include "core/check.h"
+#include "core/carrier.h"
 #include "core/memory.h"
 #include "core/mmse.h"
+#include "core/structs.h"
 #include "diversity/code.h"
 
 struct ltea_diversity_decoder {
@@ -17,9 +18,20 @@ struct ltea_diversity_decoder {
     float spreads[MAX_WORD * MAX_DIVERSITY_WIDTH], variances[MAX_WORD * MAX_DIVERSITY_WIDTH];
 };
 
-ltea_status ltea_diversity_decoder_create(size_t max_subcarriers, unsigned max_rx,
+static const ltea_diversity_decoder_config defaults = {.max_subcarriers = LTEA_MAX_SUBCARRIERS,
+                                                       .max_rx = 8};
+
+ltea_status ltea_diversity_decoder_config_init(ltea_diversity_decoder_config *config, size_t size)
+{
+    return LTEA_STRUCT_INIT(config, size, defaults);
+}
+
+ltea_status ltea_diversity_decoder_create(const ltea_diversity_decoder_config *config,
                                           ltea_diversity_decoder **decoder)
 {
+    LTEA_STRUCT_READ(ltea_diversity_decoder_config, settings, config, defaults);
+    const size_t max_subcarriers = settings.max_subcarriers;
+    const unsigned max_rx = settings.max_rx;
     LTEA_REQUIRE_RANGE(max_subcarriers, 2, MAX_DIVERSITY_WIDTH);
     LTEA_REQUIRE_RANGE(max_rx, 1, LTEA_MAX_RX);
     LTEA_REQUIRE_POINTER(decoder);
@@ -112,8 +124,8 @@ static void unstack(ltea_diversity_decoder *self, const ltea_diversity_config *s
 static ltea_status decode(ltea_diversity_decoder *decoder, const ltea_diversity_config *shape,
                           const ltea_cf32 *received, size_t n_received, const ltea_cf32 *channel,
                           size_t n_channel, const ltea_cf32 *prior_means,
-                          const float *prior_variances, ltea_cf32 *estimates, float *variances,
-                          size_t n_estimates)
+                          const float *prior_variances, ltea_cf32 *estimates, size_t n_estimates,
+                          float *variances, size_t n_variances)
 {
     LTEA_REQUIRE_POINTER(decoder);
     LTEA_REQUIRE_RANGE(shape->n_subcarriers, 2, decoder->max_subcarriers);
@@ -123,7 +135,7 @@ static ltea_status decode(ltea_diversity_decoder *decoder, const ltea_diversity_
     LTEA_REQUIRE_SIGNAL(received, n_received, shape->n_rx * n_values);
     LTEA_REQUIRE_SIGNAL(channel, n_channel, n_received * ltea_diversity_antennas(shape->scheme));
     LTEA_REQUIRE_OUTPUT(estimates, n_estimates, n_values);
-    LTEA_REQUIRE_POINTER(variances);
+    LTEA_REQUIRE_OUTPUT(variances, n_variances, n_values);
 
     for (tile t = {.width = 0}; ltea_next_tile(shape, &t);) {
         for (size_t antenna = 0; t.copied && antenna < 2; antenna++) {
@@ -156,26 +168,26 @@ static ltea_status decode(ltea_diversity_decoder *decoder, const ltea_diversity_
 ltea_status ltea_diversity_decode(ltea_diversity_decoder *decoder,
                                   const ltea_diversity_config *config, const ltea_cf32 *received,
                                   size_t n_received, const ltea_cf32 *channel, size_t n_channel,
-                                  ltea_cf32 *estimates, float *variances, size_t n_estimates)
+                                  ltea_cf32 *estimates, size_t n_estimates, float *variances,
+                                  size_t n_variances)
 {
     ltea_diversity_config shape;
     LTEA_TRY(ltea_diversity_shape(config, &shape));
     return decode(decoder, &shape, received, n_received, channel, n_channel, NULL, NULL, estimates,
-                  variances, n_estimates);
+                  n_estimates, variances, n_variances);
 }
 
-ltea_status ltea_diversity_decode_soft(ltea_diversity_decoder *decoder,
-                                       const ltea_diversity_config *config,
-                                       const ltea_cf32 *received, size_t n_received,
-                                       const ltea_cf32 *channel, size_t n_channel,
-                                       const ltea_cf32 *prior_means, const float *prior_variances,
-                                       size_t n_priors, ltea_cf32 *estimates, float *variances,
-                                       size_t n_estimates)
+ltea_status ltea_diversity_decode_with_priors(
+    ltea_diversity_decoder *decoder, const ltea_diversity_config *config, const ltea_cf32 *received,
+    size_t n_received, const ltea_cf32 *channel, size_t n_channel, const ltea_cf32 *prior_means,
+    size_t n_prior_means, const float *prior_variances, size_t n_prior_variances,
+    ltea_cf32 *estimates, size_t n_estimates, float *variances, size_t n_variances)
 {
     ltea_diversity_config shape;
     LTEA_TRY(ltea_diversity_shape(config, &shape));
-    LTEA_REQUIRE_INPUT(prior_means, n_priors, shape.n_symbols * shape.n_subcarriers);
-    LTEA_TRY(ltea_check_priors(prior_means, n_priors, prior_variances, n_priors));
+    LTEA_REQUIRE_INPUT(prior_means, n_prior_means, shape.n_symbols * shape.n_subcarriers);
+    LTEA_REQUIRE_INPUT(prior_variances, n_prior_variances, n_prior_means);
+    LTEA_TRY(ltea_check_priors(prior_means, n_prior_means, prior_variances, n_prior_variances));
     return decode(decoder, &shape, received, n_received, channel, n_channel, prior_means,
-                  prior_variances, estimates, variances, n_estimates);
+                  prior_variances, estimates, n_estimates, variances, n_variances);
 }

@@ -7,8 +7,8 @@ static const ltea_diversity_config defaults = {
     .scheme = LTEA_DIVERSITY_STC,
     .n_subcarriers = LTEA_PRB_SUBCARRIERS,
     .n_symbols = 2,
-    .phase_step = M_PI / 2,
-    .phase_offset = M_PI,
+    .phase_step_rad = M_PI / 2,
+    .phase_offset_rad = M_PI,
     .n_rx = 1,
     .noise_variance = 1,
 };
@@ -34,8 +34,8 @@ ltea_status ltea_diversity_shape(const ltea_diversity_config *config, ltea_diver
                  "n_subcarriers is %zu; for this scheme it must be a multiple of %zu",
                  given.n_subcarriers, multiple);
     LTEA_REQUIRE_RANGE(given.n_symbols, 1, 1 << 20);
-    LTEA_REQUIRE_RANGE(given.phase_step, -7, 7);
-    LTEA_REQUIRE_RANGE(given.phase_offset, -7, 7);
+    LTEA_REQUIRE_RANGE(given.phase_step_rad, -7, 7);
+    LTEA_REQUIRE_RANGE(given.phase_offset_rad, -7, 7);
     LTEA_REQUIRE_RANGE(given.waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
     *shape = given;
     return LTEA_OK;
@@ -72,8 +72,8 @@ bool ltea_next_tile(const ltea_diversity_config *shape, tile *current)
 
 void ltea_copy_ramp(const ltea_diversity_config *shape, size_t antenna, ltea_cf32 *ramp)
 {
-    ltea_vector()->chirp(phase_from_turns(antenna == 1 ? shape->phase_offset / (2 * M_PI) : 0),
-                         phase_from_turns(shape->phase_step / (2 * M_PI)), 0, ramp,
+    ltea_vector()->chirp(phase_from_turns(antenna == 1 ? shape->phase_offset_rad / (2 * M_PI) : 0),
+                         phase_from_turns(shape->phase_step_rad / (2 * M_PI)), 0, ramp,
                          shape->n_subcarriers);
 }
 

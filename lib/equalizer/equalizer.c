@@ -72,12 +72,13 @@ ltea_status ltea_equalize(const ltea_equalizer_config *config, const ltea_cf32 *
     return solve(&problem, received, n_received, estimates, n_estimates, variances, n_variances);
 }
 
-ltea_status ltea_equalize_soft(const ltea_equalizer_config *config, const ltea_cf32 *received,
-                               size_t n_received, const ltea_cf32 *channel, size_t n_channel,
-                               const ltea_cf32 *prior_means, size_t n_prior_means,
-                               const float *prior_variances, size_t n_prior_variances,
-                               ltea_cf32 *estimates, size_t n_estimates, float *variances,
-                               size_t n_variances)
+ltea_status ltea_equalize_with_priors(const ltea_equalizer_config *config,
+                                      const ltea_cf32 *received, size_t n_received,
+                                      const ltea_cf32 *channel, size_t n_channel,
+                                      const ltea_cf32 *prior_means, size_t n_prior_means,
+                                      const float *prior_variances, size_t n_prior_variances,
+                                      ltea_cf32 *estimates, size_t n_estimates, float *variances,
+                                      size_t n_variances)
 {
     mmse_problem problem;
     LTEA_TRY(pose(config, channel, n_channel, &problem));

@@ -38,11 +38,14 @@ static ltea_status read_antennas(ltea_erb *self)
         return LTEA_OK;
     }
     LTEA_REQUIRE(config->scheme == LTEA_ERB_MULTIPLEXING, "precoder is only for multiplexing");
-    LTEA_REQUIRE_RANGE(config->n_tx, config->n_streams, LTEA_MAX_TX);
-    LTEA_TRY(ltea_check_signal("precoder", config->precoder, config->n_tx * self->n_streams));
-    memcpy(self->precoder, config->precoder, config->n_tx * self->n_streams * sizeof(ltea_cf32));
-    self->layout.n_tx = config->n_tx;
-    self->layout.n_ports = config->raw_channel ? config->n_tx : config->n_streams;
+    const ltea_cf32 *const precoder = config->precoder;
+    const size_t n_precoder = config->n_precoder;
+    LTEA_REQUIRE_RANGE(n_precoder, self->n_streams * self->n_streams,
+                       LTEA_MAX_TX * self->n_streams);
+    LTEA_REQUIRE_BLOCKS(precoder, n_precoder, self->n_streams);
+    memcpy(self->precoder, precoder, n_precoder * sizeof *precoder);
+    self->layout.n_tx = (unsigned)(n_precoder / self->n_streams);
+    self->layout.n_ports = config->raw_channel ? self->layout.n_tx : config->n_streams;
     return LTEA_OK;
 }
 

@@ -175,21 +175,21 @@ static ltea_status detect(ltea_erb *self, const ltea_cf32 *received, const ltea_
 }
 
 static ltea_status check_outputs(const ltea_erb *self, float noise_variance,
-                                 const ltea_cf32 *estimates, const float *variances,
-                                 size_t n_symbols)
+                                 const ltea_cf32 *estimates, size_t n_estimates,
+                                 const float *variances, size_t n_variances)
 {
     LTEA_REQUIRE_VARIANCE(noise_variance);
-    LTEA_REQUIRE_OUTPUT(estimates, n_symbols, self->layout.n_symbols);
-    LTEA_REQUIRE_POINTER(variances);
+    LTEA_REQUIRE_OUTPUT(estimates, n_estimates, self->layout.n_symbols);
+    LTEA_REQUIRE_OUTPUT(variances, n_variances, self->layout.n_symbols);
     return LTEA_OK;
 }
 
 ltea_status ltea_erb_detect(ltea_erb *erb, const ltea_cf32 *received, size_t n_received,
-                            float noise_variance, ltea_cf32 *estimates, float *variances,
-                            size_t n_symbols)
+                            float noise_variance, ltea_cf32 *estimates, size_t n_estimates,
+                            float *variances, size_t n_variances)
 {
     LTEA_TRY(check_received(erb, received, n_received, true));
-    LTEA_TRY(check_outputs(erb, noise_variance, estimates, variances, n_symbols));
+    LTEA_TRY(check_outputs(erb, noise_variance, estimates, n_estimates, variances, n_variances));
     hold_estimate(erb, received);
     return detect(erb, received, erb->gains, noise_variance, estimation_error(erb), estimates,
                   variances);
@@ -198,11 +198,12 @@ ltea_status ltea_erb_detect(ltea_erb *erb, const ltea_cf32 *received, size_t n_r
 ltea_status ltea_erb_detect_known_channel(ltea_erb *erb, const ltea_cf32 *received,
                                           size_t n_received, const ltea_cf32 *channel,
                                           size_t n_channel, float noise_variance,
-                                          ltea_cf32 *estimates, float *variances, size_t n_symbols)
+                                          ltea_cf32 *estimates, size_t n_estimates,
+                                          float *variances, size_t n_variances)
 {
     LTEA_TRY(check_received(erb, received, n_received, false));
     LTEA_REQUIRE_SIGNAL(channel, n_channel, n_received * erb->layout.n_ports);
-    LTEA_TRY(check_outputs(erb, noise_variance, estimates, variances, n_symbols));
+    LTEA_TRY(check_outputs(erb, noise_variance, estimates, n_estimates, variances, n_variances));
     return detect(erb, received, channel, noise_variance, 0, estimates, variances);
 }
 
@@ -236,7 +237,8 @@ ltea_status ltea_erb_estimate_noise(ltea_erb *erb, ltea_modulation modulation,
     LTEA_TRY(ltea_check_modulation(modulation));
     LTEA_REQUIRE_POINTER(noise_variance);
     const size_t n_symbols = erb->layout.n_symbols;
-    LTEA_TRY(ltea_erb_detect(erb, received, n_received, 0, erb->decisions, erb->doubts, n_symbols));
+    LTEA_TRY(ltea_erb_detect(erb, received, n_received, 0, erb->decisions, n_symbols, erb->doubts,
+                             n_symbols));
     LTEA_TRY(
         ltea_demap_hard(modulation, erb->decisions, n_symbols, erb->bits, n_symbols * modulation));
     LTEA_TRY(

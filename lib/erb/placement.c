@@ -67,12 +67,12 @@ ltea_status ltea_erb_extract(const ltea_erb_placement *placement, const ltea_cf3
     return LTEA_OK;
 }
 
-ltea_status ltea_coherence_symbols(double doppler_hz, double symbol_seconds, double *n_symbols)
+ltea_status ltea_coherence_symbols(double doppler_hz, double symbol_ns, double *n_symbols)
 {
     LTEA_REQUIRE_RANGE(doppler_hz, 1e-6, 1e6);
-    LTEA_REQUIRE_RANGE(symbol_seconds, 1e-9, 1);
+    LTEA_REQUIRE_RANGE(symbol_ns, 1, 1e9);
     LTEA_REQUIRE_POINTER(n_symbols);
-    *n_symbols = sqrt(9 / (16 * M_PI)) / (doppler_hz * symbol_seconds);
+    *n_symbols = sqrt(9 / (16 * M_PI)) / (doppler_hz * symbol_ns * 1e-9);
     return LTEA_OK;
 }
 

@@ -26,10 +26,10 @@ ltea_status ltea_pilot_layout_init(ltea_pilot_layout *layout, size_t size)
     return LTEA_STRUCT_INIT(layout, size, default_layout);
 }
 
-ltea_status ltea_channel_report_init(ltea_channel_report *report, size_t size)
+ltea_status ltea_estimator_result_init(ltea_estimator_result *result, size_t size)
 {
-    static const ltea_channel_report empty;
-    return LTEA_STRUCT_INIT(report, size, empty);
+    static const ltea_estimator_result empty;
+    return LTEA_STRUCT_INIT(result, size, empty);
 }
 
 static ltea_status design_wiener(ltea_estimator *self)
@@ -141,7 +141,7 @@ static double path_power(const ltea_estimator *self, size_t path)
     return snr * self->paths.noise_variance / self->layout.n_subcarriers;
 }
 
-static ltea_channel_report summarise(const ltea_estimator *self)
+static ltea_estimator_result summarise(const ltea_estimator *self)
 {
     double power = 0;
     double moment = 0;
@@ -153,7 +153,7 @@ static ltea_channel_report summarise(const ltea_estimator *self)
         second_moment += delay * delay * path_power(self, path);
     }
     const double mean = power > 0 ? moment / power : 0;
-    return (ltea_channel_report){
+    return (ltea_estimator_result){
         .signal_power = power * self->pilot_power,
         .noise_variance = self->paths.noise_variance * self->pilot_power,
         .timing_offset_ns = mean,
@@ -165,7 +165,7 @@ static ltea_channel_report summarise(const ltea_estimator *self)
 ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_layout *layout,
                                   const ltea_cf32 *received, size_t n_received,
                                   const ltea_cf32 *pilots, size_t n_pilots,
-                                  ltea_channel_report *report)
+                                  ltea_estimator_result *result)
 {
     LTEA_REQUIRE_POINTER(estimator);
     LTEA_STRUCT_READ(ltea_pilot_layout, given, layout, default_layout);
@@ -177,7 +177,7 @@ ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_la
     LTEA_REQUIRE_INPUT(pilots, n_pilots, given.n_layers * LTEA_SLOTS * given.n_subcarriers);
     pilot_pattern pattern;
     LTEA_TRY(ltea_pilot_pattern(&given, pilots, &pattern));
-    LTEA_REQUIRE_RESULT(report);
+    LTEA_REQUIRE_RESULT(result);
 
     estimator->layout = given;
     estimator->pattern = pattern;
@@ -188,8 +188,8 @@ ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_la
     if (given.n_partner_layers > 0) {
         measure_source(estimator, given.n_layers - given.n_partner_layers, given.n_layers);
     }
-    const ltea_channel_report summary = summarise(estimator);
-    LTEA_STRUCT_WRITE(report, summary);
+    const ltea_estimator_result summary = summarise(estimator);
+    LTEA_STRUCT_WRITE(result, summary);
     return LTEA_OK;
 }
 
@@ -258,17 +258,19 @@ ltea_status ltea_estimator_response(const ltea_estimator *estimator, unsigned sy
     return LTEA_OK;
 }
 
-ltea_status ltea_estimator_paths(const ltea_estimator *estimator, double *delays_ns, double *powers,
-                                 size_t capacity, size_t *n_paths)
+ltea_status ltea_estimator_paths(const ltea_estimator *estimator, double *delays_ns,
+                                 size_t n_delays, double *powers_db, size_t n_powers,
+                                 size_t *n_paths)
 {
     LTEA_TRY(ltea_estimator_check(estimator));
-    LTEA_REQUIRE_BUFFER(delays_ns, capacity);
-    LTEA_REQUIRE_POINTER(powers);
+    LTEA_REQUIRE_BUFFER(delays_ns, n_delays);
+    LTEA_REQUIRE_OUTPUT(powers_db, n_powers, n_delays);
     LTEA_REQUIRE_POINTER(n_paths);
-    *n_paths = LTEA_MIN(capacity, estimator->paths.n_found);
+    *n_paths = LTEA_MIN(n_delays, estimator->paths.n_found);
     for (size_t path = 0; path < *n_paths; path++) {
         delays_ns[path] = ltea_pursuit_delay_ns(&estimator->paths, path);
-        powers[path] = path_power(estimator, path) * estimator->pilot_power;
+        const double power = path_power(estimator, path) * estimator->pilot_power;
+        powers_db[path] = 10 / M_LN10 * log(LTEA_MAX(power, 1e-100));
     }
     return LTEA_OK;
 }

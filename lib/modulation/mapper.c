@@ -55,12 +55,13 @@ ltea_status ltea_modulate(ltea_modulation modulation, const uint8_t *bits, size_
 }
 
 ltea_status ltea_soft_symbols(ltea_modulation modulation, const float *llr, size_t n_llr,
-                              ltea_cf32 *mean, float *variance, size_t n_symbols)
+                              ltea_cf32 *means, size_t n_means, float *variances,
+                              size_t n_variances)
 {
     LTEA_REQUIRE_BUFFER(llr, n_llr);
     LTEA_TRY(check_whole_symbols(modulation, "n_llr", n_llr));
-    LTEA_REQUIRE_OUTPUT(mean, n_symbols, n_llr / modulation);
-    LTEA_REQUIRE_POINTER(variance);
-    ltea_qam()->soft_symbols(modulation, llr, n_llr / modulation, mean, variance);
+    LTEA_REQUIRE_OUTPUT(means, n_means, n_llr / modulation);
+    LTEA_REQUIRE_OUTPUT(variances, n_variances, n_llr / modulation);
+    ltea_qam()->soft_symbols(modulation, llr, n_llr / modulation, means, variances);
     return LTEA_OK;
 }

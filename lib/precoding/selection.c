@@ -174,8 +174,8 @@ static ltea_status select_at_rank(ltea_precoding_config shape, unsigned rank,
                       indices, rate);
 }
 
-ltea_status ltea_rank_select(const ltea_precoding_config *config, const ltea_cf32 *channel,
-                             size_t n_channel, ltea_codebook codebook, unsigned *indices,
+ltea_status ltea_rank_select(const ltea_precoding_config *config, ltea_codebook codebook,
+                             const ltea_cf32 *channel, size_t n_channel, unsigned *indices,
                              size_t n_indices, unsigned *n_layers)
 {
     ltea_precoding_config shape;

@@ -44,6 +44,9 @@ ltea_status ltea_pucch_setup(const ltea_pucch_config *config, pucch_setup *setup
     LTEA_REQUIRE_RANGE(settings.doppler_hz, 0, 1000);
     LTEA_REQUIRE(settings.detector != LTEA_PUCCH_JOINT || settings.decoding == LTEA_PUCCH_SOFT,
                  "decoding is set, but the joint detector does its own decoding");
+    LTEA_REQUIRE_RANGE(settings.fft_planning, LTEA_FFT_ESTIMATE, LTEA_FFT_MEASURE);
+    LTEA_REQUIRE_OPTIONAL(settings.covariance, settings.n_covariance, WIDTH * WIDTH);
+    LTEA_REQUIRE_OPTIONAL(settings.error_covariance, settings.n_error_covariance, WIDTH * WIDTH);
     setup->config = settings;
     LTEA_TRY(ltea_ofdm_config_init(&setup->ofdm, sizeof setup->ofdm));
     setup->ofdm.bandwidth = settings.bandwidth;
@@ -85,6 +88,8 @@ static ltea_status check_grant(const pucch_setup *setup, const pucch_plan *plan)
     }
     LTEA_REQUIRE(grant->precoder == NULL || grant->complex_field_coding,
                  "precoder is given, but complex_field_coding is not set");
+    LTEA_REQUIRE_OPTIONAL(grant->precoder, grant->n_precoder, LTEA_SLOTS * LTEA_SLOTS);
+    LTEA_REQUIRE_OPTIONAL(grant->interleaver, grant->n_interleaver, LTEA_PUCCH_2_CODED_BITS);
     return LTEA_OK;
 }
 

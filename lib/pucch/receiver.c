@@ -115,7 +115,6 @@ static ltea_status receive(ltea_pucch_receiver *self, const ltea_pucch_grant *gr
     LTEA_STRUCT_READ(ltea_pucch_knowledge, known, knowledge, no_knowledge);
     LTEA_REQUIRE(bits != NULL || n_bits == 0, "bits is NULL");
     LTEA_TRY(ltea_struct_check("result", result));
-    self->has_report = false;
     LTEA_TRY(ltea_pucch_plan(&self->setup, grant, n_bits, &self->plan));
     LTEA_TRY(check_method(self, &input, &known));
     input.response = known.response;
@@ -126,7 +125,9 @@ static ltea_status receive(ltea_pucch_receiver *self, const ltea_pucch_grant *gr
     if (self->gain > 0) {
         LTEA_TRY(detect(self, known.noise_variance, &message, &outcome));
     }
-    self->has_report = self->plan.family == FAMILY_2;
+    self->n_message_bits = n_bits;
+    self->n_report_bits =
+        self->plan.family == FAMILY_2 ? n_bits - (self->plan.grant.format - LTEA_PUCCH_2) : 0;
     message_to_bits(message, bits, n_bits);
     LTEA_STRUCT_WRITE(result, outcome);
     return LTEA_OK;
@@ -174,7 +175,7 @@ ltea_status ltea_pucch_receive(ltea_pucch_receiver *receiver, const ltea_pucch_g
 static float posterior_llr(const ltea_pucch_receiver *self, uint32_t mask)
 {
     float best[2] = {-1e12F, -1e12F};
-    for (uint32_t message = 0; message < 1U << self->plan.message.n_bits; message++) {
+    for (uint32_t message = 0; message < 1U << self->n_message_bits; message++) {
         float *const side = &best[__builtin_parity(message & mask)];
         *side = LTEA_MAX(*side, self->metrics[message]);
     }
@@ -185,9 +186,9 @@ ltea_status ltea_pucch_receiver_llr(const ltea_pucch_receiver *receiver, float *
 {
     LTEA_REQUIRE_POINTER(receiver);
     LTEA_REQUIRE_OUTPUT(llr, n_llr, (size_t)LTEA_PUCCH_2_CODED_BITS);
-    LTEA_REQUIRE(receiver->has_report, "receiver's latest call did not receive format 2, 2a or 2b");
-    const pucch_plan *const plan = &receiver->plan;
-    const size_t n_report = plan->message.n_bits - (plan->grant.format - LTEA_PUCCH_2);
+    LTEA_REQUIRE(receiver->n_report_bits > 0,
+                 "receiver's latest call did not receive format 2, 2a or 2b");
+    const size_t n_report = receiver->n_report_bits;
     for (size_t i = 0; i < LTEA_PUCCH_2_CODED_BITS; i++) {
         llr[i] = receiver->gain == 0 ? 0
                  : receiver->setup.config.detector == LTEA_PUCCH_JOINT

@@ -66,7 +66,7 @@ struct ltea_pucch_receiver {
 
     /* The latest subframe, scaled by `gain`. */
     pucch_plan plan;
-    bool has_report;
+    size_t n_message_bits, n_report_bits; /* Unlike the plan, these outlast a refused call. */
     float gain;
     float noise_variance;
     double noise_samples; /* Behind that estimate. */

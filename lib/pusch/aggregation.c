@@ -3,30 +3,36 @@
 #include "pusch/receiver.h"
 #include "pusch/transmitter.h"
 
-static const ltea_component_carrier defaults;
+static const ltea_carrier_transmission no_transmission;
+static const ltea_carrier_reception no_reception;
 
-ltea_status ltea_component_carrier_init(ltea_component_carrier *carrier, size_t size)
+ltea_status ltea_carrier_transmission_init(ltea_carrier_transmission *carrier, size_t size)
 {
-    return LTEA_STRUCT_INIT(carrier, size, defaults);
+    return LTEA_STRUCT_INIT(carrier, size, no_transmission);
 }
 
-static ltea_status read_carriers(const ltea_component_carrier *const *carriers, size_t n_carriers,
-                                 ltea_mixing mixing, bool to_send, ltea_component_carrier *parts)
+ltea_status ltea_carrier_reception_init(ltea_carrier_reception *carrier, size_t size)
 {
+    return LTEA_STRUCT_INIT(carrier, size, no_reception);
+}
+
+static ltea_status check_list(ltea_mixing mixing, const void *carriers, size_t n_carriers)
+{
+    LTEA_REQUIRE_RANGE(mixing, LTEA_MIXING_NONE, LTEA_MIXING_DATA_SYMBOLS);
     LTEA_REQUIRE_POINTER(carriers);
     LTEA_REQUIRE_RANGE(n_carriers, 1, LTEA_MAX_CARRIERS);
-    LTEA_REQUIRE_RANGE(mixing, LTEA_MIXING_NONE, LTEA_MIXING_DATA_SYMBOLS);
-    for (size_t i = 0; i < n_carriers; i++) {
-        LTEA_STRUCT_READ(ltea_component_carrier, part, carriers[i], defaults);
-        LTEA_REQUIRE(to_send ? part.transmitter != NULL : part.receiver != NULL,
-                     "carriers[%zu] has no %s", i, to_send ? "transmitter" : "receiver");
-        for (const ltea_component_carrier *other = parts; other < parts + i; other++) {
-            LTEA_REQUIRE(to_send ? part.transmitter != other->transmitter
-                                 : part.receiver != other->receiver,
-                         "carriers[%zu] shares its handle with another", i);
-        }
-        parts[i] = part;
+    return LTEA_OK;
+}
+
+/* Adds a carrier's handle to those of the carriers before it. */
+static ltea_status claim(const void *handle, size_t index, const void **handles)
+{
+    LTEA_REQUIRE(handle != NULL, "carriers[%zu] has no handle", index);
+    for (size_t other = 0; other < index; other++) {
+        LTEA_REQUIRE(handle != handles[other], "carriers[%zu] shares its handle with another",
+                     index);
     }
+    handles[index] = handle;
     return LTEA_OK;
 }
 
@@ -40,15 +46,19 @@ static ltea_status check_alike(const pusch_plan *plan, const pusch_plan *first, 
     return LTEA_OK;
 }
 
-ltea_status ltea_aggregate_transmit(const ltea_component_carrier *const *carriers,
-                                    size_t n_carriers, ltea_mixing mixing)
+ltea_status ltea_aggregate_transmit(ltea_mixing mixing,
+                                    const ltea_carrier_transmission *const *carriers,
+                                    size_t n_carriers)
 {
-    ltea_component_carrier parts[LTEA_MAX_CARRIERS];
+    ltea_carrier_transmission parts[LTEA_MAX_CARRIERS];
+    const void *handles[LTEA_MAX_CARRIERS];
     pusch_plan plans[LTEA_MAX_CARRIERS];
     carrier_arrays layers = {.n_carriers = n_carriers};
-    LTEA_TRY(read_carriers(carriers, n_carriers, mixing, true, parts));
+    LTEA_TRY(check_list(mixing, (const void *)carriers, n_carriers));
     for (size_t i = 0; i < n_carriers; i++) {
-        const ltea_component_carrier part = parts[i];
+        LTEA_STRUCT_READ(ltea_carrier_transmission, part, carriers[i], no_transmission);
+        LTEA_TRY(claim(part.transmitter, i, handles));
+        parts[i] = part;
         const pusch_setup *const setup = &part.transmitter->setup;
         LTEA_TRY(ltea_pusch_plan(setup, part.grant, &plans[i]));
         LTEA_TRY(check_alike(&plans[i], &plans[0], mixing));
@@ -64,18 +74,21 @@ ltea_status ltea_aggregate_transmit(const ltea_component_carrier *const *carrier
     return LTEA_OK;
 }
 
-ltea_status ltea_aggregate_receive(const ltea_component_carrier *const *carriers, size_t n_carriers,
-                                   ltea_mixing mixing)
+ltea_status ltea_aggregate_receive(ltea_mixing mixing,
+                                   const ltea_carrier_reception *const *carriers, size_t n_carriers)
 {
-    ltea_component_carrier parts[LTEA_MAX_CARRIERS];
+    ltea_carrier_reception parts[LTEA_MAX_CARRIERS];
+    const void *handles[LTEA_MAX_CARRIERS];
     ltea_pusch_receiver *receivers[LTEA_MAX_CARRIERS];
     reception subframes[LTEA_MAX_CARRIERS];
-    LTEA_TRY(read_carriers(carriers, n_carriers, mixing, false, parts));
+    LTEA_TRY(check_list(mixing, (const void *)carriers, n_carriers));
     for (size_t i = 0; i < n_carriers; i++) {
-        const ltea_component_carrier part = parts[i];
+        LTEA_STRUCT_READ(ltea_carrier_reception, part, carriers[i], no_reception);
+        LTEA_TRY(claim(part.receiver, i, handles));
+        parts[i] = part;
         receivers[i] = part.receiver;
-        LTEA_TRY(
-            ltea_pusch_begin(part.receiver, part.grant, part.harq, part.result, &subframes[i]));
+        LTEA_TRY(ltea_pusch_begin(part.receiver, part.grant, part.knowledge, part.harq, part.n_harq,
+                                  part.result, &subframes[i]));
         LTEA_TRY(check_alike(&subframes[i].plan, &subframes[0].plan, mixing));
         LTEA_REQUIRE(mixing == LTEA_MIXING_NONE || part.receiver->setup.config.detection ==
                                                        receivers[0]->setup.config.detection,
@@ -83,8 +96,7 @@ ltea_status ltea_aggregate_receive(const ltea_component_carrier *const *carriers
         LTEA_REQUIRE(mixing == LTEA_MIXING_NONE || !subframes[i].is_joint,
                      "mixing cannot be combined with ML detection");
         LTEA_REQUIRE_OUTPUT(part.payload, part.n_bytes, subframes[i].plan.payload_bytes);
-        LTEA_TRY(ltea_pusch_take_grid(part.receiver, &subframes[i], part.grid, part.n_grid,
-                                      part.response, part.n_response, part.noise_variance));
+        LTEA_TRY(ltea_pusch_take_grid(part.receiver, &subframes[i], part.grid, part.n_grid));
         subframes[i].payload = part.payload;
     }
     const size_t together = mixing == LTEA_MIXING_NONE ? 1 : n_carriers;

@@ -47,14 +47,15 @@ ltea_status ltea_pusch_check_antennas(const pusch_setup *setup, const pusch_plan
         LTEA_TRY(check_groups("n_precoders", n_precoders / n_tx / grant->n_layers, plan->width,
                               plan->width));
     }
-    if (grant->covariances != NULL) {
-        const ltea_cf32 *const covariances = grant->covariances;
-        const size_t n_covariances = grant->n_covariances;
-        const size_t n_cells = setup->config.n_rx * setup->config.n_rx;
-        LTEA_REQUIRE_BLOCKS(covariances, n_covariances, n_cells);
-        LTEA_TRY(check_groups("n_covariances", n_covariances / n_cells, grant->n_prb, plan->width));
-    }
     return LTEA_OK;
+}
+
+ltea_status ltea_pusch_check_covariances(const pusch_setup *setup, const pusch_plan *plan,
+                                         const ltea_cf32 *covariances, size_t n_covariances)
+{
+    const size_t n_cells = setup->config.n_rx * setup->config.n_rx;
+    LTEA_REQUIRE_BLOCKS(covariances, n_covariances, n_cells);
+    return check_groups("n_covariances", n_covariances / n_cells, plan->grant.n_prb, plan->width);
 }
 
 void ltea_pusch_precoding(const pusch_setup *setup, const pusch_plan *plan, precoding *how)

@@ -29,10 +29,10 @@ static ltea_status soften_symbol(ltea_pusch_receiver *self, const codeword_plan 
 {
     const ltea_modulation modulation = word->format.modulation;
     if (word->format.n_layers == 1) {
-        return ltea_soft_symbols(modulation, llr, width * modulation, rows.means, rows.variances,
-                                 width);
+        return ltea_soft_symbols(modulation, llr, width * modulation, rows.means, width,
+                                 rows.variances, width);
     }
-    LTEA_TRY(ltea_soft_symbols(modulation, llr, 2 * width * modulation, self->scratch,
+    LTEA_TRY(ltea_soft_symbols(modulation, llr, 2 * width * modulation, self->scratch, 2 * width,
                                self->paired_variances, 2 * width));
     for (size_t k = 0; k < width; k++) {
         for (size_t layer = 0; layer < 2; layer++) {

@@ -44,7 +44,7 @@ static ltea_status read_responses(ltea_pusch_receiver *self, reception *subframe
 
 /* Adds the cluster's share to the report. */
 static ltea_status estimate_cluster(ltea_pusch_receiver *self, reception *subframe,
-                                    const cluster *part, ltea_channel_report *sum)
+                                    const cluster *part, ltea_estimator_result *sum)
 {
     const pusch_plan *const plan = &subframe->plan;
     const size_t n_rx = self->setup.config.n_rx;
@@ -60,7 +60,7 @@ static ltea_status estimate_cluster(ltea_pusch_receiver *self, reception *subfra
     ltea_cf32 *const pilots = received + n_received;
     cut_rows(self->scratch, n_rx * LTEA_SLOTS, plan->width, part, received);
     cut_rows(self->pilots, layout.n_layers * LTEA_SLOTS, plan->width, part, pilots);
-    ltea_channel_report report = {.size = sizeof report};
+    ltea_estimator_result report = {.size = sizeof report};
     LTEA_TRY(ltea_estimate_channel(self->estimator, &layout, received, n_received, pilots,
                                    layout.n_layers * LTEA_SLOTS * part->width, &report));
     const double share = (double)part->width / (double)plan->width;
@@ -79,10 +79,10 @@ static ltea_status estimate_cluster(ltea_pusch_receiver *self, reception *subfra
 }
 
 ltea_status ltea_pusch_estimate_pilots(ltea_pusch_receiver *self, reception *subframe,
-                                       ltea_channel_report *report)
+                                       ltea_estimator_result *report)
 {
     const pusch_plan *const plan = &subframe->plan;
-    *report = (ltea_channel_report){.size = sizeof *report};
+    *report = (ltea_estimator_result){.size = sizeof *report};
     memset(subframe->noise, 0, sizeof subframe->noise);
     for (size_t i = 0; i < plan->n_clusters; i++) {
         LTEA_TRY(estimate_cluster(self, subframe, &plan->clusters[i], report));
@@ -182,6 +182,6 @@ ltea_status ltea_pusch_reestimate(ltea_pusch_receiver *self, reception *subframe
             clean_pilot(self, &subframe->plan, &slot_has, slot, rx);
         }
     }
-    ltea_channel_report of_clean_pilots;
+    ltea_estimator_result of_clean_pilots;
     return ltea_pusch_estimate_pilots(self, subframe, &of_clean_pilots);
 }

@@ -26,12 +26,12 @@ static ltea_status equalize_layers(ltea_pusch_receiver *self, reception *subfram
         .noise_variance = subframe->noise[index],
     };
     if (has_priors) {
-        return ltea_equalize_soft(&shape, received_at(self, plan, index), n_received,
-                                  channel_at(self, plan, index), n_received * plan->n_layers,
-                                  self->priors.means + index * n_estimates, n_estimates,
-                                  self->priors.variances + index * n_variances, n_variances,
-                                  self->estimates + index * n_estimates, n_estimates,
-                                  self->variances + index * n_variances, n_variances);
+        return ltea_equalize_with_priors(&shape, received_at(self, plan, index), n_received,
+                                         channel_at(self, plan, index), n_received * plan->n_layers,
+                                         self->priors.means + index * n_estimates, n_estimates,
+                                         self->priors.variances + index * n_variances, n_variances,
+                                         self->estimates + index * n_estimates, n_estimates,
+                                         self->variances + index * n_variances, n_variances);
     }
     return ltea_equalize(&shape, received_at(self, plan, place), n_received,
                          channel_at(self, plan, place), n_received * plan->n_layers,
@@ -66,15 +66,16 @@ static ltea_status combine_diversity(ltea_pusch_receiver *self, const reception 
     stack_symbols(&code, received_at(self, plan, first), code.n_rx, self->scratch);
     stack_symbols(&code, channel_at(self, plan, first), code.n_rx * n_tx, channel);
     if (has_priors) {
-        return ltea_diversity_decode_soft(
+        return ltea_diversity_decode_with_priors(
             self->diversity, &code, self->scratch, n_received, channel, n_received * n_tx,
-            self->priors.means + first * plan->width, self->priors.variances + first * plan->width,
-            n_estimates, self->estimates + first * plan->width,
+            self->priors.means + first * plan->width, n_estimates,
+            self->priors.variances + first * plan->width, n_estimates,
+            self->estimates + first * plan->width, n_estimates,
             self->variances + first * plan->width, n_estimates);
     }
     return ltea_diversity_decode(self->diversity, &code, self->scratch, n_received, channel,
                                  n_received * n_tx, self->estimates + first * plan->width,
-                                 self->variances + first * plan->width, n_estimates);
+                                 n_estimates, self->variances + first * plan->width, n_estimates);
 }
 
 ltea_status ltea_pusch_equalize(ltea_pusch_receiver *self, reception *subframe, bool has_priors)

@@ -132,11 +132,12 @@ static ltea_status whiten(ltea_pusch_receiver *self, reception *subframe)
 {
     const pusch_plan *const plan = &subframe->plan;
     const unsigned n_rx = self->setup.config.n_rx;
-    const bool given = plan->grant.covariances != NULL;
+    const bool given = subframe->known.covariances != NULL;
     const bool per_slot = !given && plan->hopping;
-    const size_t n_filters = given ? plan->grant.n_covariances : plan->grant.n_prb * n_rx * n_rx;
+    const size_t n_filters =
+        given ? subframe->known.n_covariances : plan->grant.n_prb * n_rx * n_rx;
     const size_t n_all = per_slot ? LTEA_SLOTS * n_filters : n_filters;
-    LTEA_TRY(ltea_whitening_filters(n_rx, given ? plan->grant.covariances : self->covariances,
+    LTEA_TRY(ltea_whitening_filters(n_rx, given ? subframe->known.covariances : self->covariances,
                                     n_all, self->filters, n_all));
     ltea_vector()->scale(self->filters, given ? 1 / subframe->gain : 1, self->filters, n_all);
 
@@ -161,7 +162,8 @@ ltea_status ltea_pusch_observe(ltea_pusch_receiver *self, reception *subframe)
                received_at(self, plan, index), plan->width);
     }
     LTEA_TRY(ltea_pusch_apply_precoders(self, subframe));
-    const bool rejects = self->setup.config.reject_interference || plan->grant.covariances != NULL;
+    const bool rejects =
+        self->setup.config.reject_interference || subframe->known.covariances != NULL;
     return rejects ? whiten(self, subframe) : LTEA_OK;
 }
 

@@ -1,4 +1,4 @@
-/* Configs and grants. */
+/* Checks a config and a grant, and derives what both ends need from them. */
 #include "pusch/plan.h"
 
 #include "core/scalar.h"
@@ -13,22 +13,9 @@ static const ltea_pusch_config default_config = {
     .crc_shortcut = true,
 };
 
-static const ltea_pusch_grant default_grant = {
-    .n_prb = 1,
-    .prb_start_slot1 = LTEA_NO_HOPPING,
-    .modulation = {LTEA_QPSK, LTEA_QPSK},
-    .scrambling = true,
-    .n_layers = 1,
-};
-
 ltea_status ltea_pusch_config_init(ltea_pusch_config *config, size_t size)
 {
     return LTEA_STRUCT_INIT(config, size, default_config);
-}
-
-ltea_status ltea_pusch_grant_init(ltea_pusch_grant *grant, size_t size)
-{
-    return LTEA_STRUCT_INIT(grant, size, default_grant);
 }
 
 static ltea_status check_detection(const ltea_pusch_config *config)
@@ -56,7 +43,9 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
     LTEA_REQUIRE_RANGE(settings.estimation, LTEA_ESTIMATION_ADAPTIVE, LTEA_ESTIMATION_WIENER);
     LTEA_REQUIRE_RANGE(settings.equalization, LTEA_EQUALIZATION_MMSE, LTEA_EQUALIZATION_MRC);
     LTEA_REQUIRE_RANGE(settings.demapper, LTEA_DEMAPPER_MAX_LOG, LTEA_DEMAPPER_EXACT);
-    LTEA_REQUIRE_RANGE(settings.decoder, LTEA_TURBO_FAST, LTEA_TURBO_LOG_MAP);
+    LTEA_REQUIRE_RANGE(settings.turbo_algorithm, LTEA_TURBO_FAST, LTEA_TURBO_LOG_MAP);
+    LTEA_REQUIRE_RANGE(settings.max_iterations, 1, 32);
+    LTEA_REQUIRE_RANGE(settings.fft_planning, LTEA_FFT_ESTIMATE, LTEA_FFT_MEASURE);
     LTEA_REQUIRE(!settings.reject_interference ||
                      settings.estimation != LTEA_ESTIMATION_LEAST_SQUARES,
                  "reject_interference needs an estimation that smooths; it is least squares");
@@ -69,9 +58,11 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
         .size = sizeof setup->transport,
         .max_bits = capacity,
         .max_coded_bits = capacity,
-        .algorithm = settings.decoder,
+        .algorithm = settings.turbo_algorithm,
         .max_iterations = settings.max_iterations,
     };
+    setup->dft =
+        (ltea_dft_config){sizeof setup->dft, setup->carrier.n_subcarriers, settings.fft_planning};
     LTEA_TRY(ltea_ofdm_config_init(&setup->ofdm, sizeof setup->ofdm));
     setup->ofdm.bandwidth = settings.bandwidth;
     setup->ofdm.cyclic_prefix = settings.cyclic_prefix;
@@ -79,7 +70,7 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
     return LTEA_OK;
 }
 
-static ltea_status check_modulation(ltea_modulation modulation)
+ltea_status ltea_pusch_check_modulation(ltea_modulation modulation)
 {
     LTEA_REQUIRE(modulation != LTEA_BPSK, "modulation is BPSK; PUSCH takes QPSK to 256QAM");
     return ltea_check_modulation(modulation);
@@ -88,7 +79,7 @@ static ltea_status check_modulation(ltea_modulation modulation)
 static ltea_status read_grant(const pusch_setup *setup, const ltea_pusch_grant *grant,
                               pusch_plan *plan)
 {
-    LTEA_STRUCT_READ(ltea_pusch_grant, given, grant, default_grant);
+    LTEA_STRUCT_READ(ltea_pusch_grant, given, grant, ltea_pusch_default_grant);
     LTEA_REQUIRE_RANGE(given.cell_id, 0, LTEA_MAX_CELL_ID);
     LTEA_REQUIRE_RANGE(given.rnti, 0, UINT16_MAX);
     LTEA_REQUIRE_RANGE(given.subframe, 0, 9);
@@ -100,23 +91,10 @@ static ltea_status read_grant(const pusch_setup *setup, const ltea_pusch_grant *
     return ltea_pusch_place(setup, plan);
 }
 
-static unsigned count_codewords(const ltea_pusch_grant *grant)
-{
-    return grant->n_layers > 1 && !grant->single_codeword ? 2 : 1;
-}
-
-/* TS 36.211, Table 5.3.2A.2-1. An unused second codeword counts as one layer. */
-static unsigned layers_of(const ltea_pusch_grant *grant, unsigned index)
-{
-    return index < count_codewords(grant) && (grant->n_layers + index) / count_codewords(grant) > 1
-               ? 2
-               : 1;
-}
-
 static ltea_status add_codeword(const pusch_setup *setup, const ltea_pusch_grant *grant,
                                 unsigned index, pusch_plan *plan)
 {
-    LTEA_TRY(check_modulation(grant->modulation[index]));
+    LTEA_TRY(ltea_pusch_check_modulation(grant->modulation[index]));
     LTEA_REQUIRE(grant->n_bits[index] >= 1 && grant->n_bits[index] <= setup->transport.max_bits,
                  "n_bits[%u] is %zu; it must be from 1 to %zu", index, grant->n_bits[index],
                  setup->transport.max_bits);
@@ -134,7 +112,7 @@ static ltea_status add_codeword(const pusch_setup *setup, const ltea_pusch_grant
                 .n_layers = n_layers,
                 .rv = grant->rv[index],
                 /* On OFDM the interleaver would confine each code block to a part of the band. */
-                .n_symbols = plan->dft_size > 0 ? plan->n_data_symbols : 1,
+                .n_data_symbols = plan->dft_size > 0 ? plan->n_data_symbols : 1,
             },
         .scrambled = grant->scrambling,
         /* TS 36.211, 5.3.1 */
@@ -195,11 +173,6 @@ ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_
     return LTEA_OK;
 }
 
-unsigned ltea_pusch_codewords(const ltea_pusch_grant *grant)
-{
-    return grant == NULL ? 0 : grant->partner != NULL ? 2 : count_codewords(grant);
-}
-
 ltea_status ltea_pusch_payload_size(const ltea_pusch_config *config, const ltea_pusch_grant *grant,
                                     size_t *n_bytes)
 {
@@ -209,50 +182,5 @@ ltea_status ltea_pusch_payload_size(const ltea_pusch_config *config, const ltea_
     LTEA_TRY(ltea_pusch_setup(config, &setup));
     LTEA_TRY(ltea_pusch_plan(&setup, grant, &plan));
     *n_bytes = plan.payload_bytes;
-    return LTEA_OK;
-}
-
-ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,
-                                     ltea_mcs_table table, unsigned mcs)
-{
-    LTEA_STRUCT_READ(ltea_pusch_grant, changed, grant, default_grant);
-    LTEA_REQUIRE_RANGE(codeword, 0, LTEA_MAX_CODEWORDS - 1);
-    LTEA_TRY(ltea_check_prb_count(changed.n_prb));
-    unsigned tbs_index = 0;
-    LTEA_TRY(ltea_mcs_lookup(table, mcs, &changed.modulation[codeword], &tbs_index));
-    LTEA_TRY(ltea_tbs_lookup(tbs_index, changed.n_prb, layers_of(&changed, codeword),
-                             &changed.n_bits[codeword]));
-    LTEA_STRUCT_WRITE(grant, changed);
-    return LTEA_OK;
-}
-
-ltea_status ltea_pusch_grant_set_frc(ltea_pusch_grant *grant, const char *name)
-{
-    LTEA_STRUCT_READ(ltea_pusch_grant, changed, grant, default_grant);
-    ltea_cyclic_prefix intended;
-    LTEA_TRY(ltea_frc_lookup(name, &changed.n_prb, &changed.modulation[0], &changed.n_bits[0],
-                             &intended));
-    changed.modulation[1] = changed.modulation[0];
-    changed.n_bits[1] = changed.n_bits[0];
-    LTEA_STRUCT_WRITE(grant, changed);
-    return LTEA_OK;
-}
-
-ltea_status ltea_pusch_grant_set_rate(ltea_pusch_grant *grant, const ltea_pusch_config *config,
-                                      unsigned codeword, ltea_modulation modulation,
-                                      double code_rate)
-{
-    LTEA_STRUCT_READ(ltea_pusch_grant, changed, grant, default_grant);
-    LTEA_REQUIRE_RANGE(codeword, 0, LTEA_MAX_CODEWORDS - 1);
-    LTEA_TRY(check_modulation(modulation));
-    pusch_setup setup;
-    pusch_plan plan = {.grant = changed};
-    LTEA_TRY(ltea_pusch_setup(config, &setup));
-    LTEA_TRY(ltea_pusch_place(&setup, &plan));
-    LTEA_TRY(ltea_transport_size_for_rate(layers_of(&changed, codeword) * plan.n_data_symbols *
-                                              plan.width * modulation,
-                                          code_rate, &changed.n_bits[codeword]));
-    changed.modulation[codeword] = modulation;
-    LTEA_STRUCT_WRITE(grant, changed);
     return LTEA_OK;
 }

@@ -17,6 +17,7 @@ typedef struct pusch_setup {
     ltea_pusch_config config;
     ltea_numerology carrier;
     ltea_transport_config transport;
+    ltea_dft_config dft;
     ltea_ofdm_config ofdm;
 } pusch_setup;
 
@@ -67,6 +68,23 @@ ltea_status ltea_pusch_plan_layers(const pusch_setup *setup, const ltea_pusch_gr
 ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_grant *grant,
                                      pusch_plan *plan);
 
+extern const ltea_pusch_grant ltea_pusch_default_grant;
+
+ltea_status ltea_pusch_check_modulation(ltea_modulation modulation);
+
+static inline unsigned count_codewords(const ltea_pusch_grant *grant)
+{
+    return grant->n_layers > 1 && !grant->single_codeword ? 2 : 1;
+}
+
+/* TS 36.211, Table 5.3.2A.2-1. An unused second codeword counts as one layer. */
+static inline unsigned layers_of(const ltea_pusch_grant *grant, unsigned index)
+{
+    return index < count_codewords(grant) && (grant->n_layers + index) / count_codewords(grant) > 1
+               ? 2
+               : 1;
+}
+
 static inline bool is_iterative(const ltea_pusch_config *config)
 {
     return config->detection == LTEA_DETECTION_PIC || config->detection == LTEA_DETECTION_SIC;
@@ -92,6 +110,9 @@ typedef struct precoding {
 
 /* Checks the rank, precoders and diversity code of a plan that has been placed. */
 ltea_status ltea_pusch_check_antennas(const pusch_setup *setup, const pusch_plan *plan);
+
+ltea_status ltea_pusch_check_covariances(const pusch_setup *setup, const pusch_plan *plan,
+                                         const ltea_cf32 *covariances, size_t n_covariances);
 
 void ltea_pusch_precoding(const pusch_setup *setup, const pusch_plan *plan, precoding *how);
 

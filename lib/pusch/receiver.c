@@ -6,6 +6,14 @@
 #include "core/scalar.h"
 #include "core/structs.h"
 
+static const ltea_pusch_knowledge no_knowledge = {.size = sizeof no_knowledge,
+                                                  .noise_variance = -1};
+
+ltea_status ltea_pusch_knowledge_init(ltea_pusch_knowledge *knowledge, size_t size)
+{
+    return LTEA_STRUCT_INIT(knowledge, size, no_knowledge);
+}
+
 ltea_status ltea_pusch_result_init(ltea_pusch_result *result, size_t size)
 {
     static const ltea_pusch_result empty;
@@ -48,9 +56,10 @@ static ltea_status build(ltea_pusch_receiver *self)
     LTEA_TRY(ltea_transport_decoder_create(&setup->transport, &self->decoders[0]));
     LTEA_TRY(ltea_ofdm_create(&setup->ofdm, &self->ofdm));
     LTEA_TRY(ltea_estimator_create(&estimator, &self->estimator));
-    LTEA_TRY(ltea_dft_create(width, setup->config.fft_planning, &self->dft));
+    LTEA_TRY(ltea_dft_create(&setup->dft, &self->dft));
     if (setup->config.n_tx > 1) {
-        LTEA_TRY(ltea_diversity_decoder_create(width, setup->config.n_rx, &self->diversity));
+        const ltea_diversity_decoder_config capacity = {sizeof capacity, width, setup->config.n_rx};
+        LTEA_TRY(ltea_diversity_decoder_create(&capacity, &self->diversity));
     }
     const size_t n_layers = estimator.max_layers;
     const size_t row_size = width * sizeof(ltea_cf32);
@@ -121,14 +130,45 @@ void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver)
     }
 }
 
+static ltea_status read_knowledge(const pusch_setup *setup, const ltea_pusch_knowledge *knowledge,
+                                  reception *subframe)
+{
+    LTEA_STRUCT_READ(ltea_pusch_knowledge, known, knowledge, no_knowledge);
+    subframe->known = known;
+    if (known.covariances != NULL) {
+        LTEA_TRY(ltea_pusch_check_covariances(setup, &subframe->plan, known.covariances,
+                                              known.n_covariances));
+    }
+    const ltea_cf32 *const response = known.response;
+    const size_t n_response = known.n_response;
+    if (response == NULL) {
+        LTEA_REQUIRE(known.noise_variance == no_knowledge.noise_variance,
+                     "noise_variance is given, but response is NULL; the estimator measures both");
+        return LTEA_OK;
+    }
+    LTEA_REQUIRE_SIGNAL(response, n_response,
+                        count_columns(setup, &subframe->plan) * setup->config.n_rx *
+                            setup->carrier.n_elements);
+    LTEA_REQUIRE_VARIANCE(known.noise_variance);
+    LTEA_REQUIRE(
+        !setup->config.reject_interference || known.covariances != NULL,
+        "reject_interference measures with the estimator; with a known channel, give covariances");
+    return LTEA_OK;
+}
+
 ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pusch_grant *grant,
-                             ltea_harq_buffer *const *harq, const ltea_pusch_result *result,
-                             reception *subframe)
+                             const ltea_pusch_knowledge *knowledge, ltea_harq_buffer *const *harq,
+                             size_t n_harq, const ltea_pusch_result *result, reception *subframe)
 {
     LTEA_REQUIRE_POINTER(receiver);
     *subframe = (reception){.gain = 1, .harq = harq};
     const pusch_plan *const plan = &subframe->plan;
     LTEA_TRY(ltea_pusch_plan(&receiver->setup, grant, &subframe->plan));
+    LTEA_TRY(
+        read_knowledge(&receiver->setup, knowledge != NULL ? knowledge : &no_knowledge, subframe));
+    if (harq != NULL) {
+        LTEA_REQUIRE_OUTPUT(harq, n_harq, plan->n_codewords);
+    }
     for (size_t i = 0; harq != NULL && i < plan->n_codewords; i++) {
         LTEA_TRY(ltea_harq_buffer_check(harq[i], plan->codewords[i].format.n_bits));
         LTEA_REQUIRE(i == 0 || harq[i] != harq[0], "harq has one buffer for both codewords");
@@ -137,20 +177,20 @@ ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pus
         receiver->setup.config.detection == LTEA_DETECTION_ML && plan->n_layers > 1;
     subframe->just_in_time = receiver->setup.config.detection == LTEA_DETECTION_LINEAR &&
                              !receiver->setup.config.reject_interference &&
-                             plan->grant.covariances == NULL && plan->n_clusters == 1 &&
+                             subframe->known.covariances == NULL && plan->n_clusters == 1 &&
                              !pilots_are_per_antenna(plan);
     LTEA_REQUIRE(!subframe->is_joint ||
                      (plan->n_layers == 2 && plan->n_codewords == 2 && plan->dft_size == 0),
                  "detection is ML, which takes OFDM and two codewords of one layer each");
     LTEA_REQUIRE(!receiver->setup.config.reestimate ||
-                     (!pilots_are_per_antenna(plan) && plan->grant.covariances == NULL),
+                     (!pilots_are_per_antenna(plan) && subframe->known.covariances == NULL),
                  "reestimate cannot be combined with antenna_pilots, diversity or covariances");
     return ltea_struct_check("result", result);
 }
 
 void ltea_pusch_report(const reception *subframe, ltea_pusch_result *result)
 {
-    const ltea_channel_report *const report = &subframe->report;
+    const ltea_estimator_result *const report = &subframe->report;
     const double snr = report->signal_power / (report->noise_variance + 1e-300);
     ltea_pusch_result outcome = subframe->outcome;
     outcome.snr_db = 10 * log10(LTEA_CLAMP(snr, 1e-6, 1e6));
@@ -161,21 +201,16 @@ void ltea_pusch_report(const reception *subframe, ltea_pusch_result *result)
 }
 
 ltea_status ltea_pusch_take_grid(ltea_pusch_receiver *self, reception *subframe,
-                                 const ltea_cf32 *grid, size_t n_grid, const ltea_cf32 *response,
-                                 size_t n_response, float noise_variance)
+                                 const ltea_cf32 *grid, size_t n_grid)
 {
     const pusch_setup *const setup = &self->setup;
     LTEA_REQUIRE_SIGNAL(grid, n_grid, setup->config.n_rx * setup->carrier.n_elements);
     subframe->grid = grid;
-    if (response == NULL) {
+    if (subframe->known.response == NULL) {
         return ltea_pusch_estimate(self, subframe);
     }
-    LTEA_REQUIRE_SIGNAL(response, n_response, count_columns(setup, &subframe->plan) * n_grid);
-    LTEA_REQUIRE_VARIANCE(noise_variance);
-    LTEA_REQUIRE(
-        !setup->config.reject_interference || subframe->plan.grant.covariances != NULL,
-        "reject_interference measures with the estimator; with a known channel, give covariances");
-    ltea_pusch_adopt_channel(self, subframe, response, noise_variance);
+    ltea_pusch_adopt_channel(self, subframe, subframe->known.response,
+                             subframe->known.noise_variance);
     return LTEA_OK;
 }
 
@@ -191,11 +226,11 @@ static ltea_status finish(ltea_pusch_receiver *self, reception *subframe, uint8_
 
 ltea_status ltea_pusch_receive(ltea_pusch_receiver *receiver, const ltea_pusch_grant *grant,
                                const ltea_cf32 *samples, size_t n_samples,
-                               ltea_harq_buffer *const *harq, uint8_t *payload, size_t n_bytes,
-                               ltea_pusch_result *result)
+                               ltea_harq_buffer *const *harq, size_t n_harq, uint8_t *payload,
+                               size_t n_bytes, ltea_pusch_result *result)
 {
     reception subframe;
-    LTEA_TRY(ltea_pusch_begin(receiver, grant, harq, result, &subframe));
+    LTEA_TRY(ltea_pusch_begin(receiver, grant, NULL, harq, n_harq, result, &subframe));
     const pusch_setup *const setup = &receiver->setup;
     LTEA_REQUIRE_INPUT(samples, n_samples, setup->config.n_rx * setup->carrier.n_samples);
     LTEA_TRY(ltea_pusch_synchronise(receiver, &subframe, samples, n_samples));
@@ -204,26 +239,12 @@ ltea_status ltea_pusch_receive(ltea_pusch_receiver *receiver, const ltea_pusch_g
 
 ltea_status ltea_pusch_receive_grid(ltea_pusch_receiver *receiver, const ltea_pusch_grant *grant,
                                     const ltea_cf32 *grid, size_t n_grid,
-                                    ltea_harq_buffer *const *harq, uint8_t *payload, size_t n_bytes,
-                                    ltea_pusch_result *result)
+                                    const ltea_pusch_knowledge *knowledge,
+                                    ltea_harq_buffer *const *harq, size_t n_harq, uint8_t *payload,
+                                    size_t n_bytes, ltea_pusch_result *result)
 {
     reception subframe;
-    LTEA_TRY(ltea_pusch_begin(receiver, grant, harq, result, &subframe));
-    LTEA_TRY(ltea_pusch_take_grid(receiver, &subframe, grid, n_grid, NULL, 0, 0));
-    return finish(receiver, &subframe, payload, n_bytes, result);
-}
-
-ltea_status ltea_pusch_receive_known_channel(ltea_pusch_receiver *receiver,
-                                             const ltea_pusch_grant *grant, const ltea_cf32 *grid,
-                                             size_t n_grid, const ltea_cf32 *response,
-                                             size_t n_response, float noise_variance,
-                                             ltea_harq_buffer *const *harq, uint8_t *payload,
-                                             size_t n_bytes, ltea_pusch_result *result)
-{
-    reception subframe;
-    LTEA_TRY(ltea_pusch_begin(receiver, grant, harq, result, &subframe));
-    LTEA_REQUIRE_POINTER(response);
-    LTEA_TRY(ltea_pusch_take_grid(receiver, &subframe, grid, n_grid, response, n_response,
-                                  noise_variance));
+    LTEA_TRY(ltea_pusch_begin(receiver, grant, knowledge, harq, n_harq, result, &subframe));
+    LTEA_TRY(ltea_pusch_take_grid(receiver, &subframe, grid, n_grid));
     return finish(receiver, &subframe, payload, n_bytes, result);
 }

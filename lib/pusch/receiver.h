@@ -41,6 +41,7 @@ struct ltea_pusch_receiver {
 typedef struct reception {
     pusch_plan plan;
     const ltea_cf32 *grid;
+    ltea_pusch_knowledge known;
     ltea_harq_buffer *const *harq;
     uint8_t *payload;
     bool is_joint; /* Both layers are demapped together, with no equaliser. */
@@ -51,7 +52,7 @@ typedef struct reception {
     bool just_in_time;
     bool estimated;                /* The channel is not known. */
     float gain;                    /* Brings the grid to about unit power. */
-    ltea_channel_report report;    /* After that gain. */
+    ltea_estimator_result report;  /* After that gain. */
     double removed_offset_hz;      /* By the demodulator; the report has what is left. */
     bool per_antenna;              /* The channel has no precoder in it. */
     float noise[MAX_DATA_SYMBOLS]; /* With the error of the channel. */
@@ -88,15 +89,14 @@ static inline size_t count_row_variances(const pusch_plan *plan)
     return plan->grant.diversity != LTEA_DIVERSITY_NONE || plan->dft_size == 0 ? plan->width : 1;
 }
 
-/* Checks a grid, and a response unless it is NULL, and then sets the channel from them. */
+/* Checks a grid, and sets the channel from it or from what is known. */
 ltea_status ltea_pusch_take_grid(ltea_pusch_receiver *self, reception *subframe,
-                                 const ltea_cf32 *grid, size_t n_grid, const ltea_cf32 *response,
-                                 size_t n_response, float noise_variance);
+                                 const ltea_cf32 *grid, size_t n_grid);
 
 /* Plans and checks, so that no call is refused after it has changed a HARQ buffer. */
 ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pusch_grant *grant,
-                             ltea_harq_buffer *const *harq, const ltea_pusch_result *result,
-                             reception *subframe);
+                             const ltea_pusch_knowledge *knowledge, ltea_harq_buffer *const *harq,
+                             size_t n_harq, const ltea_pusch_result *result, reception *subframe);
 
 /* Each of these three sets the gain, the report, the channel and the noise. */
 ltea_status ltea_pusch_estimate(ltea_pusch_receiver *self, reception *subframe);
@@ -123,7 +123,7 @@ ltea_status ltea_pusch_demap(ltea_pusch_receiver *self, const reception *subfram
 
 /* Estimates the channel from the pilots in `scratch`, [rx][slot][subcarrier]. */
 ltea_status ltea_pusch_estimate_pilots(ltea_pusch_receiver *self, reception *subframe,
-                                       ltea_channel_report *report);
+                                       ltea_estimator_result *report);
 
 /* Puts the received pilots there. */
 void ltea_pusch_gather_pilots(ltea_pusch_receiver *self, const reception *subframe);

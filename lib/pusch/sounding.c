@@ -5,10 +5,9 @@
 
 #include <float.h>
 
-ltea_status ltea_pusch_receive_sounding(ltea_pusch_receiver *receiver,
-                                        const ltea_pusch_grant *grant, const ltea_cf32 *grid,
-                                        size_t n_grid, ltea_cf32 *channel, size_t n_channel,
-                                        ltea_pusch_result *result)
+ltea_status ltea_pusch_receive_pilots(ltea_pusch_receiver *receiver, const ltea_pusch_grant *grant,
+                                      const ltea_cf32 *grid, size_t n_grid, ltea_cf32 *channel,
+                                      size_t n_channel, ltea_pusch_result *result)
 {
     LTEA_REQUIRE_POINTER(receiver);
     const pusch_setup *const setup = &receiver->setup;

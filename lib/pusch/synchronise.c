@@ -105,13 +105,16 @@ static ltea_status demodulate(ltea_pusch_receiver *self, reception *subframe,
 ltea_status ltea_pusch_synchronise(ltea_pusch_receiver *self, reception *subframe,
                                    const ltea_cf32 *samples, size_t n_samples)
 {
-    const ltea_channel_report *const report = &subframe->report;
+    const ltea_estimator_result *const report = &subframe->report;
     unsigned advance = self->setup.carrier.prefix_length / 4;
     LTEA_TRY(demodulate(self, subframe, samples, n_samples, advance));
 
     delay_profile profile;
-    LTEA_TRY(ltea_estimator_paths(self->estimator, profile.delays_ns, profile.powers,
-                                  STRONGEST_PATHS, &profile.n_paths));
+    LTEA_TRY(ltea_estimator_paths(self->estimator, profile.delays_ns, STRONGEST_PATHS,
+                                  profile.powers, STRONGEST_PATHS, &profile.n_paths));
+    for (size_t path = 0; path < profile.n_paths; path++) {
+        profile.powers[path] = expf((float)(profile.powers[path] * M_LN10 / 10));
+    }
     double offset_hz = report->frequency_offset_hz;
     if (subframe->plan.hopping) {
         LTEA_TRY(offset_from_prefixes(self, subframe, samples, n_samples, &offset_hz));

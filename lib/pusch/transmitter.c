@@ -12,7 +12,7 @@ static ltea_status build(ltea_pusch_transmitter *self)
     const pusch_setup *const setup = &self->setup;
     const size_t width = setup->carrier.n_subcarriers;
     LTEA_TRY(ltea_transport_encoder_create(&setup->transport, &self->encoder));
-    LTEA_TRY(ltea_dft_create(width, setup->config.fft_planning, &self->dft));
+    LTEA_TRY(ltea_dft_create(&setup->dft, &self->dft));
     LTEA_TRY(ltea_ofdm_create(&setup->ofdm, &self->ofdm));
     ltea_status status = LTEA_OK;
     self->bits = ltea_allocate(setup->transport.max_coded_bits, 1, &status);
@@ -202,9 +202,9 @@ ltea_status ltea_pusch_transmit_grid(ltea_pusch_transmitter *transmitter,
     return ltea_pusch_map(transmitter, &plan, grid);
 }
 
-ltea_status ltea_pusch_transmit_sounding(ltea_pusch_transmitter *transmitter,
-                                         const ltea_pusch_grant *grant, ltea_cf32 *grid,
-                                         size_t n_grid)
+ltea_status ltea_pusch_transmit_pilots(ltea_pusch_transmitter *transmitter,
+                                       const ltea_pusch_grant *grant, ltea_cf32 *grid,
+                                       size_t n_grid)
 {
     LTEA_REQUIRE_POINTER(transmitter);
     pusch_plan plan;

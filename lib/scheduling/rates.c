@@ -23,10 +23,12 @@ ltea_status ltea_fair_metrics(const float *rates, size_t n_rates, const float *a
     return LTEA_OK;
 }
 
-ltea_status ltea_fair_update(const float *served, float *averages, size_t n_users, double window)
+ltea_status ltea_fair_update(double window, const float *served, size_t n_served, float *averages,
+                             size_t n_users)
 {
     LTEA_REQUIRE_RANGE(n_users, 1, LTEA_MAX_USERS);
     LTEA_REQUIRE_RANGE(window, 1, 1e6);
+    LTEA_REQUIRE_INPUT(served, n_served, n_users);
     LTEA_TRY(ltea_check_ratios("served", served, n_users));
     LTEA_TRY(ltea_check_ratios("averages", averages, n_users));
     for (size_t user = 0; user < n_users; user++) {

@@ -113,18 +113,18 @@ ltea_status ltea_zadoff_chu(unsigned root, unsigned length, ltea_cf32 *sequence,
     return LTEA_OK;
 }
 
-ltea_status ltea_base_sequence(unsigned group, unsigned number, unsigned cyclic_shift,
+ltea_status ltea_base_sequence(unsigned group, unsigned number, unsigned shift_twelfths,
                                ltea_cf32 *sequence, size_t n_sequence)
 {
     LTEA_REQUIRE_RANGE(group, 0, N_GROUPS - 1);
-    LTEA_REQUIRE_RANGE(cyclic_shift, 0, 11);
+    LTEA_REQUIRE_RANGE(shift_twelfths, 0, 11);
     LTEA_REQUIRE_POINTER(sequence);
     LTEA_REQUIRE_ELSE(
         LTEA_ERROR_LENGTH, n_sequence > 0 && n_sequence <= MAX_LENGTH && n_sequence % 12 == 0,
         "n_sequence is %zu; it must be a multiple of 12 from 12 to %d", n_sequence, MAX_LENGTH);
     LTEA_REQUIRE_RANGE(number, 0, n_sequence >= 72 ? 1 : 0);
 
-    const ltea_phase ramp = UINT64_MAX / 12 * cyclic_shift;
+    const ltea_phase ramp = UINT64_MAX / 12 * shift_twelfths;
     if (n_sequence <= 24) {
         const int8_t *const phases = n_sequence == 12 ? phases_12[group] : phases_24[group];
         for (size_t n = 0; n < n_sequence; n++) {

@@ -1,7 +1,8 @@
 /* Transform precoding (TS 36.211, 5.3.3). */
-#include "core/check.h"
+#include "core/carrier.h"
 #include "core/fft.h"
 #include "core/memory.h"
+#include "core/structs.h"
 #include "core/vector.h"
 
 #include <lteaphy/waveform.h>
@@ -29,10 +30,19 @@ static bool is_product_of_2_3_5(size_t n)
     return n == 1;
 }
 
-ltea_status ltea_dft_create(size_t max_points, ltea_fft_planning planning, ltea_dft **dft)
+static const ltea_dft_config defaults = {.max_points = LTEA_MAX_SUBCARRIERS};
+
+ltea_status ltea_dft_config_init(ltea_dft_config *config, size_t size)
 {
+    return LTEA_STRUCT_INIT(config, size, defaults);
+}
+
+ltea_status ltea_dft_create(const ltea_dft_config *config, ltea_dft **dft)
+{
+    LTEA_STRUCT_READ(ltea_dft_config, settings, config, defaults);
+    const size_t max_points = settings.max_points;
     LTEA_REQUIRE_RANGE(max_points, STEP, MAX_POINTS);
-    LTEA_REQUIRE_RANGE(planning, LTEA_FFT_ESTIMATE, LTEA_FFT_MEASURE);
+    LTEA_REQUIRE_RANGE(settings.fft_planning, LTEA_FFT_ESTIMATE, LTEA_FFT_MEASURE);
     LTEA_REQUIRE_POINTER(dft);
     LTEA_NEW(ltea_dft, self, status)
     self->max_points = max_points;
@@ -40,8 +50,10 @@ ltea_status ltea_dft_create(size_t max_points, ltea_fft_planning planning, ltea_
     self->out = ltea_allocate(max_points, sizeof *self->out, &status);
     for (size_t n = STEP; n <= max_points; n += STEP) {
         if (is_product_of_2_3_5(n)) {
-            self->forward[n / STEP] = ltea_fft_create(n, LTEA_FFT_FORWARD, planning, &status);
-            self->inverse[n / STEP] = ltea_fft_create(n, LTEA_FFT_INVERSE, planning, &status);
+            self->forward[n / STEP] =
+                ltea_fft_create(n, LTEA_FFT_FORWARD, settings.fft_planning, &status);
+            self->inverse[n / STEP] =
+                ltea_fft_create(n, LTEA_FFT_INVERSE, settings.fft_planning, &status);
         }
     }
     if (status != LTEA_OK) {

@@ -60,12 +60,13 @@ ltea_status ltea_envelope_add(ltea_envelope *envelope, const ltea_cf32 *samples,
 }
 
 ltea_status ltea_envelope_add_error(ltea_envelope *envelope, const ltea_cf32 *measured,
-                                    const ltea_cf32 *reference, size_t n_symbols)
+                                    size_t n_measured, const ltea_cf32 *reference,
+                                    size_t n_reference)
 {
     LTEA_REQUIRE_POINTER(envelope);
-    LTEA_REQUIRE_SIGNAL(measured, n_symbols, n_symbols);
-    LTEA_REQUIRE_SIGNAL(reference, n_symbols, n_symbols);
-    for (size_t i = 0; i < n_symbols; i++) {
+    LTEA_REQUIRE_SIGNAL(measured, n_measured, n_measured);
+    LTEA_REQUIRE_SIGNAL(reference, n_reference, n_measured);
+    for (size_t i = 0; i < n_measured; i++) {
         envelope->error_energy += cf_power(cf_sub(measured[i], reference[i]));
         envelope->reference_energy += cf_power(reference[i]);
     }

@@ -12,10 +12,10 @@ static ltea_status check_fit(size_t n_values, size_t first, size_t spacing, size
     return LTEA_OK;
 }
 
-ltea_status ltea_subcarriers_map(const ltea_cf32 *values, size_t n_values, size_t first,
-                                 size_t spacing, ltea_cf32 *row, size_t n_row)
+ltea_status ltea_subcarriers_map(size_t first, size_t spacing, const ltea_cf32 *values,
+                                 size_t n_values, ltea_cf32 *row, size_t n_row)
 {
-    LTEA_REQUIRE_BUFFER(values, n_values);
+    LTEA_REQUIRE_SIGNAL(values, n_values, n_values);
     LTEA_REQUIRE_BUFFER(row, n_row);
     LTEA_TRY(check_fit(n_values, first, spacing, n_row));
     for (size_t i = 0; i < n_values; i++) {
@@ -24,10 +24,10 @@ ltea_status ltea_subcarriers_map(const ltea_cf32 *values, size_t n_values, size_
     return LTEA_OK;
 }
 
-ltea_status ltea_subcarriers_extract(const ltea_cf32 *row, size_t n_row, size_t first,
-                                     size_t spacing, ltea_cf32 *values, size_t n_values)
+ltea_status ltea_subcarriers_extract(size_t first, size_t spacing, const ltea_cf32 *row,
+                                     size_t n_row, ltea_cf32 *values, size_t n_values)
 {
-    LTEA_REQUIRE_BUFFER(row, n_row);
+    LTEA_REQUIRE_SIGNAL(row, n_row, n_row);
     LTEA_REQUIRE_BUFFER(values, n_values);
     LTEA_TRY(check_fit(n_values, first, spacing, n_row));
     for (size_t i = 0; i < n_values; i++) {

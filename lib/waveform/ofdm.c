@@ -52,7 +52,9 @@ static ltea_status oversample(const ltea_ofdm_config *config, ltea_numerology *c
     carrier->sample_rate_hz *= config->oversampling;
     const int width = (int)carrier->n_subcarriers + !config->half_subcarrier_shift;
     const int most = ((int)carrier->fft_size - width) / 2;
-    for (size_t i = 0; i < config->n_carriers; i++) {
+    LTEA_REQUIRE(config->centres != NULL || config->n_carriers == 1,
+                 "centres is NULL, but n_carriers is %zu", config->n_carriers);
+    for (size_t i = 0; config->centres != NULL && i < config->n_carriers; i++) {
         const int centre = config->centres[i];
         LTEA_REQUIRE(centre >= -most && centre <= most,
                      "centres[%zu] is %d; at this oversampling it must be within +-%d", i, centre,
@@ -80,7 +82,9 @@ ltea_status ltea_ofdm_create(const ltea_ofdm_config *config, ltea_ofdm **ofdm)
     LTEA_NEW(ltea_ofdm, self, status)
     self->carrier = carrier;
     self->n_carriers = settings.n_carriers;
-    memcpy(self->centres, settings.centres, sizeof self->centres);
+    if (settings.centres != NULL) {
+        memcpy(self->centres, settings.centres, settings.n_carriers * sizeof *self->centres);
+    }
     self->shift = settings.half_subcarrier_shift ? phase_from_turns(0.5 / (double)n) : 0;
     self->first_upper_bin = settings.half_subcarrier_shift ? 0 : 1;
     self->forward = ltea_fft_create(n, LTEA_FFT_FORWARD, settings.fft_planning, &status);

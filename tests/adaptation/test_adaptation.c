@@ -11,11 +11,11 @@ static ltea_mcs_set *family(ltea_mcs_family which, unsigned n_prb)
 TEST(effective_snrs_follow_their_formulas)
 {
     double snr = 0;
-    OK(ltea_effective_snr((const float[]){7, 1, 3}, 3, 0, 2, &snr));
+    OK(ltea_effective_snr(LTEA_WAVEFORM_OFDM, 0, 2, (const float[]){7, 1, 3}, 3, &snr));
     EXPECT_NEAR(snr, -2 * log((exp(-3.5) + exp(-0.5) + exp(-1.5)) / 3), 1e-9);
-    OK(ltea_effective_snr((const float[]){1, 7}, 2, 2, 1, &snr));
+    OK(ltea_effective_snr(LTEA_WAVEFORM_SCFDM, 2, 1, (const float[]){1, 7}, 2, &snr));
     EXPECT_NEAR(snr, 11.0 / 5, 1e-9);
-    OK(ltea_effective_snr((const float[]){2e6F, 1e6F}, 2, 0, 1, &snr));
+    OK(ltea_effective_snr(LTEA_WAVEFORM_OFDM, 0, 1, (const float[]){2e6F, 1e6F}, 2, &snr));
     EXPECT_NEAR(snr, 1e6 + log(2), 1e-6);
 }
 
@@ -57,8 +57,9 @@ TEST_EACH(the_built_in_curves_predict_the_link_in_awgn, 3)
                                     ELEMENTS));
         const float noise = from_db(i % 2 ? -0.5 : 0.5) / snr;
         OK(ltea_random_add_noise(test_random, noise, grid, ELEMENTS));
-        OK(ltea_pusch_receive_known_channel(receiver, &grant, grid, ELEMENTS, ones, ELEMENTS, noise,
-                                            NULL, payload, grant.n_bits[0] / 8, &result));
+        OK(ltea_pusch_receive_grid(receiver, &grant, grid, ELEMENTS,
+                                   known_channel(ones, ELEMENTS, noise), NULL, 0, payload,
+                                   grant.n_bits[0] / 8, &result));
         n_good[i % 2] += result.crc_ok[0];
     }
     EXPECT(n_good[0] < N_BLOCKS / 3 && n_good[1] > 2 * N_BLOCKS / 3);
@@ -71,6 +72,7 @@ TEST_EACH(selection_is_the_best_throughput_under_the_target, 3)
 {
     ltea_mcs_set *const set = family(RUN, 1 + 12 * RUN);
     DEFAULTS(ltea_adaptation_config, config);
+    config.waveform = LTEA_WAVEFORM_OFDM;
     DEFAULTS(ltea_mcs, mcs);
     config.n_snapshots = 2;
     config.n_bundled = 2;
@@ -100,13 +102,14 @@ TEST(a_host_can_bring_its_own_curve)
 {
     ltea_mcs_set *set = NULL;
     DEFAULTS(ltea_adaptation_config, config);
+    config.waveform = LTEA_WAVEFORM_OFDM;
     DEFAULTS(ltea_mcs, mcs);
     const float sinr[2] = {10, 10};
     size_t index = 0;
     double bler = 0;
     OK(ltea_mcs_set_create(&set));
     REFUSED(ltea_mcs_select(set, &config, sinr, 2, &index), "set is empty");
-    mcs.n_bits = mcs.n_symbols = 1000;
+    mcs.n_bits = mcs.n_elements = 1000;
     mcs.n_points = 2;
     mcs.snr_db = (const double[]){9, 11};
     mcs.bler = (const double[]){0.01, 1};

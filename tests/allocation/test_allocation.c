@@ -106,8 +106,8 @@ TEST_EACH(pusch_allocates_nothing_at_any_width, 6)
         OK(ltea_pusch_transmit(transmitter, &grant, payload, n_bytes, sent, n_samples));
         OK(ltea_channel_reset(channel, 1, grant.n_prb));
         OK(ltea_channel_apply(channel, 0.5F, sent, n_samples, received, n_samples));
-        OK(ltea_pusch_receive(receiver, &grant, received, n_samples, RUN % 2 ? harq : NULL, payload,
-                              n_bytes, &result));
+        OK(ltea_pusch_receive(receiver, &grant, received, n_samples, RUN % 2 ? harq : NULL,
+                              LTEA_MAX_CODEWORDS, payload, n_bytes, &result));
     }
     EXPECT_THAT(n_allocations == 0, "%zu allocations", n_allocations);
     ltea_pusch_transmitter_destroy(transmitter);
@@ -165,12 +165,12 @@ TEST(precoding_adaptation_and_the_other_detectors_allocate_nothing)
     OK(ltea_erb_create(&block, &erb));
     start_counting();
     OK(ltea_precoder_svd(&shape, false, values, 48, out, N));
-    OK(ltea_rank_select(&shape, values, 48, LTEA_CODEBOOK_REL10, choices, 1, choices + 1));
+    OK(ltea_rank_select(&shape, LTEA_CODEBOOK_REL10, values, 48, choices, 1, choices + 1));
     OK(ltea_mcs_set_add_family(set, LTEA_MCS_FAMILY_64QAM, 5, 1, 12));
     OK(ltea_mcs_select(set, &adaptation, ratios, N, &index));
     OK(ltea_schedule(LTEA_SCHEDULER_EXPANSION, 0, ratios, N, choices, 12));
     OK(ltea_demap_aware(&pair, values, N, values, 2 * N, ratios, 2 * N));
-    OK(ltea_erb_detect(erb, values, N, 1, out, ratios, N));
+    OK(ltea_erb_detect(erb, values, N, 1, out, N, ratios, N));
     EXPECT(n_allocations == 0);
     ltea_mcs_set_destroy(set);
     ltea_erb_destroy(erb);

@@ -71,7 +71,7 @@ static void receive(void *state)
         s->received + s->n_calls++ % s->scene->n_realisations * s->n_received;
     ltea_pusch_result result;
     check(ltea_pusch_result_init(&result, sizeof result));
-    check(ltea_pusch_receive(s->receiver, &s->grant, samples, s->n_received, NULL, s->decoded,
+    check(ltea_pusch_receive(s->receiver, &s->grant, samples, s->n_received, NULL, 0, s->decoded,
                              s->n_bytes, &result));
     s->n_lost += !result.crc_ok[0] || memcmp(s->payload, s->decoded, s->n_bytes) != 0;
 }

@@ -16,8 +16,10 @@ TEST(gains_have_the_given_correlation_and_imbalance)
     config.profile = LTEA_PROFILE_EPA;
     config.n_rx = config.n_tx = 2;
     config.correlation = correlation;
-    config.tx_gain_db[1] = -20 * log10(2);
-    OK(ltea_correlation_kronecker(2, 2, rx, tx, correlation, 16));
+    config.n_correlation = 16;
+    config.tx_gains_db = (const double[]){0, -20 * log10(2)};
+    config.n_tx_gains = 2;
+    OK(ltea_correlation_kronecker(2, 2, rx, 2 * 2, tx, 2 * 2, correlation, 16));
     ltea_channel *channel = NULL;
     ltea_cf32 *const response = BUFFER(ltea_cf32, 4 * N_ELEMENTS);
     double complex measured[16] = {0};
@@ -75,7 +77,7 @@ TEST(radio_errors_have_their_stated_size)
     double evm = 0;
     OK(ltea_add_evm(test_random, 0.05, dirty, 2 * N));
     OK(ltea_envelope_create(&envelope));
-    OK(ltea_envelope_add_error(envelope, dirty, clean, N));
+    OK(ltea_envelope_add_error(envelope, dirty, N, clean, N));
     OK(ltea_envelope_evm(envelope, &evm));
     EXPECT_NEAR(20 * log10(evm), -26.02, 0.13);
     EXPECT(mean_power(dirty + N, N) == 0);
@@ -84,7 +86,7 @@ TEST(radio_errors_have_their_stated_size)
     double complex squares = 0;
     for (unsigned i = 0; i < N; i++) {
         ltea_cf32 gain = {1, 0};
-        OK(ltea_add_calibration_error(test_random, 1, 1, 1, 5, &gain, 1));
+        OK(ltea_add_calibration_error(test_random, 1, 1, 1, 5 * M_PI / 180, &gain, 1));
         squares += (pow(20 * log10(cabs(widen(gain))), 2) +
                     I * pow(carg(widen(gain)) * 180 / M_PI / 5, 2)) /
                    N;

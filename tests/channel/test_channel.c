@@ -38,14 +38,16 @@ TEST(profiles_have_their_published_delay_spreads)
         double moments[3] = {0, 0, 0};
         size_t n_paths = 0;
         OK(ltea_profile_lookup(rows[i].name, &profile));
-        OK(ltea_profile_paths(profile, delays, powers, LTEA_MAX_PATHS, &n_paths));
+        OK(ltea_profile_paths(profile, delays, LTEA_MAX_PATHS, powers, LTEA_MAX_PATHS, &n_paths));
         for (size_t k = 0; k < 3 * n_paths; k++) {
             moments[k % 3] += from_db(powers[k / 3]) * pow(delays[k / 3], (double)(k % 3));
         }
         EXPECT_NEAR(sqrt(moments[2] / moments[0] - pow(moments[1] / moments[0], 2)),
                     rows[i].spread_ns, 0.1);
     }
-    EXPECT_NEAR(ltea_doppler_hz(120, 2e9), 222.4, 0.05);
+    double doppler_hz = 0;
+    OK(ltea_doppler_hz(120, 2e9, &doppler_hz));
+    EXPECT_NEAR(doppler_hz, 222.4, 0.05);
     REFUSED(ltea_profile_lookup("rural", &profile), "rural");
 }
 

@@ -112,13 +112,13 @@ TEST(rate_matching_follows_the_circular_buffer)
         uint8_t *const matched = BUFFER(uint8_t, n_matched);
         float *const llr = BUFFER(float, n_matched);
         float *const combined = BUFFER(float, n_coded);
-        OK(ltea_rate_match(coded, n_coded, n_filler, rv, matched, n_matched));
+        OK(ltea_rate_match(n_filler, rv, coded, n_coded, matched, n_matched));
         for (size_t i = 0; i < n_matched; i++) {
             EXPECT(matched[i] == coded[sources[i]]);
             llr[i] = (float)i + 1;
             combined[sources[i]] -= llr[i];
         }
-        OK(ltea_rate_dematch(llr, n_matched, n_filler, rv, combined, n_coded));
+        OK(ltea_rate_dematch(n_filler, rv, llr, n_matched, combined, n_coded));
         for (size_t i = 0; i < n_coded; i++) {
             const bool filler = i < 2 * (k + 4) && i % (k + 4) < n_filler;
             EXPECT(filler ? combined[i] > 1e20F : combined[i] == 0);
@@ -139,8 +139,8 @@ TEST(the_channel_interleaver_reads_columns)
         for (size_t i = 0; i < n; i++) {
             positions[i] = (float)i;
         }
-        OK(ltea_channel_interleave(bits, n, group, n_columns, interleaved, n));
-        OK(ltea_channel_deinterleave(positions, n, group, n_columns, moved_to, n));
+        OK(ltea_interleave_bits(group, n_columns, bits, n, interleaved, n));
+        OK(ltea_deinterleave_llr(group, n_columns, positions, n, moved_to, n));
         for (size_t i = 0; i < n; i++) {
             const size_t cell = i / group;
             const size_t expected =
@@ -155,8 +155,8 @@ TEST(impossible_sizes_are_refused)
     uint8_t *const bits = BUFFER(uint8_t, 200);
     REFUSED(ltea_turbo_encode(bits, 41, bits + 48, 150), "n_bits is 41");
     REFUSED(ltea_turbo_encode(bits, 40, bits + 48, 131), "n_coded is 131; it must be at least 132");
-    REFUSED(ltea_rate_match(bits, 133, 0, 0, bits + 140, 10), "n_coded is 133");
-    REFUSED(ltea_rate_match(bits, 132, 0, 4, bits + 140, 10), "rv is 4");
-    REFUSED(ltea_channel_interleave(bits, 50, 2, 12, bits + 100, 50), "n_bits is 50");
+    REFUSED(ltea_rate_match(0, 0, bits, 133, bits + 140, 10), "n_coded is 133");
+    REFUSED(ltea_rate_match(0, 4, bits, 132, bits + 140, 10), "rv is 4");
+    REFUSED(ltea_interleave_bits(2, 12, bits, 50, bits + 100, 50), "n_bits is 50");
     REFUSED(ltea_crc_attach(LTEA_CRC_24A, bits, 23), "n_bits is 23");
 }

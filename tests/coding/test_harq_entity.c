@@ -3,7 +3,7 @@
 TEST(a_bundle_is_repeated_until_all_of_it_is_decoded_or_it_runs_out)
 {
     static const unsigned versions[] = {0, 2, 3};
-    DEFAULTS(ltea_harq_config, config);
+    DEFAULTS(ltea_harq_entity_config, config);
     DEFAULTS(ltea_harq_transmission, next);
     config.n_processes = 6;
     config.max_transmissions = 3;

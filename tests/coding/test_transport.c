@@ -23,7 +23,7 @@ static coder create(size_t n_bits, size_t n_coded, ltea_modulation modulation, u
     c.format.n_bits = n_bits;
     c.format.n_coded_bits = n_coded;
     c.format.modulation = modulation;
-    c.format.n_symbols = n_symbols;
+    c.format.n_data_symbols = n_symbols;
     c.payload = random_bytes(c.n_bytes);
     c.payload[c.n_bytes - 1] &= (uint8_t)(0xFF << (8 * c.n_bytes - n_bits));
     c.decoded = BUFFER(uint8_t, c.n_bytes);

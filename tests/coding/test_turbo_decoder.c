@@ -37,14 +37,14 @@ static void send(size_t k, double rate, double ebn0_db)
     OK(ltea_random_bits(test_random, w.bits, k));
     OK(ltea_crc_attach(LTEA_CRC_24B, w.bits, k));
     OK(ltea_turbo_encode(w.bits, k, w.coded, w.n));
-    OK(ltea_rate_match(w.coded, w.n, 0, 0, matched, n_sent));
+    OK(ltea_rate_match(0, 0, w.coded, w.n, matched, n_sent));
     OK(ltea_random_gaussian(test_random, n0, noise, n_sent / 2 + 1));
     for (size_t i = 0; i < n_sent; i++) {
         llr[i] =
             4 * ((matched[i] ? -1.0F : 1.0F) + (i % 2 ? noise[i / 2].im : noise[i / 2].re)) / n0;
     }
     memset(w.llr, 0, sizeof w.llr);
-    OK(ltea_rate_dematch(llr, n_sent, 0, 0, w.llr, w.n));
+    OK(ltea_rate_dematch(0, 0, llr, n_sent, w.llr, w.n));
 }
 
 static bool decodes(ltea_turbo_decoder *decoder)

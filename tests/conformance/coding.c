@@ -40,7 +40,7 @@ void check_ratematch(test_case *c)
     for (size_t i = 0; i < 3; i++) {
         memcpy(coded + i * stream, case_bits(c, stream_names[i], stream), stream);
     }
-    case_ok(c, ltea_rate_match(coded, 3 * stream, case_number(c, "n_filler"), case_number(c, "rv"),
+    case_ok(c, ltea_rate_match(case_number(c, "n_filler"), case_number(c, "rv"), coded, 3 * stream,
                                matched, n_matched));
     expect_bits(c, "out_hex", matched, n_matched);
 }
@@ -75,7 +75,7 @@ void expect_coded_block(test_case *c, unsigned n_symbols, bool interleaved, cons
     format.modulation = (ltea_modulation)case_number(c, "qm");
     format.n_coded_bits = (size_t)12 * case_number(c, "n_prb") * n_symbols * format.modulation;
     format.rv = case_number(c, "rv");
-    format.n_symbols = interleaved ? n_symbols : 1;
+    format.n_data_symbols = interleaved ? n_symbols : 1;
     expect_encoding(c, &format, name);
 }
 

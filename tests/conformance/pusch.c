@@ -59,7 +59,7 @@ static void check_receiver(test_case *c, const ltea_pusch_config *config,
     case_ok(c, ltea_pusch_result_init(&result, sizeof result));
     case_ok(c, ltea_pusch_receiver_create(config, &receiver));
     const ltea_status status = ltea_pusch_receive(receiver, grant, wave, carrier->n_samples, NULL,
-                                                  payload, n_bits / 8, &result);
+                                                  0, payload, n_bits / 8, &result);
     ltea_pusch_receiver_destroy(receiver);
     case_ok(c, status);
     if (!result.crc_ok[0]) {

@@ -40,12 +40,15 @@ static void run(trial *t, const ltea_cf32 *values, bool certain)
         *sum = narrow(widen(*sum) + widen(t->channel[i]) * widen(t->antennas[i % (t->n_tx * n)]));
     }
     ltea_diversity_decoder *decoder = NULL;
-    OK(ltea_diversity_decoder_create(t->code.n_subcarriers, t->code.n_rx, &decoder));
-    OK(certain ? ltea_diversity_decode_soft(decoder, &t->code, received, n_received, t->channel,
-                                            t->n_tx * n_received, values, BUFFER(float, n), n,
-                                            t->estimates, t->variances, n)
+    DEFAULTS(ltea_diversity_decoder_config, capacity);
+    capacity.max_subcarriers = t->code.n_subcarriers;
+    capacity.max_rx = t->code.n_rx;
+    OK(ltea_diversity_decoder_create(&capacity, &decoder));
+    OK(certain ? ltea_diversity_decode_with_priors(
+                     decoder, &t->code, received, n_received, t->channel, t->n_tx * n_received,
+                     values, n, BUFFER(float, n), n, t->estimates, n, t->variances, n)
                : ltea_diversity_decode(decoder, &t->code, received, n_received, t->channel,
-                                       t->n_tx * n_received, t->estimates, t->variances, n));
+                                       t->n_tx * n_received, t->estimates, n, t->variances, n));
     ltea_diversity_decoder_destroy(decoder);
 }
 

@@ -209,8 +209,8 @@ TEST_EACH(feedback_spans_from_linear_mmse_to_the_matched_filter_bound, 2 * 4)
     float *const doubts = BUFFER(float, n *per_layer);
     float *const variances = BUFFER(float, n *per_layer);
     pass_through(&c, channel, sent, received);
-    OK(ltea_equalize_soft(&c, received, n_values, channel, n * n_values, sent, n_values, doubts,
-                          n * per_layer, soft, n_values, variances, n * per_layer));
+    OK(ltea_equalize_with_priors(&c, received, n_values, channel, n * n_values, sent, n_values,
+                                 doubts, n * per_layer, soft, n_values, variances, n * per_layer));
     double error = 0;
     for (size_t i = 0; i < n * per_layer; i++) {
         double gain = 0;
@@ -226,8 +226,8 @@ TEST_EACH(feedback_spans_from_linear_mmse_to_the_matched_filter_bound, 2 * 4)
     EXPECT_NEAR(error / (double)(n * per_layer), 1, 4 * sqrt(3.0 / (double)n_values));
     OK(ltea_equalize(&c, received, n_values, channel, n * n_values, linear, n_values, variances,
                      n * per_layer));
-    OK(ltea_equalize_soft(&c, received, n_values, channel, n * n_values,
-                          BUFFER(ltea_cf32, n_values), n_values, doubts, n * per_layer, soft,
-                          n_values, variances, n * per_layer));
+    OK(ltea_equalize_with_priors(&c, received, n_values, channel, n * n_values,
+                                 BUFFER(ltea_cf32, n_values), n_values, doubts, n * per_layer, soft,
+                                 n_values, variances, n * per_layer));
     EXPECT_NEAR(mean_squared_error(linear, soft, n_values), 0, 1e-8);
 }

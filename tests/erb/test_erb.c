@@ -27,7 +27,7 @@ static trial *open_trial(unsigned shape, ltea_erb_reference reference)
     t->config.n_rx = 4;
     t->config.n_streams = shape == 4 ? 4 : 2;
     t->config.precoder = shape > 4 ? precoder : NULL;
-    t->config.n_tx = 4;
+    t->config.n_precoder = COUNT(precoder);
     t->config.raw_channel = shape == 6;
     OK(ltea_erb_create(&t->config, &t->erb));
     OK(ltea_erb_layout_get(t->erb, &t->layout));
@@ -71,8 +71,8 @@ TEST_EACH(every_mapping_returns_its_data_and_keeps_its_power, 2 * N_SHAPES)
         mean += powers[unit] / UNITS;
     }
     EXPECT_NEAR(mean, 1, 0.005);
-    OK(ltea_erb_detect(t->erb, t->received, 4 * UNITS, 0, t->estimates, t->variances,
-                       t->layout.n_symbols));
+    OK(ltea_erb_detect(t->erb, t->received, 4 * UNITS, 0, t->estimates, t->layout.n_symbols,
+                       t->variances, t->layout.n_symbols));
     EXPECT_NEAR(mean_squared_error(t->data, t->estimates, t->layout.n_symbols), 0, 1e-8);
     ltea_erb_destroy(t->erb);
 }
@@ -97,8 +97,8 @@ TEST_EACH(the_errors_of_channel_noise_and_symbols_are_as_stated, 2 * N_SHAPES)
         send(t, noise);
         OK(ltea_erb_estimate(t->erb, t->received, 4 * UNITS, noisy, n_gains));
         OK(ltea_erb_estimate_noise(t->erb, LTEA_QPSK, t->received, 4 * UNITS, &measured));
-        OK(ltea_erb_detect(t->erb, t->received, 4 * UNITS, noise, t->estimates, t->variances,
-                           t->layout.n_symbols));
+        OK(ltea_erb_detect(t->erb, t->received, 4 * UNITS, noise, t->estimates, t->layout.n_symbols,
+                           t->variances, t->layout.n_symbols));
         errors[0] += mean_squared_error(clean, noisy, n_gains) / N_BLOCKS;
         errors[1] += measured / N_BLOCKS;
         for (size_t i = 0; i < t->layout.n_symbols; i++) {
@@ -124,7 +124,8 @@ TEST_EACH(a_known_channel_needs_no_reference, 4 * 2)
     }
     send(t, 0);
     OK(ltea_erb_detect_known_channel(t->erb, t->received, 4 * UNITS, known, n_known, 0,
-                                     t->estimates, t->variances, t->layout.n_symbols));
+                                     t->estimates, t->layout.n_symbols, t->variances,
+                                     t->layout.n_symbols));
     EXPECT_NEAR(mean_squared_error(t->data, t->estimates, t->layout.n_symbols), 0, 1e-8);
     ltea_erb_destroy(t->erb);
 }
@@ -191,7 +192,7 @@ TEST(blocks_have_a_place_and_a_largest_size)
     REFUSED(ltea_erb_place(&place, units, 2 * UNITS, grid, 2 * 1008), "first_symbol");
 
     double size = 0;
-    OK(ltea_coherence_symbols(500.0 / 9, 102.85e-6, &size));
+    OK(ltea_coherence_symbols(500.0 / 9, 102850, &size));
     EXPECT_NEAR(size, 74.06, 0.02);
     OK(ltea_coherence_subcarriers(370.4, 10940, &size));
     EXPECT_NEAR(size, 49.36, 0.05);

@@ -14,7 +14,7 @@ typedef struct trial {
     unsigned n_drops;
     /* Means over the drops. */
     double error, predicted_error;
-    ltea_channel_report report;
+    ltea_estimator_result report;
 } trial;
 
 static trial plan(ltea_profile profile, unsigned width, double snr_db, unsigned n_drops)
@@ -47,7 +47,7 @@ static void run(trial *t)
     ltea_cf32 *const estimate = BUFFER(ltea_cf32, N_RX * width);
     ltea_estimator *estimator = NULL;
     ltea_channel *channel = NULL;
-    DEFAULTS(ltea_channel_report, report);
+    DEFAULTS(ltea_estimator_result, report);
     OK(ltea_estimator_create(&t->estimator, &estimator));
     OK(ltea_channel_create(&t->channel, &channel));
     OK(ltea_zadoff_chu(5, 1009, pilots, 2 * width));
@@ -154,7 +154,7 @@ TEST(paths_are_listed_and_silence_has_none)
     };
     DEFAULTS(ltea_estimator_config, config);
     DEFAULTS(ltea_pilot_layout, layout);
-    DEFAULTS(ltea_channel_report, report);
+    DEFAULTS(ltea_estimator_result, report);
     layout.n_subcarriers = WIDTH;
     ltea_cf32 *const pilots = BUFFER(ltea_cf32, 2 * WIDTH);
     ltea_cf32 *const received = BUFFER(ltea_cf32, 2 * WIDTH);
@@ -163,7 +163,7 @@ TEST(paths_are_listed_and_silence_has_none)
     double powers[2];
     size_t n_paths = 0;
     OK(ltea_estimator_create(&config, &estimator));
-    REFUSED(ltea_estimator_paths(estimator, delays_ns, powers, 2, &n_paths), "no estimate");
+    REFUSED(ltea_estimator_paths(estimator, delays_ns, 2, powers, 2, &n_paths), "no estimate");
     REFUSED(ltea_estimate_channel(estimator, &layout, received, 2 * WIDTH, pilots, 2 * WIDTH, NULL),
             "magnitude 1");
     for (size_t i = 0; i < 2 * WIDTH; i++) {
@@ -178,9 +178,9 @@ TEST(paths_are_listed_and_silence_has_none)
         received[i] = narrow(2e6 * turns(-hz * 3000e-9) + 1e6 * turns(hz * 1000e-9));
     }
     OK(ltea_estimate_channel(estimator, &layout, received, 2 * WIDTH, pilots, 2 * WIDTH, &report));
-    OK(ltea_estimator_paths(estimator, delays_ns, powers, 2, &n_paths));
+    OK(ltea_estimator_paths(estimator, delays_ns, 2, powers, 2, &n_paths));
     EXPECT(n_paths == 2 && fabs(delays_ns[0] - 3000) < 25 && fabs(delays_ns[1] + 1000) < 25);
-    EXPECT_NEAR(powers[0] / 1e12, 4, 0.4);
+    EXPECT_NEAR(powers[0], 126.02, 0.4);
     EXPECT_NEAR(report.delay_spread_ns, 1600, 30);
     ltea_estimator_destroy(estimator);
 }

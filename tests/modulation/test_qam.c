@@ -84,7 +84,7 @@ TEST_EACH(soft_symbols_are_the_moments_over_all_points, COUNT(all))
     ltea_cf32 *const mean = BUFFER(ltea_cf32, N);
     float *const variance = BUFFER(float, N);
     llr[0] = INFINITY;
-    OK(ltea_soft_symbols(m, llr, N * m, mean, variance, N));
+    OK(ltea_soft_symbols(m, llr, N * m, mean, N, variance, N));
     for (size_t i = 0; i < N; i++) {
         double complex first = 0;
         double second = 0;

@@ -157,10 +157,11 @@ TEST(capacity_and_rank_follow_the_modes)
     OK(ltea_mimo_capacity(&c, true, channel, 4, &capacity));
     EXPECT_NEAR(capacity, log2(4 * 1.125 * 1.125), 1e-6);
     c.noise_variance = 0.01F;
-    OK(ltea_rank_select(&c, channel, 4, LTEA_CODEBOOK_REL10, &index, 1, &rank));
+    OK(ltea_rank_select(&c, LTEA_CODEBOOK_REL10, channel, 4, &index, 1, &rank));
     EXPECT(rank == 2);
-    OK(ltea_rank_select(&c, (const ltea_cf32[]){{1, 0}, {-1, 0}, {1, 0}, {-1, 0}}, 4,
-                        LTEA_CODEBOOK_REL10, &index, 1, &rank));
+    OK(ltea_rank_select(&c, LTEA_CODEBOOK_REL10,
+                        (const ltea_cf32[]){{1, 0}, {-1, 0}, {1, 0}, {-1, 0}}, 4, &index, 1,
+                        &rank));
     EXPECT(rank == 1 && index == 1);
     c.n_layers = 3;
     REFUSED(ltea_mimo_capacity(&c, true, channel, 4, &capacity), "n_layers is 3");

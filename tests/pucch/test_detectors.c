@@ -35,6 +35,7 @@ static void set_scene(ltea_pucch_detector detector, unsigned variant)
     s.config.detector = detector;
     s.config.n_rx = N_RX;
     s.config.covariance = s.covariance;
+    s.config.n_covariance = 144;
     s.config.cyclic_prefix = variant / 3 % 2;
     s.grant.scrambling = false;
     s.grant.complex_field_coding = variant % 3 > 0;
@@ -45,6 +46,7 @@ static void set_scene(ltea_pucch_detector detector, unsigned variant)
     static const ltea_cf32 own[4] = {{0.6F, 0}, {0, 0.8F}, {0.8F, 0}, {0, -0.6F}};
     const double complex papers[4] = {M_SQRT1_2, 0.5 - 0.5 * I, M_SQRT1_2, -0.5 + 0.5 * I};
     s.grant.precoder = variant % 3 == 2 ? own : NULL;
+    s.grant.n_precoder = 4;
     for (size_t i = 0; i < 4; i++) {
         s.precoder[i / 2][i % 2] = variant % 3 == 0   ? i % 3 == 0
                                    : variant % 3 == 1 ? papers[i]
@@ -248,6 +250,7 @@ TEST_EACH(symbol_by_symbol_detectors_equal_their_formulas, 8 * 6)
     OK(ltea_pucch_error_model(1 / ((float)s.n_rows - 5), how == GIVEN_ERROR ? 0.3F : 0, s.error,
                               W * W));
     s.config.error_covariance = how == GIVEN_ERROR ? s.error : NULL;
+    s.config.n_error_covariance = 144;
     double tables[5][16];
     double expected[20];
     pair_tables(how, tables);
@@ -285,6 +288,7 @@ TEST_EACH(the_joint_detector_equals_the_gaussian_density_of_whole_slots, 12)
     s.grant.rnti = RUN;
     s.grant.interleaver =
         (const uint8_t[]){7, 3, 19, 0, 12, 5, 16, 9, 1, 14, 18, 2, 11, 6, 15, 4, 10, 17, 8, 13};
+    s.grant.n_interleaver = LTEA_PUCCH_2_CODED_BITS;
     const double drift = pow(2 * M_PI * s.config.doppler_hz * 0.5e-3 / (double)s.n_rows, 2) / 2;
     ltea_pucch_transmitter *transmitter = NULL;
     OK(ltea_pucch_transmitter_create(&s.config, &transmitter));
@@ -329,6 +333,7 @@ TEST(a_block_is_the_code_word_interleaved_and_precoded)
         order[i] = (uint8_t)((7 * i + 3) % 20);
     }
     s.grant.interleaver = order;
+    s.grant.n_interleaver = LTEA_PUCCH_2_CODED_BITS;
     encode(0x135, 9, bits, 9, c);
     ltea_pucch_transmitter *transmitter = NULL;
     OK(ltea_pucch_transmitter_create(&s.config, &transmitter));

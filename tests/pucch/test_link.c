@@ -240,12 +240,15 @@ TEST(bad_settings_are_refused_by_name)
     c = plan(LTEA_PUCCH_2);
     c.grant.complex_field_coding = true;
     c.grant.precoder = (const ltea_cf32[]){{1, 0}, {0, 0}, {1, 0}, {0, 0}};
+    c.grant.n_precoder = 4;
     REFUSED(ltea_pucch_check(&c.config, &c.grant, 4), "precoder is not unitary");
     c.grant.interleaver = (const uint8_t[20]){0};
+    c.grant.n_interleaver = LTEA_PUCCH_2_CODED_BITS;
     REFUSED(ltea_pucch_check(&c.config, &c.grant, 4), "interleaver[1] is 0");
 
     ltea_cf32 covariance[144];
     c.config.covariance = covariance;
+    c.config.n_covariance = 144;
     OK(ltea_pucch_error_model(0, 1, covariance, 144));
     open_cell(&c);
     close_cell(&c);

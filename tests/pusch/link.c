@@ -61,7 +61,8 @@ void link_send(test_link *link, double snr_db)
 bool link_receive(test_link *link, ltea_harq_buffer *const *harq)
 {
     OK(ltea_pusch_receive(link->receiver, &link->grant, link->received, link->n_received, harq,
-                          link->decoded, link->n_bytes, &link->result));
+                          harq != NULL ? ltea_pusch_codewords(&link->grant) : 0, link->decoded,
+                          link->n_bytes, &link->result));
     const bool good =
         link->result.crc_ok[0] && link->result.crc_ok[ltea_pusch_codewords(&link->grant) - 1];
     EXPECT(!good || memcmp(link->payload, link->decoded, link->n_bytes) == 0);

@@ -44,8 +44,10 @@ TEST_EACH(mixing_spreads_each_codeword_over_all_carriers, 3 * 2 * 2)
 {
     const ltea_mixing mixing = RUN % 3;
     test_link links[N_CARRIERS];
-    ltea_component_carrier parts[N_CARRIERS];
-    const ltea_component_carrier *const list[N_CARRIERS] = {parts, parts + 1, parts + 2};
+    ltea_carrier_transmission parts[N_CARRIERS];
+    ltea_carrier_reception ends[N_CARRIERS];
+    const ltea_carrier_transmission *const list[N_CARRIERS] = {parts, parts + 1, parts + 2};
+    const ltea_carrier_reception *const end_list[N_CARRIERS] = {ends, ends + 1, ends + 2};
     for (size_t i = 0; i < N_CARRIERS; i++) {
         test_link *const link = &links[i];
         *link = link_plan(LTEA_BANDWIDTH_1_4_MHZ, 2, "A3-2");
@@ -54,32 +56,28 @@ TEST_EACH(mixing_spreads_each_codeword_over_all_carriers, 3 * 2 * 2)
         link->grant.waveform = RUN / 6;
         link_open(link);
         link_new_payload(link);
-        OK(ltea_component_carrier_init(&parts[i], sizeof parts[i]));
-        parts[i].transmitter = link->transmitter;
-        parts[i].receiver = link->receiver;
-        parts[i].grant = &link->grant;
-        parts[i].payload = link->payload;
-        parts[i].n_bytes = link->n_bytes;
-        parts[i].grid = link->sent;
-        parts[i].n_grid = 2 * ELEMENTS;
-        parts[i].result = &link->result;
+        parts[i] = (ltea_carrier_transmission){sizeof *parts, link->transmitter, &link->grant,
+                                               link->payload, link->n_bytes,     link->sent,
+                                               2 * ELEMENTS};
+        ends[i] = (ltea_carrier_reception){sizeof *ends,  link->receiver, &link->grant, link->sent,
+                                           2 * ELEMENTS,  NULL,           NULL,         0,
+                                           link->decoded, link->n_bytes,  &link->result};
     }
-    OK(ltea_aggregate_transmit(list, N_CARRIERS, mixing));
+    OK(ltea_aggregate_transmit(mixing, list, N_CARRIERS));
     memset(links[1].sent, 0, 2 * ELEMENTS * sizeof(ltea_cf32));
     for (size_t i = 0; i < N_CARRIERS; i++) {
         OK(ltea_random_add_noise(test_random, 0.05F, links[i].sent, 2 * ELEMENTS));
-        parts[i].payload = links[i].decoded;
     }
-    OK(ltea_aggregate_receive(list, N_CARRIERS, mixing));
+    OK(ltea_aggregate_receive(mixing, end_list, N_CARRIERS));
     for (size_t i = 0; i < N_CARRIERS; i++) {
         const bool survives = i != 1 || mixing != LTEA_MIXING_NONE;
         EXPECT(links[i].result.crc_ok[0] == survives && links[i].result.crc_ok[1] == survives);
         EXPECT(!survives || memcmp(links[i].payload, links[i].decoded, links[i].n_bytes) == 0);
     }
     links[2].grant.n_prb = 5;
-    REFUSED(ltea_aggregate_transmit(list, N_CARRIERS, LTEA_MIXING_TIME_SYMBOLS), "one width");
-    parts[2].receiver = parts[0].receiver;
-    REFUSED(ltea_aggregate_receive(list, N_CARRIERS, mixing), "shares its handle");
+    REFUSED(ltea_aggregate_transmit(LTEA_MIXING_TIME_SYMBOLS, list, N_CARRIERS), "one width");
+    ends[2].receiver = ends[0].receiver;
+    REFUSED(ltea_aggregate_receive(mixing, end_list, N_CARRIERS), "shares its handle");
     for (size_t i = 0; i < N_CARRIERS; i++) {
         link_close(&links[i]);
     }

@@ -101,7 +101,7 @@ TEST_EACH(a_codeword_in_the_harq_buffer_is_cancelled_from_a_retransmission, 2)
     EXPECT(!link_receive(&link, NULL));
     link.grant.n_bits[1] -= 8;
     REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, link.n_received, harq,
-                               link.decoded, link.n_bytes, &link.result),
+                               LTEA_MAX_CODEWORDS, link.decoded, link.n_bytes, &link.result),
             "holds a block");
     EXPECT(ltea_harq_buffer_transmissions(harq[0]) == 1);
     link.grant.n_bits[1] += 8;
@@ -121,7 +121,7 @@ TEST(maximum_likelihood_beats_mmse_on_two_ofdm_layers)
     EXPECT(count_errors(link, 16, 60) < linear / 2);
     link.grant.waveform = LTEA_WAVEFORM_SCFDM;
     link_open(&link);
-    REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, link.n_received, NULL,
+    REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, link.n_received, NULL, 0,
                                link.decoded, 1000, &link.result),
             "takes OFDM");
     link_close(&link);

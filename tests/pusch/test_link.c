@@ -82,7 +82,7 @@ TEST_EACH(every_receiver_option_works_in_fading, 6)
     link.config.estimation = RUN % 3;
     link.config.equalization = RUN / 2;
     link.config.demapper = RUN % 2;
-    link.config.decoder = (RUN + 1) % 3;
+    link.config.turbo_algorithm = (RUN + 1) % 3;
     link.fading.profile = LTEA_PROFILE_EVA;
     link.fading.doppler_hz = 70;
     link_open(&link);
@@ -138,16 +138,16 @@ TEST_EACH(silence_noise_and_nan_are_never_reported_good, 8)
         const float variance = trial == 0 ? 0 : from_db(-(double)(trial % 40));
         OK(ltea_random_gaussian(test_random, variance, link.received, link.n_received));
         EXPECT(!link_receive(&link, NULL) && isfinite(link.result.snr_db));
-        OK(ltea_pusch_receive_known_channel(link.receiver, &link.grant, link.received, GRID,
-                                            response, GRID, variance, NULL, link.decoded,
-                                            link.n_bytes, &link.result));
+        OK(ltea_pusch_receive_grid(link.receiver, &link.grant, link.received, GRID,
+                                   known_channel(response, GRID, variance), NULL, 0, link.decoded,
+                                   link.n_bytes, &link.result));
         EXPECT(!link.result.crc_ok[0]);
     }
     memset(link.payload, 0, link.n_bytes);
     link_send(&link, 30);
     EXPECT(link_receive(&link, NULL));
     link.received[77].re = NAN;
-    REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, link.n_received, NULL,
+    REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, link.n_received, NULL, 0,
                                link.decoded, link.n_bytes, &link.result),
             "samples[77]");
     link_close(&link);
@@ -168,13 +168,13 @@ TEST(a_grid_decodes_with_an_estimated_or_a_known_channel)
                                 link.sent, GRID));
     OK(ltea_channel_apply_grid(link.channel, 0.01F, link.sent, GRID, link.received, 2 * GRID));
     OK(ltea_channel_response(link.channel, 0, response, 2 * GRID));
-    OK(ltea_pusch_receive_grid(link.receiver, &link.grant, link.received, 2 * GRID, NULL,
+    OK(ltea_pusch_receive_grid(link.receiver, &link.grant, link.received, 2 * GRID, NULL, NULL, 0,
                                link.decoded, link.n_bytes, &link.result));
     EXPECT(link.result.crc_ok[0]);
     const double estimated_snr_db = link.result.snr_db;
-    OK(ltea_pusch_receive_known_channel(link.receiver, &link.grant, link.received, 2 * GRID,
-                                        response, 2 * GRID, 0.01F, NULL, link.decoded, link.n_bytes,
-                                        &link.result));
+    OK(ltea_pusch_receive_grid(link.receiver, &link.grant, link.received, 2 * GRID,
+                               known_channel(response, 2 * GRID, 0.01F), NULL, 0, link.decoded,
+                               link.n_bytes, &link.result));
     EXPECT(link.result.crc_ok[0] && memcmp(link.payload, link.decoded, link.n_bytes) == 0);
     EXPECT_NEAR(link.result.snr_db, estimated_snr_db, 0.6);
     link_close(&link);
@@ -203,8 +203,8 @@ TEST(impossible_grants_are_refused_by_name)
     REFUSED(ltea_pusch_transmit(link.transmitter, &link.grant, link.payload, link.n_bytes,
                                 link.sent, 7679),
             "n_samples is 7679; it must be at least 7680");
-    REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, 7680, NULL, link.decoded,
-                               74, &link.result),
+    REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, 7680, NULL, 0,
+                               link.decoded, 74, &link.result),
             "n_bytes is 74");
     EXPECT(mean_power(link.sent, link.n_sent) == 0);
     link_close(&link);

@@ -130,7 +130,8 @@ static test_link add_user(test_link *to, unsigned cell_id, double gain_db)
     other.grant.cell_id = cell_id;
     other.fading.profile = LTEA_PROFILE_EPA;
     other.fading.frequency_offset_hz = 400;
-    other.fading.tx_gain_db[0] = gain_db;
+    other.fading.tx_gains_db = &gain_db;
+    other.fading.n_tx_gains = 1;
     other.n_drops = 1000;
     link_open(&other);
     link_new_payload(&other);
@@ -153,7 +154,7 @@ TEST(two_users_on_the_same_resources_are_both_received)
     link.n_bytes += other.n_bytes;
     EXPECT(link_receive(&link, NULL));
     other.grant.dci_cyclic_shift = 0;
-    REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, link.n_received, NULL,
+    REFUSED(ltea_pusch_receive(link.receiver, &link.grant, link.received, link.n_received, NULL, 0,
                                link.decoded, link.n_bytes, &link.result),
             "cyclic shifts");
     link_close(&link);
@@ -179,11 +180,11 @@ TEST(sounding_measures_every_antenna_pair)
     ltea_cf32 *const grid = BUFFER(ltea_cf32, 2 * ELEMENTS);
     ltea_cf32 *const truth = BUFFER(ltea_cf32, 8 * ELEMENTS);
     ltea_cf32 *const measured = BUFFER(ltea_cf32, 8 * 72);
-    OK(ltea_pusch_transmit_sounding(link.transmitter, &link.grant, sent, 4 * ELEMENTS));
+    OK(ltea_pusch_transmit_pilots(link.transmitter, &link.grant, sent, 4 * ELEMENTS));
     OK(ltea_channel_apply_grid(link.channel, 0.01F, sent, 4 * ELEMENTS, grid, 2 * ELEMENTS));
     OK(ltea_channel_response(link.channel, 0, truth, 8 * ELEMENTS));
-    OK(ltea_pusch_receive_sounding(link.receiver, &link.grant, grid, 2 * ELEMENTS, measured, 8 * 72,
-                                   &link.result));
+    OK(ltea_pusch_receive_pilots(link.receiver, &link.grant, grid, 2 * ELEMENTS, measured, 8 * 72,
+                                 &link.result));
     EXPECT_NEAR(link.result.noise_variance, 0.01, 0.003);
     for (size_t pair = 0; pair < 8; pair++) {
         EXPECT_NEAR(mean_squared_error(measured + pair * 72, truth + pair * ELEMENTS, 72), 0,

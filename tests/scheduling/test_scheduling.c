@@ -53,7 +53,7 @@ TEST(with_more_users_than_blocks_everyone_gets_a_turn)
             turns_had[0][owners[0][prb]]++;
             turns_had[1][owners[1][prb]]++;
         }
-        OK(ltea_fair_update(served, averages, 5, 20));
+        OK(ltea_fair_update(20, served, 5, averages, 5));
     }
     for (size_t user = 0; user < 5; user++) {
         EXPECT_NEAR(turns_had[0][user], 40, 2);

@@ -104,6 +104,17 @@ ltea_numerology numerology(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_p
     return carrier;
 }
 
+const ltea_pusch_knowledge *known_channel(const ltea_cf32 *response, size_t n_response,
+                                          float noise_variance)
+{
+    ltea_pusch_knowledge *const known = BUFFER(ltea_pusch_knowledge, 1);
+    OK(ltea_pusch_knowledge_init(known, sizeof *known));
+    known->response = response;
+    known->n_response = n_response;
+    known->noise_variance = noise_variance;
+    return known;
+}
+
 double mean_power(const ltea_cf32 *samples, size_t n_samples)
 {
     double sum = 0;

@@ -76,6 +76,8 @@ uint8_t *random_bytes(size_t n_bytes);
 ltea_cf32 *random_samples(size_t n_samples, float variance);
 
 ltea_numerology numerology(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix);
+const ltea_pusch_knowledge *known_channel(const ltea_cf32 *response, size_t n_response,
+                                          float noise_variance);
 double mean_power(const ltea_cf32 *samples, size_t n_samples);
 double mean_squared_error(const ltea_cf32 *a, const ltea_cf32 *b, size_t n_samples);
 /* The bit error rate of BPSK over Rayleigh branches that are combined by MRC, each at `snr`. */

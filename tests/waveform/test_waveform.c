@@ -3,7 +3,8 @@
 TEST(spreading_is_the_unitary_dft_at_every_legal_width)
 {
     ltea_dft *dft = NULL;
-    OK(ltea_dft_create(1200, LTEA_FFT_ESTIMATE, &dft));
+    DEFAULTS(ltea_dft_config, config);
+    OK(ltea_dft_create(&config, &dft));
     for (unsigned n_prb = 1; n_prb <= 100; n_prb++) {
         const size_t n = 12 * n_prb;
         const ltea_cf32 *const in = random_samples(2 * n, 1);
@@ -32,11 +33,11 @@ TEST(mapping_is_localized_or_distributed)
     ltea_cf32 back[4];
     for (size_t spacing = 1; spacing <= 3; spacing++) {
         ltea_cf32 *const row = BUFFER(ltea_cf32, 12);
-        OK(ltea_subcarriers_map(values, 4, 2, spacing, row, 12));
-        OK(ltea_subcarriers_extract(row, 12, 2, spacing, back, 4));
+        OK(ltea_subcarriers_map(2, spacing, values, 4, row, 12));
+        OK(ltea_subcarriers_extract(2, spacing, row, 12, back, 4));
         EXPECT(row[2 + 3 * spacing].re == values[3].re && mean_squared_error(values, back, 4) == 0);
         EXPECT_NEAR(mean_power(row, 12), mean_power(values, 4) / 3, 1e-12);
-        REFUSED(ltea_subcarriers_map(values, 4, 12 - 3 * spacing, spacing, row, 12), "first is");
+        REFUSED(ltea_subcarriers_map(12 - 3 * spacing, spacing, values, 4, row, 12), "first is");
     }
 }
 
@@ -151,8 +152,8 @@ TEST(carriers_share_one_transform_at_their_own_frequencies)
     config.bandwidth = LTEA_BANDWIDTH_1_4_MHZ;
     config.oversampling = FACTOR;
     config.n_carriers = 2;
-    config.centres[0] = -100;
-    config.centres[1] = 10;
+    int centres[] = {-100, 10};
+    config.centres = centres;
     const ltea_cf32 *const grids = random_samples(4 * ELEMENTS, 1);
     ltea_cf32 *const samples = BUFFER(ltea_cf32, 2 * SAMPLES);
     ltea_cf32 *const back = BUFFER(ltea_cf32, 4 * ELEMENTS);
@@ -171,6 +172,6 @@ TEST(carriers_share_one_transform_at_their_own_frequencies)
     OK(ltea_ofdm_demodulate(ofdm, samples, 2 * SAMPLES, back, 4 * ELEMENTS));
     EXPECT_NEAR(mean_squared_error(grids, back, 4 * ELEMENTS), 0, 1e-10);
     ltea_ofdm_destroy(ofdm);
-    config.centres[0] = -61;
+    centres[0] = -61;
     REFUSED(ltea_ofdm_create(&config, &ofdm), "overlap");
 }

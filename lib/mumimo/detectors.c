@@ -1,4 +1,4 @@
-/* The linear receivers that the interference-aware one is compared with. */
+/* The linear detectors that the interference-aware one is compared with. */
 #include "core/check.h"
 #include "modulation/stream_pair.h"
 
@@ -16,13 +16,13 @@ typedef struct filtered {
     float variances[2 * CHUNK];
 } filtered;
 
-static ltea_status filter(ltea_mumimo_receiver receiver, const pair_problem *problem, size_t first,
+static ltea_status filter(ltea_mumimo_detector detector, const pair_problem *problem, size_t first,
                           filtered *out)
 {
     const size_t n = out->count = LTEA_MIN(problem->n_symbols - first, (size_t)CHUNK);
     const ltea_equalizer_config shape = {
         .size = sizeof shape,
-        .method = receiver == LTEA_MUMIMO_SINGLE ? LTEA_EQUALIZATION_MRC : LTEA_EQUALIZATION_MMSE,
+        .method = detector == LTEA_MUMIMO_SINGLE ? LTEA_EQUALIZATION_MRC : LTEA_EQUALIZATION_MMSE,
         .waveform = LTEA_WAVEFORM_OFDM,
         .n_rx = problem->pair.n_rx,
         .n_layers = problem->pair.interferer_absent ? 1 : 2,
@@ -43,12 +43,12 @@ static ltea_status filter(ltea_mumimo_receiver receiver, const pair_problem *pro
                          out->estimates, 2 * CHUNK, out->variances, 2 * CHUNK);
 }
 
-ltea_status ltea_mumimo_demap(ltea_mumimo_receiver receiver, const ltea_stream_pair *pair,
+ltea_status ltea_mumimo_demap(ltea_mumimo_detector detector, const ltea_stream_pair *pair,
                               const ltea_cf32 *received, size_t n_received,
                               const ltea_cf32 *channel, size_t n_channel, float *llr, size_t n_llr)
 {
-    LTEA_REQUIRE_RANGE(receiver, LTEA_MUMIMO_AWARE, LTEA_MUMIMO_MMSE);
-    if (receiver == LTEA_MUMIMO_AWARE) {
+    LTEA_REQUIRE_RANGE(detector, LTEA_MUMIMO_AWARE, LTEA_MUMIMO_MMSE);
+    if (detector == LTEA_MUMIMO_AWARE) {
         return ltea_demap_aware(pair, received, n_received, channel, n_channel, llr, n_llr);
     }
     pair_problem problem;
@@ -57,7 +57,7 @@ ltea_status ltea_mumimo_demap(ltea_mumimo_receiver receiver, const ltea_stream_p
     LTEA_REQUIRE_OUTPUT(llr, n_llr, problem.n_symbols * modulation);
     for (size_t first = 0; first < problem.n_symbols; first += CHUNK) {
         filtered part;
-        LTEA_TRY(filter(receiver, &problem, first, &part));
+        LTEA_TRY(filter(detector, &problem, first, &part));
         LTEA_TRY(ltea_demap(modulation, problem.pair.demapper, part.estimates, part.count,
                             part.variances, part.count, llr + first * modulation,
                             part.count * modulation));
@@ -65,13 +65,13 @@ ltea_status ltea_mumimo_demap(ltea_mumimo_receiver receiver, const ltea_stream_p
     return LTEA_OK;
 }
 
-ltea_status ltea_mumimo_rate(ltea_mumimo_receiver receiver, const ltea_stream_pair *pair,
+ltea_status ltea_mumimo_rate(ltea_mumimo_detector detector, const ltea_stream_pair *pair,
                              const ltea_cf32 *received, size_t n_received, const ltea_cf32 *channel,
                              size_t n_channel, const uint8_t *sent_bits, size_t n_bits,
                              double *rate)
 {
-    LTEA_REQUIRE_RANGE(receiver, LTEA_MUMIMO_AWARE, LTEA_MUMIMO_MMSE);
-    if (receiver == LTEA_MUMIMO_AWARE) {
+    LTEA_REQUIRE_RANGE(detector, LTEA_MUMIMO_AWARE, LTEA_MUMIMO_MMSE);
+    if (detector == LTEA_MUMIMO_AWARE) {
         return ltea_mutual_information(pair, received, n_received, channel, n_channel, sent_bits,
                                        n_bits, rate);
     }
@@ -91,7 +91,7 @@ ltea_status ltea_mumimo_rate(ltea_mumimo_receiver receiver, const ltea_stream_pa
         filtered part;
         ltea_cf32 gains[2 * CHUNK] = {0};
         double information = 0;
-        LTEA_TRY(filter(receiver, &problem, first, &part));
+        LTEA_TRY(filter(detector, &problem, first, &part));
         for (size_t i = 0; i < part.count; i++) {
             gains[i].re = sqrtf(noise_weight(part.variances[i]));
             part.estimates[i] = cf_scale(part.estimates[i], gains[i].re);

@@ -182,6 +182,8 @@ $(BUILD)/tests/$(1): $(call objects,tests/$(1)/*.c tests/support/*.c) $(STATIC)
 endef
 $(foreach s,$(SUITES),$(eval $(call suite_rule,$(s))))
 
+$(BUILD)/tests/abuse: private TEST_LIBS += -Wl,--wrap=posix_memalign,--wrap=free
+
 test: all $(SUITES:%=$(BUILD)/tests/%)
 	@sh tests/run $(BUILD) $(SUITES)
 

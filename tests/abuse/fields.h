@@ -1,0 +1,83 @@
+/* The fields of the public structs, for tests that spoil each in turn. */
+#ifndef LTEA_ABUSE_FIELDS_H
+#define LTEA_ABUSE_FIELDS_H
+
+#include <lteaphy/lteaphy.h>
+
+typedef enum value_kind {
+    INTEGERS,
+    BOOLEANS,
+    FLOATS,
+    DOUBLES,
+    BUFFER_POINTER,
+    OTHER_POINTER
+} value_kind;
+
+#define KIND_OF(value)           \
+    _Generic(value, bool         \
+             : BOOLEANS, float   \
+             : FLOATS, ltea_cf32 \
+             : FLOATS, double    \
+             : DOUBLES, default  \
+             : INTEGERS)
+
+typedef struct field {
+    const char *name;
+    size_t offset;
+    size_t size; /* For a buffer, that of an element. */
+    value_kind kind, element_kind;
+    size_t length_offset;
+} field;
+
+typedef struct struct_fields {
+    size_t size;
+    ltea_status (*init)(void *value, size_t size);
+    const field *fields;
+    size_t n_fields;
+} struct_fields;
+
+#define FOR_EACH_STRUCT(X)           \
+    X(ltea_mcs)                      \
+    X(ltea_adaptation_config)        \
+    X(ltea_outer_loop)               \
+    X(ltea_carrier_transmission)     \
+    X(ltea_carrier_reception)        \
+    X(ltea_channel_config)           \
+    X(ltea_turbo_decoder_config)     \
+    X(ltea_turbo_result)             \
+    X(ltea_segmentation)             \
+    X(ltea_transport_format)         \
+    X(ltea_transport_config)         \
+    X(ltea_transport_result)         \
+    X(ltea_transport_pass)           \
+    X(ltea_diversity_config)         \
+    X(ltea_diversity_decoder_config) \
+    X(ltea_equalizer_config)         \
+    X(ltea_erb_config)               \
+    X(ltea_erb_layout)               \
+    X(ltea_erb_placement)            \
+    X(ltea_estimator_config)         \
+    X(ltea_pilot_layout)             \
+    X(ltea_estimator_result)         \
+    X(ltea_harq_entity_config)       \
+    X(ltea_harq_transmission)        \
+    X(ltea_stream_pair)              \
+    X(ltea_mumimo_config)            \
+    X(ltea_numerology)               \
+    X(ltea_precoding_config)         \
+    X(ltea_pucch_config)             \
+    X(ltea_pucch_grant)              \
+    X(ltea_pucch_knowledge)          \
+    X(ltea_pucch_result)             \
+    X(ltea_pusch_config)             \
+    X(ltea_pusch_grant)              \
+    X(ltea_pusch_knowledge)          \
+    X(ltea_pusch_result)             \
+    X(ltea_dmrs_config)              \
+    X(ltea_dft_config)               \
+    X(ltea_ofdm_config)
+
+#define DECLARE_FIELDS(type) extern const struct_fields type##_fields;
+FOR_EACH_STRUCT(DECLARE_FIELDS)
+
+#endif

@@ -63,7 +63,8 @@ static void read_curve(const char *path, const plot *wanted, curve *out)
         }
         const size_t n_fields = text_split(&file, line, fields);
         if (n_fields != n_columns) {
-            text_fail(&file, "there are %zu fields, but the header has %zu", n_fields, n_columns);
+            text_fail(&file, "the header has %zu fields, and this row has %zu", n_columns,
+                      n_fields);
         }
         if (out->n_points == MAX_REPORT_ROWS) {
             text_fail(&file, "there are more than %d rows", MAX_REPORT_ROWS);

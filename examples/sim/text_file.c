@@ -70,15 +70,30 @@ static void simplify(char *text)
     *out = '\0';
 }
 
-text_file text_open(const char *path, size_t max_bytes)
+/* Reads up to one byte more than `max_bytes`, and puts a zero after them. */
+static unsigned char *read_bytes(const char *path, size_t max_bytes, size_t *n_bytes)
 {
     FILE *const stream = fopen(path, "rb");
-    unsigned char *const bytes = allocate(max_bytes + 2, 1);
-    size_t n_bytes = stream != NULL ? fread(bytes, 1, max_bytes + 1, stream) : 0;
+    unsigned char *bytes = allocate(1, 1);
+    for (size_t room = 1 << 16;
+         stream != NULL && !feof(stream) && !ferror(stream) && *n_bytes <= max_bytes; room *= 2) {
+        room = room <= max_bytes ? room : max_bytes + 1;
+        unsigned char *const larger = memcpy(allocate(room + 1, 1), bytes, *n_bytes);
+        free(bytes);
+        bytes = larger;
+        *n_bytes += fread(bytes + *n_bytes, 1, room - *n_bytes, stream);
+    }
     if (stream == NULL || ferror(stream)) {
         fail("cannot read %s: %s", path, strerror(errno));
     }
     fclose(stream);
+    return bytes;
+}
+
+text_file text_open(const char *path, size_t max_bytes)
+{
+    size_t n_bytes = 0;
+    unsigned char *const bytes = read_bytes(path, max_bytes, &n_bytes);
     if (n_bytes > max_bytes) {
         fail("%s is longer than the limit of %zu bytes", path, max_bytes);
     }

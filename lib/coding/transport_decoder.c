@@ -1,6 +1,6 @@
 /* From LLRs to a transport block. */
 #include "coding/crc.h"
-#include "coding/harq.h"
+#include "coding/harq_buffer.h"
 #include "coding/transpose.h"
 #include "coding/turbo_decoder.h"
 #include "core/bits.h"

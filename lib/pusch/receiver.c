@@ -1,7 +1,7 @@
 /* The PUSCH receive chain. */
 #include "pusch/receiver.h"
 
-#include "coding/harq.h"
+#include "coding/harq_buffer.h"
 #include "core/memory.h"
 #include "core/scalar.h"
 #include "core/structs.h"

@@ -1,5 +1,5 @@
 #include "coding/crc.h"
-#include "coding/harq.h"
+#include "coding/harq_buffer.h"
 #include "support/test.h"
 
 typedef struct coder {

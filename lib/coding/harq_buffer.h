@@ -1,6 +1,6 @@
 /* The inside of a HARQ buffer. */
-#ifndef LTEA_CODING_HARQ_H
-#define LTEA_CODING_HARQ_H
+#ifndef LTEA_CODING_HARQ_BUFFER_H
+#define LTEA_CODING_HARQ_BUFFER_H
 
 #include "coding/transport.h"
 #include "coding/turbo_engine.h"

@@ -1,4 +1,4 @@
-#include "coding/harq.h"
+#include "coding/harq_buffer.h"
 
 #include "core/check.h"
 #include "core/memory.h"

@@ -7,6 +7,8 @@ INCLUDEDIR ?= $(PREFIX)/include
 BINDIR     ?= $(PREFIX)/bin
 CFLAGS     ?= -O2 -g
 PKG_CONFIG ?= pkg-config
+# The pkg-config package that provides LAPACKE. On some systems it is openblas.
+LAPACKE    ?= lapacke
 
 version_part = $(shell sed -n 's/^.define LTEA_VERSION_$(1) //p' include/lteaphy/core.h)
 VERSION := $(call version_part,MAJOR).$(call version_part,MINOR).$(call version_part,PATCH)
@@ -18,10 +20,11 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wcast-qual -Wvla -Wu
             -Wstrict-prototypes -Wmissing-prototypes -Wformat=2
 LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -pthread -Iinclude
 # Neither maths flag changes a result: the library reads no errno and no exception flags.
+# Where clang cannot vectorise a loop, it is only slower, so that warning is off.
 LIB_FLAGS = -Ilib -fPIC -fvisibility=hidden -fno-math-errno -fno-trapping-math -fopenmp-simd \
-            $(shell $(PKG_CONFIG) --cflags fftw3f lapacke)
-LIB_LIBS  = $(shell $(PKG_CONFIG) --libs fftw3f lapacke) -lm -pthread
-TEST_FLAGS = -Ilib -Itests -Iexamples $(shell $(PKG_CONFIG) --cflags check lapacke)
+            -Wno-pass-failed $(shell $(PKG_CONFIG) --cflags fftw3f $(LAPACKE))
+LIB_LIBS  = $(shell $(PKG_CONFIG) --libs fftw3f $(LAPACKE)) -lm -pthread
+TEST_FLAGS = -Ilib -Itests -Iexamples $(shell $(PKG_CONFIG) --cflags check $(LAPACKE))
 TEST_LIBS  = $(shell $(PKG_CONFIG) --libs check)
 
 # ltea-sim uses MPI if this pkg-config package exists. The library never does. MPI= leaves it out.
@@ -43,9 +46,9 @@ LEVEL_FLAGS_avx512 := $(LEVEL_FLAGS_avx2) -mavx512f -mavx512bw -mavx512dq -mavx5
 
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 LINK    = $(CC) $(CFLAGS) $(LDFLAGS) -o $@
-# Programs find the shared library beside them, in the build tree and once installed.
-LINK_HOST = $(LINK) $(filter %.o,$^) -L$(BUILD)/lib -lltea-phy -Wl,-rpath,'$$ORIGIN/../lib' \
-            -lm -pthread
+# Programs find the shared library by its path from their own folder.
+HOST_LIBS = -L$(BUILD)/lib -lltea-phy -lm -pthread
+LINK_HOST = $(LINK) $(filter %.o,$^) $(HOST_LIBS) -Wl,-rpath,'$$ORIGIN/../lib'
 
 # ---- Files ----------------------------------------------------------------------------------
 
@@ -60,12 +63,13 @@ PROGRAMS := $(BUILD)/bin/ltea-sim $(BUILD)/bin/ltea-iq
 SHARED   := $(BUILD)/lib/libltea-phy.so
 STATIC   := $(BUILD)/lib/libltea-phy.a
 CLI      := $(call objects,examples/common/*.c)
+SIM      := $(call objects,examples/sim/*.c)
+IQ       := $(call objects,examples/iq/*.c)
 HEADERS  := $(wildcard include/lteaphy/*.h)
 SOURCES  := $(wildcard lib/*/*.c examples/*.c examples/*/*.c tests/*/*.c)
-ALL_CODE := $(SOURCES) $(HEADERS) $(wildcard lib/*/*.h examples/*/*.h tests/*/*.h)
+ALL_CODE := $(SOURCES) $(HEADERS) $(wildcard lib/*/*.h examples/*/*.h examples/*/*.cpp tests/*/*.h)
 
-.PHONY: all help deps demo test conformance bench curves figures install uninstall lint format typecheck \
-        sanitize clean objects FORCE
+.PHONY: all help deps demo curves figures docs install uninstall dist clean FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -80,10 +84,15 @@ help:
 	@echo 'bench         time the public calls'
 	@echo 'curves        measure again the error rate curves that link adaptation uses'
 	@echo 'figures       redraw docs/figures; QUICK=1 draws rough ones under $(BUILD)'
+	@echo 'docs          the API reference, with Doxygen'
 	@echo 'install       honours PREFIX, DESTDIR and LIBDIR; uninstall undoes it'
-	@echo 'lint          clang-format and clang-tidy; format rewrites the files'
-	@echo 'typecheck     gcc and clang with warnings as errors, and each header alone'
-	@echo 'sanitize      the tests under the address and undefined-behaviour sanitizers'
+	@echo 'dist          a source tarball'
+	@echo 'lint          clang-format, clang-tidy and the layers; format rewrites the files'
+	@echo 'typecheck     gcc and clang with warnings as errors, each header alone, and mypy'
+	@echo 'sanitize      the tests under the address, undefined-behaviour and thread sanitizers'
+	@echo 'coverage      the share of the lines of lib/ that the tests run'
+	@echo 'fuzz          each fuzzer, for FUZZ_SECONDS'
+	@echo 'abi-check     compare with the released ABI; abi-baseline records a new one'
 
 # ---- Dependencies ---------------------------------------------------------------------------
 
@@ -95,10 +104,11 @@ deps:
 # Rewritten when the compiler or its flags change, which rebuilds everything. As the first step
 # of any build, it also makes `make -j deps test` wait for the packages.
 $(BUILD)/flags: FORCE $(filter deps,$(MAKECMDGOALS))
-	@$(PKG_CONFIG) --exists fftw3f lapacke || \
+	@$(PKG_CONFIG) --exists fftw3f $(LAPACKE) || \
 	    { echo 'FFTW3 or LAPACKE is missing: run `make deps`' >&2; exit 1; }
 	@mkdir -p $(@D)
-	@echo '$(subst ','',$(CC) $(CPPFLAGS) $(CFLAGS) $(KERNEL_CFLAGS) $(LDFLAGS) $(HAS_MPI))' > $@.new
+	@echo '$(subst ','',$(CC) $(CPPFLAGS) $(CFLAGS) $(KERNEL_CFLAGS) $(LDFLAGS))' \
+	    '$(LAPACKE) $(HAS_MPI)' > $@.new
 	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
 
 # ---- Library --------------------------------------------------------------------------------
@@ -127,7 +137,7 @@ $(STATIC): $(LIB_OBJECTS)
 	rm -f $@ && $(AR) qcs $@ $^
 
 pkgconfig_file = sed -e 's|@PREFIX@|$(1)|; s|@LIBDIR@|$(2)|; s|@INCLUDEDIR@|$(3)|' \
-                     -e 's|@VERSION@|$(VERSION)|' pkgconfig/ltea-phy.pc.in
+                     -e 's|@VERSION@|$(VERSION)|; s|@LAPACKE@|$(LAPACKE)|' pkgconfig/ltea-phy.pc.in
 
 # For hosts that use the library from the build tree.
 $(BUILD)/lib/pkgconfig/ltea-phy.pc: pkgconfig/ltea-phy.pc.in include/lteaphy/core.h
@@ -142,8 +152,8 @@ $(BUILD)/obj/examples/%.o: examples/%.c $(BUILD)/flags
 
 $(BUILD)/obj/examples/sim/cluster.o: COMPILE += $(MPI_FLAGS)
 $(BUILD)/bin/ltea-sim: private LINK_HOST += $(MPI_LIBS)
-$(BUILD)/bin/ltea-sim: $(call objects,examples/sim/*.c) $(CLI)
-$(BUILD)/bin/ltea-iq: $(call objects,examples/iq/*.c) $(CLI)
+$(BUILD)/bin/ltea-sim: $(SIM) $(CLI)
+$(BUILD)/bin/ltea-iq: $(IQ) $(CLI)
 $(BUILD)/bin/ltea-bench: $(call objects,tests/bench/*.c) $(CLI)
 $(BUILD)/bin/ltea-conformance: $(call objects,tests/conformance/*.c)
 $(EXAMPLES): $(BUILD)/bin/%: $(BUILD)/obj/examples/%.o
@@ -162,65 +172,19 @@ curves: $(BUILD)/bin/ltea-sim
 figures: $(BUILD)/bin/ltea-sim
 	sh docs/figures/draw $< $(if $(QUICK),$(BUILD)/figures --blocks 2,docs/figures)
 
-# Its brute-force search is compiled like the kernel that it is compared with.
-$(BUILD)/obj/tests/bench/demapper.o: COMPILE += -fopenmp-simd $(KERNEL_CFLAGS)
+docs:
+	@mkdir -p $(BUILD)
+	LTEA_VERSION=$(VERSION) LTEA_BUILD=$(BUILD) doxygen docs/Doxyfile
+	@echo 'See $(BUILD)/docs/index.html'
 
-bench: $(BUILD)/bin/ltea-bench
-	OPENBLAS_NUM_THREADS=1 $<
-
-# ---- Tests ----------------------------------------------------------------------------------
-
-$(BUILD)/obj/tests/%.o: tests/%.c $(BUILD)/flags
-	@mkdir -p $(@D)
-	$(COMPILE) $(TEST_FLAGS)
-
-# One program per folder of tests/, linked statically so that it can reach internal functions.
-define suite_rule
-$(BUILD)/tests/$(1): $(call objects,tests/$(1)/*.c tests/support/*.c) $(STATIC)
-	@mkdir -p $$(@D)
-	$$(LINK) $$^ $$(LIB_LIBS) $$(TEST_LIBS)
-endef
-$(foreach s,$(SUITES),$(eval $(call suite_rule,$(s))))
-
-$(BUILD)/tests/abuse: private TEST_LIBS += -Wl,--wrap=posix_memalign,--wrap=free
-
-test: all $(SUITES:%=$(BUILD)/tests/%)
-	@sh tests/run $(BUILD) $(SUITES)
-
-conformance: $(BUILD)/bin/ltea-conformance
-	@test -n '$(VECTORS)' || { echo 'usage: make conformance VECTORS=DIR' >&2; exit 2; }
-	@$< '$(VECTORS)'
-
-SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
-
-sanitize:
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O2 -g $(SANITIZERS)' KERNEL_CFLAGS= \
-	    test $(if $(VECTORS),conformance)
-
-# ---- Static checks --------------------------------------------------------------------------
-
-format:
-	clang-format -i $(ALL_CODE)
-
-lint: $(SOURCES:%=tidy/%)
-	clang-format --dry-run --Werror $(ALL_CODE)
-
-tidy/%: FORCE
-	@clang-tidy --quiet $* -- $(LANGUAGE) $(LIB_FLAGS) $(TEST_FLAGS) -DLTEA_LEVEL=generic \
-	    $(MPI_FLAGS) 2>/dev/null
-
-objects: $(LIB_OBJECTS) $(call objects,$(filter-out lib/%,$(SOURCES)))
-
-typecheck:
-	$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O1 -Werror' KERNEL_CFLAGS= objects
-	$(MAKE) BUILD=$(BUILD)/clang CC=clang CFLAGS='-O0 -Werror' KERNEL_CFLAGS= objects
-	for header in $(HEADERS); do \
-	    gcc -x c -std=c99 $(WARNINGS) -Werror -Iinclude -fsyntax-only $$header && \
-	    g++ -x c++ -std=c++11 -Wall -Wextra -Wpedantic -Werror -Iinclude -fsyntax-only $$header \
-	    || exit 1; \
-	done
+include tests/checks.mk
 
 # ---- Installation ---------------------------------------------------------------------------
+
+# Linked again, as LIBDIR may lie anywhere.
+install_program = $(CC) $(CFLAGS) $(LDFLAGS) -o '$(DESTDIR)$(BINDIR)/$(1)' $(CLI) $(2) $(HOST_LIBS) \
+    -Wl,-rpath,'$$ORIGIN/$(shell realpath -m --relative-to='$(BINDIR)' '$(LIBDIR)')' && \
+    chmod 755 '$(DESTDIR)$(BINDIR)/$(1)'
 
 install: all
 	install -d '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(INCLUDEDIR)/lteaphy' \
@@ -230,7 +194,9 @@ install: all
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libltea-phy.so'
 	$(call pkgconfig_file,$(PREFIX),$(LIBDIR),$(INCLUDEDIR)) \
 	    > '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
-	install $(PROGRAMS) '$(DESTDIR)$(BINDIR)'
+	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
+	$(call install_program,ltea-sim,$(SIM) $(MPI_LIBS))
+	$(call install_program,ltea-iq,$(IQ))
 
 uninstall:
 	rm -f $(foreach f,$(notdir $(HEADERS)),'$(DESTDIR)$(INCLUDEDIR)/lteaphy/$(f)') \
@@ -238,6 +204,16 @@ uninstall:
 	    $(foreach f,$(SONAME) libltea-phy.so libltea-phy.a pkgconfig/ltea-phy.pc, \
 	        '$(DESTDIR)$(LIBDIR)/$(f)')
 	-rmdir '$(DESTDIR)$(INCLUDEDIR)/lteaphy'
+
+DIST_FILES := Makefile README.md CHANGELOG.md .ci .clang-format .clang-tidy .gitignore \
+              include lib examples tests docs pkgconfig
+
+# In a git checkout, only the files that git knows.
+dist:
+	@mkdir -p $(BUILD)
+	{ test -e .git && git ls-files $(DIST_FILES) || find $(DIST_FILES) -type f; } | LC_ALL=C sort | \
+	    tar -czf $(BUILD)/libltea-phy-$(VERSION).tar.gz --owner=0 --group=0 \
+	    --transform 's|^|libltea-phy-$(VERSION)/|' -T -
 
 clean:
 	rm -rf $(BUILD)

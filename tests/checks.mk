@@ -1,0 +1,114 @@
+# The targets that test, measure and check the project. The Makefile includes this.
+
+.PHONY: bench test conformance sanitize sanitize-memory sanitize-threads coverage fuzz fuzzers \
+        abi-check abi-baseline format lint objects typecheck
+
+# Its brute-force search is compiled like the kernel that it is compared with.
+$(BUILD)/obj/tests/bench/demapper.o: COMPILE += -fopenmp-simd $(KERNEL_CFLAGS)
+
+bench: $(BUILD)/bin/ltea-bench
+	OPENBLAS_NUM_THREADS=1 $<
+
+# ---- Tests ----------------------------------------------------------------------------------
+
+$(BUILD)/obj/tests/%.o: tests/%.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) $(TEST_FLAGS)
+
+LIBRARY_SUITES := $(filter-out programs,$(SUITES))
+
+# One program per folder of tests/, linked statically so that it can reach internal functions.
+define suite_rule
+$(BUILD)/tests/$(1): $(call objects,tests/$(1)/*.c tests/support/*.c) $(STATIC)
+	@mkdir -p $$(@D)
+	$$(LINK) $$^ $$(LIB_LIBS) $$(TEST_LIBS)
+endef
+$(foreach s,$(SUITES),$(eval $(call suite_rule,$(s))))
+
+$(BUILD)/tests/abuse: private TEST_LIBS += -Wl,--wrap=posix_memalign,--wrap=free
+
+test: all $(SUITES:%=$(BUILD)/tests/%)
+	@sh tests/run $(BUILD) $(SUITES)
+
+conformance: $(BUILD)/bin/ltea-conformance
+	@test -n '$(VECTORS)' || { echo 'usage: make conformance VECTORS=DIR' >&2; exit 2; }
+	@$< '$(VECTORS)'
+
+# ---- Instrumented builds --------------------------------------------------------------------
+
+SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+
+sanitize: sanitize-memory sanitize-threads
+
+sanitize-memory:
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O2 -g1 $(SANITIZERS)' KERNEL_CFLAGS= \
+	    test $(if $(VECTORS),conformance)
+
+sanitize-threads:
+	$(MAKE) BUILD=$(BUILD)/threads CFLAGS='-O1 -g1 -fsanitize=thread' KERNEL_CFLAGS= \
+	    $(BUILD)/threads/tests/threads
+	TSAN_OPTIONS=halt_on_error=1 sh tests/run $(BUILD)/threads threads
+
+# Of the library's own suites: what only the programs reach does not count.
+coverage:
+	rm -f $(BUILD)/coverage/obj/*/*/*.gcda
+	$(MAKE) BUILD=$(BUILD)/coverage CC=gcc CFLAGS='-O1 --coverage' KERNEL_CFLAGS= \
+	    $(LIBRARY_SUITES:%=$(BUILD)/coverage/tests/%)
+	sh tests/run $(BUILD)/coverage $(LIBRARY_SUITES) | tail -n 1 | grep ' 0 failed'
+	gcov --stdout $(patsubst $(BUILD)/%,$(BUILD)/coverage/%,$(LIB_OBJECTS)) 2>/dev/null | \
+	    awk -v missed=$(BUILD)/coverage/missed.txt -f tests/coverage.awk
+
+FUZZERS := options profile results config
+FUZZ_SECONDS ?= 600
+FUZZ_PROGRAM := $(BUILD)/obj/tests/fuzz/program.o \
+                $(filter-out %/main.o %/fail.o,$(SIM) $(IQ) $(CLI))
+
+$(BUILD)/fuzz/options: private WRAPPED := free options_finish read_profile_file
+$(BUILD)/fuzz/profile: private WRAPPED := free
+$(BUILD)/fuzz/results: private WRAPPED := free plot_prepare
+$(addprefix $(BUILD)/fuzz/,options profile results): $(FUZZ_PROGRAM)
+$(BUILD)/fuzz/config: $(call objects,tests/fuzz/settings.c tests/abuse/fields.c)
+$(FUZZERS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: $(BUILD)/obj/tests/fuzz/%.o $(STATIC)
+	@mkdir -p $(@D)
+	$(LINK) -fsanitize=fuzzer $(filter %.o,$^) $(STATIC) $(LIB_LIBS) \
+	    $(foreach name,$(WRAPPED),-Xlinker --wrap=$(name))
+
+fuzzers: $(FUZZERS:%=run-fuzzer/%)
+
+run-fuzzer/%: $(BUILD)/fuzz/% $(PROGRAMS) FORCE
+	@sh tests/fuzz/run $(BUILD) $(FUZZ_SECONDS) $*
+
+fuzz:
+	$(MAKE) BUILD=$(BUILD)/fuzzing CC=clang MPI= KERNEL_CFLAGS= \
+	    CFLAGS='-O1 -g1 -fsanitize=fuzzer-no-link $(SANITIZERS)' fuzzers
+
+# ---- The ABI --------------------------------------------------------------------------------
+
+abi-check abi-baseline: abi-%: $(SHARED) $(STATIC)
+	@sh tests/abi/$* $(BUILD)/lib
+
+# ---- Static checks --------------------------------------------------------------------------
+
+format:
+	clang-format -i $(ALL_CODE)
+
+lint: $(SOURCES:%=tidy/%)
+	clang-format --dry-run --Werror $(ALL_CODE)
+	clang-tidy --quiet examples/cmake/host.cpp -- -std=c++11 -Iinclude 2>/dev/null
+	sh tests/structure
+
+tidy/%: FORCE
+	@clang-tidy --quiet $* -- $(LANGUAGE) $(LIB_FLAGS) $(TEST_FLAGS) -DLTEA_LEVEL=generic \
+	    $(MPI_FLAGS) 2>/dev/null
+
+objects: $(LIB_OBJECTS) $(call objects,$(filter-out lib/%,$(SOURCES)))
+
+typecheck:
+	$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O1 -Werror' KERNEL_CFLAGS= objects
+	$(MAKE) BUILD=$(BUILD)/clang CC=clang CFLAGS='-O0 -Werror' KERNEL_CFLAGS= objects
+	for header in $(HEADERS); do \
+	    gcc -x c -std=c99 $(WARNINGS) -Werror -Iinclude -fsyntax-only $$header && \
+	    g++ -x c++ -std=c++11 -Wall -Wextra -Wpedantic -Werror -Iinclude -fsyntax-only $$header \
+	    || exit 1; \
+	done
+	mypy --strict --cache-dir=$(BUILD)/mypy examples/python/host.py

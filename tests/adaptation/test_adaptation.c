@@ -119,6 +119,11 @@ TEST(a_host_can_bring_its_own_curve)
     config.n_bundled = 2;
     OK(ltea_mcs_predict(set, 0, &config, sinr, 2, &bler));
     EXPECT_NEAR(bler, 0.19, 1e-6);
+    mcs.n_bits = 500;
+    OK(ltea_mcs_set_add(set, &mcs));
+    config.target = 1e-6;
+    OK(ltea_mcs_select(set, &config, sinr, 2, &index));
+    EXPECT(index == 1); /* Neither meets the target, and it has the lower rate. */
     config.target = 1;
     REFUSED(ltea_mcs_select(set, &config, sinr, 2, &index), "target is 1");
     ltea_mcs_set_destroy(set);

@@ -250,3 +250,44 @@ TEST(both_ways_of_undoing_rate_matching_decode_alike)
     ltea_transport_decoder_destroy(decoder);
     ltea_harq_buffer_destroy(harq);
 }
+
+/* Without the interleaver, each half of the transmission is one code block. */
+TEST(code_blocks_that_pass_on_different_passes_add_up)
+{
+    enum {
+        N = 24000
+    };
+    coder c = create(8000, N, LTEA_QPSK, 1);
+    float *const posterior = BUFFER(float, N);
+    DEFAULTS(ltea_transport_pass, pass);
+    for (size_t half = 0; half < 2; half++) {
+        send(&c, 0, 10);
+        memset(c.llr + half * N / 2, 0, N / 2 * sizeof *c.llr);
+        pass.resume = half;
+        OK(ltea_transport_decode_soft(c.decoder, &c.format, &pass, c.llr, N, NULL, c.decoded,
+                                      c.n_bytes, posterior, N, &c.result));
+        EXPECT(c.result.n_blocks_ok == half + 1 && c.result.crc_ok == half);
+    }
+    EXPECT(memcmp(c.payload, c.decoded, c.n_bytes) == 0);
+    destroy(&c);
+}
+
+TEST(a_code_block_of_another_payload_is_not_kept)
+{
+    enum {
+        N = 24000
+    };
+    coder c = create(8000, N, LTEA_QPSK, 1);
+    coder other = create(8000, N, LTEA_QPSK, 1);
+    ltea_harq_buffer *harq = NULL;
+    OK(ltea_harq_buffer_create(8000, &harq));
+    send(&c, 0, 5);
+    send(&other, 0, 5);
+    memcpy(c.llr, other.llr, N / 2 * sizeof *c.llr);
+    EXPECT(!decodes(&c, harq) && c.result.n_blocks_ok == 2);
+    send(&c, 0, 20);
+    EXPECT(decodes(&c, harq));
+    ltea_harq_buffer_destroy(harq);
+    destroy(&c);
+    destroy(&other);
+}

@@ -136,11 +136,18 @@ $(STATIC): $(LIB_OBJECTS)
 	@mkdir -p $(@D)
 	rm -f $@ && $(AR) qcs $@ $^
 
+# A static LAPACK needs the Fortran runtime after it, which its own pkg-config file may not say.
+FORTRAN_LIBS = $(foreach l,gfortran quadmath, \
+                   $(if $(wildcard $(shell $(CC) -print-file-name=lib$(l).a)),-l$(l)))
+STATIC_LIBS  = $(strip $(shell $(PKG_CONFIG) --static --libs fftw3f $(LAPACKE)) $(FORTRAN_LIBS) \
+                   -lm -pthread)
+
 pkgconfig_file = sed -e 's|@PREFIX@|$(1)|; s|@LIBDIR@|$(2)|; s|@INCLUDEDIR@|$(3)|' \
-                     -e 's|@VERSION@|$(VERSION)|; s|@LAPACKE@|$(LAPACKE)|' pkgconfig/ltea-phy.pc.in
+                     -e 's|@VERSION@|$(VERSION)|; s|@STATIC_LIBS@|$(STATIC_LIBS)|' \
+                     pkgconfig/ltea-phy.pc.in
 
 # For hosts that use the library from the build tree.
-$(BUILD)/lib/pkgconfig/ltea-phy.pc: pkgconfig/ltea-phy.pc.in include/lteaphy/core.h
+$(BUILD)/lib/pkgconfig/ltea-phy.pc: pkgconfig/ltea-phy.pc.in include/lteaphy/core.h $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(call pkgconfig_file,$(abspath $(BUILD)),$(abspath $(BUILD))/lib,$(CURDIR)/include) > $@
 

@@ -21,7 +21,8 @@ enum {
     MAX_POINTS = 1000,
     MAX_THREADS = 1024,
     COMMON_COLUMNS = 6,
-    MIN_DROPS_TO_JUDGE = 5
+    MIN_DROPS_TO_JUDGE = 5,
+    MIN_ERRORS_AT_TARGET = 5
 };
 
 const option sweep_options[] = {
@@ -209,6 +210,11 @@ static int by_snr(const void *a, const void *b)
 /* Returns the exit status. The verdict is a comment after the rows. */
 static int run_search(sweep *self)
 {
+    if (self->target * (double)self->max_blocks < MIN_ERRORS_AT_TARGET) {
+        warn("--blocks leaves fewer than %d errors at the target, so the result and its range are "
+             "unreliable",
+             MIN_ERRORS_AT_TARGET);
+    }
     const crossing found = find_crossing(self->target, self->snr_db[0], run_point, self);
     qsort(self->state.points, self->state.n_points, sizeof *self->state.points, by_snr);
     if (found.found) {

@@ -46,6 +46,12 @@ TEST(a_stored_file_of_format_1_resumes)
     EXPECT(csv_value(SHELL_OK("%s --blocks 300 >/dev/null; cat a.csv", run), "blocks", 1) == 300);
 }
 
+TEST(a_search_with_too_few_blocks_says_so)
+{
+    EXPECT(strstr(shell("ltea-sim turbo --k 40 --target-bler 0.01 --blocks 8").err, "unreliable"));
+    EXPECT(*shell("ltea-sim turbo --k 40 --target-bler 0.1 --blocks 80").err == '\0');
+}
+
 /* The signal comes once the first point is on disk, and the second is far from done. */
 TEST_EACH(a_run_that_is_stopped_resumes_with_the_same_counts, 2)
 {

@@ -1,6 +1,7 @@
 /* Segmentation, and the checks on transport block formats. */
 #include "coding/crc.h"
 #include "coding/transport.h"
+#include "coding/turbo_decoder.h"
 #include "core/carrier.h"
 #include "core/scalar.h"
 #include "core/structs.h"
@@ -71,6 +72,8 @@ ltea_status ltea_transport_settings(const ltea_transport_config *config,
     LTEA_STRUCT_READ(ltea_transport_config, given, config, default_config);
     LTEA_REQUIRE_RANGE(given.max_bits, 1, LTEA_MAX_TRANSPORT_BITS);
     LTEA_REQUIRE_RANGE(given.max_coded_bits, 1, LTEA_MAX_CODED_BITS);
+    LTEA_REQUIRE_RANGE(given.algorithm, LTEA_TURBO_FAST, LTEA_TURBO_LOG_MAP);
+    LTEA_REQUIRE_RANGE(given.max_iterations, 1, TURBO_MAX_ITERATIONS);
     *settings = given;
     return LTEA_OK;
 }

@@ -55,6 +55,7 @@ static size_t spoiled_integer(size_t value, int way)
 
 enum {
     INTEGER_WAYS = 6,
+    HUGE_WAY = 1,      /* Unlike all ones, this is not -1. */
     OVERSIZED_WAYS = 2 /* These come first. */
 };
 
@@ -175,7 +176,7 @@ static int count_ways(const field *f)
     return ways[f->kind];
 }
 
-static void spoil_field(unsigned char *value, const field *f, int way)
+static void spoil_field(unsigned char *value, const field *f, int way, unsigned traits)
 {
     unsigned char *const at = value + f->offset;
     size_t integer = 0;
@@ -192,7 +193,11 @@ static void spoil_field(unsigned char *value, const field *f, int way)
     } else {
         store_real(at, f->kind, 0, extremes[way]);
     }
-    trial_expect(MAY_FAIL, f->name);
+    const bool is_absurd =
+        f->kind == INTEGERS ? way == HUGE_WAY
+                            : (f->kind == FLOATS || f->kind == DOUBLES) && !isfinite(extremes[way]);
+    const bool may_be_unused = traits & PARTLY_READ || strchr(f->name, '[') != NULL;
+    trial_expect(is_absurd && !may_be_unused ? MUST_FAIL : MAY_FAIL, f->name);
 }
 
 /* The ways of a struct. Then it ends before each field in turn, and then each field is spoiled. */
@@ -240,7 +245,7 @@ void *spoil_struct(int id, const struct_fields *type, const void *value, unsigne
     way -= first_field_way;
     for (const field *f = type->fields; way >= 0; way -= count_ways(f++)) {
         if (way < count_ways(f)) {
-            spoil_field(copy, f, way);
+            spoil_field(copy, f, way, traits);
         }
     }
     return trial_watch(copy);

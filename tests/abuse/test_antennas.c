@@ -74,7 +74,7 @@ TEST_EACH(diversity_codes, LTEA_DIVERSITY_SFBC)
     const size_t n_tx = ltea_diversity_antennas(config.scheme);
     CREATE(decoder, ltea_diversity_decoder, STRUCT(ltea_diversity_decoder_config, capacity),
            NEW(decoder));
-    TRY(ltea_diversity_encode(STRUCT(ltea_diversity_config, config), SIGNAL(N),
+    TRY(ltea_diversity_encode(STRUCT_AS(ltea_diversity_config, &config, PARTLY_READ), SIGNAL(N),
                               OUT(ltea_cf32, n_tx * N)));
     TRY(ltea_diversity_decode(HANDLE(decoder), STRUCT(ltea_diversity_config, config), SIGNAL(2 * N),
                               SIGNAL(2 * n_tx * N), OUT(ltea_cf32, N), OUT(float, N)));

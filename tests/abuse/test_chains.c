@@ -43,17 +43,19 @@ static uplink plan_uplink(unsigned variant)
 }
 
 #define PUSCH_CONFIG STRUCT(ltea_pusch_config, u.config)
+#define PART_OF_GRANT STRUCT_AS(ltea_pusch_grant, &u.grant, PARTLY_READ)
 #define PUSCH_GRANT STRUCT(ltea_pusch_grant, u.grant)
 
 TEST(pusch_grants)
 {
     const uplink u = plan_uplink(2);
     TRY(ltea_pusch_payload_size(PUSCH_CONFIG, PUSCH_GRANT, ONE(size_t)));
-    TRY(ltea_pusch_grant_set_mcs(STRUCT_AS(ltea_pusch_grant, &u.grant, WRITTEN), NUMBER(1),
-                                 NUMBER(1), NUMBER(28)));
-    TRY(ltea_pusch_grant_set_frc(STRUCT_AS(ltea_pusch_grant, &u.grant, WRITTEN), HANDLE("A5-7")));
-    TRY(ltea_pusch_grant_set_rate(STRUCT_AS(ltea_pusch_grant, &u.grant, WRITTEN), PUSCH_CONFIG,
-                                  NUMBER(1), NUMBER(8), REAL(1)));
+    TRY(ltea_pusch_grant_set_mcs(STRUCT_AS(ltea_pusch_grant, &u.grant, WRITTEN | PARTLY_READ),
+                                 NUMBER(1), NUMBER(1), NUMBER(28)));
+    TRY(ltea_pusch_grant_set_frc(STRUCT_AS(ltea_pusch_grant, &u.grant, WRITTEN | PARTLY_READ),
+                                 HANDLE("A5-7")));
+    TRY(ltea_pusch_grant_set_rate(STRUCT_AS(ltea_pusch_grant, &u.grant, WRITTEN | PARTLY_READ),
+                                  PUSCH_CONFIG, NUMBER(1), NUMBER(8), REAL(1)));
 }
 
 TEST_EACH(pusch, 4)
@@ -66,7 +68,7 @@ TEST_EACH(pusch, 4)
                             OUT(ltea_cf32, n_tx * SAMPLES)));
     TRY(ltea_pusch_transmit_grid(HANDLE(tx), PUSCH_GRANT, BITS(u.n_bytes),
                                  OUT(ltea_cf32, n_tx * GRID)));
-    TRY(ltea_pusch_transmit_pilots(HANDLE(tx), PUSCH_GRANT, OUT(ltea_cf32, n_tx * GRID)));
+    TRY(ltea_pusch_transmit_pilots(HANDLE(tx), PART_OF_GRANT, OUT(ltea_cf32, n_tx * GRID)));
     TRY(ltea_pusch_receive(HANDLE(rx), PUSCH_GRANT, SIGNAL(2 * SAMPLES), NULL, 0,
                            OUT(uint8_t, u.n_bytes), RESULT(ltea_pusch_result)));
     TRY(ltea_pusch_receive_grid(rx, &u.grant, SIGNAL(2 * GRID), NULL, NULL, 0,
@@ -74,9 +76,9 @@ TEST_EACH(pusch, 4)
     TRY(ltea_pusch_receive_grid(HANDLE(rx), PUSCH_GRANT, SIGNAL(2 * GRID),
                                 STRUCT_AS(ltea_pusch_knowledge, &u.known, OPTIONAL), NULL, 0,
                                 OUT(uint8_t, u.n_bytes), RESULT(ltea_pusch_result)));
-    TRY(ltea_pusch_receive_pilots(HANDLE(rx), PUSCH_GRANT, SIGNAL(2 * GRID),
+    TRY(ltea_pusch_receive_pilots(HANDLE(rx), PART_OF_GRANT, SIGNAL(2 * GRID),
                                   OUT(ltea_cf32, 24 * n_tx), RESULT(ltea_pusch_result)));
-    TRY(ltea_pusch_predict_sinr(HANDLE(rx), PUSCH_GRANT, SIGNAL(24 * n_tx), FLOAT(1),
+    TRY(ltea_pusch_predict_sinr(HANDLE(rx), PART_OF_GRANT, SIGNAL(24 * n_tx), FLOAT(1),
                                 OUT(float, 12 * u.grant.n_layers)));
     ltea_pusch_transmitter_destroy(tx);
     ltea_pusch_receiver_destroy(rx);
@@ -128,10 +130,10 @@ TEST(aggregation)
                                 HANDLE(((const ltea_carrier_transmission *[3]){
                                     out, STRUCT(ltea_carrier_transmission, out[1])})),
                                 SIZE(2)));
-    TRY(ltea_aggregate_receive(
-        NUMBER(2),
-        HANDLE(((const ltea_carrier_reception *[3]){in, STRUCT(ltea_carrier_reception, in[1])})),
-        SIZE(2)));
+    TRY(ltea_aggregate_receive(NUMBER(2),
+                               HANDLE(((const ltea_carrier_reception *[3]){
+                                   in, STRUCT_AS(ltea_carrier_reception, in + 1, PARTLY_READ)})),
+                               SIZE(2)));
     for (size_t i = 0; i < 2; i++) {
         ltea_pusch_transmitter_destroy(out[i].transmitter);
         ltea_pusch_receiver_destroy(in[i].receiver);

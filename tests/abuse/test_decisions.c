@@ -27,8 +27,9 @@ TEST_EACH(adaptation, 2)
     OK(ltea_mcs_set_add(set, &mcs));
     const size_t last = ltea_mcs_set_size(set) - 1;
     TRY(ltea_mcs_set_get(HANDLE(set), SIZE(last), RESULT(ltea_mcs)));
-    TRY(ltea_mcs_predict(HANDLE(set), SIZE(last), STRUCT(ltea_adaptation_config, config),
-                         RATIOS(48), ONE(double)));
+    TRY(ltea_mcs_predict(HANDLE(set), SIZE(last),
+                         STRUCT_AS(ltea_adaptation_config, &config, PARTLY_READ), RATIOS(48),
+                         ONE(double)));
     TRY(ltea_mcs_select(HANDLE(set), STRUCT(ltea_adaptation_config, config), RATIOS(48),
                         ONE(size_t)));
     TRY(ltea_effective_snr(NUMBER(RUN), SIZE(12), REAL(2), RATIOS_ANY(48), ONE(double)));

@@ -43,7 +43,8 @@ typedef enum trait {
     ANY_LENGTH = 2, /* Another length may be valid too. */
     OPTIONAL = 4,   /* NULL is valid. */
     CARRIES = 8,    /* NaN may pass through, as it is an erasure. */
-    NO_LENGTH = 16
+    NO_LENGTH = 16,
+    PARTLY_READ = 32 /* A struct with fields that this call ignores, and so need not refuse. */
 } trait;
 
 /* Two arguments: a buffer and its length. An output's `data` is NULL. */

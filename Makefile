@@ -44,8 +44,10 @@ LEVEL_FLAGS_avx2   := -mavx2 -mfma -mbmi2 -mpclmul
 LEVEL_FLAGS_avx512 := $(LEVEL_FLAGS_avx2) -mavx512f -mavx512bw -mavx512dq -mavx512vl \
                       -mprefer-vector-width=512
 
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
-LINK    = $(CC) $(CFLAGS) $(LDFLAGS) -o $@
+# One short line for each file; V=1 shows the commands, and -s nothing.
+brief   = $(if $(filter 1,$(V))$(findstring s,$(firstword -$(MAKEFLAGS))),,@echo '  $(1) $@'; )
+COMPILE = $(call brief,CC)$(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+LINK    = $(call brief,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@
 # Programs find the shared library by its path from their own folder.
 HOST_LIBS = -L$(BUILD)/lib -lltea-phy -lm -pthread
 LINK_HOST = $(LINK) $(filter %.o,$^) $(HOST_LIBS) -Wl,-rpath,'$$ORIGIN/../lib'
@@ -134,7 +136,7 @@ $(SHARED): $(BUILD)/lib/$(SONAME)
 
 $(STATIC): $(LIB_OBJECTS)
 	@mkdir -p $(@D)
-	rm -f $@ && $(AR) qcs $@ $^
+	$(call brief,AR)rm -f $@ && $(AR) qcs $@ $^
 
 # A static LAPACK needs the Fortran runtime after it, which its own pkg-config file may not say.
 FORTRAN_LIBS = $(foreach l,gfortran quadmath, \
@@ -149,7 +151,7 @@ pkgconfig_file = sed -e 's|@PREFIX@|$(1)|; s|@LIBDIR@|$(2)|; s|@INCLUDEDIR@|$(3)
 # For hosts that use the library from the build tree.
 $(BUILD)/lib/pkgconfig/ltea-phy.pc: pkgconfig/ltea-phy.pc.in include/lteaphy/core.h $(BUILD)/flags
 	@mkdir -p $(@D)
-	$(call pkgconfig_file,$(abspath $(BUILD)),$(abspath $(BUILD))/lib,$(CURDIR)/include) > $@
+	@$(call pkgconfig_file,$(abspath $(BUILD)),$(abspath $(BUILD))/lib,$(CURDIR)/include) > $@
 
 # ---- Programs -------------------------------------------------------------------------------
 

@@ -81,9 +81,9 @@ static int transmit(command_line *line)
     check(ltea_pucch_transmitter_create(&link.config, &transmitter));
     check(ltea_pucch_transmit(transmitter, &link.grant, bits, link.n_bits, samples,
                               link.config.n_tx * n_samples));
+    ltea_pucch_transmitter_destroy(transmitter);
     write_subframe(line, samples, n_samples);
     print_bits(bits, link.n_bits);
-    ltea_pucch_transmitter_destroy(transmitter);
     free(samples);
     return 0;
 }

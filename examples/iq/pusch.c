@@ -109,9 +109,9 @@ static int transmit(command_line *line)
     check(ltea_pusch_transmitter_create(&link.config, &transmitter));
     check(ltea_pusch_transmit(transmitter, &link.grant, link.payload, link.n_bytes, samples,
                               n_samples));
+    ltea_pusch_transmitter_destroy(transmitter);
     write_subframe(line, samples, link.n_samples);
     print_payload(&link);
-    ltea_pusch_transmitter_destroy(transmitter);
     free(samples);
     free(link.payload);
     return 0;

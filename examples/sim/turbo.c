@@ -116,7 +116,8 @@ static int run(command_line *line)
     check(ltea_turbo_decoder_config_init(&code.decoder, sizeof code.decoder));
     code.decoder.algorithm = (ltea_turbo_algorithm)option_choice(line, "--decoder", 0);
     code.decoder.max_iterations = option_unsigned(line, "--iterations", 1, 32, 8);
-    if (!option_given(line, "--snr")) {
+    if (!option_given(line, "--snr") && !option_given(line, "--target-bler") &&
+        !option_given(line, "--target-throughput")) {
         option_require(line, "--ebn0", "to say which points to simulate, such as 0:0.2:1");
     }
     return run_sweep(line, &(struct experiment){

@@ -56,7 +56,7 @@ static ltea_status read_model(command_line *line, unsigned model, unsigned n_rx,
         return ltea_correlation_exponential(n_rx, n_tx, rx, tx, correlation,
                                             MAX_CORRELATION_VALUES);
     }
-    return ltea_correlation_dual_polarised(n_rx, n_tx, option_number(line, "--xpd", 0, 1, 1),
+    return ltea_correlation_dual_polarized(n_rx, n_tx, option_number(line, "--xpd", 0, 1, 1),
                                            option_number(line, "--polar-correlation", 0, 1, 0.2),
                                            rx, tx, correlation, MAX_CORRELATION_VALUES);
 }

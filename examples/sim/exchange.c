@@ -170,14 +170,15 @@ static void pass_carrier(exchange *self, const struct drop *drop, size_t index, 
     part->result = &link->result;
 }
 
-static void receive(exchange *self, const ltea_carrier_reception *const *parts)
+static void receive(exchange *self, const ltea_carrier_reception *parts)
 {
+    const ltea_carrier_reception *list[LTEA_MAX_CARRIERS] = {NULL};
     const exchange_settings *const settings = self->settings;
     const bool synchronises = settings->air.own.on_samples && !settings->perfect_csi &&
                               settings->air.rejection != KNOWN_REJECTION &&
                               settings->mixing == LTEA_MIXING_NONE;
     for (size_t i = 0; i < settings->n_carriers; i++) {
-        const ltea_carrier_reception *const part = parts[i];
+        const ltea_carrier_reception *const part = list[i] = &parts[i];
         propagation *const link = &self->carriers[i].air.own;
         if (synchronises) {
             check(ltea_pusch_receive(part->receiver, part->grant, link->samples, link->n_samples,
@@ -188,7 +189,7 @@ static void receive(exchange *self, const ltea_carrier_reception *const *parts)
         }
     }
     if (!synchronises) {
-        check(ltea_aggregate_receive(settings->mixing, parts, settings->n_carriers));
+        check(ltea_aggregate_receive(settings->mixing, list, settings->n_carriers));
     }
 }
 
@@ -198,11 +199,9 @@ void exchange_run(exchange *self, const struct drop *drop, block *blocks)
     ltea_carrier_transmission parts[LTEA_MAX_CARRIERS];
     ltea_carrier_reception ends[LTEA_MAX_CARRIERS];
     const ltea_carrier_transmission *list[LTEA_MAX_CARRIERS] = {NULL};
-    const ltea_carrier_reception *end_list[LTEA_MAX_CARRIERS] = {NULL};
     for (size_t i = 0; i < n_carriers; i++) {
         const carrier_link *const link = &self->carriers[i];
         list[i] = &parts[i];
-        end_list[i] = &ends[i];
         check(ltea_carrier_transmission_init(&parts[i], sizeof parts[i]));
         parts[i].transmitter = link->transmitter;
         parts[i].grant = &self->grants[i];
@@ -218,7 +217,7 @@ void exchange_run(exchange *self, const struct drop *drop, block *blocks)
     if (self->settings->feedback.blind) {
         feedback_update(&self->loops[1], drop, self->now, self->grants);
     }
-    receive(self, end_list);
+    receive(self, ends);
     for (size_t i = 0; i < n_carriers; i++) {
         const uint8_t *decoded = self->carriers[i].decoded;
         for (size_t word = 0; word < ltea_pusch_codewords(self->grants); word++) {

@@ -118,6 +118,9 @@ LTEA_API void ltea_channel_destroy(ltea_channel *channel);
  */
 LTEA_API ltea_status ltea_channel_reset(ltea_channel *channel, uint64_t seed, uint64_t stream);
 
+/** Returns the subframe that the clock is in, counted from the last reset; 0 for NULL. */
+LTEA_API uint32_t ltea_channel_subframe(const ltea_channel *channel);
+
 /** Lets up to 2^32 - 1 subframes pass in silence. */
 LTEA_API ltea_status ltea_channel_skip(ltea_channel *channel, uint32_t n_subframes);
 
@@ -157,7 +160,8 @@ LTEA_API ltea_status ltea_channel_apply_grid(ltea_channel *channel, float noise_
  * Gives the true response at the middle of each symbol, with the timing and frequency offsets.
  *
  * @param channel     The channel. Its clock does not move.
- * @param subframe    Any subframe, past or future, counted from the last reset.
+ * @param subframe    Any subframe, past or future, counted from the last reset. Just before a
+ *                    subframe is applied, ltea_channel_subframe() gives its number.
  * @param response    Receives `[rx][tx][symbol][subcarrier]`.
  * @param n_response  Its length.
  */
@@ -206,15 +210,14 @@ LTEA_API ltea_status ltea_correlation_3gpp(unsigned n_rx, unsigned n_tx,
  *
  * @param n_rx               Even. Antennas 0 and 1 are a pair, and so on.
  * @param n_tx               Likewise.
- * @param cross_polar_ratio                Cross-polar over co-polar power, 0 to 1: the inverse of
- * the XPD.
+ * @param cross_polar_ratio  Cross-polar over co-polar power, 0 to 1: the inverse of the XPD.
  * @param cross_correlation  Between the slants of a pair. Too much for that ratio is refused.
  * @param rx_coefficient     Between neighbouring pairs of the receiver.
  * @param tx_coefficient     Between those of the transmitter.
  * @param correlation        Receives the matrix.
  * @param n_correlation      Its length.
  */
-LTEA_API ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx,
+LTEA_API ltea_status ltea_correlation_dual_polarized(unsigned n_rx, unsigned n_tx,
                                                      double cross_polar_ratio,
                                                      double cross_correlation,
                                                      double rx_coefficient, double tx_coefficient,

@@ -220,7 +220,7 @@ typedef struct ltea_transport_format {
     ltea_modulation modulation; /**< Default LTEA_QPSK. */
     unsigned n_layers;          /**< The layers that carry this block, 1 to 4. Default 1. */
     unsigned rv;                /**< The redundancy version, 0 to 3. Default 0. */
-    /** The channel interleaver's columns: the data symbols in the subframe. Default 1: none. */
+    /** The channel interleaver's columns: 12 for a usual PUSCH. Default 1: no interleaving. */
     unsigned n_data_symbols;
 } ltea_transport_format;
 

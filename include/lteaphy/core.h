@@ -10,7 +10,7 @@
  *   that is stated, and none is kept after the call.
  * - Every buffer is followed by its length in elements. An input must have exactly the length
  *   stated, and an output at least that; where none is stated, its length says how much to produce.
- *   Inputs and outputs must not overlap.
+ *   Inputs and outputs must not overlap, unless that is stated.
  * - Arrays are written `[a][b]`, and their last index runs fastest.
  * - A struct that starts with `size` is first filled by its `_init(&s, sizeof s)` function, which
  *   sets the defaults. That lets later versions add fields without breaking your program.

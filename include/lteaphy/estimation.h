@@ -1,6 +1,7 @@
 /**
  * @file
- * Channel estimation from one pilot symbol in each slot, placed as in PUSCH.
+ * Channel estimation from one pilot symbol in each slot, placed as in PUSCH: symbols 3 and 10, or
+ * 2 and 8 with the extended prefix.
  *
  * ltea_estimate_channel() takes a subframe's pilots and measures the noise, the timing and the
  * frequency offset. ltea_estimator_response() then gives the channel at any of its symbols.

@@ -28,7 +28,10 @@ LTEA_API ltea_status ltea_harq_buffer_create(size_t max_bits, ltea_harq_buffer *
 /** Frees a buffer. NULL is fine. */
 LTEA_API void ltea_harq_buffer_destroy(ltea_harq_buffer *harq);
 
-/** Empties a buffer. Call this before the first transmission of each new block. */
+/**
+ * Empties a buffer. Call this before the first transmission of each new block: a buffer that holds
+ * a decoded block gives that block again, with a good CRC, whatever is received.
+ */
 LTEA_API ltea_status ltea_harq_buffer_reset(ltea_harq_buffer *harq);
 
 /** Returns the number of transmissions combined since the last reset; 0 for NULL. */

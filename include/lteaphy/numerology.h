@@ -21,7 +21,7 @@ enum {
     LTEA_SUBCARRIER_SPACING_HZ = 15000 /**< The distance between subcarriers. */
 };
 
-/** A channel bandwidth. Its value is its number of resource blocks. */
+/** A channel bandwidth. Its value is its number of resource blocks, so 15 is 3 MHz. */
 typedef enum ltea_bandwidth {
     LTEA_BANDWIDTH_1_4_MHZ = 6, /**< Sampled at 1.92 MHz. */
     LTEA_BANDWIDTH_3_MHZ = 15,  /**< Sampled at 3.84 MHz. */

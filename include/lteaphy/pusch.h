@@ -154,7 +154,7 @@ typedef struct ltea_pusch_knowledge {
     size_t n_covariances; /**< Its length in values. */
 } ltea_pusch_knowledge;
 
-/** What receiving a subframe came to. */
+/** What receiving a subframe came to. With HARQ, a good block may be from an earlier subframe. */
 typedef struct ltea_pusch_result {
     size_t size;                                  /**< Set by ltea_pusch_result_init(). */
     bool crc_ok[LTEA_MAX_CODEWORDS];              /**< Whether each payload can be trusted. */
@@ -185,14 +185,14 @@ LTEA_API ltea_status ltea_pusch_knowledge_init(ltea_pusch_knowledge *knowledge, 
 /** Prepares a result for the receive functions. */
 LTEA_API ltea_status ltea_pusch_result_init(ltea_pusch_result *result, size_t size);
 
-/** Sets a codeword's modulation and block size from an MCS index. Set n_prb and the rank first. */
+/** Sets one codeword's modulation and size from an MCS index. Set n_prb and the rank first. */
 LTEA_API ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,
                                               ltea_mcs_table table, unsigned mcs);
 
 /**
- * Sets the width, modulation and block size of a fixed reference channel, such as "A3-5". The
- * cyclic prefix stays the config's: ltea_frc_lookup() gives the one that the channel is defined
- * for.
+ * Sets the width, modulation and block size of a fixed reference channel, such as "A3-5". Both
+ * codewords get them, whatever the rank. The cyclic prefix stays the config's: ltea_frc_lookup()
+ * gives the one that the channel is defined for.
  */
 LTEA_API ltea_status ltea_pusch_grant_set_frc(ltea_pusch_grant *grant, const char *name);
 

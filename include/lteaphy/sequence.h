@@ -35,11 +35,11 @@ LTEA_API ltea_status ltea_zadoff_chu(unsigned root, unsigned length, ltea_cf32 *
 /**
  * Gives a reference signal sequence (5.5.1): a base sequence with a cyclic shift.
  *
- * @param group         u, 0 to 29.
- * @param number        v: 0, or from 72 subcarriers up also 1.
+ * @param group           u, 0 to 29.
+ * @param number          v: 0, or from 72 subcarriers up also 1.
  * @param shift_twelfths  0 to 11. Subcarrier n is turned by 2 pi n shift_twelfths / 12.
- * @param sequence      Receives the values.
- * @param n_sequence    How many: a multiple of 12, up to 1320.
+ * @param sequence        Receives the values.
+ * @param n_sequence      How many: a multiple of 12, up to 1320.
  */
 LTEA_API ltea_status ltea_base_sequence(unsigned group, unsigned number, unsigned shift_twelfths,
                                         ltea_cf32 *sequence, size_t n_sequence);

@@ -128,9 +128,9 @@ LTEA_API ltea_status ltea_ofdm_demodulate(ltea_ofdm *ofdm, const ltea_cf32 *samp
  * As ltea_ofdm_demodulate(), for a signal that may be early or off frequency.
  *
  * @param ofdm                 The handle.
- * @param advance              Samples by which each FFT window reaches back into the prefix, up
- *                             to ltea_numerology::prefix_length. The phase ramp that this would
- *                             cause is removed: only the range of harmless delays moves.
+ * @param advance              Samples by which each FFT window reaches back into the prefix, up to
+ *                             ltea_numerology::prefix_length. The phase ramp that this would cause
+ *                             is removed: only the range of harmless delays moves.
  * @param frequency_offset_hz  Removed first, with zero phase at the first sample. Within +-7500.
  * @param samples              `[antenna][sample]`.
  * @param n_samples            A multiple of oversampling * ltea_numerology::n_samples.

@@ -164,6 +164,11 @@ ltea_status ltea_channel_reset(ltea_channel *channel, uint64_t seed, uint64_t st
     return LTEA_OK;
 }
 
+uint32_t ltea_channel_subframe(const ltea_channel *channel)
+{
+    return channel != NULL ? (uint32_t)(channel->clock / channel->carrier.n_samples) : 0;
+}
+
 ltea_status ltea_channel_skip(ltea_channel *channel, uint32_t n_subframes)
 {
     LTEA_REQUIRE_POINTER(channel);

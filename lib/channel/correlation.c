@@ -88,7 +88,7 @@ ltea_status ltea_correlation_3gpp(unsigned n_rx, unsigned n_tx, ltea_correlation
 }
 
 /* Berardinelli (2010), (5.18) and (5.20). */
-ltea_status ltea_correlation_dual_polarised(unsigned n_rx, unsigned n_tx, double cross_polar_ratio,
+ltea_status ltea_correlation_dual_polarized(unsigned n_rx, unsigned n_tx, double cross_polar_ratio,
                                             double cross_correlation, double rx_coefficient,
                                             double tx_coefficient, ltea_cf32 *correlation,
                                             size_t n_correlation)

@@ -187,6 +187,7 @@ ltea_status ltea_channel_apply(ltea_channel *channel, float noise_variance, cons
     LTEA_REQUIRE_BLOCKS(sent, n_sent, channel->config.n_tx);
     const size_t length = n_sent / channel->config.n_tx;
     LTEA_REQUIRE_OUTPUT(received, n_received, channel->config.n_rx * length);
+    LTEA_REQUIRE_APART(sent, n_sent, received, channel->config.n_rx * length);
 
     for (size_t done = 0; done < length;) {
         done += filter_segment(channel, sent, length, done, received);

@@ -60,6 +60,7 @@ ltea_status ltea_channel_apply_grid(ltea_channel *channel, float noise_variance,
     LTEA_REQUIRE_VARIANCE(noise_variance);
     LTEA_REQUIRE_SIGNAL(sent, n_sent, n_tx * carrier->n_elements);
     LTEA_REQUIRE_OUTPUT(received, n_received, channel->config.n_rx * carrier->n_elements);
+    LTEA_REQUIRE_APART(sent, n_sent, received, channel->config.n_rx * carrier->n_elements);
     LTEA_REQUIRE(channel->clock % carrier->n_samples == 0,
                  "channel is %zu samples into a subframe; a grid must start at its beginning",
                  (size_t)(channel->clock % carrier->n_samples));

@@ -78,6 +78,7 @@ ltea_status ltea_interleave_bits(unsigned group_bits, unsigned n_columns, const 
 {
     LTEA_REQUIRE_BUFFER(bits, n_bits);
     LTEA_REQUIRE_OUTPUT(interleaved, n_interleaved, n_bits);
+    LTEA_REQUIRE_APART(bits, n_bits, interleaved, n_bits);
     LTEA_TRY(check_matrix("n_bits", n_bits, group_bits, n_columns));
     ltea_transpose(bits, n_bits / group_bits / n_columns, n_columns, group_bits, interleaved);
     return LTEA_OK;
@@ -88,6 +89,7 @@ ltea_status ltea_deinterleave_llr(unsigned group_bits, unsigned n_columns, const
 {
     LTEA_REQUIRE_BUFFER(llr, n_llr);
     LTEA_REQUIRE_OUTPUT(deinterleaved, n_deinterleaved, n_llr);
+    LTEA_REQUIRE_APART(llr, n_llr, deinterleaved, n_llr);
     LTEA_TRY(check_matrix("n_llr", n_llr, group_bits, n_columns));
     ltea_transpose(llr, n_columns, n_llr / group_bits / n_columns, group_bits * sizeof *llr,
                    deinterleaved);

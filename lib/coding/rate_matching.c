@@ -135,6 +135,7 @@ ltea_status ltea_rate_match(unsigned n_filler, unsigned rv, const uint8_t *coded
     LTEA_REQUIRE_BUFFER(matched, n_matched);
     block_share share;
     LTEA_TRY(describe("n_coded", n_coded, n_filler, rv, n_matched, &share));
+    LTEA_REQUIRE_APART(coded, n_coded, matched, n_matched);
     ltea_match_bits(share, coded, matched);
     return LTEA_OK;
 }
@@ -146,6 +147,7 @@ ltea_status ltea_rate_dematch(unsigned n_filler, unsigned rv, const float *llr, 
     LTEA_REQUIRE_POINTER(combined);
     block_share share;
     LTEA_TRY(describe("n_combined", n_combined, n_filler, rv, n_llr, &share));
+    LTEA_REQUIRE_APART(llr, n_llr, combined, n_combined);
     ltea_dematch_llr(share, llr, combined);
     return LTEA_OK;
 }

@@ -317,6 +317,7 @@ ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
     LTEA_TRY(check_resume(decoder, how.resume, &layout));
     LTEA_REQUIRE_OUTPUT(payload, n_bytes, layout.payload_bytes);
     LTEA_REQUIRE_OUTPUT(posterior, n_posterior, n_llr);
+    LTEA_REQUIRE_APART(llr, n_llr, posterior, n_llr);
     LTEA_TRY(ltea_struct_check("result", result));
 
     ltea_transport_result outcome = {.n_blocks = layout.segments.n_blocks};

@@ -148,6 +148,8 @@ ltea_status ltea_turbo_decode_soft(ltea_turbo_decoder *decoder, const float *llr
                                    size_t n_posterior, ltea_turbo_result *result)
 {
     LTEA_REQUIRE_OUTPUT(posterior, n_posterior, n_llr);
+    LTEA_REQUIRE_POINTER(llr);
+    LTEA_REQUIRE_APART(llr, n_llr, posterior, n_llr);
     LTEA_TRY(ltea_turbo_decode(decoder, llr, n_llr, bits, n_bits, result));
     ltea_turbo_posterior(decoder, llr, n_bits, posterior);
     return LTEA_OK;

@@ -8,8 +8,10 @@
 #include "coding/turbo_code.h"
 #include "coding/turbo_rows.h"
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares its argument. */
 #define FOR_EACH_STATE(state) \
     _Pragma("GCC unroll 8") for (unsigned state = 0; (state) < TURBO_STATES; (state)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 typedef struct metrics {
     row of[TURBO_STATES];

@@ -42,7 +42,9 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
                  "%s is %.10g; it must be from %.10g to %.10g", ltea_field_name(#value), \
                  (double)(value), (double)(low), (double)(high))
 
-#define LTEA_REQUIRE_VARIANCE(value) LTEA_REQUIRE_RANGE(value, 0, LTEA_MAX_VARIANCE)
+#define LTEA_REQUIRE_VARIANCE(value)                           \
+    LTEA_REQUIRE((value) >= 0 && (value) <= LTEA_MAX_VARIANCE, \
+                 "%s is %g; it must be from 0 to 1e24", ltea_field_name(#value), (double)(value))
 
 /* A buffer of any length. */
 #define LTEA_REQUIRE_BUFFER(buffer, length)                                                 \
@@ -90,6 +92,12 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
                           (size_t)(length), (size_t)(block));                         \
         LTEA_TRY(ltea_check_signal(#buffer, buffer, length));                         \
     } while (0)
+
+/* For a call that cannot work in place. The lengths are those that it reads and writes. */
+#define LTEA_REQUIRE_APART(in, n_in, out, n_out)                      \
+    LTEA_REQUIRE((uintptr_t)((in) + (n_in)) <= (uintptr_t)(out) ||    \
+                     (uintptr_t)((out) + (n_out)) <= (uintptr_t)(in), \
+                 #out " overlaps " #in "; this call cannot work in place")
 
 const char *ltea_field_name(const char *expression);
 ltea_status ltea_check_signal(const char *name, const ltea_cf32 *samples, size_t n_samples);

@@ -19,7 +19,8 @@ ltea_status ltea_carrier(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_pre
         row++;
     }
     LTEA_REQUIRE(row < LTEA_COUNT(carriers),
-                 "bandwidth is %d; it must be 6, 15, 25, 50, 75 or 100 resource blocks",
+                 "bandwidth is %d; it must be 6, 15, 25, 50, 75 or 100 resource blocks, not MHz: "
+                 "10 MHz is LTEA_BANDWIDTH_10_MHZ",
                  (int)bandwidth);
     LTEA_REQUIRE_RANGE(cyclic_prefix, LTEA_CP_NORMAL, LTEA_CP_EXTENDED);
 

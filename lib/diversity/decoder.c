@@ -135,6 +135,7 @@ static ltea_status decode(ltea_diversity_decoder *decoder, const ltea_diversity_
     LTEA_REQUIRE_SIGNAL(received, n_received, shape->n_rx * n_values);
     LTEA_REQUIRE_SIGNAL(channel, n_channel, n_received * ltea_diversity_antennas(shape->scheme));
     LTEA_REQUIRE_OUTPUT(estimates, n_estimates, n_values);
+    LTEA_REQUIRE_APART(received, n_received, estimates, n_values);
     LTEA_REQUIRE_OUTPUT(variances, n_variances, n_values);
 
     for (tile t = {.width = 0}; ltea_next_tile(shape, &t);) {

@@ -109,6 +109,7 @@ ltea_status ltea_diversity_encode(const ltea_diversity_config *config, const lte
     const size_t n_tx = ltea_diversity_antennas(shape.scheme);
     LTEA_REQUIRE_SIGNAL(values, n_values, shape.n_symbols * shape.n_subcarriers);
     LTEA_REQUIRE_OUTPUT(antennas, n_antenna_values, n_tx * n_values);
+    LTEA_REQUIRE_APART(values, n_values, antennas, n_tx * n_values);
     memset(antennas, 0, n_tx * n_values * sizeof *antennas);
     for (tile t = {.width = 0}; ltea_next_tile(&shape, &t);) {
         encode_tile(&shape, &t, values, antennas);

@@ -54,6 +54,7 @@ static ltea_status solve(mmse_problem *problem, const ltea_cf32 *received, size_
     const mmse_shape *const shape = &problem->shape;
     LTEA_REQUIRE_SIGNAL(received, n_received, shape->n_rx * shape->n_subcarriers);
     LTEA_REQUIRE_OUTPUT(estimates, n_estimates, shape->n_layers * shape->n_subcarriers);
+    LTEA_REQUIRE_APART(received, n_received, estimates, shape->n_layers * shape->n_subcarriers);
     LTEA_REQUIRE_OUTPUT(variances, n_variances, count_variances(shape));
     problem->received = received;
     problem->estimates = estimates;

@@ -55,6 +55,7 @@ ltea_status ltea_erb_map(const ltea_erb *erb, const ltea_cf32 *symbols, size_t n
     const size_t n_units = erb->config.n_units;
     LTEA_REQUIRE_SIGNAL(symbols, n_symbols, erb->layout.n_symbols);
     LTEA_REQUIRE_OUTPUT(sent, n_sent, erb->layout.n_tx * n_units);
+    LTEA_REQUIRE_APART(symbols, n_symbols, sent, erb->layout.n_tx * n_units);
     ltea_cf32 means[LTEA_MAX_TX * LTEA_MAX_LAYERS];
     ltea_erb_means(erb, symbols, means);
     for (size_t word = 0; word < erb->n_words; word++) {

@@ -49,7 +49,9 @@ ltea_status ltea_demap(ltea_modulation modulation, ltea_demapper demapper, const
     LTEA_REQUIRE_RANGE(demapper, LTEA_DEMAPPER_MAX_LOG, LTEA_DEMAPPER_EXACT);
     LTEA_REQUIRE_BUFFER(symbols, n_symbols);
     const bool shared = n_variances == 1;
-    LTEA_REQUIRE_INPUT(noise_variance, n_variances, shared ? 1 : n_symbols);
+    LTEA_REQUIRE_POINTER(noise_variance);
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, shared || n_variances == n_symbols,
+                      "n_variances is %zu; it must be 1 or %zu", n_variances, n_symbols);
     LTEA_REQUIRE_OUTPUT(llr, n_llr, n_symbols * modulation);
     LTEA_TRY(check_variances(noise_variance, n_variances));
 

@@ -149,6 +149,8 @@ static ltea_status read_knowledge(const pusch_setup *setup, const ltea_pusch_kno
     LTEA_REQUIRE_SIGNAL(response, n_response,
                         count_columns(setup, &subframe->plan) * setup->config.n_rx *
                             setup->carrier.n_elements);
+    LTEA_REQUIRE(known.noise_variance != no_knowledge.noise_variance,
+                 "response is given, which needs noise_variance too");
     LTEA_REQUIRE_VARIANCE(known.noise_variance);
     LTEA_REQUIRE(
         !setup->config.reject_interference || known.covariances != NULL,
@@ -170,6 +172,7 @@ ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pus
         LTEA_REQUIRE_OUTPUT(harq, n_harq, plan->n_codewords);
     }
     for (size_t i = 0; harq != NULL && i < plan->n_codewords; i++) {
+        LTEA_REQUIRE(harq[i] != NULL, "harq[%zu] is NULL; each codeword needs a buffer", i);
         LTEA_TRY(ltea_harq_buffer_check(harq[i], plan->codewords[i].format.n_bits));
         LTEA_REQUIRE(i == 0 || harq[i] != harq[0], "harq has one buffer for both codewords");
     }

@@ -18,6 +18,7 @@ ltea_status ltea_subcarriers_map(size_t first, size_t spacing, const ltea_cf32 *
     LTEA_REQUIRE_SIGNAL(values, n_values, n_values);
     LTEA_REQUIRE_BUFFER(row, n_row);
     LTEA_TRY(check_fit(n_values, first, spacing, n_row));
+    LTEA_REQUIRE_APART(values, n_values, row, n_row);
     for (size_t i = 0; i < n_values; i++) {
         row[first + i * spacing] = values[i];
     }

@@ -160,6 +160,7 @@ ltea_status ltea_ofdm_modulate(ltea_ofdm *ofdm, const ltea_cf32 *grid, size_t n_
     LTEA_REQUIRE_BLOCKS(grid, n_grid, ofdm->n_carriers * carrier->n_elements);
     const size_t n_antennas = n_grid / ofdm->n_carriers / carrier->n_elements;
     LTEA_REQUIRE_OUTPUT(samples, n_samples, n_antennas * carrier->n_samples);
+    LTEA_REQUIRE_APART(grid, n_grid, samples, n_antennas * carrier->n_samples);
 
     for (size_t antenna = 0; antenna < n_antennas; antenna++) {
         for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
@@ -201,6 +202,8 @@ ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advance,
     LTEA_REQUIRE_BLOCKS(samples, n_samples, carrier->n_samples);
     const size_t n_antennas = n_samples / carrier->n_samples;
     LTEA_REQUIRE_OUTPUT(grid, n_grid, n_antennas * ofdm->n_carriers * carrier->n_elements);
+    LTEA_REQUIRE_APART(samples, n_samples, grid,
+                       n_antennas * ofdm->n_carriers * carrier->n_elements);
 
     const ltea_phase correction = phase_from_turns(-frequency_offset_hz / carrier->sample_rate_hz);
     if (ofdm->receiving_step != correction - ofdm->shift) {

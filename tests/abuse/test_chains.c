@@ -95,7 +95,7 @@ TEST(a_refused_subframe_leaves_the_harq_buffers_alone)
     OK(ltea_harq_buffer_create(104, &harq[0]));
     REFUSED(ltea_pusch_receive(rx, &u.grant, some_samples(), 2 * SAMPLES, harq, 2, payload, 26,
                                &result),
-            "harq is NULL");
+            "harq[1] is NULL");
     OK(ltea_harq_buffer_create(104, &harq[1]));
     REFUSED(ltea_pusch_receive(rx, &u.grant, some_samples(), 2 * SAMPLES, harq, 1, payload, 26,
                                &result),

@@ -63,6 +63,10 @@ TEST(channels)
     config.n_correlation = 16;
     CREATE(channel, ltea_channel, STRUCT(ltea_channel_config, config), NEW(channel));
     TRY(ltea_channel_reset(HANDLE(channel), UINT64_MAX, UINT64_MAX));
+    OK(ltea_channel_skip(channel, 7));
+    OK(ltea_channel_apply(channel, 0, some_samples(), 2 * SAMPLES, BUFFER(ltea_cf32, 2 * SAMPLES),
+                          2 * SAMPLES));
+    EXPECT(ltea_channel_subframe(channel) == 8 && ltea_channel_subframe(NULL) == 0);
     TRY(ltea_channel_skip(HANDLE(channel), UINT32_MAX));
     TRY(ltea_channel_apply_grid(HANDLE(channel), FLOAT(1), SIGNAL(2 * GRID),
                                 OUT(ltea_cf32, 2 * GRID)));
@@ -84,7 +88,7 @@ TEST(channel_helpers)
     TRY(ltea_correlation_exponential(NUMBER(8), NUMBER(4), REAL(0.5), REAL(-1),
                                      OUT(ltea_cf32, 1024)));
     TRY(ltea_correlation_3gpp(NUMBER(8), NUMBER(4), NUMBER(2), OUT(ltea_cf32, 1024)));
-    TRY(ltea_correlation_dual_polarised(NUMBER(8), NUMBER(4), REAL(1), REAL(0.2), REAL(0.5),
+    TRY(ltea_correlation_dual_polarized(NUMBER(8), NUMBER(4), REAL(1), REAL(0.2), REAL(0.5),
                                         REAL(0.5), OUT(ltea_cf32, 1024)));
     TRY(ltea_add_evm(HANDLE(test_random), REAL(1),
                      ARRAY(ltea_cf32, some_samples(), 33, WRITTEN | ANY_LENGTH)));

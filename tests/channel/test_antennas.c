@@ -55,14 +55,14 @@ TEST(correlation_models_have_their_published_values)
     EXPECT_NEAR(widen(matrix[7]), 0.125 * 0.2, 1e-6);
     static const double rows[][4] = {{1, 0, 0, 0.64}, {0.3, 0, 0, 0.1585}, {1, 0.8, 0.3, 0.0896}};
     for (size_t i = 0; i < COUNT(rows); i++) {
-        OK(ltea_correlation_dual_polarised(4, 4, rows[i][0], 0.2, rows[i][1], rows[i][2], matrix,
+        OK(ltea_correlation_dual_polarized(4, 4, rows[i][0], 0.2, rows[i][1], rows[i][2], matrix,
                                            256));
         EXPECT(LAPACKE_cheev(LAPACK_COL_MAJOR, 'N', 'L', 16, (lapack_complex_float *)matrix, 16,
                              eigenvalues) == 0);
         EXPECT_NEAR(eigenvalues[0] * (1 + rows[i][0]) / 2, rows[i][3], 1e-4);
     }
-    OK(ltea_correlation_dual_polarised(2, 2, 0.114, 0.2, 0, 0, matrix, 16));
-    REFUSED(ltea_correlation_dual_polarised(2, 2, 0.113, 0.2, 0, 0, matrix, 16), "semi-definite");
+    OK(ltea_correlation_dual_polarized(2, 2, 0.114, 0.2, 0, 0, matrix, 16));
+    REFUSED(ltea_correlation_dual_polarized(2, 2, 0.113, 0.2, 0, 0, matrix, 16), "semi-definite");
 }
 
 TEST(radio_errors_have_their_stated_size)

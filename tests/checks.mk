@@ -60,6 +60,7 @@ coverage:
 
 FUZZERS := options profile results config
 FUZZ_SECONDS ?= 600
+FUZZ_CFLAGS  ?= -O1 -g1 $(SANITIZERS)
 FUZZ_PROGRAM := $(BUILD)/obj/tests/fuzz/program.o \
                 $(filter-out %/main.o %/fail.o,$(SIM) $(IQ) $(CLI))
 
@@ -80,7 +81,7 @@ run-fuzzer/%: $(BUILD)/fuzz/% $(PROGRAMS) FORCE
 
 fuzz:
 	$(MAKE) BUILD=$(BUILD)/fuzzing CC=clang MPI= KERNEL_CFLAGS= \
-	    CFLAGS='-O1 -g1 -fsanitize=fuzzer-no-link $(SANITIZERS)' fuzzers
+	    CFLAGS='$(FUZZ_CFLAGS) -fsanitize=fuzzer-no-link' fuzzers
 
 # ---- The ABI --------------------------------------------------------------------------------
 

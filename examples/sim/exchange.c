@@ -170,14 +170,14 @@ static void pass_carrier(exchange *self, const struct drop *drop, size_t index, 
     part->result = &link->result;
 }
 
-static void receive(exchange *self, const ltea_carrier_reception *parts)
+static void receive(exchange *self, const ltea_carrier_reception *parts, size_t n_carriers)
 {
     const ltea_carrier_reception *list[LTEA_MAX_CARRIERS] = {NULL};
     const exchange_settings *const settings = self->settings;
     const bool synchronises = settings->air.own.on_samples && !settings->perfect_csi &&
                               settings->air.rejection != KNOWN_REJECTION &&
                               settings->mixing == LTEA_MIXING_NONE;
-    for (size_t i = 0; i < settings->n_carriers; i++) {
+    for (size_t i = 0; i < n_carriers; i++) {
         const ltea_carrier_reception *const part = list[i] = &parts[i];
         propagation *const link = &self->carriers[i].air.own;
         if (synchronises) {
@@ -189,7 +189,7 @@ static void receive(exchange *self, const ltea_carrier_reception *parts)
         }
     }
     if (!synchronises) {
-        check(ltea_aggregate_receive(settings->mixing, list, settings->n_carriers));
+        check(ltea_aggregate_receive(settings->mixing, list, n_carriers));
     }
 }
 
@@ -217,7 +217,7 @@ void exchange_run(exchange *self, const struct drop *drop, block *blocks)
     if (self->settings->feedback.blind) {
         feedback_update(&self->loops[1], drop, self->now, self->grants);
     }
-    receive(self, ends);
+    receive(self, ends, n_carriers);
     for (size_t i = 0; i < n_carriers; i++) {
         const uint8_t *decoded = self->carriers[i].decoded;
         for (size_t word = 0; word < ltea_pusch_codewords(self->grants); word++) {

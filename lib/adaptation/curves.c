@@ -1,5 +1,6 @@
 #include "adaptation/curves.h"
 
+#include "core/carrier.h"
 #include "core/scalar.h"
 
 static const double curve_sizes[N_CURVE_SIZES] = {144, 576, 2880, 14400};
@@ -33,7 +34,7 @@ static threshold at_size(const curve_row *row, size_t n_elements)
 void ltea_curve_look_up(scheme *entry)
 {
     ltea_mcs *const mcs = &entry->mcs;
-    const double bits = (double)(mcs->n_bits + 24) / (double)mcs->n_elements;
+    const double bits = (double)(mcs->n_bits + CRC24_BITS) / (double)mcs->n_elements;
     const double rate = bits / (double)mcs->modulation;
     const curve_row *const first =
         ltea_curve_rows + (size_t)(mcs->modulation / 2 - 1) * N_CURVE_RATES;

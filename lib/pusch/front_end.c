@@ -53,7 +53,6 @@ void ltea_pusch_gather_pilots(ltea_pusch_receiver *self, const reception *subfra
 
 ltea_status ltea_pusch_estimate(ltea_pusch_receiver *self, reception *subframe)
 {
-    subframe->estimated = true;
     subframe->per_antenna = pilots_are_per_antenna(&subframe->plan);
     subframe->gain =
         gain_for(peak_of(self, &subframe->plan, subframe->grid, self->setup.config.n_rx));
@@ -62,9 +61,10 @@ ltea_status ltea_pusch_estimate(ltea_pusch_receiver *self, reception *subframe)
     return ltea_pusch_estimate_pilots(self, subframe, &subframe->report);
 }
 
-void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe,
-                              const ltea_cf32 *response, float noise_variance)
+void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe)
 {
+    const ltea_cf32 *const response = subframe->known.response;
+    const float noise_variance = subframe->known.noise_variance;
     const pusch_plan *const plan = &subframe->plan;
     const size_t n_rx = self->setup.config.n_rx;
     const size_t n_links = n_rx * count_columns(&self->setup, plan);

@@ -40,7 +40,7 @@ static ltea_status equalize_all(const carrier_group *group, bool has_priors)
     for (size_t i = 0; i < group->n_carriers; i++) {
         ltea_pusch_receiver *const self = group->receivers[i];
         reception *const subframe = &group->subframes[i];
-        if (has_priors && self->setup.config.reestimate && subframe->estimated) {
+        if (has_priors && self->setup.config.reestimate && subframe->known.response == NULL) {
             LTEA_TRY(ltea_pusch_reestimate(self, subframe));
         }
         LTEA_TRY(ltea_pusch_equalize(self, subframe, has_priors));

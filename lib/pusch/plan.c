@@ -1,6 +1,7 @@
 /* Checks a config and a grant, and derives what both ends need from them. */
 #include "pusch/plan.h"
 
+#include "coding/turbo_decoder.h"
 #include "core/scalar.h"
 #include "core/structs.h"
 
@@ -24,7 +25,7 @@ static ltea_status check_detection(const ltea_pusch_config *config)
     LTEA_REQUIRE_RANGE(config->detection, LTEA_DETECTION_LINEAR, LTEA_DETECTION_ML);
     LTEA_REQUIRE_RANGE(config->max_passes, 1, LTEA_MAX_PASSES);
     for (size_t pass = 0; pass < LTEA_MAX_PASSES; pass++) {
-        LTEA_REQUIRE_RANGE(config->pass_iterations[pass], 0, 32);
+        LTEA_REQUIRE_RANGE(config->pass_iterations[pass], 0, TURBO_MAX_ITERATIONS);
     }
     LTEA_REQUIRE(!iterates || config->equalization == LTEA_EQUALIZATION_MMSE,
                  "equalization must be MMSE with iterative detection");
@@ -44,7 +45,7 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
     LTEA_REQUIRE_RANGE(settings.equalization, LTEA_EQUALIZATION_MMSE, LTEA_EQUALIZATION_MRC);
     LTEA_REQUIRE_RANGE(settings.demapper, LTEA_DEMAPPER_MAX_LOG, LTEA_DEMAPPER_EXACT);
     LTEA_REQUIRE_RANGE(settings.turbo_algorithm, LTEA_TURBO_FAST, LTEA_TURBO_LOG_MAP);
-    LTEA_REQUIRE_RANGE(settings.max_iterations, 1, 32);
+    LTEA_REQUIRE_RANGE(settings.max_iterations, 1, TURBO_MAX_ITERATIONS);
     LTEA_REQUIRE_RANGE(settings.fft_planning, LTEA_FFT_ESTIMATE, LTEA_FFT_MEASURE);
     LTEA_REQUIRE(!settings.reject_interference ||
                      settings.estimation != LTEA_ESTIMATION_LEAST_SQUARES,

@@ -212,8 +212,7 @@ ltea_status ltea_pusch_take_grid(ltea_pusch_receiver *self, reception *subframe,
     if (subframe->known.response == NULL) {
         return ltea_pusch_estimate(self, subframe);
     }
-    ltea_pusch_adopt_channel(self, subframe, subframe->known.response,
-                             subframe->known.noise_variance);
+    ltea_pusch_adopt_channel(self, subframe);
     return LTEA_OK;
 }
 

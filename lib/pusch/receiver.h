@@ -50,7 +50,6 @@ typedef struct reception {
      * the place of the first. That keeps a subframe in the cache.
      */
     bool just_in_time;
-    bool estimated;                /* The channel is not known. */
     float gain;                    /* Brings the grid to about unit power. */
     ltea_estimator_result report;  /* After that gain. */
     double removed_offset_hz;      /* By the demodulator; the report has what is left. */
@@ -100,8 +99,7 @@ ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pus
 
 /* Each of these three sets the gain, the report, the channel and the noise. */
 ltea_status ltea_pusch_estimate(ltea_pusch_receiver *self, reception *subframe);
-void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe,
-                              const ltea_cf32 *response, float noise_variance);
+void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe);
 ltea_status ltea_pusch_synchronise(ltea_pusch_receiver *self, reception *subframe,
                                    const ltea_cf32 *samples, size_t n_samples);
 

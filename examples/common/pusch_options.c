@@ -198,10 +198,7 @@ size_t read_pusch_link(command_line *line, ltea_pusch_config *config, ltea_pusch
 static void read_passes(command_line *line, ltea_pusch_config *config)
 {
     double budgets[LTEA_MAX_PASSES];
-    const size_t n_budgets =
-        option_given(line, "--pass-iterations")
-            ? option_list(line, "--pass-iterations", 1, 32, budgets, COUNT(budgets))
-            : 0;
+    const size_t n_budgets = option_list(line, "--pass-iterations", 1, 32, budgets, COUNT(budgets));
     for (size_t pass = 0; pass < n_budgets; pass++) {
         config->pass_iterations[pass] = (unsigned)budgets[pass];
     }

@@ -1,4 +1,5 @@
 /* ltea-iq pusch-rx and pusch-tx. */
+#include "common/payload.h"
 #include "common/pusch_options.h"
 #include "iq/commands.h"
 #include "iq/files.h"
@@ -76,9 +77,9 @@ static void read_payload(command_line *line, pusch_link *link)
         check(ltea_random_create(option_count(line, "--seed", 0, UINT64_MAX, 1), 0, &random));
         check(ltea_random_bytes(random, link->payload, link->n_bytes));
         ltea_random_destroy(random);
-        for (size_t i = 0, end = 0; i < ltea_pusch_codewords(&link->grant); i++) {
-            end += (link->grant.n_bits[i] + 7) / 8;
-            link->payload[end - 1] &= (uint8_t)(0xFF << (0 - link->grant.n_bits[i]) % 8);
+        for (size_t i = 0, start = 0; i < ltea_pusch_codewords(&link->grant); i++) {
+            clear_padding(link->payload + start, link->grant.n_bits[i]);
+            start += (link->grant.n_bits[i] + 7) / 8;
         }
         return;
     }

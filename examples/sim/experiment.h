@@ -15,7 +15,6 @@ enum {
 };
 
 struct drop {
-    double snr_db;
     float noise_variance;
     uint64_t seed, stream;
     uint64_t number;

@@ -106,7 +106,7 @@ static void look_up_channel(feedback *self, size_t carrier, const ltea_pusch_gra
 {
     propagation *const link = &self->sounding[carrier];
     const size_t row = (link->carrier.n_symbols / 2 - 1) * (size_t)link->carrier.n_subcarriers;
-    propagation_advance_to(link, link->subframe + 1);
+    check(ltea_channel_skip(link->channel, 1));
     propagation_reveal(link);
     for (size_t i = 0; i < self->n_channel / LTEA_PRB_SUBCARRIERS; i++) {
         const size_t first = i / grant->n_prb * link->carrier.n_elements + row +

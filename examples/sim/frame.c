@@ -1,5 +1,7 @@
 #include "sim/frame.h"
 
+#include "common/payload.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -43,7 +45,7 @@ void frame_draw(frame *self, ltea_random *random)
     const size_t n_bytes = (self->format.n_bits + 7) / 8;
     if (self->encoder != NULL) {
         check(ltea_random_bytes(random, self->payload, n_bytes));
-        self->payload[n_bytes - 1] &= (uint8_t)(0xFF << (8 * n_bytes - self->format.n_bits));
+        clear_padding(self->payload, self->format.n_bits);
         check(ltea_transport_encode(self->encoder, &self->format, self->payload, n_bytes,
                                     self->bits, n_coded));
     } else {

@@ -43,6 +43,7 @@ typedef struct settings {
 typedef struct worker {
     const settings *settings;
     ltea_random *random;
+    ltea_diversity_decoder *alamouti;
     frame frames[2];
     ltea_cf32 *pool;
     ltea_cf32 *effective[2]; /* What each stream's receiver sees: [rx][stream][symbol]. */
@@ -57,6 +58,12 @@ static void *create_worker(const void *given)
     worker *const self = allocate(1, sizeof *self);
     self->settings = wanted;
     check(ltea_random_create(0, 0, &self->random));
+    if (wanted->mode == ALAMOUTI) {
+        ltea_diversity_decoder_config capacity;
+        check(ltea_diversity_decoder_config_init(&capacity, sizeof capacity));
+        capacity.max_subcarriers = 2;
+        check(ltea_diversity_decoder_create(&capacity, &self->alamouti));
+    }
     for (size_t i = 0; i < 2; i++) {
         self->frames[i] =
             frame_create(wanted->modulations[i], wanted->n_symbols, i == 0 ? wanted->n_bits : 0);
@@ -76,6 +83,7 @@ static void destroy_worker(void *state)
         free(self->effective[i]);
     }
     ltea_random_destroy(self->random);
+    ltea_diversity_decoder_destroy(self->alamouti);
     free(self->pool);
     free(self->sent);
     free(self->received);
@@ -174,14 +182,9 @@ static void combine_alamouti(worker *self, ltea_stream_pair *pair)
     const ltea_diversity_config code = alamouti_code(self->settings, pair->noise_variance);
     const size_t n = self->settings->n_symbols;
     float *const variances = self->frames[1].llr;
-    ltea_diversity_decoder *decoder = NULL;
-    ltea_diversity_decoder_config capacity;
-    check(ltea_diversity_decoder_config_init(&capacity, sizeof capacity));
-    capacity.max_subcarriers = 2;
-    check(ltea_diversity_decoder_create(&capacity, &decoder));
-    check(ltea_diversity_decode(decoder, &code, self->received, code.n_rx * n, self->effective[0],
-                                2 * n * code.n_rx, self->sent, n, variances, n));
-    ltea_diversity_decoder_destroy(decoder);
+    check(ltea_diversity_decode(self->alamouti, &code, self->received, code.n_rx * n,
+                                self->effective[0], 2 * n * code.n_rx, self->sent, n, variances,
+                                n));
     for (size_t k = 0; k < n; k++) {
         const float gain = 1 / sqrtf(variances[k]);
         self->effective[0][k] = (ltea_cf32){gain, 0};

@@ -76,7 +76,6 @@ static struct drop describe_drop(const struct pool *self, uint64_t number)
     const uint64_t per_drop = self->experiment->drop_blocks;
     const uint64_t blocks_left = batch->max_blocks - number * per_drop;
     return (struct drop){
-        .snr_db = batch->snr_db,
         .noise_variance = (float)pow(10, -batch->snr_db / 10),
         .seed = batch->seed,
         .stream = (uint64_t)llround(batch->snr_db * 1000) << 44 | number,

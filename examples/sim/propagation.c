@@ -152,14 +152,13 @@ void propagation_destroy(propagation *link)
 void propagation_reset(propagation *link, uint64_t seed, uint64_t stream)
 {
     check(ltea_channel_reset(link->channel, seed, stream));
-    link->subframe = 0;
 }
 
 void propagation_advance_to(propagation *link, uint32_t subframe)
 {
-    if (subframe > link->subframe) {
-        check(ltea_channel_skip(link->channel, subframe - link->subframe));
-        link->subframe = subframe;
+    const uint32_t now = ltea_channel_subframe(link->channel);
+    if (subframe > now) {
+        check(ltea_channel_skip(link->channel, subframe - now));
     }
 }
 
@@ -174,7 +173,6 @@ void propagate(propagation *link, float noise_variance)
         check(ltea_channel_apply_grid(link->channel, noise_variance, link->sent_grid,
                                       link->n_sent_grid, link->grid, link->n_grid));
     }
-    link->subframe++;
 }
 
 void propagation_demodulate(propagation *link)
@@ -188,8 +186,8 @@ void propagation_demodulate(propagation *link)
 
 void propagation_reveal(propagation *link)
 {
-    check(
-        ltea_channel_response(link->channel, link->subframe - 1, link->response, link->n_response));
+    check(ltea_channel_response(link->channel, ltea_channel_subframe(link->channel) - 1,
+                                link->response, link->n_response));
 }
 
 void add_signal(const ltea_cf32 *added, ltea_cf32 *sum, size_t n_samples)

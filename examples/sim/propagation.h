@@ -20,7 +20,6 @@ typedef struct propagation {
     ltea_numerology carrier;
     ltea_channel *channel;
     ltea_ofdm *ofdm;
-    uint32_t subframe;                   /* Passed since the reset. */
     ltea_cf32 *sent_grid, *sent_samples; /* [tx] */
     ltea_cf32 *grid, *samples;           /* [rx] */
     ltea_cf32 *response;                 /* [rx][tx] */

@@ -1,4 +1,5 @@
 /* ltea-sim pusch: the uplink data channel over time, with HARQ and link adaptation. */
+#include "common/payload.h"
 #include "common/pusch_options.h"
 #include "sim/adapter.h"
 #include "sim/report.h"
@@ -109,7 +110,7 @@ static attempt prepare_block(worker *self, uint32_t subframe, unsigned index, bl
         next.predicted = adapter_choose(&self->adapter, index, own);
         const size_t n_bytes = (own->n_bits + 7) / 8;
         check(ltea_random_bytes(self->link.random, own->payload, n_bytes));
-        own->payload[n_bytes - 1] &= (uint8_t)(0xFF << (8 * n_bytes - own->n_bits));
+        clear_padding(own->payload, own->n_bits);
     }
     return next;
 }

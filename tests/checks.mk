@@ -54,7 +54,8 @@ coverage:
 	rm -f $(BUILD)/coverage/obj/*/*/*.gcda
 	$(MAKE) BUILD=$(BUILD)/coverage CC=gcc CFLAGS='-O1 --coverage' KERNEL_CFLAGS= \
 	    $(LIBRARY_SUITES:%=$(BUILD)/coverage/tests/%)
-	sh tests/run $(BUILD)/coverage $(LIBRARY_SUITES) | tail -n 1 | grep ' 0 failed'
+	sh tests/run $(BUILD)/coverage $(LIBRARY_SUITES) >$(BUILD)/coverage/run.log || \
+	    { cat $(BUILD)/coverage/run.log; exit 1; }
 	gcov --stdout $(patsubst $(BUILD)/%,$(BUILD)/coverage/%,$(LIB_OBJECTS)) 2>/dev/null | \
 	    awk -v missed=$(BUILD)/coverage/missed.txt -f tests/coverage.awk
 

@@ -58,7 +58,7 @@ int posix_memalign(void **memory, size_t alignment, size_t size)
 #endif
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl*,readability-inconsistent-*) */
 
-/* Call it after the handles are created, which shows that the counter works. */
+/* Zero the count, create the handles, then call it: that shows the library is being counted. */
 static void start_counting(void)
 {
     EXPECT(n_allocations > 0);
@@ -88,6 +88,7 @@ TEST_EACH(pusch_allocates_nothing_at_any_width, 6)
     ltea_pusch_receiver *receiver = NULL;
     ltea_channel *channel = NULL;
     ltea_harq_buffer *harq[2] = {NULL};
+    n_allocations = 0;
     OK(ltea_pusch_transmitter_create(&config, &transmitter));
     OK(ltea_pusch_receiver_create(&config, &receiver));
     OK(ltea_channel_create(&fading, &channel));
@@ -96,9 +97,10 @@ TEST_EACH(pusch_allocates_nothing_at_any_width, 6)
     start_counting();
     for (grant.n_prb = 1; grant.n_prb <= config.bandwidth; grant.n_prb++) {
         size_t n_bytes = 0;
-        if (ltea_pusch_grant_set_mcs(&grant, 0, LTEA_MCS_TABLE_64QAM, 8) != LTEA_OK) {
+        if (!ltea_prb_count_is_valid(grant.n_prb)) {
             continue;
         }
+        OK(ltea_pusch_grant_set_mcs(&grant, 0, LTEA_MCS_TABLE_64QAM, 8));
         grant.n_bits[1] = grant.n_bits[0];
         OK(ltea_harq_buffer_reset(harq[0]));
         OK(ltea_harq_buffer_reset(harq[1]));
@@ -130,6 +132,7 @@ TEST(pucch_allocates_nothing)
     uint8_t *const bits = random_bits(16);
     ltea_pucch_transmitter *transmitter = NULL;
     ltea_pucch_receiver *receiver = NULL;
+    n_allocations = 0;
     OK(ltea_pucch_transmitter_create(&config, &transmitter));
     OK(ltea_pucch_receiver_create(&config, &receiver));
     start_counting();
@@ -161,6 +164,7 @@ TEST(precoding_adaptation_and_the_other_detectors_allocate_nothing)
     size_t index = 0;
     ltea_mcs_set *set = NULL;
     ltea_erb *erb = NULL;
+    n_allocations = 0;
     OK(ltea_mcs_set_create(&set));
     OK(ltea_erb_create(&block, &erb));
     start_counting();

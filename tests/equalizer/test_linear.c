@@ -79,10 +79,7 @@ static void pass_through(const ltea_equalizer_config *c, const ltea_cf32 *channe
 {
     const size_t width = c->n_subcarriers;
     OK(ltea_random_gaussian(test_random, c->noise_variance, received, c->n_rx * width));
-    for (size_t i = 0; i < c->n_rx * c->n_layers * width; i++) {
-        ltea_cf32 *const sum = &received[i / width / c->n_layers * width + i % width];
-        *sum = narrow(widen(*sum) + widen(channel[i]) * widen(sent[i % (c->n_layers * width)]));
-    }
+    add_through_channel(channel, sent, c->n_rx, c->n_layers, width, received);
 }
 
 /* The DFT is unitary, so gain and error are the same before and after despreading. */
@@ -153,14 +150,18 @@ TEST_EACH(degenerate_channels_give_finite_output_and_no_confidence, 3 * 2 * 2)
     ltea_cf32 channel[8 * WIDTH];
     ltea_cf32 estimates[4 * WIDTH];
     float variances[4 * WIDTH];
+    const size_t n_variances = c.waveform == LTEA_WAVEFORM_OFDM ? COUNT(variances) : c.n_layers;
     for (size_t size = 0; size < COUNT(sizes); size++) {
         for (size_t i = 0; i < COUNT(channel); i++) {
             channel[i] = (ltea_cf32){sizes[size], -sizes[size]};
         }
         OK(ltea_equalize(&c, received, 2 * WIDTH, channel, COUNT(channel), estimates,
                          COUNT(estimates), variances, COUNT(variances)));
-        EXPECT(all_finite(&estimates->re, 2 * COUNT(estimates)) && all_finite(variances, 4));
-        EXPECT_THAT(variances[0] > 1 && variances[3] > 1, "%g: %g", sizes[size], variances[3]);
+        EXPECT(all_finite(&estimates->re, 2 * COUNT(estimates)) &&
+               all_finite(variances, n_variances));
+        for (size_t i = 0; i < n_variances; i++) {
+            EXPECT_THAT(variances[i] > 1, "%g: %g", sizes[size], variances[i]);
+        }
     }
     channel[9].re = INFINITY;
     REFUSED(ltea_equalizer_sinr(&c, channel, COUNT(channel), variances, 80), "channel[9]");

@@ -93,6 +93,12 @@ const char *csv_body(const char *csv)
     return csv;
 }
 
+void expect_same_rows(const char *a, const char *b)
+{
+    EXPECT_THAT(strcmp(csv_body(a), csv_body(b)) == 0, "%s differs from %s", csv_body(a),
+                csv_body(b));
+}
+
 double csv_value(const char *csv, const char *column, size_t row)
 {
     const char *name = csv_body(csv);

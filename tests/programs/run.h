@@ -23,5 +23,6 @@ void expect_refusal(const char *command, const char *words);
 double csv_value(const char *csv, const char *column, size_t row);
 /* CSV text without its leading comments. */
 const char *csv_body(const char *csv);
+void expect_same_rows(const char *a, const char *b);
 
 #endif

@@ -18,9 +18,9 @@ TEST_EACH(a_profile_reads_alike_however_it_was_saved, 7)
         "printf '# power (dB), delay (us)\\n0, 0\\n-9.7, 0.11\\n-19.2, 0.19\\n-22.8, 0.41\\n'",
         "printf '3GPP style\\n0,0,\\n1.1E+02,\\342\\210\\2229.7,\\n190,-19.2,\\n410,-22.8,\\n'",
     };
-    const char *const built_in = csv_body(SHELL_OK(RUN_PROFILE " --channel peda"));
-    EXPECT(strcmp(csv_body(SHELL_OK("%s > p.txt; " RUN_PROFILE " --profile p.txt", writers[RUN])),
-                  built_in) == 0);
+    const char *const built_in = SHELL_OK(RUN_PROFILE " --channel peda");
+    expect_same_rows(SHELL_OK("%s > p.txt; " RUN_PROFILE " --profile p.txt", writers[RUN]),
+                     built_in);
 }
 
 TEST(a_profile_in_doubt_is_refused_with_its_line)

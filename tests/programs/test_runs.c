@@ -10,12 +10,6 @@
     "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 ASAN_OPTIONS=detect_leaks=0 " \
     "mpirun --oversubscribe --bind-to none --mca btl self,vader"
 
-static void expect_same_rows(const char *a, const char *b)
-{
-    EXPECT_THAT(strcmp(csv_body(a), csv_body(b)) == 0, "%s differs from %s", csv_body(a),
-                csv_body(b));
-}
-
 TEST(a_finished_run_is_extended_to_what_a_longer_one_gives)
 {
     const char *const whole = SHELL_OK(LINK " --blocks 250 --threads 1 --csv -");
@@ -42,8 +36,8 @@ TEST(a_stored_file_of_format_1_resumes)
     const char *const stored = SHELL_OK("tee a.csv <'%s'", path);
     const char *const run = "ltea-sim pusch --frc A4-1 --channel eva --doppler 5 --harq 2 --snr "
                             "6,9 --csv a.csv --resume";
-    expect_same_rows(SHELL_OK("%s --blocks 200 >/dev/null; cat a.csv", run), stored);
-    EXPECT(csv_value(SHELL_OK("%s --blocks 300 >/dev/null; cat a.csv", run), "blocks", 1) == 300);
+    expect_same_rows(SHELL_OK("%s --blocks 200 >/dev/null && cat a.csv", run), stored);
+    EXPECT(csv_value(SHELL_OK("%s --blocks 300 >/dev/null && cat a.csv", run), "blocks", 1) == 300);
 }
 
 TEST(a_search_with_too_few_blocks_says_so)
@@ -70,9 +64,10 @@ TEST_EACH(a_run_that_is_stopped_resumes_with_the_same_counts, 2)
 TEST(a_write_that_fails_is_an_error_and_spares_the_old_file)
 {
     const char *const run = "ltea-sim turbo --k 40 --blocks 10 --csv a.csv --resume --ebn0";
-    const char *const before = SHELL_OK("%s 1 >/dev/null; cat a.csv", run);
-    const outcome full = shell("trap '' XFSZ; (ulimit -f 0; %s 2 2>&1) | cat", run);
+    const char *const before = SHELL_OK("%s 1 >/dev/null && cat a.csv", run);
+    const outcome full = shell("trap '' XFSZ; (ulimit -f 0; %s 2 2>&1; echo status $?) | cat", run);
     EXPECT(strstr(full.out, "cannot write") != NULL);
+    EXPECT(strstr(full.out, "status 2\n") != NULL);
     EXPECT(strcmp(SHELL_OK("cat a.csv*"), before) == 0);
 }
 

@@ -8,7 +8,7 @@ TEST(counts_depend_on_the_seed_but_not_on_threads_or_other_points)
     const char *const three = SHELL_OK("%s --snr=0:6:6 --threads 3", link);
     const char *const alone = SHELL_OK("%s --snr 6", link);
     const char *const reseeded = SHELL_OK("%s --snr 6 --seed 2", link);
-    EXPECT(strcmp(csv_body(one), csv_body(three)) == 0);
+    expect_same_rows(one, three);
     EXPECT(csv_value(one, "ber", 1) == csv_value(alone, "ber", 0));
     EXPECT(csv_value(one, "ber", 1) != csv_value(reseeded, "ber", 0));
     EXPECT(csv_value(one, "block_errors", 0) >= 400 && csv_value(one, "blocks", 0) < 1200);

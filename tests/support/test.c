@@ -115,6 +115,15 @@ const ltea_pusch_knowledge *known_channel(const ltea_cf32 *response, size_t n_re
     return known;
 }
 
+void add_through_channel(const ltea_cf32 *channel, const ltea_cf32 *sent, size_t n_rx, size_t n_tx,
+                         size_t n, ltea_cf32 *received)
+{
+    for (size_t i = 0; i < n_rx * n_tx * n; i++) {
+        ltea_cf32 *const sum = &received[i / n / n_tx * n + i % n];
+        *sum = narrow(widen(*sum) + widen(channel[i]) * widen(sent[i % (n_tx * n)]));
+    }
+}
+
 double mean_power(const ltea_cf32 *samples, size_t n_samples)
 {
     double sum = 0;

@@ -78,6 +78,9 @@ ltea_cf32 *random_samples(size_t n_samples, float variance);
 ltea_numerology numerology(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix);
 const ltea_pusch_knowledge *known_channel(const ltea_cf32 *response, size_t n_response,
                                           float noise_variance);
+/* Adds `channel`, [rx][tx][n], times `sent`, [tx][n], to `received`, [rx][n]. */
+void add_through_channel(const ltea_cf32 *channel, const ltea_cf32 *sent, size_t n_rx, size_t n_tx,
+                         size_t n, ltea_cf32 *received);
 double mean_power(const ltea_cf32 *samples, size_t n_samples);
 double mean_squared_error(const ltea_cf32 *a, const ltea_cf32 *b, size_t n_samples);
 /* The bit error rate of BPSK over Rayleigh branches that are combined by MRC, each at `snr`. */

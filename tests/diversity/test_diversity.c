@@ -35,10 +35,7 @@ static void run(trial *t, const ltea_cf32 *values, bool certain)
     const size_t n_received = t->code.n_rx * n;
     ltea_cf32 *const received = random_samples(n_received, t->code.noise_variance);
     OK(ltea_diversity_encode(&t->code, values, n, t->antennas, t->n_tx * n));
-    for (size_t i = 0; i < t->n_tx * n_received; i++) {
-        ltea_cf32 *const sum = &received[i / n / t->n_tx * n + i % n];
-        *sum = narrow(widen(*sum) + widen(t->channel[i]) * widen(t->antennas[i % (t->n_tx * n)]));
-    }
+    add_through_channel(t->channel, t->antennas, t->code.n_rx, t->n_tx, n, received);
     ltea_diversity_decoder *decoder = NULL;
     DEFAULTS(ltea_diversity_decoder_config, capacity);
     capacity.max_subcarriers = t->code.n_subcarriers;

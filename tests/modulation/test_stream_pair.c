@@ -26,10 +26,9 @@ static scene send(ltea_modulation own, unsigned other, unsigned n_rx, unsigned w
     s.channel = random_samples(2 * s.n_received, 1);
     s.received = random_samples(s.n_received, noise_variance);
     for (size_t i = 0; i < 2 * s.n_received; i++) {
-        ltea_cf32 *const sum = &s.received[i / n / 2 * n + i % n];
         s.channel[i] = narrow(widen(s.channel[i]) * (i / n % 2 == wanted ? 1 : M_SQRT1_2));
-        *sum = narrow(widen(*sum) + widen(s.channel[i]) * widen(symbols[i % (2 * n)]));
     }
+    add_through_channel(s.channel, symbols, n_rx, 2, n, s.received);
     return s;
 }
 

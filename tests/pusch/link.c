@@ -49,6 +49,17 @@ void link_new_payload(test_link *link)
     OK(ltea_random_bytes(test_random, link->payload, link->n_bytes));
 }
 
+ltea_cf32 *link_grid(test_link *link)
+{
+    const ltea_pusch_config *const config = &link->config;
+    const size_t n_grid =
+        config->n_tx * numerology(config->bandwidth, config->cyclic_prefix).n_elements;
+    ltea_cf32 *const grid = BUFFER(ltea_cf32, n_grid);
+    OK(ltea_pusch_transmit_grid(link->transmitter, &link->grant, link->payload, link->n_bytes, grid,
+                                n_grid));
+    return grid;
+}
+
 void link_send(test_link *link, double snr_db)
 {
     OK(ltea_pusch_transmit(link->transmitter, &link->grant, link->payload, link->n_bytes,

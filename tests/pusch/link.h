@@ -27,6 +27,8 @@ void link_close(test_link *link);
 
 /* Draws a payload for the grant. */
 void link_new_payload(test_link *link);
+/* The grid that carries the payload: [tx][symbol][subcarrier]. */
+ltea_cf32 *link_grid(test_link *link);
 /* Sends the payload through a new realisation of the channel, into `received`. */
 void link_send(test_link *link, double snr_db);
 /* Returns whether every CRC holds, and checks the payload if so. */

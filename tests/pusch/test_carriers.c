@@ -17,17 +17,13 @@ TEST(clusters_are_one_allocation_pulled_apart)
     link.fading.profile = LTEA_PROFILE_EVA;
     link_open(&link);
     link_new_payload(&link);
-    ltea_cf32 *const whole = BUFFER(ltea_cf32, 2 * N);
-    ltea_cf32 *const split = BUFFER(ltea_cf32, 2 * N);
-    OK(ltea_pusch_transmit_grid(link.transmitter, &link.grant, link.payload, link.n_bytes, whole,
-                                2 * N));
+    const ltea_cf32 *const whole = link_grid(&link);
     link.grant.n_clusters = 2;
     link.grant.cluster_start[0] = 3;
     link.grant.cluster_start[1] = 20;
     link.grant.cluster_prb[0] = 1;
     link.grant.cluster_prb[1] = 5;
-    OK(ltea_pusch_transmit_grid(link.transmitter, &link.grant, link.payload, link.n_bytes, split,
-                                2 * N));
+    const ltea_cf32 *const split = link_grid(&link);
     for (size_t row = 0; row < 2 * 14; row++) {
         EXPECT(mean_squared_error(whole + row * BAND, split + row * BAND + 36, 12) == 0);
         EXPECT(mean_squared_error(whole + row * BAND + 12, split + row * BAND + 240, 60) == 0);

@@ -14,18 +14,10 @@ static test_link open_link(unsigned n_tx, unsigned n_rx, unsigned n_layers)
     return link;
 }
 
-static ltea_cf32 *grid_of(test_link *link)
-{
-    ltea_cf32 *const grid = BUFFER(ltea_cf32, link->config.n_tx * ELEMENTS);
-    OK(ltea_pusch_transmit_grid(link->transmitter, &link->grant, link->payload, link->n_bytes, grid,
-                                link->config.n_tx * ELEMENTS));
-    return grid;
-}
-
 static void expect_unit_power_and_no_loss(test_link *link)
 {
     EXPECT(link_count_errors(link, 80, 3) == 0);
-    EXPECT_NEAR(mean_power(grid_of(link), link->config.n_tx * ELEMENTS) * link->config.n_tx,
+    EXPECT_NEAR(mean_power(link_grid(link), link->config.n_tx * ELEMENTS) * link->config.n_tx,
                 link->grant.shortened ? 13.0 / 14 : 1, 0.07);
 }
 
@@ -40,7 +32,7 @@ TEST_EACH(codewords_are_scrambled_and_mapped_to_layers_as_specified, 4)
     OK(ltea_pusch_grant_set_mcs(&link.grant, 0, LTEA_MCS_TABLE_64QAM, 5));
     OK(ltea_pusch_grant_set_mcs(&link.grant, 1, LTEA_MCS_TABLE_64QAM, 21));
     link_new_payload(&link);
-    const ltea_cf32 *const grid = grid_of(&link);
+    const ltea_cf32 *const grid = link_grid(&link);
     DEFAULTS(ltea_transport_config, capacity);
     DEFAULTS(ltea_transport_format, format);
     ltea_transport_encoder *encoder = NULL;

@@ -101,6 +101,11 @@ typedef struct ltea_channel_config {
      * delays the output by ltea_channel_latency(), and then it does not matter how a stream is cut.
      */
     bool streaming;
+    /**
+     * The sample rate over 15 kHz; see ltea_numerology_get_for_fft(). Default 0: the bandwidth's
+     * standard rate.
+     */
+    size_t fft_size;
 } ltea_channel_config;
 
 /** Sets the defaults. */

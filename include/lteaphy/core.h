@@ -32,7 +32,7 @@ extern "C" {
 /** Changes only when the API or ABI breaks. */
 #define LTEA_VERSION_MAJOR 1
 /** Changes when the API grows. */
-#define LTEA_VERSION_MINOR 0
+#define LTEA_VERSION_MINOR 1
 /** Changes with corrections. */
 #define LTEA_VERSION_PATCH 0
 

@@ -162,6 +162,14 @@ LTEA_API ltea_status ltea_estimate_frequency_offset(ltea_bandwidth bandwidth,
                                                     const ltea_cf32 *samples, size_t n_samples,
                                                     double *offset_hz, double *deviation_hz);
 
+/**
+ * As ltea_estimate_frequency_offset(), for samples at `fft_size` times 15 kHz; see
+ * ltea_numerology_get_for_fft().
+ */
+LTEA_API ltea_status ltea_estimate_frequency_offset_for_fft(
+    ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix, size_t fft_size,
+    const ltea_cf32 *samples, size_t n_samples, double *offset_hz, double *deviation_hz);
+
 #ifdef __cplusplus
 }
 #endif

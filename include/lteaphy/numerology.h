@@ -74,6 +74,27 @@ LTEA_API ltea_status ltea_numerology_init(ltea_numerology *numerology, size_t si
 LTEA_API ltea_status ltea_numerology_get(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix,
                                          ltea_numerology *numerology);
 
+/** The transform sizes that a carrier can be sampled with. */
+enum {
+    LTEA_FFT_SIZE_STEP = 128, /**< Only at multiples of this is every prefix whole samples long. */
+    LTEA_MAX_FFT_SIZE = 8192  /**< The size at 122.88 MHz. */
+};
+
+/**
+ * Fills in the dimensions of a carrier that is sampled at another rate than its standard one, such
+ * as a 10 MHz cell at 30.72 MHz (2048 points), or a 20 MHz cell at 19.2 MHz (1280 points). Every
+ * config of a call that takes samples has an `fft_size` field with this meaning.
+ *
+ * @param bandwidth      The carrier.
+ * @param cyclic_prefix  Its prefix.
+ * @param fft_size       The sample rate over 15 kHz: a multiple of 128 that is above the number of
+ *                       subcarriers, up to 8192. 0 stands for the bandwidth's standard size.
+ * @param numerology     Receives the dimensions.
+ */
+LTEA_API ltea_status ltea_numerology_get_for_fft(ltea_bandwidth bandwidth,
+                                                 ltea_cyclic_prefix cyclic_prefix, size_t fft_size,
+                                                 ltea_numerology *numerology);
+
 /**
  * Tells whether an uplink allocation may have this width: 1 to 100 resource blocks, and a product
  * of 2, 3 and 5 (TS 36.211, 5.3.3).

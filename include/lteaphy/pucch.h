@@ -110,6 +110,11 @@ typedef struct ltea_pucch_config {
      */
     const ltea_cf32 *error_covariance;
     size_t n_error_covariance; /**< Its length in values. */
+    /**
+     * The sample rate over 15 kHz; see ltea_numerology_get_for_fft(). Default 0: the bandwidth's
+     * standard rate.
+     */
+    size_t fft_size;
 } ltea_pucch_config;
 
 /** One subframe's transmission. Fields are 0, false or NULL by default, unless stated. */

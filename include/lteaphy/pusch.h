@@ -75,6 +75,11 @@ typedef struct ltea_pusch_config {
      * antenna pilots, diversity or interference rejection. Default false.
      */
     bool reestimate;
+    /**
+     * The sample rate over 15 kHz; see ltea_numerology_get_for_fft(). Default 0: the bandwidth's
+     * standard rate.
+     */
+    size_t fft_size;
 } ltea_pusch_config;
 
 /** The value of ltea_pusch_grant::prb_start_slot1 that keeps both slots in one place. */
@@ -165,6 +170,17 @@ typedef struct ltea_pusch_result {
     double frequency_offset_hz; /**< Within +-1000, or +-7500 with slot hopping. */
     unsigned n_passes;          /**< That were used. */
     unsigned n_inversions;      /**< Of the equaliser's matrix, for each resource element. */
+    /**
+     * Each codeword's error vector magnitude (EVM) after the equaliser, as a fraction: the RMS
+     * distance of its symbols from what was sent, noise included. Negative if it was not measured.
+     */
+    double evm[LTEA_MAX_CODEWORDS];
+    /**
+     * Whether the grant's reference signals (DMRS) stand out of the noise. If they do not, the
+     * offsets and the EVM describe noise.
+     */
+    bool pilots_found;
+    uint8_t reserved[7]; /**< Zero. It fills what would otherwise be padding. */
 } ltea_pusch_result;
 
 /** A PUSCH transmitter. */

@@ -97,6 +97,11 @@ typedef struct ltea_ofdm_config {
     size_t n_carriers;
     /** Multiplies the sample rate, and every length in samples: 1 to 64. Default 1. */
     unsigned oversampling;
+    /**
+     * The sample rate over 15 kHz; see ltea_numerology_get_for_fft(). Default 0: the bandwidth's
+     * standard rate.
+     */
+    size_t fft_size;
 } ltea_ofdm_config;
 
 /** Sets the defaults. */

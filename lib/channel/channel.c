@@ -108,7 +108,7 @@ ltea_status ltea_channel_create(const ltea_channel_config *config, ltea_channel 
     LTEA_TRY(check_config(&settings));
     ltea_numerology carrier;
     path_list paths;
-    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, &carrier));
+    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, settings.fft_size, &carrier));
     LTEA_TRY(find_paths(&settings, &paths));
     for (size_t path = 0; path < paths.n_paths; path++) {
         paths.delays_ns[path] += settings.timing_offset_ns;

@@ -15,9 +15,9 @@ enum {
 #define LTEA_SYMBOL_NS (1e9 / LTEA_SUBCARRIER_SPACING_HZ)
 #define LTEA_SLOT_SECONDS 0.5e-3
 
-/* ltea_numerology_get() for a struct that needs no preparing. */
+/* ltea_numerology_get_for_fft() for a struct that needs no preparing. */
 ltea_status ltea_carrier(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix,
-                         ltea_numerology *carrier);
+                         size_t fft_size, ltea_numerology *carrier);
 
 ltea_status ltea_check_modulation(ltea_modulation modulation);
 ltea_status ltea_check_prb_count(unsigned n_prb);

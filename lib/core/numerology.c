@@ -11,8 +11,19 @@ static const struct {
     {LTEA_BANDWIDTH_15_MHZ, 1536, 15e6},  {LTEA_BANDWIDTH_20_MHZ, 2048, 20e6},
 };
 
+static ltea_status check_fft_size(size_t fft_size, unsigned n_subcarriers)
+{
+    const unsigned least = (n_subcarriers / LTEA_FFT_SIZE_STEP + 1) * LTEA_FFT_SIZE_STEP;
+    LTEA_REQUIRE(fft_size == 0 || (fft_size >= least && fft_size <= LTEA_MAX_FFT_SIZE &&
+                                   fft_size % LTEA_FFT_SIZE_STEP == 0),
+                 "fft_size is %zu; for %u subcarriers it must be a multiple of %d from %u to %d, "
+                 "or 0 for the standard size",
+                 fft_size, n_subcarriers, LTEA_FFT_SIZE_STEP, least, LTEA_MAX_FFT_SIZE);
+    return LTEA_OK;
+}
+
 ltea_status ltea_carrier(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix,
-                         ltea_numerology *carrier)
+                         size_t fft_size, ltea_numerology *carrier)
 {
     size_t row = 0;
     while (row < LTEA_COUNT(carriers) && carriers[row].bandwidth != bandwidth) {
@@ -23,23 +34,24 @@ ltea_status ltea_carrier(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_pre
                  "10 MHz is LTEA_BANDWIDTH_10_MHZ",
                  (int)bandwidth);
     LTEA_REQUIRE_RANGE(cyclic_prefix, LTEA_CP_NORMAL, LTEA_CP_EXTENDED);
+    const unsigned n_subcarriers = bandwidth * LTEA_PRB_SUBCARRIERS;
+    LTEA_TRY(check_fft_size(fft_size, n_subcarriers));
 
     /* TS 36.211, Table 5.6-1, gives the prefixes for 2048 points. */
     const bool normal = cyclic_prefix == LTEA_CP_NORMAL;
-    const unsigned fft_size = carriers[row].fft_size;
-    const unsigned n_subcarriers = bandwidth * LTEA_PRB_SUBCARRIERS;
+    const unsigned n_points = fft_size > 0 ? (unsigned)fft_size : carriers[row].fft_size;
     const unsigned n_symbols = LTEA_SLOTS * symbols_per_slot(cyclic_prefix);
     *carrier = (ltea_numerology){
         .size = sizeof *carrier,
         .n_prb = bandwidth,
         .n_subcarriers = n_subcarriers,
         .n_symbols = n_symbols,
-        .fft_size = fft_size,
-        .first_prefix_length = (normal ? 160 : 512) * fft_size / 2048,
-        .prefix_length = (normal ? 144 : 512) * fft_size / 2048,
-        .n_samples = 15 * fft_size,
+        .fft_size = n_points,
+        .first_prefix_length = (normal ? 160 : 512) * n_points / 2048,
+        .prefix_length = (normal ? 144 : 512) * n_points / 2048,
+        .n_samples = 15 * n_points,
         .n_elements = n_symbols * n_subcarriers,
-        .sample_rate_hz = LTEA_SUBCARRIER_SPACING_HZ * fft_size,
+        .sample_rate_hz = LTEA_SUBCARRIER_SPACING_HZ * n_points,
         .bandwidth_hz = carriers[row].bandwidth_hz,
     };
     return LTEA_OK;
@@ -54,9 +66,15 @@ ltea_status ltea_numerology_init(ltea_numerology *numerology, size_t size)
 ltea_status ltea_numerology_get(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix,
                                 ltea_numerology *numerology)
 {
+    return ltea_numerology_get_for_fft(bandwidth, cyclic_prefix, 0, numerology);
+}
+
+ltea_status ltea_numerology_get_for_fft(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix,
+                                        size_t fft_size, ltea_numerology *numerology)
+{
     LTEA_TRY(ltea_struct_check("numerology", numerology));
     ltea_numerology carrier;
-    LTEA_TRY(ltea_carrier(bandwidth, cyclic_prefix, &carrier));
+    LTEA_TRY(ltea_carrier(bandwidth, cyclic_prefix, fft_size, &carrier));
     LTEA_STRUCT_WRITE(numerology, carrier);
     return LTEA_OK;
 }
@@ -97,7 +115,7 @@ ltea_status ltea_peak_spectral_efficiency(ltea_bandwidth bandwidth, unsigned n_l
                                           double overhead, double *efficiency)
 {
     ltea_numerology carrier;
-    LTEA_TRY(ltea_carrier(bandwidth, LTEA_CP_NORMAL, &carrier));
+    LTEA_TRY(ltea_carrier(bandwidth, LTEA_CP_NORMAL, 0, &carrier));
     LTEA_REQUIRE_RANGE(n_layers, 1, LTEA_MAX_LAYERS);
     LTEA_TRY(ltea_check_modulation(modulation));
     LTEA_REQUIRE_RANGE(code_rate, 0, 1);

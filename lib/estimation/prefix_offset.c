@@ -33,8 +33,18 @@ ltea_status ltea_estimate_frequency_offset(ltea_bandwidth bandwidth,
                                            const ltea_cf32 *samples, size_t n_samples,
                                            double *offset_hz, double *deviation_hz)
 {
+    return ltea_estimate_frequency_offset_for_fft(bandwidth, cyclic_prefix, 0, samples, n_samples,
+                                                  offset_hz, deviation_hz);
+}
+
+ltea_status ltea_estimate_frequency_offset_for_fft(ltea_bandwidth bandwidth,
+                                                   ltea_cyclic_prefix cyclic_prefix,
+                                                   size_t fft_size, const ltea_cf32 *samples,
+                                                   size_t n_samples, double *offset_hz,
+                                                   double *deviation_hz)
+{
     ltea_numerology carrier;
-    LTEA_TRY(ltea_carrier(bandwidth, cyclic_prefix, &carrier));
+    LTEA_TRY(ltea_carrier(bandwidth, cyclic_prefix, fft_size, &carrier));
     LTEA_REQUIRE_BLOCKS(samples, n_samples, carrier.n_samples);
     LTEA_REQUIRE_POINTER(offset_hz);
     LTEA_REQUIRE_POINTER(deviation_hz);

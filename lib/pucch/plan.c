@@ -34,7 +34,8 @@ ltea_status ltea_pucch_grant_init(ltea_pucch_grant *grant, size_t size)
 ltea_status ltea_pucch_setup(const ltea_pucch_config *config, pucch_setup *setup)
 {
     LTEA_STRUCT_READ(ltea_pucch_config, settings, config, default_config);
-    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, &setup->carrier));
+    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, settings.fft_size,
+                          &setup->carrier));
     LTEA_REQUIRE_RANGE(settings.n_tx, 1, MAX_PORTS);
     LTEA_REQUIRE_RANGE(settings.n_rx, 1, LTEA_MAX_RX);
     LTEA_REQUIRE_RANGE(settings.detector, LTEA_PUCCH_JOINT, LTEA_PUCCH_ERROR_AWARE);
@@ -51,6 +52,7 @@ ltea_status ltea_pucch_setup(const ltea_pucch_config *config, pucch_setup *setup
     LTEA_TRY(ltea_ofdm_config_init(&setup->ofdm, sizeof setup->ofdm));
     setup->ofdm.bandwidth = settings.bandwidth;
     setup->ofdm.cyclic_prefix = settings.cyclic_prefix;
+    setup->ofdm.fft_size = settings.fft_size;
     setup->ofdm.fft_planning = settings.fft_planning;
     for (unsigned group = 0; group < LTEA_COUNT(setup->bases); group++) {
         LTEA_TRY(ltea_base_sequence(group, 0, 0, setup->bases[group], WIDTH));

@@ -37,7 +37,8 @@ static ltea_status check_detection(const ltea_pusch_config *config)
 ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup)
 {
     LTEA_STRUCT_READ(ltea_pusch_config, settings, config, default_config);
-    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, &setup->carrier));
+    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, settings.fft_size,
+                          &setup->carrier));
     LTEA_REQUIRE(settings.n_tx == 1 || settings.n_tx == 2 || settings.n_tx == 4,
                  "n_tx is %u; it must be 1, 2 or 4", settings.n_tx);
     LTEA_REQUIRE_RANGE(settings.n_rx, 1, LTEA_MAX_RX);
@@ -67,6 +68,7 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
     LTEA_TRY(ltea_ofdm_config_init(&setup->ofdm, sizeof setup->ofdm));
     setup->ofdm.bandwidth = settings.bandwidth;
     setup->ofdm.cyclic_prefix = settings.cyclic_prefix;
+    setup->ofdm.fft_size = settings.fft_size;
     setup->ofdm.fft_planning = settings.fft_planning;
     return LTEA_OK;
 }

@@ -83,8 +83,9 @@ static ltea_status offset_from_prefixes(const ltea_pusch_receiver *self, const r
     }
     double measured_hz = 0;
     double deviation_hz = 0;
-    LTEA_TRY(ltea_estimate_frequency_offset(setup->config.bandwidth, setup->config.cyclic_prefix,
-                                            samples, n_samples, &measured_hz, &deviation_hz));
+    LTEA_TRY(ltea_estimate_frequency_offset_for_fft(
+        setup->config.bandwidth, setup->config.cyclic_prefix, setup->config.fft_size, samples,
+        n_samples, &measured_hz, &deviation_hz));
     if (fabs(measured_hz) > 2 * deviation_hz) {
         const double doubt = deviation_hz / USUAL_OFFSET_HZ;
         *offset_hz = measured_hz / (1 + doubt * doubt);

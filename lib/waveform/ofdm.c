@@ -74,7 +74,7 @@ ltea_status ltea_ofdm_create(const ltea_ofdm_config *config, ltea_ofdm **ofdm)
     LTEA_REQUIRE_POINTER(ofdm);
     LTEA_REQUIRE_RANGE(settings.fft_planning, LTEA_FFT_ESTIMATE, LTEA_FFT_MEASURE);
     ltea_numerology carrier;
-    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, &carrier));
+    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, settings.fft_size, &carrier));
 
     LTEA_TRY(oversample(&settings, &carrier));
 

@@ -52,7 +52,7 @@ STRUCT_OF(ltea_carrier_reception, P(receiver), P(grant), B(grid, n_grid), P(know
 STRUCT_OF(ltea_channel_config, F(bandwidth), F(cyclic_prefix), F(n_tx), F(n_rx), F(profile),
           F(fading), F(doppler_hz), F(timing_offset_ns), F(frequency_offset_hz),
           B(delays_ns, n_paths), B(powers_db, n_paths), B(correlation, n_correlation),
-          B(tx_gains_db, n_tx_gains), F(streaming))
+          B(tx_gains_db, n_tx_gains), F(streaming), F(fft_size))
 #undef T
 
 #define T ltea_turbo_decoder_config
@@ -162,7 +162,7 @@ STRUCT_OF(ltea_precoding_config, F(n_tx), F(n_rx), F(n_layers), F(n_subcarriers)
 #define T ltea_pucch_config
 STRUCT_OF(ltea_pucch_config, F(bandwidth), F(cyclic_prefix), F(n_tx), F(n_rx), F(fft_planning),
           F(detector), F(decoding), F(noise), F(false_alarm), F(doppler_hz),
-          B(covariance, n_covariance), B(error_covariance, n_error_covariance))
+          B(covariance, n_covariance), B(error_covariance, n_error_covariance), F(fft_size))
 #undef T
 
 #define T ltea_pucch_grant
@@ -184,7 +184,7 @@ STRUCT_OF(ltea_pucch_result, F(detected), F(snr_db), F(noise_variance))
 STRUCT_OF(ltea_pusch_config, F(bandwidth), F(cyclic_prefix), F(n_tx), F(n_rx), F(fft_planning),
           F(estimation), F(equalization), F(demapper), F(turbo_algorithm), F(max_iterations),
           F(reject_interference), F(detection), F(max_passes), F(pass_iterations[0]),
-          F(pass_iterations[1]), F(crc_shortcut), F(reestimate))
+          F(pass_iterations[1]), F(crc_shortcut), F(reestimate), F(fft_size))
 #undef T
 
 #define T ltea_pusch_grant
@@ -205,7 +205,8 @@ STRUCT_OF(ltea_pusch_knowledge, F(noise_variance), B(response, n_response),
 #define T ltea_pusch_result
 STRUCT_OF(ltea_pusch_result, F(crc_ok[0]), F(crc_ok[1]), F(half_iterations[0]),
           F(half_iterations[1]), F(snr_db), F(noise_variance), F(timing_offset_ns),
-          F(frequency_offset_hz), F(n_passes), F(n_inversions))
+          F(frequency_offset_hz), F(n_passes), F(n_inversions), F(evm[0]), F(evm[1]),
+          F(pilots_found))
 #undef T
 
 #define T ltea_dmrs_config
@@ -220,5 +221,5 @@ STRUCT_OF(ltea_dft_config, F(max_points), F(fft_planning))
 
 #define T ltea_ofdm_config
 STRUCT_OF(ltea_ofdm_config, F(bandwidth), F(cyclic_prefix), F(fft_planning),
-          F(half_subcarrier_shift), B(centres, n_carriers), F(oversampling))
+          F(half_subcarrier_shift), B(centres, n_carriers), F(oversampling), F(fft_size))
 #undef T

@@ -46,6 +46,7 @@ TEST(functions_without_a_status_answer_anything)
 TEST(tables)
 {
     TRY(ltea_numerology_get(NUMBER(25), NUMBER(0), RESULT(ltea_numerology)));
+    TRY(ltea_numerology_get_for_fft(NUMBER(25), NUMBER(0), NUMBER(384), RESULT(ltea_numerology)));
     TRY(ltea_mcs_lookup(NUMBER(1), NUMBER(28), ONE(ltea_modulation), ONE(unsigned)));
     TRY(ltea_tbs_lookup(NUMBER(35), NUMBER(110), NUMBER(2), ONE(size_t)));
     TRY(ltea_cqi_lookup(NUMBER(1), NUMBER(15), ONE(ltea_modulation), ONE(double)));

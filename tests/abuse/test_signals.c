@@ -129,6 +129,8 @@ TEST_EACH(estimators, 3)
             TRY(ltea_estimator_covariance(HANDLE(estimator), OUT(ltea_cf32, 16)));
         }
     }
+    TRY(ltea_estimate_frequency_offset_for_fft(NUMBER(6), NUMBER(RUN % 2), NUMBER(128),
+                                               SIGNAL(SAMPLES), ONE(double), ONE(double)));
     TRY(ltea_estimate_frequency_offset(NUMBER(6), NUMBER(RUN % 2), SIGNAL(SAMPLES), ONE(double),
                                        ONE(double)));
     ltea_estimator_destroy(estimator);

@@ -23,6 +23,7 @@
 #include <lteaphy/pusch.h>
 #include <lteaphy/random.h>
 #include <lteaphy/scheduling.h>
+#include <lteaphy/search.h>
 #include <lteaphy/sequence.h>
 #include <lteaphy/waveform.h>
 

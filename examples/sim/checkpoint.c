@@ -1,7 +1,7 @@
 #include "sim/checkpoint.h"
 
+#include "common/text_file.h"
 #include "sim/plot.h"
-#include "sim/text_file.h"
 
 #include <ctype.h>
 #include <inttypes.h>

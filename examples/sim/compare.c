@@ -1,8 +1,8 @@
 /* ltea-sim plot: draws result files together. */
+#include "common/text_file.h"
 #include "sim/plot.h"
 #include "sim/report.h"
 #include "sim/scenarios.h"
-#include "sim/text_file.h"
 
 #include <stdlib.h>
 #include <string.h>

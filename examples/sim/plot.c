@@ -1,6 +1,6 @@
 #include "sim/plot.h"
 
-#include "sim/safe_file.h"
+#include "common/safe_file.h"
 
 #include <ctype.h>
 #include <math.h>

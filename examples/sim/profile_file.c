@@ -1,6 +1,6 @@
 #include "sim/profile_file.h"
 
-#include "sim/text_file.h"
+#include "common/text_file.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "sim/report.h"
 
+#include "common/safe_file.h"
 #include "sim/cluster.h"
-#include "sim/safe_file.h"
 
 #include <errno.h>
 #include <math.h>

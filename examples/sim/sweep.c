@@ -1,9 +1,9 @@
 /* The Monte-Carlo runner: which points to simulate, and when each is done. */
 #include "common/clock.h"
+#include "common/safe_file.h"
 #include "sim/checkpoint.h"
 #include "sim/cluster.h"
 #include "sim/plot.h"
-#include "sim/safe_file.h"
 #include "sim/search.h"
 
 #include <inttypes.h>

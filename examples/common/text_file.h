@@ -2,8 +2,8 @@
  * Tables of numbers as people and spreadsheets save them: UTF-8 or UTF-16, with any line endings,
  * and with tabs, semicolons, commas or spaces between fields that may be quoted.
  */
-#ifndef LTEA_SIM_TEXT_FILE_H
-#define LTEA_SIM_TEXT_FILE_H
+#ifndef LTEA_COMMON_TEXT_FILE_H
+#define LTEA_COMMON_TEXT_FILE_H
 
 #include "common/fail.h"
 

@@ -1,6 +1,6 @@
 /* Replaces a file in one step, so that a crash or a full disk leaves the old one whole. */
-#ifndef LTEA_SIM_SAFE_FILE_H
-#define LTEA_SIM_SAFE_FILE_H
+#ifndef LTEA_COMMON_SAFE_FILE_H
+#define LTEA_COMMON_SAFE_FILE_H
 
 #include <stdbool.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "sim/safe_file.h"
+#include "common/safe_file.h"
 
 #include "common/fail.h"
 

@@ -1,4 +1,6 @@
-#include "sim/text_file.h"
+#include "common/text_file.h"
+
+#include "common/encoding.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -20,54 +22,6 @@ void text_fail(const text_file *file, const char *format, ...)
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
     fail("%s, line %zu: %s", file->path, file->line_number, message);
-}
-
-/* Surrogates can only be in titles, so they need not be paired. */
-static char *from_utf16(const unsigned char *bytes, size_t *n_bytes, bool big_endian)
-{
-    char *const text = allocate(2 * *n_bytes + 1, 1);
-    size_t n = 0;
-    for (size_t i = 0; i + 1 < *n_bytes; i += 2) {
-        const unsigned unit = (unsigned)bytes[i + !big_endian] << 8 | bytes[i + big_endian];
-        if (unit >= 0x800) {
-            text[n++] = (char)(0xE0 | unit >> 12);
-        }
-        if (unit >= 0x80) {
-            text[n++] = (char)(unit >= 0x800 ? 0x80 | (unit >> 6 & 0x3F) : 0xC0 | unit >> 6);
-        }
-        text[n++] = (char)(unit >= 0x80 ? 0x80 | (unit & 0x3F) : unit);
-    }
-    *n_bytes = n;
-    return text;
-}
-
-/* Replaces what word processors put for a minus or a space, and drops byte-order marks. */
-static void simplify(char *text)
-{
-    static const struct {
-        const char *fancy, *plain;
-    } forms[] = {{"\xEF\xBB\xBF", ""},  {"\xE2\x80\x8B", ""},  {"\x1A", ""},
-                 {"\xE2\x88\x92", "-"}, {"\xE2\x80\x93", "-"}, {"\xC2\xA0", " "},
-                 {"\xE2\x80\xAF", " "}, {"\r\n", "\n"},        {"\r", "\n"}};
-    char *out = text;
-    for (const char *in = text; *in != '\0';) {
-        if (in[0] == '\xEF' && in[1] == '\xBC' && (unsigned char)in[2] > 0x80) {
-            *out++ = (char)((unsigned char)in[2] - 0x60); /* The full-width forms of ASCII. */
-            in += 3;
-            continue;
-        }
-        size_t i = 0;
-        while (i < COUNT(forms) && (*in != *forms[i].fancy ||
-                                    strncmp(in, forms[i].fancy, strlen(forms[i].fancy)) != 0)) {
-            i++;
-        }
-        const char *const kept = i < COUNT(forms) ? forms[i].plain : in;
-        const char first = *kept;
-        in += i < COUNT(forms) ? strlen(forms[i].fancy) : 1;
-        *out = first;
-        out += first != '\0';
-    }
-    *out = '\0';
 }
 
 /* Reads up to one byte more than `max_bytes`, and puts a zero after them. */
@@ -97,16 +51,13 @@ text_file text_open(const char *path, size_t max_bytes)
     if (n_bytes > max_bytes) {
         fail("%s is longer than the limit of %zu bytes", path, max_bytes);
     }
-    text_file file = {.path = path, .text = (char *)bytes};
-    const bool big_endian = (bytes[0] == 0xFE && bytes[1] == 0xFF) || bytes[0] == 0;
-    if (n_bytes >= 2 && (big_endian || (bytes[0] == 0xFF && bytes[1] == 0xFE) || bytes[1] == 0)) {
-        file.text = from_utf16(bytes, &n_bytes, big_endian);
-        free(bytes);
-    }
+    text_file file = {.path = path, .text = allocate(2 * n_bytes + 1, 1)};
+    n_bytes = to_utf8(detect_encoding(bytes, n_bytes), bytes, n_bytes, file.text);
+    free(bytes);
     if (strlen(file.text) != n_bytes) {
         fail("%s is not text in UTF-8 or UTF-16; save it as CSV", path);
     }
-    simplify(file.text);
+    simplify_text(file.text);
     file.next = file.text;
     return file;
 }

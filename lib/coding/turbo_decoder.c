@@ -7,10 +7,16 @@
 #include "core/scalar.h"
 #include "core/structs.h"
 
-struct ltea_turbo_decoder {
-    ltea_turbo_decoder_config config;
+typedef struct engine_instance {
     const turbo_engine *engine;
     void *state;
+} engine_instance;
+
+struct ltea_turbo_decoder {
+    ltea_turbo_decoder_config config;
+    engine_instance usual;
+    engine_instance wide;   /* For the words that the fast decoder's integers cannot hold. */
+    engine_instance loaded; /* The one of those two that has the latest word. */
     float magnitudes[LTEA_TURBO_MAX_BITS];
 };
 
@@ -42,10 +48,14 @@ ltea_status ltea_turbo_decoder_create(const ltea_turbo_decoder_config *config,
 
     LTEA_NEW(ltea_turbo_decoder, self, status)
     self->config = settings;
-    self->engine = settings.algorithm == LTEA_TURBO_FAST      ? ltea_turbo_engine()
-                   : settings.algorithm == LTEA_TURBO_MAX_LOG ? &ltea_turbo_max_log_engine
-                                                              : &ltea_turbo_log_map_engine;
-    self->state = ltea_allocate(1, self->engine->state_size, &status);
+    self->usual.engine = settings.algorithm == LTEA_TURBO_FAST      ? ltea_turbo_engine()
+                         : settings.algorithm == LTEA_TURBO_MAX_LOG ? &ltea_turbo_max_log_engine
+                                                                    : &ltea_turbo_log_map_engine;
+    self->usual.state = ltea_allocate(1, self->usual.engine->state_size, &status);
+    if (settings.algorithm == LTEA_TURBO_FAST) {
+        self->wide.engine = &ltea_wide_turbo()->engine;
+        self->wide.state = ltea_allocate(1, self->wide.engine->state_size, &status);
+    }
     if (status != LTEA_OK) {
         ltea_turbo_decoder_destroy(self);
         return status;
@@ -57,14 +67,15 @@ ltea_status ltea_turbo_decoder_create(const ltea_turbo_decoder_config *config,
 void ltea_turbo_decoder_destroy(ltea_turbo_decoder *decoder)
 {
     if (decoder != NULL) {
-        free(decoder->state);
+        free(decoder->usual.state);
+        free(decoder->wide.state);
         free(decoder);
     }
 }
 
 const float *ltea_turbo_reliability(ltea_turbo_decoder *decoder)
 {
-    decoder->engine->reliability(decoder->state, decoder->magnitudes);
+    decoder->loaded.engine->reliability(decoder->loaded.state, decoder->magnitudes);
     return decoder->magnitudes;
 }
 
@@ -88,17 +99,20 @@ static bool crc_holds(ltea_turbo_decoder *decoder, ltea_crc_kind kind, const uin
 
 void ltea_turbo_load(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits)
 {
-    decoder->engine->load(decoder->state, llr, n_bits);
+    decoder->loaded = decoder->usual;
+    if (!decoder->usual.engine->load(decoder->usual.state, llr, n_bits)) {
+        decoder->loaded = decoder->wide;
+        decoder->wide.engine->load(decoder->wide.state, llr, n_bits);
+    }
 }
 
 bool ltea_turbo_load_matched(ltea_turbo_decoder *decoder, block_share share, const float *matched)
 {
-    const bool can = decoder->engine->load_matched != NULL && share.n_filler == 0 &&
-                     share.n_matched > 0 && share.n_matched <= turbo_coded_bits(share.n_bits);
-    if (can) {
-        decoder->engine->load_matched(decoder->state, share, matched);
-    }
-    return can;
+    const engine_instance usual = decoder->usual;
+    decoder->loaded = usual;
+    return usual.engine->load_matched != NULL && share.n_filler == 0 && share.n_matched > 0 &&
+           share.n_matched <= turbo_coded_bits(share.n_bits) &&
+           usual.engine->load_matched(usual.state, share, matched);
 }
 
 ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, size_t n_bits,
@@ -110,7 +124,7 @@ ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, size_t n_bits,
     do {
         const unsigned constituent = result.half_iterations++ % 2;
         const bool decides = checks || result.half_iterations == limit;
-        decoder->engine->run(decoder->state, constituent, decides ? packed : NULL);
+        decoder->loaded.engine->run(decoder->loaded.state, constituent, decides ? packed : NULL);
         result.crc_ok = checks && crc_holds(decoder, stop_crc, packed, n_bits);
     } while (result.half_iterations < limit && !result.crc_ok);
     return result;
@@ -119,7 +133,7 @@ ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, size_t n_bits,
 void ltea_turbo_posterior(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits,
                           float *posterior)
 {
-    decoder->engine->extrinsic(decoder->state, posterior);
+    decoder->loaded.engine->extrinsic(decoder->loaded.state, posterior);
     for (size_t i = 0; i < turbo_coded_bits(n_bits); i++) {
         posterior[i] = saturate(posterior[i], TURBO_LLR_LIMIT) + saturate(llr[i], TURBO_LLR_LIMIT);
     }

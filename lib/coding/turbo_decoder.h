@@ -10,7 +10,7 @@ enum {
 
 void ltea_turbo_load(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits);
 
-/* The same from a single transmission. Returns false, and does nothing, if it cannot. */
+/* The same from a single transmission. If it returns false, ltea_turbo_load() must follow. */
 bool ltea_turbo_load_matched(ltea_turbo_decoder *decoder, block_share share, const float *matched);
 
 /* `packed` has room for TURBO_PACKED_BYTES. */

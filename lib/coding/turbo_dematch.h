@@ -68,16 +68,16 @@ static inline void plan_runs(integer_word *word, block_share share)
     }
 }
 
-/* Returns how many of the integers are not zero. */
-static inline size_t dematch_integers(integer_word *word, block_share share, const float *matched,
-                                      float scale)
+static inline magnitude_counts dematch_integers(integer_word *word, block_share share,
+                                                const float *matched, float scale)
 {
     if (share.n_bits != word->share.n_bits || share.rv != word->share.rv ||
         share.n_matched < word->share.n_matched) {
         plan_runs(word, share);
     }
     word->share.n_matched = share.n_matched;
-    const size_t n_informative = quantise(matched, share.n_matched, scale, word->sent);
+    magnitude_counts counts = {0};
+    quantise(matched, share.n_matched, scale, word->sent, &counts);
     for (const column_run *run = word->runs;
          run < word->runs + word->n_runs && run->from < share.n_matched; run++) {
         memcpy(word->columns + run->to, word->sent + run->from,
@@ -92,7 +92,7 @@ static inline size_t dematch_integers(integer_word *word, block_share share, con
                      PARITY_COLUMN_LENGTH, 2 * n_rows, word->streams + STREAM_LENGTH + first,
                      COLUMNS, STREAM_LENGTH + 1);
     }
-    return n_informative;
+    return counts;
 }
 
 #endif

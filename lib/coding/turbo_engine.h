@@ -4,6 +4,7 @@
 
 #include "coding/rate_matching.h"
 #include "core/dispatch.h"
+#include "core/scalar.h"
 
 /* Input LLRs are limited to this, which keeps infinities and overflow out of the sums. */
 #define TURBO_LLR_LIMIT 1e30F
@@ -16,21 +17,35 @@ enum {
 typedef struct ltea_turbo_engine_kernels {
     /* The size of the state that each function takes first. It starts zeroed. */
     size_t state_size;
-    /* Takes in a new code word. */
-    void (*load)(void *state, const float *llr, size_t n_bits);
+    /* Takes in a new code word. Returns false if its LLRs have too wide a range for this engine. */
+    bool (*load)(void *state, const float *llr, size_t n_bits);
     /* Runs a constituent and hands its extrinsic values to the other. Gives decisions if asked. */
     void (*run)(void *state, unsigned constituent, uint8_t *packed);
     /* Gives the magnitudes of the LLRs behind the latest decisions, in any scale. */
     void (*reliability)(const void *state, float *magnitudes);
     /* Runs both constituents once more, and gives the extrinsic value of every coded bit. */
     void (*extrinsic)(void *state, float *values);
-    /*
-     * Takes in a transmission with no filler bits and no repetition, as it was sent. May be NULL.
-     */
-    void (*load_matched)(void *state, block_share share, const float *matched);
+    /* The same as `load`, from a transmission with no filler bits or repetition. May be NULL. */
+    bool (*load_matched)(void *state, block_share share, const float *matched);
 } turbo_engine;
 
+/* The fast decoder works in 16 bits, and in floating point on the words that those cannot hold. */
 LTEA_DECLARE_KERNELS(ltea_turbo_engine)
+
+struct ltea_wide_turbo_kernels {
+    turbo_engine engine;
+};
+
+LTEA_DECLARE_KERNELS(ltea_wide_turbo)
+
+/*
+ * Max-log overstates its extrinsic values, most of all in the first runs. Against a constant 0.75,
+ * this ramp about halves the error rate of large blocks in the waterfall.
+ */
+static inline float turbo_extrinsic_scale(unsigned n_runs)
+{
+    return LTEA_MIN(0.6F + 0.03F * (float)n_runs, 0.85F);
+}
 
 extern const turbo_engine ltea_turbo_max_log_engine;
 extern const turbo_engine ltea_turbo_log_map_engine;

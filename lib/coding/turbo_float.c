@@ -149,15 +149,17 @@ static void load(float_decoder *self, const float *llr, size_t n_bits)
     }
 }
 
-static void load_max_log(void *state, const float *llr, size_t n_bits)
+static bool load_max_log(void *state, const float *llr, size_t n_bits)
 {
     load(state, llr, n_bits);
+    return true;
 }
 
-static void load_log_map(void *state, const float *llr, size_t n_bits)
+static bool load_log_map(void *state, const float *llr, size_t n_bits)
 {
     ((float_decoder *)state)->exact = true;
     load(state, llr, n_bits);
+    return true;
 }
 
 static void run(void *state, unsigned constituent, uint8_t *packed)

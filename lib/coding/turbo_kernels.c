@@ -111,15 +111,6 @@ static ptrdiff_t choose_warm_up(const fast_decoder *self, size_t n_informative)
     return LTEA_MIN(rounded, (ptrdiff_t)MAX_WARM_UP);
 }
 
-/*
- * Max-log overstates its extrinsic values, most of all in the first runs. Against a constant 0.75,
- * this ramp about halves the error rate of large blocks in the waterfall.
- */
-static row choose_prior_scale(unsigned n_runs)
-{
-    return row_splat((int)(0x1p15F * LTEA_MIN(0.6F + 0.03F * (float)n_runs, 0.85F)));
-}
-
 static void fill_halo(const fast_decoder *self, const int16_t *tail, int certain_zero, row *rows)
 {
     const ptrdiff_t n_steps = self->n_steps;
@@ -148,9 +139,15 @@ LTEA_INLINE void recall_edge(const edge *kept, ptrdiff_t n_windows_away, metrics
     }
 }
 
-/* Starts on the code word in `word`. Lanes beyond the last window get whatever follows it. */
-static void start_block(fast_decoder *self, size_t n_bits, size_t n_informative)
+/*
+ * Starts on the code word in `word`, unless too much of it was lost to quantisation. Lanes beyond
+ * the last window get whatever follows it.
+ */
+static bool start_block(fast_decoder *self, size_t n_bits, const magnitude_counts *counts)
 {
+    if (!integers_suffice(counts, n_bits)) {
+        return false;
+    }
     constituent *const parts = self->parts;
     const int16_t *streams[3];
     if (self->n_bits != n_bits) {
@@ -162,7 +159,7 @@ static void start_block(fast_decoder *self, size_t n_bits, size_t n_informative)
         rows_from_windows(streams[i], (size_t)self->n_steps,
                           i == 0 ? parts[0].systematic : parts[i - 1].parity_rows + HALO);
     }
-    self->warm_up = choose_warm_up(self, n_informative);
+    self->warm_up = choose_warm_up(self, counts->above_zero);
 
     for (ptrdiff_t step = 0; step < self->n_steps; step++) {
         parts[0].input_rows[HALO + step] = parts[0].systematic[step];
@@ -178,26 +175,27 @@ static void start_block(fast_decoder *self, size_t n_bits, size_t n_informative)
         keep_edge(&unknown, self->used_lanes, &parts[c].forward_edge);
         keep_edge(&unknown, self->used_lanes, &parts[c].backward_edge);
     }
+    return true;
 }
 
-static void load(void *state, const float *llr, size_t n_bits)
+static bool load(void *state, const float *llr, size_t n_bits)
 {
     fast_decoder *const self = state;
     const size_t length = n_bits + TURBO_STREAM_TAIL;
-    size_t n_informative = 0;
+    magnitude_counts counts = {0};
     self->scale = choose_scale(llr, 3 * length, 3 * length);
     for (size_t i = 0; i < 3; i++) {
-        n_informative +=
-            quantise(llr + i * length, length, self->scale, stream_of(&self->word, n_bits, i));
+        quantise(llr + i * length, length, self->scale, stream_of(&self->word, n_bits, i), &counts);
     }
-    start_block(self, n_bits, n_informative);
+    return start_block(self, n_bits, &counts);
 }
 
-static void load_matched(void *state, block_share share, const float *matched)
+static bool load_matched(void *state, block_share share, const float *matched)
 {
     fast_decoder *const self = state;
     self->scale = choose_scale(matched, share.n_matched, turbo_coded_bits(share.n_bits));
-    start_block(self, share.n_bits, dematch_integers(&self->word, share, matched, self->scale));
+    const magnitude_counts counts = dematch_integers(&self->word, share, matched, self->scale);
+    return start_block(self, share.n_bits, &counts);
 }
 
 /* Leaves `forward` at the end of the windows. */
@@ -293,7 +291,7 @@ LTEA_INLINE void run_backward(fast_decoder *self, unsigned c, output wanted)
 LTEA_INLINE void run_constituent(fast_decoder *self, unsigned c, output wanted, metrics *at_end)
 {
     constituent *const part = &self->parts[c];
-    self->prior_scale = choose_prior_scale(self->n_runs++);
+    self->prior_scale = row_splat((int)(0x1p15F * turbo_extrinsic_scale(self->n_runs++)));
     fill_halo(self, part->tail[0], CHANNEL_LIMIT + PRIOR_LIMIT, part->input_rows + HALO);
     run_forward(self, part, at_end);
     run_backward(self, c, wanted);

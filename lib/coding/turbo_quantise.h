@@ -8,7 +8,11 @@
 enum {
     CHANNEL_LIMIT = 511,
     TYPICAL_MAGNITUDE = 48, /* What choose_scale() maps its order statistic to. */
-    SCALE_SAMPLES = 256
+    SCALE_SAMPLES = 256,
+    /* What rounds to at most 0, 3 and 24 is below 1/2, 7/2 and 49/2: each limit is 7 times the
+     * last. */
+    FAINT_MAGNITUDE = 3,
+    WEAK_MAGNITUDE = 24
 };
 
 static inline size_t count_at_least(const int32_t *values, size_t n_values, int32_t threshold)
@@ -22,8 +26,8 @@ static inline size_t count_at_least(const int32_t *values, size_t n_values, int3
 
 /*
  * Decoding K bits takes a little over K informative values, so the LLRs that decide the outcome
- * lie around the K-th largest magnitude: far larger ones can be clipped, and far smaller ones
- * hardly count. Unlike a mean, this is not thrown by known bits, fades or puncturing.
+ * usually lie around the K-th largest magnitude: far larger ones can be clipped, and far smaller
+ * ones hardly count. integers_suffice() finds the words for which that may not hold.
  * `n_coded` is the length of the code word, of which `llr` may be only the part that was sent.
  */
 static inline float choose_scale(const float *llr, size_t n_llr, size_t n_coded)
@@ -49,16 +53,63 @@ static inline float choose_scale(const float *llr, size_t n_llr, size_t n_coded)
     return TYPICAL_MAGNITUDE / LTEA_CLAMP(bits_to_float((uint32_t)typical), 1e-36F, 1e36F);
 }
 
-/* Returns how many of the integers are not zero. */
-static inline size_t quantise(const float *llr, size_t n_llr, float scale, int16_t *integers)
+/* How the magnitudes of a word's integers are distributed. */
+typedef struct magnitude_counts {
+    size_t received; /* LLRs that were neither 0 nor NaN before they were rounded. */
+    size_t above_zero, above_faint, above_weak, clipped;
+} magnitude_counts;
+
+/* Rounds up to 2^15 LLRs, and adds them to the counts. */
+static inline void quantise(const float *llr, size_t n_llr, float scale, int16_t *integers,
+                            magnitude_counts *counts)
 {
-    int16_t n_informative = 0;
+    int32_t received = 0;
     for (size_t i = 0; i < n_llr; i++) {
         /* Adding 1.5 * 2^23 rounds, and leaves the integer in the low bits. */
         integers[i] = (int16_t)float_to_bits(saturate(llr[i] * scale, CHANNEL_LIMIT) + 0x1.8p23F);
-        n_informative = (int16_t)(n_informative + (integers[i] != 0));
+        received += fabsf(llr[i]) > 0;
     }
-    return (size_t)n_informative;
+    int16_t above_zero = 0;
+    int16_t above_faint = 0;
+    int16_t above_weak = 0;
+    int16_t clipped = 0;
+    for (size_t i = 0; i < n_llr; i++) {
+        const int16_t magnitude = LTEA_MAX(integers[i], (int16_t)-integers[i]);
+        above_zero = (int16_t)(above_zero + (magnitude > 0));
+        above_faint = (int16_t)(above_faint + (magnitude > FAINT_MAGNITUDE));
+        above_weak = (int16_t)(above_weak + (magnitude > WEAK_MAGNITUDE));
+        clipped = (int16_t)(clipped + (magnitude == CHANNEL_LIMIT));
+    }
+    counts->received += (size_t)received;
+    counts->above_zero += (size_t)above_zero;
+    counts->above_faint += (size_t)above_faint;
+    counts->above_weak += (size_t)above_weak;
+    counts->clipped += (size_t)clipped;
+}
+
+/*
+ * Noise spreads the smallest LLRs of a word evenly, so of those below any small limit, about 1/7
+ * are below 1/7 of it; with fading and QAM, up to 1/4. Clearly more are a group of their own. The
+ * square root is about three standard deviations of the count.
+ */
+static inline bool is_crowded(size_t n_in_lowest_seventh, size_t n_below_limit)
+{
+    return (float)n_in_lowest_seventh > (float)n_below_limit / 3 + sqrtf((float)n_below_limit);
+}
+
+/*
+ * One scale does not serve a word whose LLRs come in groups of very different strength, as after
+ * HARQ combining or with known bits, and their magnitudes cannot tell which group matters. Strong
+ * LLRs may repeat each other and leave the outcome to a group that was rounded away. Or a weak
+ * group may be mere noise that set the scale, so that the K or so LLRs that matter were clipped.
+ */
+static inline bool integers_suffice(const magnitude_counts *counts, size_t n_bits)
+{
+    const size_t n_lost = counts->received - counts->above_zero;
+    const size_t n_faint = counts->received - counts->above_faint;
+    const size_t n_weak = counts->received - counts->above_weak;
+    return !is_crowded(n_lost, n_faint) && !is_crowded(n_faint, n_weak) &&
+           counts->clipped < n_bits * 7 / 8;
 }
 
 #endif

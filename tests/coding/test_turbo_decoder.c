@@ -193,3 +193,105 @@ TEST_EACH(erasures_never_pass_the_crc_but_a_real_zero_block_does, 3)
     REFUSED(ltea_turbo_decode(decoder, w.llr, 323, w.decoded, 104, NULL), "n_llr is 323");
     ltea_turbo_decoder_destroy(decoder);
 }
+
+static float certainty(size_t i, float magnitude)
+{
+    return w.coded[i] ? -magnitude : magnitude;
+}
+
+typedef enum mixture {
+    KNOWN_START,       /* The first `share` of the block and of its first parity stream is known. */
+    KNOWN_AT_RANDOM,   /* That share of the bits that were sent is 40 dB stronger. */
+    STRONG_PARITY,     /* That share of the last stream, and of every fourth bit, is strong. */
+    NOISE_IN_THE_GAPS, /* That share of the punctured bits has tiny LLRs of random sign. */
+    THREE_LEVELS       /* A known start, and noise in the gaps. */
+} mixture;
+
+static void mix_in(mixture kind, double share)
+{
+    const size_t length = w.k + 4;
+    for (size_t i = 0; i < w.n; i++) {
+        const bool is_drawn = random_below(1000) < 1000 * share;
+        const bool is_early = (double)(i % length) < share * (double)w.k;
+        if ((kind == KNOWN_START || kind == THREE_LEVELS) && is_early && i < 2 * length) {
+            w.llr[i] = certainty(i, INFINITY);
+        } else if (kind == KNOWN_AT_RANDOM && is_drawn && w.llr[i] != 0) {
+            w.llr[i] = certainty(i, 4e4F);
+        } else if (kind == STRONG_PARITY && is_drawn && (i >= 2 * length || i % 4 == 0)) {
+            w.llr[i] = certainty(i, 1e3F);
+        } else if (kind >= NOISE_IN_THE_GAPS && is_drawn && w.llr[i] == 0) {
+            w.llr[i] = 1e-7F * ((float)random_below(201) - 100);
+        }
+    }
+}
+
+TEST_EACH(the_fast_decoder_keeps_up_with_float_max_log_on_llrs_of_mixed_strength, 7)
+{
+    static const struct {
+        size_t k;
+        double rate, ebn0_db;
+        mixture kind;
+        double share;
+    } cases[] = {
+        {40, 0, -2.5, KNOWN_START, 0.6},       {1056, 0, -3.5, KNOWN_START, 0.9},
+        {512, 0.9, -6, KNOWN_AT_RANDOM, 0.9},  {488, 0.93, 4.6, NOISE_IN_THE_GAPS, 1},
+        {104, 0.5, 1, NOISE_IN_THE_GAPS, 0.2}, {976, 0.8, 1, THREE_LEVELS, 0.7},
+        {200, 0, -15, STRONG_PARITY, 0.7},
+    };
+    ltea_turbo_decoder *const decoders[2] = {create(LTEA_TURBO_FAST, 8, LTEA_CRC_24B),
+                                             create(LTEA_TURBO_MAX_LOG, 8, LTEA_CRC_24B)};
+    double outcomes[2][2] = {{0}}; /* By whether each of them decodes. */
+    for (size_t block = 0; block < 60 + 20000 / cases[RUN].k; block++) {
+        send(cases[RUN].k, cases[RUN].rate, cases[RUN].ebn0_db);
+        mix_in(cases[RUN].kind, cases[RUN].share);
+        for (size_t i = 0; i < w.n; i++) {
+            w.llr[i] *= from_db(100 * ((double)(block % 5) - 2));
+        }
+        outcomes[decodes(decoders[0])][decodes(decoders[1])]++;
+    }
+    EXPECT_THAT(outcomes[0][0] > 2 && outcomes[1][1] > 30, "%g fail, %g pass", outcomes[0][0],
+                outcomes[1][1]);
+    EXPECT_THAT(outcomes[0][1] - outcomes[1][0] <= 3 * sqrt(outcomes[0][1] + outcomes[1][0]),
+                "%g against %g", outcomes[0][1], outcomes[1][0]);
+    ltea_turbo_decoder_destroy(decoders[0]);
+    ltea_turbo_decoder_destroy(decoders[1]);
+}
+
+TEST(every_size_gives_soft_values_when_most_bits_are_known)
+{
+    ltea_turbo_decoder *const decoder = create(LTEA_TURBO_FAST, 8, LTEA_CRC_24B);
+    for (size_t k = 40; k != 0; k = ltea_turbo_block_size(k + 1 + k / 20)) {
+        send(k, 0, k < 200 ? 6 : 3.5);
+        mix_in(KNOWN_START, 0.7);
+        OK(ltea_turbo_decode_soft(decoder, w.llr, w.n, w.decoded, k, w.posterior, w.n, NULL));
+        EXPECT_THAT(memcmp(w.bits, w.decoded, k) == 0 && all_finite(w.posterior, w.n), "K = %zu",
+                    k);
+        for (size_t i = 0; i < w.n; i++) {
+            EXPECT_THAT((w.posterior[i] < 0) == w.coded[i], "K = %zu, bit %zu", k, i);
+        }
+    }
+    ltea_turbo_decoder_destroy(decoder);
+}
+
+/* With the second constituent erased, both decoders make one exact max-log pass. */
+TEST(soft_values_beside_known_bits_match_those_of_float_max_log)
+{
+    enum {
+        K = 256
+    };
+    static float expected[MAX_CODED];
+    ltea_turbo_decoder *const fast = create(LTEA_TURBO_FAST, 2, LTEA_CRC_NONE);
+    ltea_turbo_decoder *const reference = create(LTEA_TURBO_MAX_LOG, 2, LTEA_CRC_NONE);
+    send(K, 0, 0);
+    mix_in(KNOWN_START, 0.8);
+    for (size_t i = 0; i < w.n; i++) {
+        w.llr[i] = (i % (K + 4) < K ? i < 2 * (K + 4) : i % (K + 4) < K + 2) ? w.llr[i] : 0;
+    }
+    OK(ltea_turbo_decode_soft(reference, w.llr, w.n, w.decoded, K, expected, w.n, NULL));
+    OK(ltea_turbo_decode_soft(fast, w.llr, w.n, w.decoded, K, w.posterior, w.n, NULL));
+    for (size_t i = K + 4 + 210; i < K + 4 + K + 2; i++) {
+        EXPECT_NEAR(w.posterior[i], expected[i], 1e-3);
+    }
+    ltea_turbo_decoder_destroy(fast);
+    ltea_turbo_decoder_destroy(reference);
+}

@@ -67,16 +67,22 @@ ltea_status ltea_harq_buffer_check(const ltea_harq_buffer *harq, size_t n_bits)
     return LTEA_OK;
 }
 
-void ltea_harq_begin(ltea_harq_buffer *harq, const transport_layout *layout)
+static void clear_blocks(ltea_harq_buffer *harq, const transport_layout *layout)
 {
-    if (harq->n_transmissions++ > 0) {
-        return;
-    }
     const size_t stride = turbo_coded_bits(layout->segments.large_bits);
     harq->n_bits = layout->format.n_bits;
+    harq->votes = (sign_votes){0};
     memset(harq->llr, 0, layout->segments.n_blocks * stride * sizeof *harq->llr);
     for (size_t index = 0; index < layout->segments.n_blocks; index++) {
         harq->blocks[index].llr = harq->llr + index * stride;
         harq->blocks[index].decoded = false;
     }
+}
+
+void ltea_harq_begin(ltea_harq_buffer *harq, const transport_layout *layout, const float *llr)
+{
+    if (harq->n_transmissions++ == 0) {
+        clear_blocks(harq, layout);
+    }
+    ltea_sign_votes_add(layout, llr, &harq->votes);
 }

@@ -2,7 +2,7 @@
 #ifndef LTEA_CODING_HARQ_BUFFER_H
 #define LTEA_CODING_HARQ_BUFFER_H
 
-#include "coding/transport.h"
+#include "coding/silence.h"
 #include "coding/turbo_engine.h"
 
 /* What is known about one code block. */
@@ -16,6 +16,7 @@ struct ltea_harq_buffer {
     size_t max_bits;
     size_t n_bits; /* Of the block held, if n_transmissions is not 0. */
     unsigned n_transmissions;
+    sign_votes votes;
     harq_block *blocks;
     float *llr;
 };
@@ -23,7 +24,7 @@ struct ltea_harq_buffer {
 /* Refuses a buffer that is too small for a block of `n_bits`, or holds one of another size. */
 ltea_status ltea_harq_buffer_check(const ltea_harq_buffer *harq, size_t n_bits);
 
-/* Counts a new transmission, and on the first one clears the blocks. */
-void ltea_harq_begin(ltea_harq_buffer *harq, const transport_layout *layout);
+/* Counts a new transmission and its sign votes. The first one clears the blocks. */
+void ltea_harq_begin(ltea_harq_buffer *harq, const transport_layout *layout, const float *llr);
 
 #endif

@@ -179,32 +179,31 @@ static ltea_status feed_back(ltea_transport_decoder *self, const code_block *blo
     return LTEA_OK;
 }
 
-/*
- * Demapping silence as QAM gives confident zeros for the amplitude bits, and without scrambling
- * those decode to the all-zero block, which passes every CRC. The sign bits tell the difference:
- * for a real all-zero block they lean to zero by more than chance would.
- */
-static bool signs_favour_zero(const transport_layout *layout, const float *llr)
+/* `earlier` are the votes of the transmissions that this one was combined with. */
+static bool is_silence(const ltea_transport_decoder *self, const transport_layout *layout,
+                       const float *llr, sign_votes earlier, const ltea_transport_result *result)
 {
-    const size_t per_symbol = layout->format.modulation;
-    double votes = 0;
-    double n_votes = 0;
-    for (size_t i = 0; i < layout->format.n_coded_bits; i++) {
-        if (i % per_symbol < 2) {
-            votes += (llr[i] > 0) - (llr[i] < 0);
-            n_votes++;
-        }
+    /* If nothing was left to decode, an earlier call has accepted this very block. */
+    if (result->half_iterations == 0 || !is_all_zero(self->frame, layout->frame_bytes)) {
+        return false;
     }
-    return per_symbol <= LTEA_QPSK || votes > 3 * sqrt(n_votes);
+    sign_votes combined = earlier;
+    ltea_sign_votes_add(layout, llr, &combined);
+    return !ltea_zero_block_was_sent(layout, llr, &combined);
+}
+
+static sign_votes votes_in(const ltea_harq_buffer *harq)
+{
+    return ltea_harq_buffer_transmissions(harq) > 0 ? harq->votes : (sign_votes){0};
 }
 
 static void deliver(const ltea_transport_decoder *self, const transport_layout *layout,
-                    const float *llr, uint8_t *payload, ltea_transport_result *result)
+                    const float *llr, sign_votes earlier, uint8_t *payload,
+                    ltea_transport_result *result)
 {
-    result->crc_ok =
-        result->n_blocks_ok == result->n_blocks &&
-        ltea_crc_of_bytes(LTEA_CRC_24A, self->frame, layout->frame_bytes) == 0 &&
-        (!is_all_zero(self->frame, layout->frame_bytes) || signs_favour_zero(layout, llr));
+    result->crc_ok = result->n_blocks_ok == result->n_blocks &&
+                     ltea_crc_of_bytes(LTEA_CRC_24A, self->frame, layout->frame_bytes) == 0 &&
+                     !is_silence(self, layout, llr, earlier, result);
 
     const uint8_t *const start = self->frame + layout->segments.n_filler / 8;
     const unsigned shift = layout->segments.n_filler % 8;
@@ -236,10 +235,11 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
     LTEA_TRY(ltea_struct_check("result", result));
 
     ltea_transport_result outcome = {.n_blocks = layout.segments.n_blocks};
+    const sign_votes earlier = votes_in(harq);
     decoder->passed_bits = 0;
     ltea_turbo_limit_iterations(decoder->turbo, decoder->config.max_iterations);
     if (harq != NULL) {
-        ltea_harq_begin(harq, &layout);
+        ltea_harq_begin(harq, &layout, llr);
     }
     for (unsigned index = 0; index < outcome.n_blocks; index++) {
         const code_block block = ltea_code_block(&layout, index);
@@ -251,7 +251,7 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
         }
         decode_block(decoder, &block, known, &outcome);
     }
-    deliver(decoder, &layout, llr, payload, &outcome);
+    deliver(decoder, &layout, llr, earlier, payload, &outcome);
 
     if (harq != NULL) {
         doubt_blocks(&outcome, harq->blocks);
@@ -325,7 +325,7 @@ ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
                                                     ? how.max_iterations
                                                     : decoder->config.max_iterations);
     LTEA_TRY(run_pass(decoder, &layout, llr, how.resume, harq, &outcome));
-    deliver(decoder, &layout, llr, payload, &outcome);
+    deliver(decoder, &layout, llr, votes_in(harq), payload, &outcome);
     if (!how.only_on_failure || !outcome.crc_ok) {
         for (unsigned index = 0; index < outcome.n_blocks; index++) {
             const code_block block = ltea_code_block(&layout, index);
@@ -349,7 +349,7 @@ ltea_status ltea_transport_combine(ltea_transport_decoder *decoder,
     transport_layout layout;
     LTEA_TRY(check_call(decoder, format, llr, n_llr, harq, &layout));
     LTEA_TRY(check_resume(decoder, resume, &layout));
-    ltea_harq_begin(harq, &layout);
+    ltea_harq_begin(harq, &layout, llr);
     for (unsigned index = 0; index < layout.segments.n_blocks; index++) {
         const code_block block = ltea_code_block(&layout, index);
         harq_block *const known = &harq->blocks[index];

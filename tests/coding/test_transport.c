@@ -291,3 +291,108 @@ TEST(a_code_block_of_another_payload_is_not_kept)
     destroy(&c);
     destroy(&other);
 }
+
+static void send_silence(coder *c)
+{
+    const float variance = 0.01F;
+    const size_t n_symbols = c->format.n_coded_bits / c->format.modulation;
+    OK(ltea_demap(c->format.modulation, LTEA_DEMAPPER_MAX_LOG, random_samples(n_symbols, variance),
+                  n_symbols, &variance, 1, c->llr, c->format.n_coded_bits));
+}
+
+/* Either in one call, or as an iterative receiver does it. */
+static bool decodes_by(coder *c, bool soft, ltea_harq_buffer *harq)
+{
+    if (!soft) {
+        return decodes(c, harq);
+    }
+    const size_t n = c->format.n_coded_bits;
+    OK(ltea_transport_decode_soft(c->decoder, &c->format, NULL, c->llr, n, harq, c->decoded,
+                                  c->n_bytes, BUFFER(float, n), n, &c->result));
+    OK(ltea_transport_combine(c->decoder, &c->format, true, c->llr, n, harq));
+    EXPECT(!c->result.crc_ok || memcmp(c->payload, c->decoded, c->n_bytes) == 0);
+    return c->result.crc_ok;
+}
+
+TEST_EACH(a_harq_buffer_keeps_an_all_zero_block_but_not_silence, 2 * 3 * 2)
+{
+    const bool soft = RUN % 2;
+    const ltea_modulation modulation = LTEA_16QAM + 2 * (RUN / 2 % 3);
+    coder c = create(RUN < 6 ? 16 : 7000, RUN < 6 ? 288 : 23040, modulation, 12);
+    ltea_harq_buffer *harq = NULL;
+    OK(ltea_harq_buffer_create(7000, &harq));
+    memset(c.payload, 0, c.n_bytes);
+    send(&c, 0, 20);
+    for (unsigned round = 0; round < 4; round++) {
+        EXPECT(decodes_by(&c, soft, harq) && ltea_harq_buffer_decoded(harq));
+        send_silence(&c);
+    }
+    OK(ltea_harq_buffer_reset(harq));
+    for (unsigned round = 0; round < 4; round++) {
+        /* The last is QPSK, whose erasures must not vouch for the amplitude bits before them. */
+        if (round == 3) {
+            c.format.modulation = LTEA_QPSK;
+            memset(c.llr, 0, c.format.n_coded_bits * sizeof *c.llr);
+        } else {
+            send_silence(&c);
+        }
+        EXPECT(!decodes_by(&c, soft, harq) && !ltea_harq_buffer_decoded(harq));
+    }
+    ltea_harq_buffer_destroy(harq);
+    destroy(&c);
+}
+
+TEST_EACH(earlier_transmissions_vouch_for_an_all_zero_block, 2)
+{
+    coder c = create(1000, 2304, LTEA_64QAM, 12);
+    ltea_harq_buffer *harq = NULL;
+    OK(ltea_harq_buffer_create(1000, &harq));
+    memset(c.payload, 0, c.n_bytes);
+    send(&c, 0, 5);
+    OK(ltea_transport_combine(c.decoder, &c.format, false, c.llr, 2304, harq));
+    memset(c.llr, 0, 2304 * sizeof *c.llr);
+    EXPECT(decodes_by(&c, RUN, harq));
+    ltea_harq_buffer_destroy(harq);
+    destroy(&c);
+}
+
+/* Rate 0.93 needs soft values, and a transmission that was not there must not cost them. */
+TEST_EACH(combining_with_a_far_stronger_or_weaker_transmission_does_no_harm, 2 * 2)
+{
+    const bool strong = RUN / 2;
+    coder c = create(1000, 2400, LTEA_QPSK, 1);
+    ltea_harq_buffer *harq = NULL;
+    OK(ltea_harq_buffer_create(1000, &harq));
+    unsigned n_lost_alone = 0;
+    unsigned n_lost_combined = 0;
+    for (unsigned block = 0; block < 30; block++) {
+        OK(ltea_harq_buffer_reset(harq));
+        c.format.n_coded_bits = strong ? 1200 : 2400;
+        send(&c, 2, strong ? 60 : -70);
+        if (!decodes_by(&c, RUN % 2, harq)) {
+            c.format.n_coded_bits = 1100;
+            send(&c, 0, 4.5);
+            n_lost_alone += !decodes(&c, NULL);
+            n_lost_combined += !decodes_by(&c, RUN % 2, harq);
+        }
+        EXPECT(ltea_harq_buffer_transmissions(harq) == 2);
+    }
+    EXPECT_THAT(n_lost_alone < 8 && n_lost_combined <= n_lost_alone + 2, "%u alone, %u combined",
+                n_lost_alone, n_lost_combined);
+    ltea_harq_buffer_destroy(harq);
+    destroy(&c);
+}
+
+/* With and without filler bits, which take different ways into the decoder. */
+TEST_EACH(strong_parity_bits_in_one_transmission_leave_the_rest_their_say, 2)
+{
+    coder c = create(RUN ? 1001 : 1000, 3000, LTEA_QPSK, 1);
+    for (unsigned block = 0; block < 10; block++) {
+        send(&c, 0, 2);
+        for (size_t i = 1100; i < 2300; i++) {
+            c.llr[i] = c.coded[i] ? -INFINITY : INFINITY;
+        }
+        EXPECT(decodes(&c, NULL));
+    }
+    destroy(&c);
+}

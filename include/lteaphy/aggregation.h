@@ -2,6 +2,9 @@
  * @file
  * Carrier aggregation (Berardinelli 2010, chapter 7): one PUSCH on each of 1 to 5 carriers, with
  * their codewords mixed if wanted. ltea_ofdm_config::n_carriers turns the grids into one signal.
+ *
+ * Each carrier needs its own handle, HARQ buffers, and grid or payload to write to. A call in which
+ * two carriers share one is refused. A result that they share describes only the last of them.
  */
 #ifndef LTEA_AGGREGATION_H
 #define LTEA_AGGREGATION_H

@@ -16,9 +16,9 @@ extern "C" {
  * @{ */
 
 /**
- * What has been received so far of one transport block. Keep one for each HARQ process and
- * codeword. Retransmitting with the same redundancy version is Chase combining; changing it is
- * incremental redundancy.
+ * What has been received so far of one transport block. Keep one for each HARQ process,
+ * carrier and codeword. Retransmitting with the same redundancy version is Chase combining;
+ * changing it is incremental redundancy.
  */
 typedef struct ltea_harq_buffer ltea_harq_buffer;
 

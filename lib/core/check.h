@@ -93,10 +93,13 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
         LTEA_TRY(ltea_check_signal(#buffer, buffer, length));                         \
     } while (0)
 
+/* Whether two arrays, of any types, share memory. The lengths are in elements. */
+#define LTEA_OVERLAP(a, n_a, b, n_b) \
+    ((uintptr_t)((a) + (n_a)) > (uintptr_t)(b) && (uintptr_t)((b) + (n_b)) > (uintptr_t)(a))
+
 /* For a call that cannot work in place. The lengths are those that it reads and writes. */
-#define LTEA_REQUIRE_APART(in, n_in, out, n_out)                      \
-    LTEA_REQUIRE((uintptr_t)((in) + (n_in)) <= (uintptr_t)(out) ||    \
-                     (uintptr_t)((out) + (n_out)) <= (uintptr_t)(in), \
+#define LTEA_REQUIRE_APART(in, n_in, out, n_out)      \
+    LTEA_REQUIRE(!LTEA_OVERLAP(in, n_in, out, n_out), \
                  #out " overlaps " #in "; this call cannot work in place")
 
 const char *ltea_field_name(const char *expression);

@@ -36,6 +36,42 @@ static ltea_status claim(const void *handle, size_t index, const void **handles)
     return LTEA_OK;
 }
 
+/* The memory that one of a carrier's outputs takes. */
+typedef struct extent {
+    const uint8_t *start;
+    size_t n_bytes;
+} extent;
+
+/* Adds a carrier's output to those of the carriers before it, which it must not overwrite. */
+static ltea_status claim_output(const char *name, const void *output, size_t n_bytes, size_t index,
+                                extent *extents)
+{
+    extents[index] = (extent){output, n_bytes};
+    for (size_t other = 0; other < index; other++) {
+        LTEA_REQUIRE(!LTEA_OVERLAP(extents[other].start, extents[other].n_bytes,
+                                   extents[index].start, n_bytes),
+                     "carriers[%zu].%s overlaps that of carriers[%zu]; each needs its own", index,
+                     name, other);
+    }
+    return LTEA_OK;
+}
+
+/* A shared buffer would give one carrier's decoded block to the other, with a good CRC. */
+static ltea_status claim_harq(ltea_harq_buffer *const *harq, size_t n_codewords, size_t index,
+                              const ltea_harq_buffer **buffers)
+{
+    for (size_t word = 0; harq != NULL && word < n_codewords; word++) {
+        for (size_t other = 0; other < index * LTEA_MAX_CODEWORDS; other++) {
+            LTEA_REQUIRE(harq[word] != buffers[other],
+                         "carriers[%zu].harq[%zu] is the same buffer as carriers[%zu].harq[%zu]; "
+                         "each transport block needs its own",
+                         index, word, other / LTEA_MAX_CODEWORDS, other % LTEA_MAX_CODEWORDS);
+        }
+        buffers[index * LTEA_MAX_CODEWORDS + word] = harq[word];
+    }
+    return LTEA_OK;
+}
+
 static ltea_status check_alike(const pusch_plan *plan, const pusch_plan *first, ltea_mixing mixing)
 {
     LTEA_REQUIRE(mixing == LTEA_MIXING_NONE ||
@@ -52,6 +88,7 @@ ltea_status ltea_aggregate_transmit(ltea_mixing mixing,
 {
     ltea_carrier_transmission parts[LTEA_MAX_CARRIERS];
     const void *handles[LTEA_MAX_CARRIERS];
+    extent grids[LTEA_MAX_CARRIERS];
     pusch_plan plans[LTEA_MAX_CARRIERS];
     carrier_arrays layers = {.n_carriers = n_carriers};
     LTEA_TRY(check_list(mixing, (const void *)carriers, n_carriers));
@@ -63,7 +100,9 @@ ltea_status ltea_aggregate_transmit(ltea_mixing mixing,
         LTEA_TRY(ltea_pusch_plan(setup, part.grant, &plans[i]));
         LTEA_TRY(check_alike(&plans[i], &plans[0], mixing));
         LTEA_REQUIRE_INPUT(part.payload, part.n_bytes, plans[i].payload_bytes);
-        LTEA_REQUIRE_OUTPUT(part.grid, part.n_grid, setup->config.n_tx * setup->carrier.n_elements);
+        const size_t n_grid = setup->config.n_tx * setup->carrier.n_elements;
+        LTEA_REQUIRE_OUTPUT(part.grid, part.n_grid, n_grid);
+        LTEA_TRY(claim_output("grid", part.grid, n_grid * sizeof *part.grid, i, grids));
         LTEA_TRY(ltea_pusch_encode(part.transmitter, &plans[i], part.payload));
         layers.symbols[i] = part.transmitter->layers;
     }
@@ -79,6 +118,8 @@ ltea_status ltea_aggregate_receive(ltea_mixing mixing,
 {
     ltea_carrier_reception parts[LTEA_MAX_CARRIERS];
     const void *handles[LTEA_MAX_CARRIERS];
+    const ltea_harq_buffer *buffers[LTEA_MAX_CARRIERS * LTEA_MAX_CODEWORDS] = {NULL};
+    extent payloads[LTEA_MAX_CARRIERS];
     ltea_pusch_receiver *receivers[LTEA_MAX_CARRIERS];
     reception subframes[LTEA_MAX_CARRIERS];
     LTEA_TRY(check_list(mixing, (const void *)carriers, n_carriers));
@@ -96,6 +137,9 @@ ltea_status ltea_aggregate_receive(ltea_mixing mixing,
         LTEA_REQUIRE(mixing == LTEA_MIXING_NONE || !subframes[i].is_joint,
                      "mixing cannot be combined with ML detection");
         LTEA_REQUIRE_OUTPUT(part.payload, part.n_bytes, subframes[i].plan.payload_bytes);
+        LTEA_TRY(claim_harq(part.harq, subframes[i].plan.n_codewords, i, buffers));
+        LTEA_TRY(
+            claim_output("payload", part.payload, subframes[i].plan.payload_bytes, i, payloads));
         LTEA_TRY(ltea_pusch_take_grid(part.receiver, &subframes[i], part.grid, part.n_grid));
         subframes[i].payload = part.payload;
     }

@@ -99,3 +99,63 @@ TEST(predicted_sinr_includes_the_precoder_or_the_code)
     }
     link_close(&link);
 }
+
+TEST_EACH(carriers_may_not_share_a_harq_buffer_or_an_output, 2)
+{
+    const ltea_mixing mixing = RUN ? LTEA_MIXING_DATA_SYMBOLS : LTEA_MIXING_NONE;
+    test_link links[N_CARRIERS];
+    ltea_harq_buffer *own[N_CARRIERS][2];
+    ltea_carrier_transmission parts[N_CARRIERS];
+    ltea_carrier_reception ends[N_CARRIERS];
+    const ltea_carrier_transmission *const list[N_CARRIERS] = {parts, parts + 1, parts + 2};
+    const ltea_carrier_reception *const end_list[N_CARRIERS] = {ends, ends + 1, ends + 2};
+    uint8_t *const payloads = BUFFER(uint8_t, 2 * N_CARRIERS * 150);
+    for (size_t i = 0; i < N_CARRIERS; i++) {
+        links[i] = link_plan(LTEA_BANDWIDTH_1_4_MHZ, 2, "A3-2");
+        links[i].config.n_tx = links[i].grant.n_layers = 2;
+        link_open(&links[i]);
+        link_new_payload(&links[i]);
+        OK(ltea_harq_buffer_create(600, &own[i][0]));
+        OK(ltea_harq_buffer_create(600, &own[i][1]));
+        parts[i] = (ltea_carrier_transmission){.size = sizeof *parts,
+                                               .transmitter = links[i].transmitter,
+                                               .grant = &links[i].grant,
+                                               .payload = links[i].payload,
+                                               .n_bytes = 150,
+                                               .grid = links[i].sent,
+                                               .n_grid = 2 * ELEMENTS};
+        /* The payloads touch, and each claims more room than it needs. */
+        ends[i] = (ltea_carrier_reception){.size = sizeof *ends,
+                                           .receiver = links[i].receiver,
+                                           .grant = &links[i].grant,
+                                           .grid = links[i].sent,
+                                           .n_grid = 2 * ELEMENTS,
+                                           .harq = own[i],
+                                           .n_harq = 2,
+                                           .payload = payloads + 150 * i,
+                                           .n_bytes = 300,
+                                           .result = &links[i].result};
+    }
+    parts[2].grid = parts[0].grid;
+    REFUSED(ltea_aggregate_transmit(mixing, list, N_CARRIERS), "carriers[2].grid overlaps");
+    parts[2].grid = links[2].sent;
+    OK(ltea_aggregate_transmit(mixing, list, N_CARRIERS));
+
+    const ltea_carrier_reception good = ends[2];
+    ends[2].harq = (ltea_harq_buffer *[]){own[0][1], own[2][1]};
+    REFUSED(ltea_aggregate_receive(mixing, end_list, N_CARRIERS),
+            "carriers[2].harq[0] is the same buffer as carriers[0].harq[1]");
+    ends[2] = good;
+    ends[2].payload--;
+    REFUSED(ltea_aggregate_receive(mixing, end_list, N_CARRIERS), "carriers[2].payload overlaps");
+    ends[2] = good;
+    OK(ltea_aggregate_receive(mixing, end_list, N_CARRIERS));
+    for (size_t i = 0; i < N_CARRIERS; i++) {
+        EXPECT(memcmp(links[i].payload, ends[i].payload, 150) == 0);
+        for (size_t word = 0; word < 2; word++) {
+            EXPECT(ltea_harq_buffer_transmissions(own[i][word]) == 1);
+            ltea_harq_buffer_destroy(own[i][word]);
+        }
+        link_close(&links[i]);
+    }
+}

@@ -106,7 +106,7 @@ LTEA_API ltea_status ltea_diversity_decode(ltea_diversity_decoder *decoder,
 
 /**
  * As ltea_diversity_decode(), as a turbo equaliser: see ltea_equalize_with_priors(). The prior's
- * means and variances have the shape of the outputs.
+ * means and variances have the shape of the outputs, and may be the same arrays as those.
  */
 LTEA_API ltea_status ltea_diversity_decode_with_priors(
     ltea_diversity_decoder *decoder, const ltea_diversity_config *config, const ltea_cf32 *received,

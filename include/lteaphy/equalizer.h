@@ -86,6 +86,9 @@ LTEA_API ltea_status ltea_equalizer_sinr(const ltea_equalizer_config *config,
  * `prior_means` has the shape of `estimates` and `prior_variances` that of `variances`; the two
  * lengths that follow them are exact. For SC-FDM, spread the means of ltea_soft_symbols() with
  * ltea_dft_spread(), and average its variances.
+ *
+ * The call can update the beliefs in place: `variances` may be the same array as `prior_variances`,
+ * and `estimates` the same as `prior_means`, if that has at most 5280 values (4 layers of 110 PRB).
  */
 LTEA_API ltea_status ltea_equalize_with_priors(
     const ltea_equalizer_config *config, const ltea_cf32 *received, size_t n_received,

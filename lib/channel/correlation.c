@@ -33,13 +33,14 @@ ltea_status ltea_correlation_kronecker(unsigned n_rx, unsigned n_tx, const ltea_
     LTEA_TRY(check_semi_definite("rx_matrix", rx_matrix, n_rx));
     LTEA_TRY(check_semi_definite("tx_matrix", tx_matrix, n_tx));
     const size_t n_links = n_rx * n_tx;
+    ltea_cf32 product[LTEA_MAX_LINKS * LTEA_MAX_LINKS]; /* The output may be on top of a factor. */
     for (size_t row = 0; row < n_links; row++) {
         for (size_t column = 0; column < n_links; column++) {
-            correlation[row * n_links + column] =
-                cf_mul(rx_matrix[row / n_tx * n_rx + column / n_tx],
-                       tx_matrix[row % n_tx * n_tx + column % n_tx]);
+            product[row * n_links + column] = cf_mul(rx_matrix[row / n_tx * n_rx + column / n_tx],
+                                                     tx_matrix[row % n_tx * n_tx + column % n_tx]);
         }
     }
+    memcpy(correlation, product, n_links * n_links * sizeof *product);
     return LTEA_OK;
 }
 

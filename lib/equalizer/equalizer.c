@@ -5,9 +5,11 @@
 #include <lteaphy/equalizer.h>
 
 #include <float.h>
+#include <string.h>
 
 enum {
-    MAX_WIDTH = 1 << 20
+    MAX_WIDTH = 1 << 20,
+    MAX_IN_PLACE = LTEA_MAX_LAYERS * 110 * LTEA_PRB_SUBCARRIERS /* The standard's widest grid. */
 };
 
 static const ltea_equalizer_config defaults = {
@@ -47,18 +49,35 @@ static ltea_status pose(const ltea_equalizer_config *config, const ltea_cf32 *ch
     return LTEA_OK;
 }
 
+/* The prior means are read again after the estimates have been written, so this copies them. */
+__attribute__((noinline)) static ltea_status solve_in_place(mmse_problem problem, size_t n_means)
+{
+    ltea_cf32 means[MAX_IN_PLACE];
+    LTEA_REQUIRE(n_means <= MAX_IN_PLACE,
+                 "estimates overlaps prior_means, which has %zu values; at most %d work in place",
+                 n_means, MAX_IN_PLACE);
+    problem.prior_means = memcpy(means, problem.prior_means, n_means * sizeof *means);
+    ltea_mmse()->solve(&problem);
+    return LTEA_OK;
+}
+
 static ltea_status solve(mmse_problem *problem, const ltea_cf32 *received, size_t n_received,
                          ltea_cf32 *estimates, size_t n_estimates, float *variances,
                          size_t n_variances)
 {
     const mmse_shape *const shape = &problem->shape;
     LTEA_REQUIRE_SIGNAL(received, n_received, shape->n_rx * shape->n_subcarriers);
-    LTEA_REQUIRE_OUTPUT(estimates, n_estimates, shape->n_layers * shape->n_subcarriers);
-    LTEA_REQUIRE_APART(received, n_received, estimates, shape->n_layers * shape->n_subcarriers);
+    const size_t n_values = shape->n_layers * shape->n_subcarriers;
+    LTEA_REQUIRE_OUTPUT(estimates, n_estimates, n_values);
+    LTEA_REQUIRE_APART(received, n_received, estimates, n_values);
     LTEA_REQUIRE_OUTPUT(variances, n_variances, count_variances(shape));
     problem->received = received;
     problem->estimates = estimates;
     problem->variances = variances;
+    if (problem->prior_means != NULL &&
+        LTEA_OVERLAP(problem->prior_means, n_values, estimates, n_values)) {
+        return solve_in_place(*problem, n_values);
+    }
     ltea_mmse()->solve(problem);
     return LTEA_OK;
 }

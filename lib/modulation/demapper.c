@@ -54,7 +54,14 @@ ltea_status ltea_demap(ltea_modulation modulation, ltea_demapper demapper, const
                       "n_variances is %zu; it must be 1 or %zu", n_variances, n_symbols);
     LTEA_REQUIRE_OUTPUT(llr, n_llr, n_symbols * modulation);
     LTEA_TRY(check_variances(noise_variance, n_variances));
+    /* Where the LLRs take more room than an input, they overwrite it before it is read. */
+    LTEA_REQUIRE(n_symbols <= 1 || modulation <= LTEA_QPSK || (const void *)llr != symbols,
+                 "llr overlaps symbols; above QPSK this call cannot work in place");
+    LTEA_REQUIRE(n_symbols <= 1 || modulation == LTEA_BPSK || shared || llr != noise_variance,
+                 "llr overlaps noise_variance; above BPSK this call cannot work in place");
 
+    const float shared_variance = shared ? *noise_variance : 0; /* The LLRs may overwrite it. */
+    noise_variance = shared ? &shared_variance : noise_variance;
     if (n_symbols > 0 && (demapper == LTEA_DEMAPPER_MAX_LOG || modulation <= LTEA_QPSK)) {
         ltea_qam()->max_log(modulation, symbols, n_symbols, noise_variance, shared, llr);
         return LTEA_OK;

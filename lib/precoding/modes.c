@@ -60,6 +60,8 @@ ltea_status ltea_precoder_svd(const ltea_precoding_config *config, bool constant
     LTEA_REQUIRE_OUTPUT(precoders, n_precoders, precoders_length(&shape));
     const size_t run = shape.n_subcarriers / shape.n_groups;
     const size_t size = shape.n_tx * shape.n_layers;
+    LTEA_REQUIRE(precoders != channel || shape.n_groups == 1 || size <= run,
+                 "precoders overlaps channel; groups of %zu subcarriers cannot work in place", run);
     for (size_t group = 0; group < shape.n_groups; group++) {
         double complex gram[SQUARE];
         sum_gram(&shape, channel + group * run, run, gram);

@@ -53,6 +53,7 @@ ltea_status ltea_precode(const ltea_precoding_config *config, const ltea_cf32 *p
     LTEA_REQUIRE_SIGNAL(layers, n_layer_values, shape.n_layers * width);
     LTEA_REQUIRE_OUTPUT(antennas, n_antenna_values, shape.n_tx * width);
     LTEA_REQUIRE_APART(layers, n_layer_values, antennas, shape.n_tx * width);
+    LTEA_REQUIRE_APART(precoders, n_precoders, antennas, shape.n_tx * width);
     ltea_mix((mixing){precoders, shape.n_groups, shape.n_tx, shape.n_layers, false}, layers,
              antennas, width, width);
     return LTEA_OK;
@@ -69,6 +70,7 @@ ltea_status ltea_precode_channel(const ltea_precoding_config *config, const ltea
     LTEA_REQUIRE_SIGNAL(channel, n_channel, channel_length(&shape));
     LTEA_REQUIRE_OUTPUT(effective, n_effective, shape.n_rx * shape.n_layers * width);
     LTEA_REQUIRE_APART(channel, n_channel, effective, shape.n_rx * shape.n_layers * width);
+    LTEA_REQUIRE_APART(precoders, n_precoders, effective, shape.n_rx * shape.n_layers * width);
     for (size_t rx = 0; rx < shape.n_rx; rx++) {
         ltea_mix((mixing){precoders, shape.n_groups, shape.n_layers, shape.n_tx, true},
                  channel + rx * shape.n_tx * width, effective + rx * shape.n_layers * width, width,

@@ -110,7 +110,11 @@ ltea_status ltea_codebook_train(unsigned n_tx, unsigned n_layers, const ltea_cf3
                       n_precoders > 0 && n_precoders <= most && n_precoders % size == 0,
                       "n_precoders is %zu; it must be a positive multiple of %zu, up to %zu",
                       n_precoders, size, most);
-    memcpy(precoders, training, n_precoders * sizeof *precoders);
+    /* Every round reads the training set again, unless each of its members is an entry. */
+    if (precoders != training || n_precoders != n_training) {
+        LTEA_REQUIRE_APART(training, n_training, precoders, n_precoders);
+    }
+    memmove(precoders, training, n_precoders * sizeof *precoders);
     for (int round = 0; round < LLOYD_ROUNDS; round++) {
         LTEA_TRY(lloyd_round(n_tx, n_layers, training, n_training, precoders, n_precoders / size));
     }

@@ -87,6 +87,10 @@ static ltea_status transform(ltea_dft *dft, ltea_fft_direction direction, size_t
                  n_points);
     LTEA_REQUIRE_BLOCKS(in, n_in, n_points);
     LTEA_REQUIRE_OUTPUT(out, n_out, n_in);
+    /* A block would overwrite a later one before that is read. */
+    LTEA_REQUIRE(n_in == n_points || (uintptr_t)out <= (uintptr_t)in ||
+                     !LTEA_OVERLAP(in, n_in, out, n_in),
+                 "out starts inside in; to work in place, it must be the same array");
 
     const ltea_fft *const fft =
         (direction == LTEA_FFT_FORWARD ? dft->forward : dft->inverse)[n_points / STEP];

@@ -3,11 +3,11 @@
  * SCMD is as printed in Berardinelli (2010), with its delays out of order.
  */
 #include "core/check.h"
+#include "core/names.h"
 
 #include <lteaphy/channel.h>
 
 #include <string.h>
-#include <strings.h>
 
 enum {
     LONGEST = 20
@@ -71,7 +71,7 @@ ltea_status ltea_profile_lookup(const char *name, ltea_profile *profile)
     LTEA_REQUIRE_POINTER(name);
     LTEA_REQUIRE_POINTER(profile);
     size_t row = 0;
-    while (row < LTEA_COUNT(profiles) && strcasecmp(name, profiles[row].name) != 0) {
+    while (row < LTEA_COUNT(profiles) && !names_match(name, profiles[row].name)) {
         row++;
     }
     LTEA_REQUIRE(row < LTEA_COUNT(profiles),

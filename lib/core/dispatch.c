@@ -1,10 +1,11 @@
 #include "core/dispatch.h"
 
+#include "core/names.h"
+
 #include <lteaphy/core.h>
 
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <strings.h>
 
 static const char *const level_names[] = {"generic", "avx2", "avx512"};
 
@@ -28,7 +29,7 @@ static ltea_level choose_level(void)
     const ltea_level best = level_of_cpu();
     const char *const cap = getenv("LTEA_KERNELS");
     for (ltea_level level = LTEA_LEVEL_GENERIC; cap != NULL && level < best; level++) {
-        if (strcasecmp(cap, level_names[level]) == 0) {
+        if (names_match(cap, level_names[level])) {
             return level;
         }
     }

@@ -1,11 +1,10 @@
 /* Modulations and block sizes: by MCS, by CQI, by reference channel of TS 36.104, or by rate. */
 #include "core/carrier.h"
 #include "core/check.h"
+#include "core/names.h"
 #include "core/scalar.h"
 
 #include <lteaphy/numerology.h>
-
-#include <strings.h>
 
 enum {
     N_MCS = 29,
@@ -136,7 +135,7 @@ ltea_status ltea_frc_lookup(const char *name, unsigned *n_prb, ltea_modulation *
     LTEA_REQUIRE_POINTER(cyclic_prefix);
     size_t row = 0;
     while (row < LTEA_COUNT(reference_channels) &&
-           strcasecmp(name, reference_channels[row].name) != 0) {
+           !names_match(name, reference_channels[row].name)) {
         row++;
     }
     LTEA_REQUIRE(row < LTEA_COUNT(reference_channels),

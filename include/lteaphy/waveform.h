@@ -99,7 +99,7 @@ typedef struct ltea_ofdm_config {
     unsigned oversampling;
     /**
      * The sample rate over 15 kHz; see ltea_numerology_get_for_fft(). Default 0: the bandwidth's
-     * standard rate.
+     * standard rate. `oversampling` multiplies it, up to a product of 131072.
      */
     size_t fft_size;
 } ltea_ofdm_config;

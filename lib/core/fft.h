@@ -11,7 +11,15 @@ typedef enum ltea_fft_direction {
 
 typedef struct ltea_fft ltea_fft;
 
-/* Plans one transform. The status is sticky, as for ltea_allocate(). */
+/* Some longer transforms make FFTW allocate while they run. */
+enum {
+    LTEA_FFT_MAX_POINTS = 1 << 17
+};
+
+/*
+ * Plans one transform, for one thread at a time. The status is sticky, as for ltea_allocate();
+ * destroy the result even after a failure.
+ */
 ltea_fft *ltea_fft_create(size_t n_points, ltea_fft_direction direction, ltea_fft_planning planning,
                           ltea_status *status);
 void ltea_fft_destroy(ltea_fft *fft);

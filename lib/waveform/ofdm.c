@@ -45,6 +45,9 @@ static ltea_status oversample(const ltea_ofdm_config *config, ltea_numerology *c
 {
     LTEA_REQUIRE_RANGE(config->oversampling, 1, 64);
     LTEA_REQUIRE_RANGE(config->n_carriers, 1, LTEA_MAX_CARRIERS);
+    LTEA_REQUIRE(config->oversampling * carrier->fft_size <= LTEA_FFT_MAX_POINTS,
+                 "oversampling is %u; with an fft_size of %u it must be at most %u",
+                 config->oversampling, carrier->fft_size, LTEA_FFT_MAX_POINTS / carrier->fft_size);
     carrier->fft_size *= config->oversampling;
     carrier->first_prefix_length *= config->oversampling;
     carrier->prefix_length *= config->oversampling;

@@ -175,3 +175,88 @@ TEST(carriers_share_one_transform_at_their_own_frequencies)
     centres[0] = -61;
     REFUSED(ltea_ofdm_create(&config, &ofdm), "overlap");
 }
+
+/*
+ * TS 36.211, 5.6 and 6.12, in the standard's own unit of time, 1 / 30.72 MHz, so that nothing here
+ * depends on how the library scales the prefixes.
+ */
+static double complex signal_at(const ltea_ofdm_config *config, const ltea_cf32 *grids, double time)
+{
+    const bool normal = config->cyclic_prefix == LTEA_CP_NORMAL;
+    const size_t width = 12 * config->bandwidth;
+    size_t symbol = 0;
+    for (;; symbol++) {
+        time -= !normal ? 512 : symbol % 7 == 0 ? 160 : 144;
+        if (time < 2048 - 1e-6) {
+            break;
+        }
+        time -= 2048;
+    }
+    double complex sum = 0;
+    for (size_t i = 0; i < config->n_carriers * width; i++) {
+        const size_t carrier = i / width;
+        const double k = (double)(i % width) - (double)width / 2;
+        const double frequency =
+            config->centres[carrier] + k + (config->half_subcarrier_shift ? 0.5 : k >= 0);
+        sum += widen(grids[(carrier * (normal ? 14 : 12) + symbol) * width + i % width]) *
+               turns(frequency * time / 2048);
+    }
+    return sum;
+}
+
+TEST_EACH(samples_follow_the_standard_at_any_transform_size, 3 * 8)
+{
+    static const struct {
+        size_t fft_size, n_carriers;
+        ltea_bandwidth bandwidth;
+        unsigned oversampling;
+        int centres[3];
+    } cases[] = {
+        {1280, 1, 100, 1, {0}},     {1536, 1, 100, 1, {0}},        {2048, 1, 50, 1, {0}},
+        {8192, 1, 6, 1, {0}},       {128 * 37, 1, 25, 1, {0}},     {640, 3, 50, 3, {-659, 0, 659}},
+        {384, 2, 6, 1, {-155, 20}}, {256, 2, 15, 29, {-3000, 50}},
+    };
+    DEFAULTS(ltea_ofdm_config, config);
+    config.bandwidth = cases[RUN / 3].bandwidth;
+    config.fft_size = cases[RUN / 3].fft_size;
+    config.oversampling = cases[RUN / 3].oversampling;
+    config.centres = cases[RUN / 3].centres;
+    config.n_carriers = cases[RUN / 3].n_carriers;
+    config.cyclic_prefix = RUN % 3 == 1;
+    config.half_subcarrier_shift = RUN % 3 < 2;
+    const size_t n_points = config.fft_size * config.oversampling;
+    const size_t n_samples = 15 * n_points;
+    const size_t n_grid =
+        config.n_carriers * numerology(config.bandwidth, config.cyclic_prefix).n_elements;
+    const ltea_cf32 *const grids = random_samples(n_grid, 1);
+    ltea_cf32 *const samples = BUFFER(ltea_cf32, n_samples);
+    ltea_cf32 *const back = BUFFER(ltea_cf32, n_grid);
+    ltea_ofdm *ofdm = NULL;
+    OK(ltea_ofdm_create(&config, &ofdm));
+    OK(ltea_ofdm_modulate(ofdm, grids, n_grid, samples, n_samples));
+    for (size_t n = 0; n < n_samples; n++) {
+        if (n % (n_samples / 100 + 1) == 0) {
+            EXPECT_NEAR(widen(samples[n]),
+                        signal_at(&config, grids, (double)n * 2048 / (double)n_points) /
+                            sqrt((double)n_points),
+                        1e-5);
+        }
+        samples[n] = narrow(widen(samples[n]) * turns(-3 * (double)n / (double)n_samples));
+    }
+    OK(ltea_ofdm_demodulate_offset(ofdm, (unsigned)n_points / 128 * 9, -3000, samples, n_samples,
+                                   back, n_grid));
+    EXPECT(mean_squared_error(grids, back, n_grid) < 1e-10);
+    ltea_ofdm_destroy(ofdm);
+}
+
+TEST(the_oversampled_transform_has_a_limit)
+{
+    DEFAULTS(ltea_ofdm_config, config);
+    ltea_ofdm *ofdm = NULL;
+    config.fft_size = 8192;
+    config.oversampling = 17;
+    REFUSED(ltea_ofdm_create(&config, &ofdm), "oversampling is 17; with an fft_size of 8192");
+    config.oversampling = 16;
+    OK(ltea_ofdm_create(&config, &ofdm));
+    ltea_ofdm_destroy(ofdm);
+}

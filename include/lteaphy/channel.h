@@ -73,7 +73,7 @@ typedef struct ltea_channel ltea_channel;
 /** What kind of channel to create. */
 typedef struct ltea_channel_config {
     size_t size;                      /**< Set by ltea_channel_config_init(). */
-    ltea_bandwidth bandwidth;         /**< Sets the sample rate and the grid. Default 5 MHz. */
+    ltea_bandwidth bandwidth;         /**< Sets the grid. Default 5 MHz. */
     ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
     unsigned n_tx;                    /**< 1 to 4. Default 1. */
     unsigned n_rx;                    /**< 1 to 8. Default 1. */
@@ -131,7 +131,7 @@ LTEA_API ltea_status ltea_channel_skip(ltea_channel *channel, uint32_t n_subfram
 
 /**
  * Passes any number of samples through the channel, and advances its clock by as many. Fractional
- * delays are accurate to -55 dB over the middle 70% of the sample rate, which covers every carrier.
+ * delays are accurate to -55 dB over the carrier, or -48 dB at the edges of 3 MHz at 256 points.
  *
  * @param channel         The channel.
  * @param noise_variance  Per complex sample. For an SNR per resource element, 10^(-snr_db / 10).

@@ -9,11 +9,15 @@
 
 /* Holding the gains while the fastest sinusoid turns this far leaves an error below -50 dB. */
 #define MAX_RADIANS_PER_SEGMENT 0.014
-#define KAISER_SHAPE 5.7
 
 enum {
     MIN_SEGMENT = 8
 };
+
+typedef struct kaiser_window {
+    unsigned n_taps;
+    double shape; /* Beta. */
+} kaiser_window;
 
 static double bessel_i0(double x)
 {
@@ -26,20 +30,34 @@ static double bessel_i0(double x)
     return sum;
 }
 
+/*
+ * A standard carrier fills at most 70.3% of the sample rate. For a fuller one, Kaiser's formula
+ * asks for taps in inverse proportion to the share that stays empty; these constants give -56 dB.
+ */
+static kaiser_window choose_window(const ltea_numerology *carrier)
+{
+    const double full_share = (double)carrier->n_subcarriers / carrier->fft_size;
+    if (full_share < 0.71) {
+        return (kaiser_window){.n_taps = 12, .shape = 5.7};
+    }
+    const unsigned n_taps = 2 * (unsigned)ceil(1.92 / (1 - full_share));
+    return (kaiser_window){.n_taps = LTEA_MIN(n_taps, (unsigned)MAX_INTERPOLATOR_TAPS), .shape = 6};
+}
+
 /* Returns the delay, in whole samples, of the first weight. */
-static ptrdiff_t design_interpolator(double delay, interpolator *out)
+static ptrdiff_t design_interpolator(double delay, kaiser_window kaiser, interpolator *out)
 {
     if (fabs(delay - nearbyint(delay)) < 1e-6) {
         *out = (interpolator){.n_taps = 1, .weights = {1}};
         return (ptrdiff_t)nearbyint(delay);
     }
-    const double reach = INTERPOLATOR_TAPS / 2.0;
+    const double reach = kaiser.n_taps / 2.0;
     const double first = floor(delay) - reach + 1;
-    out->n_taps = INTERPOLATOR_TAPS;
-    for (int i = 0; i < INTERPOLATOR_TAPS; i++) {
+    out->n_taps = kaiser.n_taps;
+    for (unsigned i = 0; i < kaiser.n_taps; i++) {
         const double t = first + i - delay;
         const double window =
-            bessel_i0(KAISER_SHAPE * sqrt(1 - t * t / (reach * reach))) / bessel_i0(KAISER_SHAPE);
+            bessel_i0(kaiser.shape * sqrt(1 - t * t / (reach * reach))) / bessel_i0(kaiser.shape);
         out->weights[i] = (float)(window * sin(M_PI * t) / (M_PI * t));
     }
     return (ptrdiff_t)first;
@@ -68,12 +86,13 @@ void ltea_delay_line_plan(ltea_channel *channel, ltea_status *status)
 {
     delay_line *const line = &channel->line;
     const double sample_rate = channel->carrier.sample_rate_hz;
+    const kaiser_window kaiser = choose_window(&channel->carrier);
     ptrdiff_t first_lags[LTEA_MAX_PATHS];
     ptrdiff_t earliest = 0;
     ptrdiff_t latest = 0;
     for (size_t path = 0; path < channel->paths.n_paths; path++) {
         const double delay = channel->paths.delays_ns[path] * 1e-9 * sample_rate;
-        first_lags[path] = design_interpolator(delay, &line->paths[path]);
+        first_lags[path] = design_interpolator(delay, kaiser, &line->paths[path]);
         earliest = LTEA_MIN(earliest, first_lags[path]);
         latest = LTEA_MAX(latest, first_lags[path] + (ptrdiff_t)line->paths[path].n_taps - 1);
     }
@@ -129,7 +148,7 @@ static void filter_link(const ltea_channel *self, size_t link, const ltea_cf32 *
                         ltea_cf32 *output, size_t count)
 {
     const delay_line *const line = &self->line;
-    ltea_cf32 taps[LTEA_MAX_PATHS * INTERPOLATOR_TAPS];
+    ltea_cf32 taps[LTEA_MAX_PATHS * MAX_INTERPOLATOR_TAPS];
     memset(taps, 0, line->n_taps * sizeof *taps);
     for (size_t path = 0; path < self->paths.n_paths; path++) {
         const interpolator *const share = &line->paths[path];

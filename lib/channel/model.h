@@ -12,7 +12,7 @@
 
 enum {
     SINUSOIDS = 32,
-    INTERPOLATOR_TAPS = 12,
+    MAX_INTERPOLATOR_TAPS = 62, /* For the fullest carriers: 15/16 of the sample rate. */
     MAX_SEGMENT = 2048
 };
 
@@ -29,14 +29,15 @@ typedef struct sinusoids {
 /* A path's share of the time-domain filter. */
 typedef struct interpolator {
     size_t first_tap, n_taps;
-    float weights[INTERPOLATOR_TAPS];
+    float weights[MAX_INTERPOLATOR_TAPS];
 } interpolator;
 
 typedef struct delay_line {
     interpolator paths[LTEA_MAX_PATHS];
     size_t n_taps;
-    ptrdiff_t offsets[LTEA_MAX_PATHS * INTERPOLATOR_TAPS]; /* From an output to each tap's input. */
-    size_t n_past, n_future;                               /* The reach of those offsets. */
+    ptrdiff_t
+        offsets[LTEA_MAX_PATHS * MAX_INTERPOLATOR_TAPS]; /* From an output to each tap's input. */
+    size_t n_past, n_future;                             /* The reach of those offsets. */
     size_t latency;
     size_t segment;     /* Samples over which the gains are held. */
     ltea_cf32 *history; /* [tx][n_past] */

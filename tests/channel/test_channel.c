@@ -132,7 +132,8 @@ TEST(correlation_is_bessel_in_time_and_follows_the_profile_in_frequency)
 /* The error between the two forms of a channel, on one random subframe. */
 static double error_between_forms(ltea_channel_config config, unsigned advance, uint64_t stream)
 {
-    const ltea_numerology c = numerology(config.bandwidth, config.cyclic_prefix);
+    DEFAULTS(ltea_numerology, c);
+    OK(ltea_numerology_get_for_fft(config.bandwidth, config.cyclic_prefix, config.fft_size, &c));
     const size_t n_grid = config.n_rx * c.n_elements;
     const ltea_cf32 *const grid = random_samples(config.n_tx * c.n_elements, 1);
     ltea_cf32 *const sent = BUFFER(ltea_cf32, config.n_tx * c.n_samples);
@@ -142,6 +143,7 @@ static double error_between_forms(ltea_channel_config config, unsigned advance, 
     DEFAULTS(ltea_ofdm_config, carrier);
     carrier.bandwidth = config.bandwidth;
     carrier.cyclic_prefix = config.cyclic_prefix;
+    carrier.fft_size = config.fft_size;
     ltea_ofdm *ofdm = NULL;
     ltea_channel *const channel = create(&config);
     OK(ltea_ofdm_create(&carrier, &ofdm));
@@ -172,6 +174,66 @@ TEST_EACH(both_forms_show_the_same_channel, 4)
     config.timing_offset_ns = RUN >= 2 ? -1234 : 0;
     config.frequency_offset_hz = RUN >= 2 ? 7 : 0;
     EXPECT(error_between_forms(config, 20, 0) < from_db(RUN == 0 ? -50 : -55));
+}
+
+static const struct {
+    ltea_bandwidth bandwidth;
+    size_t fft_size;
+} other_rates[] = {{100, 1280}, {100, 1408}, {100, 1536}, {75, 1024}, {50, 640},
+                   {50, 768},   {50, 2048},  {25, 384},   {6, 8192},  {15, 128 * 37}};
+
+TEST_EACH(both_forms_show_the_same_channel_at_other_sample_rates, COUNT(other_rates))
+{
+    ltea_channel_config config = small_carrier(LTEA_PROFILE_ETU, 5);
+    config.bandwidth = other_rates[RUN].bandwidth;
+    config.fft_size = other_rates[RUN].fft_size;
+    config.cyclic_prefix = LTEA_CP_EXTENDED;
+    config.n_rx = 2;
+    config.timing_offset_ns = -1234;
+    config.frequency_offset_hz = 7;
+    EXPECT(error_between_forms(config, (unsigned)config.fft_size / 10, 0) < from_db(-50));
+}
+
+TEST_EACH(fractional_delays_are_accurate_on_every_subcarrier, COUNT(other_rates))
+{
+    enum {
+        N = 80,
+        IMPULSE = N / 2
+    };
+    ltea_channel_config config = small_carrier(LTEA_PROFILE_AWGN, 0);
+    config.bandwidth = other_rates[RUN].bandwidth;
+    config.fft_size = other_rates[RUN].fft_size;
+    for (unsigned eighths = 1; eighths < 8; eighths++) {
+        const double delay = eighths / 8.0;
+        const ltea_cf32 sent[N] = {[IMPULSE] = {1, 0}};
+        ltea_cf32 received[N];
+        config.timing_offset_ns = delay * 1e9 / 15e3 / (double)config.fft_size;
+        ltea_channel *const channel = create(&config);
+        OK(ltea_channel_apply(channel, 0, sent, N, received, N));
+        for (unsigned k = 0; k < 6 * config.bandwidth; k++) {
+            const double frequency = (k + 0.5) / (double)config.fft_size;
+            double complex response = 0;
+            for (int i = 0; i < N; i++) {
+                response += widen(received[i]) * turns(-frequency * (i - IMPULSE));
+            }
+            EXPECT_NEAR(response, turns(-frequency * delay), pow(10, -55.0 / 20));
+        }
+        ltea_channel_destroy(channel);
+    }
+}
+
+TEST(the_realisation_does_not_depend_on_the_sample_rate)
+{
+    ltea_channel_config config = small_carrier(LTEA_PROFILE_EVA, 300);
+    config.frequency_offset_hz = 250;
+    ltea_cf32 responses[2][ELEMENTS];
+    for (size_t i = 0; i < 2; i++) {
+        config.fft_size = i * 1920;
+        ltea_channel *const channel = create(&config);
+        OK(ltea_channel_response(channel, 12345, responses[i], ELEMENTS));
+        ltea_channel_destroy(channel);
+    }
+    EXPECT(mean_squared_error(responses[0], responses[1], ELEMENTS) < 1e-9);
 }
 
 /* Motion leaks (pi f T)^2 / 6 of the power into other subcarriers. */

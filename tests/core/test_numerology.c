@@ -99,3 +99,25 @@ TEST(peak_spectral_efficiencies_are_the_published_ones)
         EXPECT_NEAR(efficiency, rows[i][2], 1e-6);
     }
 }
+
+TEST_EACH(every_transform_size_fills_a_millisecond_with_the_standard_prefixes, 6 * 2)
+{
+    static const ltea_bandwidth bandwidths[] = {6, 15, 25, 50, 75, 100};
+    const ltea_bandwidth bandwidth = bandwidths[RUN / 2];
+    const ltea_cyclic_prefix prefix = RUN % 2;
+    DEFAULTS(ltea_numerology, c);
+    for (size_t fft_size = 64; fft_size <= 8192 + 128; fft_size += 64) {
+        if (fft_size % 128 != 0 || fft_size <= 12 * bandwidth || fft_size > 8192) {
+            REFUSED(ltea_numerology_get_for_fft(bandwidth, prefix, fft_size, &c), "fft_size is");
+            continue;
+        }
+        OK(ltea_numerology_get_for_fft(bandwidth, prefix, fft_size, &c));
+        EXPECT(c.fft_size == fft_size && c.sample_rate_hz == 1000.0 * (double)c.n_samples);
+        EXPECT(c.n_samples == c.n_symbols * c.fft_size + 2 * c.first_prefix_length +
+                                  (c.n_symbols - 2) * c.prefix_length);
+        EXPECT_NEAR(c.prefix_length / c.sample_rate_hz, (prefix ? 512 : 144) / 30.72e6, 1e-15);
+        EXPECT(c.n_elements == numerology(bandwidth, prefix).n_elements);
+    }
+    OK(ltea_numerology_get_for_fft(bandwidth, prefix, 0, &c));
+    EXPECT(c.fft_size == numerology(bandwidth, prefix).fft_size);
+}

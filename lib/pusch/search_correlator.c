@@ -2,13 +2,14 @@
  * Normalised cross-correlation with the DMRS, by overlap-save at the allocation's bandwidth.
  *
  * 1. For each slot, a block of 8 symbols is transformed, and only the bins of one subband are kept.
- *    That decimates it to 64 to 512 samples a symbol, which are the lags of the correlation. Of a
+ *    That decimates it to 64 to 256 samples a symbol, which are the lags of the correlation. Of a
  *    wide allocation each slot takes a different part, for frequency diversity.
  * 2. A frequency offset is a shift by whole bins, of 1875 Hz each.
  * 3. The block is correlated with each subframe's DMRS, over a window of one symbol that begins in
  *    the middle of the prefix. Synchronous users on other subcarriers are orthogonal to that.
  * 4. The correlation's power is divided by the energy that the same window has on the same
  *    subcarriers, and summed over antennas and slots as the evidence of search_statistics.h.
+ * 5. A peak is a lag whose evidence passes a threshold or, in a dispersive channel, a run of lags.
  */
 #include "pusch/search_correlator.h"
 
@@ -28,9 +29,11 @@ enum {
 };
 
 /* In the terms of ltea_search_threshold(). The grid of lags and offsets misses most of them. */
-#define NOISE_PEAKS_HZ 1500.0
+#define NOISE_PEAKS_HZ 5000.0
 /* Between two lags and two offsets, a peak keeps at least this share of its evidence. */
-#define WORST_STRADDLE 0.35F
+#define WORST_STRADDLE 0.33F
+/* Without hopping, a peak with less than this in one slot is nearly always a slot away. */
+#define LOPSIDED_SHARE 0.03F
 /* Windows that are this far below their block's mean energy hold only the filter's tails. */
 #define SILENCE 1e-7
 
@@ -45,8 +48,7 @@ typedef struct resolution {
     size_t lags_per_energy; /* The energy is measured this far apart, and interpolated. */
 } resolution;
 
-static const resolution resolutions[] = {
-    {2, 64, 1, 2}, {7, 128, 2, 4}, {16, 256, 3, 16}, {32, 512, 3, 128}};
+static const resolution resolutions[] = {{2, 64, 1, 4}, {7, 128, 2, 8}, {18, 256, 3, 32}};
 
 /* The parts of the allocation that one slot's correlation uses. */
 typedef struct subband {
@@ -60,7 +62,8 @@ typedef struct subband {
 
 typedef struct peak {
     search_hypothesis place;
-    float evidence;
+    float evidence; /* Of both slots if they are equal, falling to half if only one has any. */
+    bool lopsided;
 } peak;
 
 struct search_correlator {
@@ -70,17 +73,18 @@ struct search_correlator {
     size_t n_bins;   /* In a decimated block. */
     size_t n_starts; /* The lags of a block that are free of wrap-around. */
     int max_shift;
-    float threshold;
+    float threshold, run_threshold;
     ltea_fft *block_forward, *decimated_inverse, *symbol_forward;
     ltea_cf32 *block, *spectrum;     /* At the stream's rate. */
     ltea_cf32 *filters;              /* [slot][bin] */
     ltea_cf32 *templates;            /* [subframe][slot][layer][bin] */
     ltea_cf32 *bands;                /* [slot][rx][MAX_SHIFT + bin + MAX_SHIFT], lowest first. */
     ltea_cf32 *shifted;              /* [slot][rx][bin], filtered and in the transform's order. */
-    float *weights;                  /* [slot][rx][start]: they turn power into a share. */
+    float *limits;                   /* [slot][rx][start]: the power of a perfect correlation. */
     ltea_cf32 *product, *outputs;    /* [bin] and [layer][lag] */
     ltea_cf32 *symbol, *subcarriers; /* One window, before and after its transform. */
-    float *evidence;                 /* [start] */
+    float *evidence;                 /* [3][start]: zeros, that of slot 0, and that of both. */
+    float *runs;                     /* [start]: the last of those, averaged over RUN_LAGS. */
     peak peaks[FRAME_SUBFRAMES * (2 * MAX_SHIFT + 1)];
 };
 
@@ -107,9 +111,9 @@ static subband cut_subband(const search_target *target, size_t slot, size_t firs
 /* Takes the fullest subband: of equals, the lowest for slot 0 and the highest for slot 1. */
 static subband choose_subband(const search_target *target, size_t slot)
 {
-    /* More antennas and layers cost more correlations, and need fewer subcarriers each. */
-    const size_t n_links = target->n_rx * target->n_layers;
-    const size_t row = n_links <= 2 ? 3 : n_links <= 8 ? 2 : 1;
+    /* Many antennas and layers cost many correlations, and need fewer subcarriers each. */
+    const size_t row =
+        LTEA_COUNT(resolutions) - (target->n_rx * target->n_layers <= LTEA_MAX_RX ? 1 : 2);
     const size_t limit = resolutions[row].max_prb * LTEA_PRB_SUBCARRIERS;
     subband best = {.width = 0};
     for (size_t first = 0; first < target->carrier.n_subcarriers; first += LTEA_PRB_SUBCARRIERS) {
@@ -183,8 +187,11 @@ static void choose_grid(search_correlator *self)
         grid->shift_step * (int)ceil(target->max_offset_hz / BIN_HZ / grid->shift_step - 0.5);
     const double significance =
         ltea_search_threshold(self->subbands[0].width, target->max_offset_hz, NOISE_PEAKS_HZ);
-    self->threshold =
-        (float)ltea_search_evidence_for(significance, LTEA_SLOTS * target->n_rx * target->n_layers);
+    const size_t n_dimensions = LTEA_SLOTS * target->n_rx * target->n_layers;
+    const size_t n_taps = LTEA_MAX(RUN_LAGS * self->subbands[0].width / grid->n_lags, 1);
+    self->threshold = (float)ltea_search_evidence_for(significance, n_dimensions);
+    self->run_threshold =
+        (float)(ltea_search_evidence_for(significance, n_taps * n_dimensions) / (double)n_taps);
 }
 
 search_correlator *ltea_search_correlator_create(const search_target *target, ltea_status *status)
@@ -209,12 +216,14 @@ search_correlator *ltea_search_correlator_create(const search_target *target, lt
                                     sizeof(ltea_cf32), status);
     self->bands = ltea_allocate(n_branches * (n_bins + 2 * MAX_SHIFT), sizeof(ltea_cf32), status);
     self->shifted = ltea_allocate(n_branches * n_bins, sizeof(ltea_cf32), status);
-    self->weights = ltea_allocate(n_branches * self->n_starts, sizeof(float), status);
+    self->limits = ltea_allocate(n_branches * self->n_starts, sizeof(float), status);
     self->product = ltea_allocate(n_bins, sizeof(ltea_cf32), status);
     self->outputs = ltea_allocate(target->n_layers * n_bins, sizeof(ltea_cf32), status);
     self->symbol = ltea_allocate(self->grid.n_lags, sizeof(ltea_cf32), status);
     self->subcarriers = ltea_allocate(self->grid.n_lags, sizeof(ltea_cf32), status);
-    self->evidence = ltea_allocate(self->n_starts, sizeof(float), status);
+    self->evidence =
+        ltea_allocate((1 + LTEA_SLOTS) * self->n_starts + RUN_LAGS, sizeof(float), status);
+    self->runs = ltea_allocate(self->n_starts, sizeof(float), status);
     for (size_t slot = 0; *status == LTEA_OK && slot < LTEA_SLOTS; slot++) {
         make_filter(self, &self->subbands[slot], self->filters + slot * n_bins);
         for (unsigned subframe = 0; subframe < FRAME_SUBFRAMES; subframe++) {
@@ -240,12 +249,13 @@ void ltea_search_correlator_destroy(search_correlator *self)
         free(self->templates);
         free(self->bands);
         free(self->shifted);
-        free(self->weights);
+        free(self->limits);
         free(self->product);
         free(self->outputs);
         free(self->symbol);
         free(self->subcarriers);
         free(self->evidence);
+        free(self->runs);
         free(self);
     }
 }
@@ -293,9 +303,9 @@ static double window_energy(search_correlator *self, const subband *band, const 
     return energy;
 }
 
-/* Gives 1 / (subcarriers * energy) for the window at each start. */
-static void weigh_windows(search_correlator *self, const subband *band, const ltea_cf32 *bins,
-                          float *weights)
+/* Gives the bound of Cauchy and Schwarz for the window at each start: subcarriers times energy. */
+static void measure_limits(search_correlator *self, const subband *band, const ltea_cf32 *bins,
+                           float *limits)
 {
     const size_t n_lags = self->grid.n_lags;
     const size_t step = self->grid.lags_per_energy;
@@ -308,8 +318,8 @@ static void weigh_windows(search_correlator *self, const subband *band, const lt
         const float here =
             (float)((double)band->width * (window_energy(self, band, windows + start) + least));
         const float slope = (before - here) / (float)step;
-        for (size_t back = 1; start > 0 && back <= step; back++) {
-            weights[start - back] = 1 / (here + slope * (float)back);
+        for (int back = start > 0 ? (int)step : 0; back > 0; back--) {
+            limits[start - (size_t)back] = here + slope * (float)back;
         }
         before = here;
     }
@@ -327,16 +337,16 @@ static void tune(search_correlator *self, int shift)
         ltea_cf32 *const out = self->shifted + branch * self->n_bins;
         ltea_vector()->multiply(bins, filter, out + half, half);
         ltea_vector()->multiply(bins + half, filter + half, out, half);
-        weigh_windows(self, &self->subbands[slot], out, self->weights + branch * self->n_starts);
+        measure_limits(self, &self->subbands[slot], out, self->limits + branch * self->n_starts);
     }
 }
 
-/* Fills `evidence` for one subframe number, and returns its largest value. */
+/* Fills `evidence` for one subframe number, and returns the largest of both slots. */
 static float correlate(search_correlator *self, unsigned subframe)
 {
     const search_target *const target = self->target;
     float largest = 0;
-    memset(self->evidence, 0, self->n_starts * sizeof *self->evidence);
+    const float *before = self->evidence;
     for (size_t branch = 0; branch < LTEA_SLOTS * target->n_rx; branch++) {
         const size_t slot = branch / target->n_rx;
         for (size_t layer = 0; layer < target->n_layers; layer++) {
@@ -346,13 +356,46 @@ static float correlate(search_correlator *self, unsigned subframe)
             ltea_fft_run(self->decimated_inverse, self->product,
                          self->outputs + layer * self->n_bins);
         }
+        float *const after = self->evidence + (1 + slot) * self->n_starts;
         largest = ltea_search()->add_evidence(
             self->outputs + self->grid.n_lags / SPARE_PER_SYMBOL, target->n_layers, self->n_bins,
-            self->weights + branch * self->n_starts,
-            (float)evidence_scale(self->subbands[slot].width, target->n_layers), self->evidence,
+            self->limits + branch * self->n_starts,
+            (float)evidence_scale(self->subbands[slot].width, target->n_layers), before, after,
             self->n_starts);
+        before = after;
     }
     return largest;
+}
+
+/* Looks in `evidence`, which reaches `largest`. `place` is that of its first lag. */
+static bool find_peak(search_correlator *self, search_hypothesis place, float largest, peak *found)
+{
+    const float *const both = self->evidence + LTEA_SLOTS * self->n_starts;
+    size_t lag = 0;
+    size_t end = self->n_starts;
+    if (largest < self->threshold) {
+        const float best_run = ltea_search()->average_runs(both, self->runs, self->n_starts);
+        if (best_run < self->run_threshold) {
+            return false;
+        }
+        while (lag + 1 < end && self->runs[lag] < best_run) {
+            lag++;
+        }
+        end = LTEA_MIN(lag + RUN_LAGS, end);
+    }
+    float total = both[lag];
+    for (size_t i = lag + 1; i < end && total < largest; i++) {
+        if (both[i] > total) {
+            total = both[i];
+            lag = i;
+        }
+    }
+    place.start += (double)(lag * self->target->carrier.fft_size) / (double)self->grid.n_lags;
+    const float first = self->evidence[self->n_starts + lag];
+    const float weaker = LTEA_MIN(first, total - first);
+    *found = (peak){place, total / 2 + sqrtf(weaker * (total - weaker)),
+                    !self->target->hopping && weaker < LOPSIDED_SHARE * total};
+    return true;
 }
 
 /* Whether two peaks are one, seen at neighbouring offsets or on two paths of the channel. */
@@ -368,6 +411,7 @@ static size_t keep_strongest(search_correlator *self, size_t n_peaks, search_hyp
 {
     size_t n_kept = 0;
     float least = 0;
+    bool has_lopsided = false;
     while (n_peaks > 0 && n_kept < MAX_PEAKS) {
         peak best = self->peaks[0];
         for (size_t i = 1; i < n_peaks; i++) {
@@ -375,9 +419,11 @@ static size_t keep_strongest(search_correlator *self, size_t n_peaks, search_hyp
         }
         least = LTEA_MAX(least, WORST_STRADDLE * best.evidence);
         kept[n_kept++] = best.place;
+        has_lopsided = has_lopsided || best.lopsided;
         size_t n_left = 0;
         for (const peak *p = self->peaks; p < self->peaks + n_peaks; p++) {
-            if (p->evidence >= least && !coincide(self->target, &p->place, &best.place)) {
+            if (p->evidence >= least && !(has_lopsided && p->lopsided) &&
+                !coincide(self->target, &p->place, &best.place)) {
                 self->peaks[n_left++] = *p;
             }
         }
@@ -399,17 +445,8 @@ size_t ltea_search_correlate(search_correlator *self, const search_stream *strea
         tune(self, shift);
         for (unsigned subframe = 0; subframe < FRAME_SUBFRAMES; subframe++) {
             const float largest = correlate(self, subframe);
-            if (largest < self->threshold) {
-                continue;
-            }
-            size_t lag = 0;
-            while (lag + 1 < self->n_starts && self->evidence[lag] < largest) {
-                lag++;
-            }
-            const double delay =
-                (double)(lag * target->carrier.fft_size) / (double)self->grid.n_lags;
-            self->peaks[n_peaks++] =
-                (peak){{(double)first_start + delay, shift * BIN_HZ, subframe}, largest};
+            const search_hypothesis first = {(double)first_start, shift * BIN_HZ, subframe};
+            n_peaks += find_peak(self, first, largest, &self->peaks[n_peaks]);
         }
     }
     return keep_strongest(self, n_peaks, peaks);

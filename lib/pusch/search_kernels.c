@@ -4,13 +4,16 @@
 
 static ltea_cf32 sum(const ltea_cf32 *x, size_t n)
 {
-    vsplit lanes = {{0}, {0}};
-    for (size_t i = 0; i < n; i += SIMD_FLOATS) {
-        const vsplit values = vs_load_some(x + i, LTEA_MIN(n - i, (size_t)SIMD_FLOATS));
-        lanes.re += values.re;
-        lanes.im += values.im;
+    vfloat lanes = {0};
+    size_t i = 0;
+    for (; i + 2 * SIMD_COMPLEX <= n; i += 2 * SIMD_COMPLEX) {
+        lanes += vf_load(x + i) + vf_load(x + i + SIMD_COMPLEX);
     }
-    return (ltea_cf32){vf_sum(lanes.re), vf_sum(lanes.im)};
+    ltea_cf32 total = {vf_sum(vc_real(lanes)) / 2, vf_sum(vc_imag(lanes)) / 2};
+    for (; i < n; i++) {
+        total = cf_add(total, x[i]);
+    }
+    return total;
 }
 
 static void subtract(const ltea_cf32 *x, ltea_cf32 constant, ltea_cf32 *out, size_t n)
@@ -20,8 +23,17 @@ static void subtract(const ltea_cf32 *x, ltea_cf32 constant, ltea_cf32 *out, siz
     }
 }
 
-static float add_evidence(const ltea_cf32 *x, size_t n_rows, size_t stride, const float *weights,
-                          float scale, float *evidence, size_t n)
+static float largest_lane(vfloat v)
+{
+    float largest = v[0];
+    for (int lane = 1; lane < SIMD_FLOATS; lane++) {
+        largest = LTEA_MAX(largest, v[lane]);
+    }
+    return largest;
+}
+
+static float add_evidence(const ltea_cf32 *x, size_t n_rows, size_t stride, const float *limits,
+                          float scale, const float *before, float *after, size_t n)
 {
     vfloat largest = {0};
     for (size_t i = 0; i < n; i += SIMD_FLOATS) {
@@ -29,20 +41,32 @@ static float add_evidence(const ltea_cf32 *x, size_t n_rows, size_t stride, cons
         for (size_t row = 1; row < n_rows; row++) {
             power += vs_power(vs_load(x + row * stride + i));
         }
-        const vfloat share = vf_min(power * vf_load(weights + i), vf_splat(1));
-        const vfloat total = vf_load(evidence + i) + 2 * scale * share / (2 - share);
-        vf_store(evidence + i, total);
+        const vfloat limit = vf_load(limits + i);
+        power = vf_min(power, limit);
+        const vfloat total = vf_load(before + i) + 2 * scale * power / (2 * limit - power);
+        vf_store(after + i, total);
         largest = vf_max(largest, total);
     }
-    float result = 0;
-    for (int lane = 0; lane < SIMD_FLOATS; lane++) {
-        result = LTEA_MAX(result, largest[lane]);
+    return largest_lane(largest);
+}
+
+static float average_runs(const float *x, float *out, size_t n)
+{
+    vfloat largest = {0};
+    for (size_t i = 0; i < n; i += SIMD_FLOATS) {
+        vfloat mean = {0};
+        for (size_t lag = 0; lag < RUN_LAGS; lag++) {
+            mean += vf_load(x + i + lag) * (1.0F / RUN_LAGS);
+        }
+        vf_store(out + i, mean);
+        largest = vf_max(largest, mean);
     }
-    return result;
+    return largest_lane(largest);
 }
 
 LTEA_KERNEL_TABLE(ltea_search) = {
     .sum = sum,
     .subtract = subtract,
     .add_evidence = add_evidence,
+    .average_runs = average_runs,
 };

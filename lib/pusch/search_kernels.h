@@ -6,18 +6,25 @@
 
 #include <lteaphy/core.h>
 
+enum {
+    RUN_LAGS = 6
+};
+
 struct ltea_search_kernels {
     /* sum x */
     ltea_cf32 (*sum)(const ltea_cf32 *x, size_t n);
     /* out = x - constant */
     void (*subtract)(const ltea_cf32 *x, ltea_cf32 constant, ltea_cf32 *out, size_t n);
     /*
-     * evidence[i] += scale * 2 r / (2 - r), a Pade approximant of -ln(1 - r). The share r is
-     * weights[i] times the sum of |x[row][i]|^2 over n_rows rows that lie `stride` apart, and at
-     * most 1. `n` is a multiple of 16. Returns the largest value in `evidence`.
+     * after[i] = before[i] + scale * 2 r / (2 - r), with a Pade approximant of -ln(1 - r). The
+     * share r is the sum of |x[row][i]|^2 over n_rows rows that lie `stride` apart, divided by
+     * limits[i], and at most 1. `n` is a multiple of 16, and `after` may be `before`. Returns its
+     * maximum.
      */
-    float (*add_evidence)(const ltea_cf32 *x, size_t n_rows, size_t stride, const float *weights,
-                          float scale, float *evidence, size_t n);
+    float (*add_evidence)(const ltea_cf32 *x, size_t n_rows, size_t stride, const float *limits,
+                          float scale, const float *before, float *after, size_t n);
+    /* out[i] = the mean of RUN_LAGS values from x[i] on. `n` is as above. Returns the maximum. */
+    float (*average_runs)(const float *x, float *out, size_t n);
 };
 
 LTEA_DECLARE_KERNELS(ltea_search)

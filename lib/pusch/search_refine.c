@@ -10,7 +10,7 @@ enum {
 #define UNSETTLED_SHARE 0.65
 /* A DMRS that has less than this share of the other's significance, and little itself, is absent.
  */
-#define ABSENT_SHARE 0.03
+#define ABSENT_SHARE 0.1
 #define ABSENT_SIGNIFICANCE 6.0
 
 /*

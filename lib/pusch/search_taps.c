@@ -136,16 +136,19 @@ static float transform_symbol(search_demodulator *self, const search_stream *str
     return gain;
 }
 
-/* The value that a quarter of the others are below, by counting. */
+/* Of positive values. Each one that is counted narrows the bracket, so few are. */
 static double lower_quartile(const double *values, size_t n)
 {
+    double too_low = 0;
     double quartile = INFINITY;
     for (size_t i = 0; i < n; i++) {
-        size_t n_not_above = 0;
-        for (size_t k = 0; values[i] < quartile && k < n; k++) {
-            n_not_above += values[k] <= values[i];
+        if (values[i] > too_low && values[i] < quartile) {
+            size_t n_not_above = 0;
+            for (size_t k = 0; k < n; k++) {
+                n_not_above += values[k] <= values[i];
+            }
+            *(4 * n_not_above >= n ? &quartile : &too_low) = values[i];
         }
-        quartile = 4 * n_not_above >= n ? values[i] : quartile;
     }
     return quartile;
 }
@@ -170,10 +173,13 @@ static double whiten(ltea_cf32 *subcarriers, size_t width)
         energy += LTEA_MIN(powers[prb], limit);
     }
     for (size_t prb = 0; prb < n_prb; prb++) {
-        ltea_cf32 *const block = subcarriers + prb * LTEA_PRB_SUBCARRIERS;
-        const double factor = sqrt(LTEA_MIN(limit / powers[prb], 1) / energy);
-        ltea_vector()->scale(block, (float)factor, block, LTEA_PRB_SUBCARRIERS);
+        if (powers[prb] > limit) {
+            ltea_cf32 *const block = subcarriers + prb * LTEA_PRB_SUBCARRIERS;
+            ltea_vector()->scale(block, (float)sqrt(limit / powers[prb]), block,
+                                 LTEA_PRB_SUBCARRIERS);
+        }
     }
+    ltea_vector()->scale(subcarriers, (float)(1 / sqrt(energy)), subcarriers, width);
     return energy;
 }
 

@@ -34,6 +34,16 @@ MPI_FLAGS = $(if $(HAS_MPI),-DLTEA_HAS_MPI \
                 $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(MPI))))
 MPI_LIBS  = $(if $(HAS_MPI),$(shell $(PKG_CONFIG) --libs $(MPI)))
 
+# Only ltea-iq needs these pkg-config packages. Without them, everything else is still built.
+IQ_PACKAGES := soxr jansson libarchive
+IQ_MISSING   = $(strip $(foreach p,$(IQ_PACKAGES), \
+                   $(shell $(PKG_CONFIG) --exists $(p) 2>/dev/null || echo $(p))))
+IQ_FLAGS     = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(IQ_PACKAGES)))
+IQ_LIBS      = $(shell $(PKG_CONFIG) --libs $(IQ_PACKAGES))
+# `make deps all` installs them on its way, so the check is repeated when ltea-iq is compiled.
+HAS_IQ      := $(if $(IQ_MISSING),$(filter deps,$(MAKECMDGOALS)),yes)
+IQ_NEEDS     = needs the missing packages $(IQ_MISSING): run `make deps`
+
 # Each *_kernels.c is compiled once per level, and the library picks a level at run time.
 KERNEL_CFLAGS ?= -O3 -ffp-contract=fast
 LEVELS := generic
@@ -62,6 +72,7 @@ LIB_OBJECTS := $(call objects,$(filter-out $(KERNEL_SOURCES),$(wildcard lib/*/*.
 SUITES   := $(patsubst tests/%/,%,$(sort $(dir $(wildcard tests/*/test_*.c))))
 EXAMPLES := $(patsubst examples/%.c,$(BUILD)/bin/%,$(wildcard examples/*.c))
 PROGRAMS := $(BUILD)/bin/ltea-sim $(BUILD)/bin/ltea-iq
+POSSIBLE := $(if $(HAS_IQ),$(PROGRAMS),$(BUILD)/bin/ltea-sim)
 SHARED   := $(BUILD)/lib/libltea-phy.so
 STATIC   := $(BUILD)/lib/libltea-phy.a
 CLI      := $(call objects,examples/common/*.c)
@@ -71,11 +82,12 @@ HEADERS  := $(wildcard include/lteaphy/*.h)
 SOURCES  := $(wildcard lib/*/*.c examples/*.c examples/*/*.c tests/*/*.c)
 ALL_CODE := $(SOURCES) $(HEADERS) $(wildcard lib/*/*.h examples/*/*.h examples/*/*.cpp tests/*/*.h)
 
-.PHONY: all help deps demo curves figures docs install uninstall dist clean FORCE
+.PHONY: all help deps demo curves figures docs install uninstall dist clean iq-packages FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(SHARED) $(STATIC) $(BUILD)/lib/pkgconfig/ltea-phy.pc $(PROGRAMS) $(EXAMPLES)
+all: $(SHARED) $(STATIC) $(BUILD)/lib/pkgconfig/ltea-phy.pc $(POSSIBLE) $(EXAMPLES)
+	@$(if $(HAS_IQ),:,echo 'ltea-iq is left out, as it $(IQ_NEEDS)' >&2)
 
 help:
 	@echo 'all           the libraries, ltea-sim, ltea-iq and the examples'
@@ -84,12 +96,14 @@ help:
 	@echo 'test          run the Check suites at every kernel level of this CPU'
 	@echo 'conformance   check a folder of test vectors: VECTORS=DIR'
 	@echo 'bench         time the public calls'
+	@echo 'bench-iq      time and peak memory of ltea-iq on long recordings'
+	@echo 'interchange   check ltea-iq against the Python packages sigmf and NumPy'
 	@echo 'curves        measure again the error rate curves that link adaptation uses'
 	@echo 'figures       redraw docs/figures; QUICK=1 draws rough ones under $(BUILD)'
 	@echo 'docs          the API reference, with Doxygen'
 	@echo 'install       honours PREFIX, DESTDIR and LIBDIR; uninstall undoes it'
 	@echo 'dist          a source tarball'
-	@echo 'lint          clang-format, clang-tidy and the layers; format rewrites the files'
+	@echo 'lint          clang-format, clang-tidy, ruff and the layers; format rewrites the files'
 	@echo 'typecheck     gcc and clang with warnings as errors, each header alone, and mypy'
 	@echo 'sanitize      the tests under the address, undefined-behaviour and thread sanitizers'
 	@echo 'coverage      the share of the lines of lib/ that the tests run'
@@ -98,7 +112,8 @@ help:
 
 # ---- Dependencies ---------------------------------------------------------------------------
 
-PACKAGES := gcc libc6-dev pkg-config libfftw3-dev liblapacke-dev check
+PACKAGES := gcc libc6-dev pkg-config libfftw3-dev liblapacke-dev check \
+            libsoxr-dev libjansson-dev libarchive-dev
 
 deps:
 	@sh .ci/install-packages $(PACKAGES)
@@ -112,6 +127,9 @@ $(BUILD)/flags: FORCE $(filter deps,$(MAKECMDGOALS))
 	@echo '$(subst ','',$(CC) $(CPPFLAGS) $(CFLAGS) $(KERNEL_CFLAGS) $(LDFLAGS))' \
 	    '$(LAPACKE) $(HAS_MPI)' > $@.new
 	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+iq-packages: $(BUILD)/flags
+	@$(if $(IQ_MISSING),echo 'ltea-iq $(IQ_NEEDS)' >&2; exit 1,:)
 
 # ---- Library --------------------------------------------------------------------------------
 
@@ -162,6 +180,9 @@ $(BUILD)/obj/examples/%.o: examples/%.c $(BUILD)/flags
 $(BUILD)/obj/examples/sim/cluster.o: COMPILE += $(MPI_FLAGS)
 $(BUILD)/bin/ltea-sim: private LINK_HOST += $(MPI_LIBS)
 $(BUILD)/bin/ltea-sim: $(SIM) $(CLI)
+$(IQ): private COMPILE += $(IQ_FLAGS)
+$(IQ): | iq-packages
+$(BUILD)/bin/ltea-iq: private LINK_HOST += $(IQ_LIBS)
 $(BUILD)/bin/ltea-iq: $(IQ) $(CLI)
 $(BUILD)/bin/ltea-bench: $(call objects,tests/bench/*.c) $(CLI)
 $(BUILD)/bin/ltea-conformance: $(call objects,tests/conformance/*.c)
@@ -205,7 +226,7 @@ install: all
 	    > '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
 	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
 	$(call install_program,ltea-sim,$(SIM) $(MPI_LIBS))
-	$(call install_program,ltea-iq,$(IQ))
+	$(if $(HAS_IQ),$(call install_program,ltea-iq,$(IQ) $(IQ_LIBS)))
 
 uninstall:
 	rm -f $(foreach f,$(notdir $(HEADERS)),'$(DESTDIR)$(INCLUDEDIR)/lteaphy/$(f)') \

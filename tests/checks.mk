@@ -1,13 +1,25 @@
 # The targets that test, measure and check the project. The Makefile includes this.
 
-.PHONY: bench test conformance sanitize sanitize-memory sanitize-threads coverage fuzz fuzzers \
+.PHONY: bench bench-iq interchange test conformance sanitize sanitize-memory sanitize-threads coverage fuzz fuzzers \
         abi-check abi-baseline format lint objects typecheck
+
+# Python tools that Debian lacks are installed with pip, in a virtual environment.
+VENV := $(BUILD)/venv
+PYTHON_CODE := $(wildcard examples/python/*.py tests/*/*.py)
+
+$(VENV)/installed: .ci/requirements.txt
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
 
 # Its brute-force search is compiled like the kernel that it is compared with.
 $(BUILD)/obj/tests/bench/demapper.o: COMPILE += -fopenmp-simd $(KERNEL_CFLAGS)
 
 bench: $(BUILD)/bin/ltea-bench
 	OPENBLAS_NUM_THREADS=1 $<
+
+bench-iq: $(BUILD)/bin/ltea-iq $(VENV)/installed
+	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python tests/iq/benchmark.py $< $(BENCH_SECONDS)
 
 # ---- Tests ----------------------------------------------------------------------------------
 
@@ -17,13 +29,21 @@ $(BUILD)/obj/tests/%.o: tests/%.c $(BUILD)/flags
 
 LIBRARY_SUITES := $(filter-out programs,$(SUITES))
 
+# Without ltea-iq, its tests are left out too.
+LEFT_OUT := $(if $(HAS_IQ),,$(call objects,tests/programs/test_iq*.c))
+
 # One program per folder of tests/, linked statically so that it can reach internal functions.
 define suite_rule
-$(BUILD)/tests/$(1): $(call objects,tests/$(1)/*.c tests/support/*.c) $(STATIC)
+$(BUILD)/tests/$(1): $(filter-out $(LEFT_OUT),$(call objects,tests/$(1)/*.c tests/support/*.c)) \
+                     $(STATIC) $(BUILD)/has-iq.$(HAS_IQ)
 	@mkdir -p $$(@D)
-	$$(LINK) $$^ $$(LIB_LIBS) $$(TEST_LIBS)
+	$$(LINK) $$(filter %.o %.a,$$^) $$(LIB_LIBS) $$(TEST_LIBS)
 endef
 $(foreach s,$(SUITES),$(eval $(call suite_rule,$(s))))
+
+# Its name changes when ltea-iq becomes possible, which links the suites again.
+$(BUILD)/has-iq.$(HAS_IQ): $(BUILD)/flags
+	@rm -f $(BUILD)/has-iq.* && touch $@
 
 $(BUILD)/tests/abuse: private TEST_LIBS += -Wl,--wrap=posix_memalign,--wrap=free
 
@@ -33,6 +53,9 @@ test: all $(SUITES:%=$(BUILD)/tests/%)
 conformance: $(BUILD)/bin/ltea-conformance
 	@test -n '$(VECTORS)' || { echo 'usage: make conformance VECTORS=DIR' >&2; exit 2; }
 	@$< '$(VECTORS)'
+
+interchange: $(BUILD)/bin/ltea-iq $(VENV)/installed
+	$(VENV)/bin/python tests/iq/interchange.py $<
 
 # ---- Instrumented builds --------------------------------------------------------------------
 
@@ -59,20 +82,21 @@ coverage:
 	gcov --stdout $(patsubst $(BUILD)/%,$(BUILD)/coverage/%,$(LIB_OBJECTS)) 2>/dev/null | \
 	    awk -v missed=$(BUILD)/coverage/missed.txt -f tests/coverage.awk
 
-FUZZERS := options profile results config
+FUZZERS := options profile results config text numpy sigmf
 FUZZ_SECONDS ?= 600
 FUZZ_CFLAGS  ?= -O1 -g1 $(SANITIZERS)
 FUZZ_PROGRAM := $(BUILD)/obj/tests/fuzz/program.o \
                 $(filter-out %/main.o %/fail.o,$(SIM) $(IQ) $(CLI))
 
 $(BUILD)/fuzz/options: private WRAPPED := free options_finish read_profile_file
-$(BUILD)/fuzz/profile: private WRAPPED := free
+$(addprefix $(BUILD)/fuzz/,profile text numpy sigmf): private WRAPPED := free
 $(BUILD)/fuzz/results: private WRAPPED := free plot_prepare
-$(addprefix $(BUILD)/fuzz/,options profile results): $(FUZZ_PROGRAM)
+$(addprefix $(BUILD)/fuzz/,options profile results text numpy sigmf): $(FUZZ_PROGRAM)
+$(addprefix $(BUILD)/fuzz/,text numpy sigmf): $(BUILD)/obj/tests/fuzz/samples.o
 $(BUILD)/fuzz/config: $(call objects,tests/fuzz/settings.c tests/abuse/fields.c)
 $(FUZZERS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: $(BUILD)/obj/tests/fuzz/%.o $(STATIC)
 	@mkdir -p $(@D)
-	$(LINK) -fsanitize=fuzzer $(filter %.o,$^) $(STATIC) $(LIB_LIBS) \
+	$(LINK) -fsanitize=fuzzer $(filter %.o,$^) $(STATIC) $(LIB_LIBS) $(IQ_LIBS) \
 	    $(foreach name,$(WRAPPED),-Xlinker --wrap=$(name))
 
 fuzzers: $(FUZZERS:%=run-fuzzer/%)
@@ -94,18 +118,19 @@ abi-check abi-baseline: abi-%: $(SHARED) $(STATIC)
 format:
 	clang-format -i $(ALL_CODE)
 
-lint: $(SOURCES:%=tidy/%)
+lint: $(SOURCES:%=tidy/%) $(VENV)/installed
+	$(VENV)/bin/ruff check --no-cache --line-length 100 --select E,F,W,B,I,UP $(PYTHON_CODE)
 	clang-format --dry-run --Werror $(ALL_CODE)
 	clang-tidy --quiet examples/cmake/host.cpp -- -std=c++11 -Iinclude 2>/dev/null
 	sh tests/structure
 
 tidy/%: FORCE
 	@clang-tidy --quiet $* -- $(LANGUAGE) $(LIB_FLAGS) $(TEST_FLAGS) -DLTEA_LEVEL=generic \
-	    $(MPI_FLAGS) 2>/dev/null
+	    $(MPI_FLAGS) $(IQ_FLAGS) 2>/dev/null
 
 objects: $(LIB_OBJECTS) $(call objects,$(filter-out lib/%,$(SOURCES)))
 
-typecheck:
+typecheck: $(VENV)/installed
 	$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O1 -Werror' KERNEL_CFLAGS= objects
 	$(MAKE) BUILD=$(BUILD)/clang CC=clang CFLAGS='-O0 -Werror' KERNEL_CFLAGS= objects
 	for header in $(HEADERS); do \
@@ -113,4 +138,4 @@ typecheck:
 	    g++ -x c++ -std=c++11 -Wall -Wextra -Wpedantic -Werror -Iinclude -fsyntax-only $$header \
 	    || exit 1; \
 	done
-	mypy --strict --cache-dir=$(BUILD)/mypy examples/python/host.py
+	$(VENV)/bin/mypy --strict --cache-dir=$(BUILD)/mypy $(PYTHON_CODE)

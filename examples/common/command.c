@@ -59,7 +59,10 @@ static int take_option(const command *chosen, command_line *line, const char *wo
     const size_t length = strcspn(word, "=");
     const bool attached = word[length] == '=';
     const char *const value = attached ? word + length + 1 : next;
-    const option *const declared = find_option(chosen->tables, word, length);
+    const option *declared = find_option(chosen->tables, word, length);
+    if (declared != NULL && declared->value == NULL && is_neutral(word, length, value)) {
+        declared = NULL; /* `--harq 1` asks for nothing, also where --harq is a switch. */
+    }
     if (declared == NULL && !is_neutral(word, length, value)) {
         fail("%.*s is not an option of %s; --help lists them", (int)length, word,
              chosen->name != NULL ? chosen->name : program_name);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 const char *program_name = "ltea";
+void (*before_failing)(void);
 
 __attribute__((format(printf, 1, 0))) static void say(const char *format, va_list arguments)
 {
@@ -31,6 +32,9 @@ void fail(const char *format, ...)
     va_start(arguments, format);
     say(format, arguments);
     va_end(arguments);
+    if (before_failing != NULL) {
+        before_failing();
+    }
     fflush(NULL);
     _Exit(2);
 }

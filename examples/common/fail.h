@@ -9,6 +9,9 @@
 /* Starts each message. Set by main(). */
 extern const char *program_name;
 
+/* Unless it is NULL, fail() calls this to remove unfinished files. */
+extern void (*before_failing)(void);
+
 _Noreturn void fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
 

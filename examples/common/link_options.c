@@ -6,6 +6,10 @@ const option carrier_options[] = {
     {NULL, NULL, NULL},
 };
 
+const ltea_bandwidth all_bandwidths[N_BANDWIDTHS] = {LTEA_BANDWIDTH_1_4_MHZ, LTEA_BANDWIDTH_3_MHZ,
+                                                     LTEA_BANDWIDTH_5_MHZ,   LTEA_BANDWIDTH_10_MHZ,
+                                                     LTEA_BANDWIDTH_15_MHZ,  LTEA_BANDWIDTH_20_MHZ};
+
 ltea_numerology numerology_of(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_prefix)
 {
     ltea_numerology numerology;
@@ -16,14 +20,11 @@ ltea_numerology numerology_of(ltea_bandwidth bandwidth, ltea_cyclic_prefix cycli
 
 ltea_bandwidth read_bandwidth(command_line *line, unsigned min_prb)
 {
-    static const ltea_bandwidth all[] = {LTEA_BANDWIDTH_1_4_MHZ, LTEA_BANDWIDTH_3_MHZ,
-                                         LTEA_BANDWIDTH_5_MHZ,   LTEA_BANDWIDTH_10_MHZ,
-                                         LTEA_BANDWIDTH_15_MHZ,  LTEA_BANDWIDTH_20_MHZ};
     const double mhz = option_number(line, "--bandwidth", 1.4, 20, 0);
-    for (size_t i = 0; i < COUNT(all); i++) {
-        if (mhz == 0 ? all[i] >= min_prb || i + 1 == COUNT(all)
-                     : mhz == numerology_of(all[i], LTEA_CP_NORMAL).bandwidth_hz / 1e6) {
-            return all[i];
+    for (size_t i = 0; i < N_BANDWIDTHS; i++) {
+        if (mhz == 0 ? all_bandwidths[i] >= min_prb || i + 1 == N_BANDWIDTHS
+                     : mhz == numerology_of(all_bandwidths[i], LTEA_CP_NORMAL).bandwidth_hz / 1e6) {
+            return all_bandwidths[i];
         }
     }
     fail("--bandwidth is %g; it must be 1.4, 3, 5, 10, 15 or 20", mhz);

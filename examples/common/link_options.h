@@ -6,7 +6,13 @@
 
 #include <lteaphy/numerology.h>
 
+enum {
+    N_BANDWIDTHS = 6,
+    FRAME_SUBFRAMES = 10
+};
+
 extern const option carrier_options[];
+extern const ltea_bandwidth all_bandwidths[N_BANDWIDTHS]; /* From the narrowest. */
 
 #define DECODER_OPTION                                                         \
     {                                                                          \

@@ -5,6 +5,7 @@ int main(int argc, char **argv)
 {
     static const command *const commands[] = {&pusch_rx_command, &pusch_tx_command,
                                               &pucch_rx_command, &pucch_tx_command};
-    return run_program("ltea-iq", "Reads and writes LTE uplink subframes, one file per antenna.",
+    return run_program("ltea-iq",
+                       "Reads and writes recordings of the LTE uplink; a FILE of - is a pipe.",
                        commands, COUNT(commands), argc, argv);
 }

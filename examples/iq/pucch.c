@@ -1,62 +1,123 @@
 /* ltea-iq pucch-rx and pucch-tx. */
 #include "common/pucch_options.h"
 #include "iq/commands.h"
-#include "iq/files.h"
+#include "iq/csv.h"
+#include "iq/operands.h"
+#include "iq/reader.h"
+#include "iq/writer.h"
 
 #include <lteaphy/random.h>
 
-#include <stdio.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void print_bits(const uint8_t *bits, size_t n_bits)
+/* A mirrored spectrum is named only on evidence that noise gives this seldom. */
+#define HINT_FALSE_ALARM 1e-6
+
+/* The band runs from the resource block at one edge of the carrier to that at the other. */
+static signal_band band_of(const pucch_link *link)
+{
+    const ltea_numerology carrier =
+        numerology_of(link->config.bandwidth, link->config.cyclic_prefix);
+    const size_t n_grid = link->config.n_tx * carrier.n_elements;
+    const uint8_t bits[LTEA_PUCCH_MAX_BITS] = {0};
+    ltea_cf32 *const grid = allocate(n_grid, sizeof *grid);
+    ltea_pucch_transmitter *transmitter = NULL;
+    check(ltea_pucch_transmitter_create(&link->config, &transmitter));
+    check(ltea_pucch_transmit_grid(transmitter, &link->grant, bits, link->n_bits, grid, n_grid));
+    ltea_pucch_transmitter_destroy(transmitter);
+    signal_band band = empty_band(link->config.bandwidth);
+    for (size_t i = 0; i < n_grid; i++) {
+        if (grid[i].re != 0 || grid[i].im != 0) {
+            widen_band(&band, i % carrier.n_subcarriers, 1);
+        }
+    }
+    free(grid);
+    return band;
+}
+
+static void print_bits(FILE *stream, const uint8_t *bits, size_t n_bits)
 {
     for (size_t i = 0; i < n_bits; i++) {
-        putchar('0' + bits[i]);
+        fputc('0' + bits[i], stream);
     }
-    puts(n_bits > 0 ? "" : "SR");
+    fputs(n_bits > 0 ? "" : "SR", stream);
+}
+
+static ltea_pucch_result detect(const pucch_link *link, const ltea_cf32 *samples, size_t n_samples,
+                                uint8_t *bits)
+{
+    ltea_pucch_receiver *receiver = NULL;
+    ltea_pucch_result result;
+    check(ltea_pucch_result_init(&result, sizeof result));
+    check(ltea_pucch_receiver_create(&link->config, &receiver));
+    check(ltea_pucch_receive(receiver, &link->grant, samples, n_samples, bits, link->n_bits,
+                             &result));
+    ltea_pucch_receiver_destroy(receiver);
+    return result;
+}
+
+/* Spoils the samples. */
+static void advise(pucch_link link, const input_settings *settings, const stream_shape *shape,
+                   ltea_cf32 *samples)
+{
+    uint8_t bits[LTEA_PUCCH_MAX_BITS];
+    link.config.false_alarm = HINT_FALSE_ALARM;
+    mirror_samples(&shape->plan, shape->n_rx, samples, shape->plan.n_samples);
+    if (detect(&link, samples, shape->n_rx * shape->plan.n_samples, bits).detected) {
+        warn("the spectrum is mirrored: try it %s --swap-iq",
+             settings->swaps_iq ? "without" : "with");
+    } else {
+        warn("if something was sent, check --cell-id, --subframe, --resource, --delta-shift, "
+             "--group-hopping, --bandwidth and --sample-rate");
+    }
 }
 
 static int receive(command_line *line)
 {
     pucch_link link = read_pucch_link(line, option_unsigned(line, "--tx", 1, 2, 1), 0);
     link.grant.subframe = option_unsigned(line, "--subframe", 0, 9, 0);
-    link.config.n_rx = count_antennas(line, LTEA_MAX_RX);
+    const input_settings settings = read_input_settings(line);
     link.config.false_alarm =
         option_number(line, "--false-alarm", 1e-30, 1, link.config.false_alarm);
     const bool verbose = option_switch(line, "--verbose");
-    const size_t n_samples =
-        numerology_of(link.config.bandwidth, link.config.cyclic_prefix).n_samples;
-    ltea_cf32 *const samples = read_subframe(line, n_samples);
+    csv_file csv = read_csv_options(line, "start_sample,subframe,resource,detected,snr_db,bits");
+    options_finish(line);
 
-    ltea_pucch_receiver *receiver = NULL;
-    ltea_pucch_result result;
+    stream_shape shape;
+    ltea_cf32 *const samples = read_subframe(&settings, band_of(&link), &shape);
+    link.config.n_rx = shape.n_rx;
+    link.config.fft_size = shape.plan.fft_size;
     uint8_t bits[LTEA_PUCCH_MAX_BITS];
-    check(ltea_pucch_result_init(&result, sizeof result));
-    check(ltea_pucch_receiver_create(&link.config, &receiver));
-    check(ltea_pucch_receive(receiver, &link.grant, samples, link.config.n_rx * n_samples, bits,
-                             link.n_bits, &result));
-    if (result.detected) {
-        print_bits(bits, link.n_bits);
+    const ltea_pucch_result result =
+        detect(&link, samples, shape.n_rx * shape.plan.n_samples, bits);
+    if (csv_begin_row(&csv) != NULL) {
+        fprintf(csv.stream, "%" PRIu64 ",%u,%u,%d,", settings.skip, link.grant.subframe,
+                link.grant.resource[0], result.detected);
+        csv_number(&csv, 1, result.snr_db);
+        if (result.detected) {
+            print_bits(csv.stream, bits, link.n_bits);
+        }
+        csv_end_row(&csv);
     }
+    if (result.detected && !csv_replaces_output(&csv)) {
+        print_bits(stdout, bits, link.n_bits);
+        putchar('\n');
+    }
+    csv_close(&csv);
     if (verbose || !result.detected) {
         warn("%s; SNR %.1f dB", result.detected ? "detected" : "DTX", result.snr_db);
     }
-    ltea_pucch_receiver_destroy(receiver);
+    if (!result.detected) {
+        advise(link, &settings, &shape, samples);
+    }
     free(samples);
     return result.detected ? 0 : 1;
 }
 
-static void read_payload(command_line *line, const char *text, uint8_t *bits, size_t n_bits)
+static void parse_payload(const char *text, uint8_t *bits, size_t n_bits)
 {
-    options_exclude(line, "--payload", "--seed");
-    if (text == NULL) {
-        ltea_random *random = NULL;
-        check(ltea_random_create(option_count(line, "--seed", 0, UINT64_MAX, 1), 0, &random));
-        check(ltea_random_bits(random, bits, n_bits));
-        ltea_random_destroy(random);
-        return;
-    }
     if (strlen(text) != n_bits || strspn(text, "01") != n_bits) {
         fail("--payload is \"%s\"; it must be %zu digits, each 0 or 1", text, n_bits);
     }
@@ -68,22 +129,43 @@ static void read_payload(command_line *line, const char *text, uint8_t *bits, si
 static int transmit(command_line *line)
 {
     const char *const text = option_text(line, "--payload", NULL);
+    check_file_count(line, 2);
     pucch_link link =
-        read_pucch_link(line, count_antennas(line, 2), text != NULL ? strlen(text) : 0);
+        read_pucch_link(line, (unsigned)line->n_operands, text != NULL ? strlen(text) : 0);
     link.grant.subframe = option_unsigned(line, "--subframe", 0, 9, 0);
+    options_exclude(line, "--payload", "--seed");
     uint8_t bits[LTEA_PUCCH_MAX_BITS];
-    read_payload(line, text, bits, link.n_bits);
+    if (text != NULL) {
+        parse_payload(text, bits, link.n_bits);
+    }
+    const uint64_t seed = option_count(line, "--seed", 0, UINT64_MAX, 1);
+    const writer_settings settings = read_writer_settings(line);
+    options_finish(line);
 
-    const size_t n_samples =
-        numerology_of(link.config.bandwidth, link.config.cyclic_prefix).n_samples;
-    ltea_cf32 *const samples = allocate(link.config.n_tx * n_samples, sizeof *samples);
+    char description[80];
+    snprintf(description, sizeof description, "LTE PUCCH in cell %u, from subframe %u",
+             link.grant.cell_id, link.grant.subframe);
+    sample_writer *const writer = writer_open(&settings, band_of(&link), description);
+    link.config.fft_size = writer_tuning(writer).fft_size;
+    const size_t n_samples = link.config.n_tx * writer_tuning(writer).n_samples;
+    ltea_cf32 *const samples = allocate(n_samples, sizeof *samples);
+    ltea_random *random = NULL;
     ltea_pucch_transmitter *transmitter = NULL;
+    check(ltea_random_create(seed, 0, &random));
     check(ltea_pucch_transmitter_create(&link.config, &transmitter));
-    check(ltea_pucch_transmit(transmitter, &link.grant, bits, link.n_bits, samples,
-                              link.config.n_tx * n_samples));
+    for (uint64_t i = 0; i < settings.n_subframes; i++) {
+        if (text == NULL) {
+            check(ltea_random_bits(random, bits, link.n_bits));
+        }
+        check(ltea_pucch_transmit(transmitter, &link.grant, bits, link.n_bits, samples, n_samples));
+        writer_write(writer, samples);
+        print_bits(writer_text_stream(writer), bits, link.n_bits);
+        fputc('\n', writer_text_stream(writer));
+        link.grant.subframe = (link.grant.subframe + 1) % FRAME_SUBFRAMES;
+    }
     ltea_pucch_transmitter_destroy(transmitter);
-    write_subframe(line, samples, n_samples);
-    print_bits(bits, link.n_bits);
+    ltea_random_destroy(random);
+    writer_close(writer);
     free(samples);
     return 0;
 }
@@ -108,15 +190,15 @@ const command pucch_rx_command = {
     .operands = "FILE...",
     .summary = "Decodes a PUCCH subframe and prints its bits. Exits 1 if nothing was sent.",
     .example = "pucch-rx --bandwidth 5 --format 2 --bits 4 --resource 3 control.cf32",
-    .tables = {carrier_options, pucch_grant_options, receive_options, read_options},
+    .tables = {carrier_options, pucch_grant_options, receive_options, input_options, csv_options},
     .run = receive,
 };
 
 const command pucch_tx_command = {
     .name = "pucch-tx",
     .operands = "FILE...",
-    .summary = "Writes a PUCCH subframe and prints its bits.",
+    .summary = "Writes PUCCH subframes and prints the bits of each.",
     .example = "pucch-tx --bandwidth 5 --format 2 --payload 0110 --resource 3 control.cf32",
-    .tables = {carrier_options, pucch_grant_options, transmit_options, write_options},
+    .tables = {carrier_options, pucch_grant_options, transmit_options, writer_options},
     .run = transmit,
 };

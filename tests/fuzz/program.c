@@ -11,9 +11,10 @@
 #include <unistd.h>
 
 const char *program_name = "fuzz";
+void (*before_failing)(void);
 
 static jmp_buf way_out;
-static void *live[1024];
+static void *live[1 << 14];
 static size_t n_live;
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): the linker chooses these names. */
@@ -24,6 +25,9 @@ void __wrap_free(void *memory)
 {
     for (size_t i = 0; i < n_live; i++) {
         live[i] = live[i] == memory ? NULL : live[i];
+    }
+    while (n_live > 0 && live[n_live - 1] == NULL) {
+        n_live--;
     }
     __real_free(memory);
 }

@@ -1,7 +1,7 @@
 /*
  * The search for a user's subframes, as a row of stages:
  *
- *     stream -> correlator -> taps -> fit -> select -> candidates
+ *     stream -> correlator -> peaks -> taps -> fit -> select -> candidates
  *
  * The stream is scanned in steps that are fixed to its first sample, and each step sees exactly the
  * same samples however they were fed. That is why the size of the blocks changes nothing.

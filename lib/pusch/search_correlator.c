@@ -2,14 +2,12 @@
  * Normalised cross-correlation with the DMRS, by overlap-save at the allocation's bandwidth.
  *
  * 1. For each slot, a block of 8 symbols is transformed, and only the bins of one subband are kept.
- *    That decimates it to 64 to 256 samples a symbol, which are the lags of the correlation. Of a
- *    wide allocation each slot takes a different part, for frequency diversity.
+ *    That decimates it to 64 to 256 samples a symbol, which are the lags of the correlation.
  * 2. A frequency offset is a shift by whole bins, of 1875 Hz each.
  * 3. The block is correlated with each subframe's DMRS, over a window of one symbol that begins in
  *    the middle of the prefix. Synchronous users on other subcarriers are orthogonal to that.
  * 4. The correlation's power is divided by the energy that the same window has on the same
  *    subcarriers, and summed over antennas and slots as the evidence of search_statistics.h.
- * 5. A peak is a lag whose evidence passes a threshold or, in a dispersive channel, a run of lags.
  */
 #include "pusch/search_correlator.h"
 
@@ -19,21 +17,16 @@
 #include "core/vector.h"
 #include "pusch/search_kernels.h"
 #include "pusch/search_statistics.h"
+#include "pusch/search_subband.h"
 
 enum {
     BLOCK_SYMBOLS = 8, /* And so the bins in a subcarrier. */
     BIN_HZ = LTEA_SUBCARRIER_SPACING_HZ / BLOCK_SYMBOLS,
-    MAX_SHIFT = LTEA_MAX_OFFSET_HZ / BIN_HZ,
+    MAX_SHIFT = MAX_OFFSETS / 2, /* In bins: 7.5 kHz. */
     /* A block has a quarter of a symbol to spare at each end, for the subband filter's tails. */
     SPARE_PER_SYMBOL = 4
 };
 
-/* In the terms of ltea_search_threshold(). The grid of lags and offsets misses most of them. */
-#define NOISE_PEAKS_HZ 5000.0
-/* Between two lags and two offsets, a peak keeps at least this share of its evidence. */
-#define WORST_STRADDLE 0.33F
-/* Without hopping, a peak with less than this in one slot is nearly always a slot away. */
-#define LOPSIDED_SHARE 0.03F
 /* Windows that are this far below their block's mean energy hold only the filter's tails. */
 #define SILENCE 1e-7
 
@@ -50,22 +43,6 @@ typedef struct resolution {
 
 static const resolution resolutions[] = {{2, 64, 1, 4}, {7, 128, 2, 8}, {18, 256, 3, 32}};
 
-/* The parts of the allocation that one slot's correlation uses. */
-typedef struct subband {
-    cluster
-        parts[LTEA_MAX_CLUSTERS]; /* Each `shift` counts from the subband's lowest subcarrier. */
-    size_t n_parts;
-    size_t width;     /* Of the parts together. */
-    size_t span;      /* With the gaps between them. */
-    ptrdiff_t lowest; /* As search_target::first_subcarrier. */
-} subband;
-
-typedef struct peak {
-    search_hypothesis place;
-    float evidence; /* Of both slots if they are equal, falling to half if only one has any. */
-    bool lopsided;
-} peak;
-
 struct search_correlator {
     const search_target *target;
     resolution grid;
@@ -73,7 +50,7 @@ struct search_correlator {
     size_t n_bins;   /* In a decimated block. */
     size_t n_starts; /* The lags of a block that are free of wrap-around. */
     int max_shift;
-    float threshold, run_threshold;
+    peak_picker picker;
     ltea_fft *block_forward, *decimated_inverse, *symbol_forward;
     ltea_cf32 *block, *spectrum;     /* At the stream's rate. */
     ltea_cf32 *filters;              /* [slot][bin] */
@@ -84,46 +61,7 @@ struct search_correlator {
     ltea_cf32 *product, *outputs;    /* [bin] and [layer][lag] */
     ltea_cf32 *symbol, *subcarriers; /* One window, before and after its transform. */
     float *evidence;                 /* [3][start]: zeros, that of slot 0, and that of both. */
-    float *runs;                     /* [start]: the last of those, averaged over RUN_LAGS. */
-    peak peaks[FRAME_SUBFRAMES * (2 * MAX_SHIFT + 1)];
 };
-
-/* The allocated subcarriers among `limit` adjacent ones, from `first` above the lowest. */
-static subband cut_subband(const search_target *target, size_t slot, size_t first, size_t limit)
-{
-    subband band = {.n_parts = 0};
-    size_t lowest = 0;
-    for (const cluster *c = target->clusters; c < target->clusters + target->n_clusters; c++) {
-        const size_t low = LTEA_MAX(c->shift, first);
-        const size_t high = LTEA_MIN(c->shift + c->width, first + limit);
-        if (low < high) {
-            lowest = band.n_parts == 0 ? low : lowest;
-            band.parts[band.n_parts++] =
-                (cluster){c->first + low - c->shift, low - lowest, high - low};
-            band.width += high - low;
-            band.span = high - lowest;
-        }
-    }
-    band.lowest = target->first_subcarrier[slot] + (ptrdiff_t)lowest;
-    return band;
-}
-
-/* Takes the fullest subband: of equals, the lowest for slot 0 and the highest for slot 1. */
-static subband choose_subband(const search_target *target, size_t slot)
-{
-    /* Many antennas and layers cost many correlations, and need fewer subcarriers each. */
-    const size_t row =
-        LTEA_COUNT(resolutions) - (target->n_rx * target->n_layers <= LTEA_MAX_RX ? 1 : 2);
-    const size_t limit = resolutions[row].max_prb * LTEA_PRB_SUBCARRIERS;
-    subband best = {.width = 0};
-    for (size_t first = 0; first < target->carrier.n_subcarriers; first += LTEA_PRB_SUBCARRIERS) {
-        const subband band = cut_subband(target, slot, first, limit);
-        if (band.width > best.width || (band.width == best.width && slot == 1)) {
-            best = band;
-        }
-    }
-    return best;
-}
 
 /* The place of a subband's subcarrier in the transform of a decimated symbol. */
 static size_t symbol_bin(const search_correlator *self, const subband *band, size_t subcarrier)
@@ -173,9 +111,12 @@ static ltea_cf32 *template_at(const search_correlator *self, unsigned subframe, 
 static void choose_grid(search_correlator *self)
 {
     const search_target *const target = self->target;
+    /* Many antennas and layers cost many correlations, and need fewer subcarriers each. */
+    const size_t widest =
+        LTEA_COUNT(resolutions) - (target->n_rx * target->n_layers <= LTEA_MAX_RX ? 1 : 2);
     const resolution *grid = resolutions;
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        self->subbands[slot] = choose_subband(target, slot);
+        self->subbands[slot] = ltea_search_subband(target, slot, resolutions[widest].max_prb);
         while (self->subbands[slot].span > grid->max_prb * LTEA_PRB_SUBCARRIERS) {
             grid++;
         }
@@ -185,13 +126,6 @@ static void choose_grid(search_correlator *self)
     self->n_starts = (size_t)scan_length(target) * grid->n_lags / target->carrier.fft_size;
     self->max_shift =
         grid->shift_step * (int)ceil(target->max_offset_hz / BIN_HZ / grid->shift_step - 0.5);
-    const double significance =
-        ltea_search_threshold(self->subbands[0].width, target->max_offset_hz, NOISE_PEAKS_HZ);
-    const size_t n_dimensions = LTEA_SLOTS * target->n_rx * target->n_layers;
-    const size_t n_taps = LTEA_MAX(RUN_LAGS * self->subbands[0].width / grid->n_lags, 1);
-    self->threshold = (float)ltea_search_evidence_for(significance, n_dimensions);
-    self->run_threshold =
-        (float)(ltea_search_evidence_for(significance, n_taps * n_dimensions) / (double)n_taps);
 }
 
 search_correlator *ltea_search_correlator_create(const search_target *target, ltea_status *status)
@@ -202,6 +136,7 @@ search_correlator *ltea_search_correlator_create(const search_target *target, lt
     }
     self->target = target;
     choose_grid(self);
+    ltea_search_peaks_prepare(&self->picker, target, self->subbands[0].width, self->grid.n_lags);
     const size_t n_block = BLOCK_SYMBOLS * target->carrier.fft_size;
     const size_t n_bins = self->n_bins;
     const size_t n_branches = LTEA_SLOTS * target->n_rx;
@@ -223,7 +158,6 @@ search_correlator *ltea_search_correlator_create(const search_target *target, lt
     self->subcarriers = ltea_allocate(self->grid.n_lags, sizeof(ltea_cf32), status);
     self->evidence =
         ltea_allocate((1 + LTEA_SLOTS) * self->n_starts + RUN_LAGS, sizeof(float), status);
-    self->runs = ltea_allocate(self->n_starts, sizeof(float), status);
     for (size_t slot = 0; *status == LTEA_OK && slot < LTEA_SLOTS; slot++) {
         make_filter(self, &self->subbands[slot], self->filters + slot * n_bins);
         for (unsigned subframe = 0; subframe < FRAME_SUBFRAMES; subframe++) {
@@ -255,7 +189,6 @@ void ltea_search_correlator_destroy(search_correlator *self)
         free(self->symbol);
         free(self->subcarriers);
         free(self->evidence);
-        free(self->runs);
         free(self);
     }
 }
@@ -313,13 +246,14 @@ static void measure_limits(search_correlator *self, const subband *band, const l
         1e-20 + SILENCE * (double)(n_lags * n_lags) * ltea_vector()->energy(bins, self->n_bins);
     ltea_fft_run(self->decimated_inverse, bins, self->outputs);
     const ltea_cf32 *const windows = self->outputs + n_lags / SPARE_PER_SYMBOL;
+    const float per_lag = 1 / (float)step;
     float before = 0;
     for (size_t start = 0; start <= self->n_starts; start += step) {
         const float here =
             (float)((double)band->width * (window_energy(self, band, windows + start) + least));
-        const float slope = (before - here) / (float)step;
-        for (int back = start > 0 ? (int)step : 0; back > 0; back--) {
-            limits[start - (size_t)back] = here + slope * (float)back;
+        for (int i = 0; start > 0 && i < (int)step; i++) {
+            limits[start - step + (size_t)i] =
+                (before * (float)((int)step - i) + here * (float)i) * per_lag;
         }
         before = here;
     }
@@ -367,71 +301,6 @@ static float correlate(search_correlator *self, unsigned subframe)
     return largest;
 }
 
-/* Looks in `evidence`, which reaches `largest`. `place` is that of its first lag. */
-static bool find_peak(search_correlator *self, search_hypothesis place, float largest, peak *found)
-{
-    const float *const both = self->evidence + LTEA_SLOTS * self->n_starts;
-    size_t lag = 0;
-    size_t end = self->n_starts;
-    if (largest < self->threshold) {
-        const float best_run = ltea_search()->average_runs(both, self->runs, self->n_starts);
-        if (best_run < self->run_threshold) {
-            return false;
-        }
-        while (lag + 1 < end && self->runs[lag] < best_run) {
-            lag++;
-        }
-        end = LTEA_MIN(lag + RUN_LAGS, end);
-    }
-    float total = both[lag];
-    for (size_t i = lag + 1; i < end && total < largest; i++) {
-        if (both[i] > total) {
-            total = both[i];
-            lag = i;
-        }
-    }
-    place.start += (double)(lag * self->target->carrier.fft_size) / (double)self->grid.n_lags;
-    const float first = self->evidence[self->n_starts + lag];
-    const float weaker = LTEA_MIN(first, total - first);
-    *found = (peak){place, total / 2 + sqrtf(weaker * (total - weaker)),
-                    !self->target->hopping && weaker < LOPSIDED_SHARE * total};
-    return true;
-}
-
-/* Whether two peaks are one, seen at neighbouring offsets or on two paths of the channel. */
-static bool coincide(const search_target *target, const search_hypothesis *a,
-                     const search_hypothesis *b)
-{
-    return a->subframe == b->subframe &&
-           fabs(a->start - b->start) < target->carrier.prefix_length &&
-           fabs(a->offset_hz - b->offset_hz) <= LTEA_MAX_OFFSET_HZ;
-}
-
-static size_t keep_strongest(search_correlator *self, size_t n_peaks, search_hypothesis *kept)
-{
-    size_t n_kept = 0;
-    float least = 0;
-    bool has_lopsided = false;
-    while (n_peaks > 0 && n_kept < MAX_PEAKS) {
-        peak best = self->peaks[0];
-        for (size_t i = 1; i < n_peaks; i++) {
-            best = self->peaks[i].evidence > best.evidence ? self->peaks[i] : best;
-        }
-        least = LTEA_MAX(least, WORST_STRADDLE * best.evidence);
-        kept[n_kept++] = best.place;
-        has_lopsided = has_lopsided || best.lopsided;
-        size_t n_left = 0;
-        for (const peak *p = self->peaks; p < self->peaks + n_peaks; p++) {
-            if (p->evidence >= least && !(has_lopsided && p->lopsided) &&
-                !coincide(self->target, &p->place, &best.place)) {
-                self->peaks[n_left++] = *p;
-            }
-        }
-        n_peaks = n_left;
-    }
-    return n_kept;
-}
-
 size_t ltea_search_correlate(search_correlator *self, const search_stream *stream,
                              int64_t first_start, search_hypothesis peaks[MAX_PEAKS])
 {
@@ -440,14 +309,18 @@ size_t ltea_search_correlate(search_correlator *self, const search_stream *strea
         extract_band(self, stream, first_start, branch / target->n_rx, branch % target->n_rx,
                      self->bands + branch * (self->n_bins + 2 * MAX_SHIFT));
     }
-    size_t n_peaks = 0;
     for (int shift = -self->max_shift; shift <= self->max_shift; shift += self->grid.shift_step) {
         tune(self, shift);
         for (unsigned subframe = 0; subframe < FRAME_SUBFRAMES; subframe++) {
-            const float largest = correlate(self, subframe);
-            const search_hypothesis first = {(double)first_start, shift * BIN_HZ, subframe};
-            n_peaks += find_peak(self, first, largest, &self->peaks[n_peaks]);
+            const evidence_row row = {
+                .place = {(double)first_start, shift * BIN_HZ, subframe},
+                .first_slot = self->evidence + self->n_starts,
+                .both_slots = self->evidence + LTEA_SLOTS * self->n_starts,
+                .n_lags = self->n_starts,
+                .largest = correlate(self, subframe),
+            };
+            ltea_search_peaks_add(&self->picker, &row);
         }
     }
-    return keep_strongest(self, n_peaks, peaks);
+    return ltea_search_peaks_take(&self->picker, peaks);
 }

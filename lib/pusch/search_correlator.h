@@ -1,17 +1,13 @@
 /*
  * The first stage of the search: a bank of matched filters that tries every start, subframe number
  * and a few frequency offsets, and proposes the places that deserve a closer look. It is cheap and
- * lenient: noise passes it about a hundred times a second.
+ * lenient: noise passes it a few hundred times a second.
  */
 #ifndef LTEA_PUSCH_SEARCH_CORRELATOR_H
 #define LTEA_PUSCH_SEARCH_CORRELATOR_H
 
+#include "pusch/search_peaks.h"
 #include "pusch/search_stream.h"
-#include "pusch/search_target.h"
-
-enum {
-    MAX_PEAKS = 10 /* From one scan. */
-};
 
 typedef struct search_correlator search_correlator;
 

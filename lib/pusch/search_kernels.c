@@ -50,23 +50,30 @@ static float add_evidence(const ltea_cf32 *x, size_t n_rows, size_t stride, cons
     return largest_lane(largest);
 }
 
-static float average_runs(const float *x, float *out, size_t n)
+static float best_run(const float *x, size_t n, size_t *first)
 {
     vfloat largest = {0};
+    vint places = {0};
     for (size_t i = 0; i < n; i += SIMD_FLOATS) {
-        vfloat mean = {0};
-        for (size_t lag = 0; lag < RUN_LAGS; lag++) {
-            mean += vf_load(x + i + lag) * (1.0F / RUN_LAGS);
+        vfloat total = vf_load(x + i);
+        for (size_t lag = 1; lag < RUN_LAGS; lag++) {
+            total += vf_load(x + i + lag);
         }
-        vf_store(out + i, mean);
-        largest = vf_max(largest, mean);
+        const vint better = total > largest;
+        places = (better & (int32_t)i) | (~better & places);
+        largest = vf_max(largest, total);
     }
-    return largest_lane(largest);
+    int best = 0;
+    for (int lane = 1; lane < SIMD_FLOATS; lane++) {
+        best = largest[lane] > largest[best] ? lane : best;
+    }
+    *first = (size_t)places[best] + (size_t)best;
+    return largest[best] / RUN_LAGS;
 }
 
 LTEA_KERNEL_TABLE(ltea_search) = {
     .sum = sum,
     .subtract = subtract,
     .add_evidence = add_evidence,
-    .average_runs = average_runs,
+    .best_run = best_run,
 };

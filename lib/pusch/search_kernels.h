@@ -7,7 +7,7 @@
 #include <lteaphy/core.h>
 
 enum {
-    RUN_LAGS = 6
+    RUN_LAGS = 6 /* 1.6 us at 256 lags a symbol, which hold most of ETU's power. */
 };
 
 struct ltea_search_kernels {
@@ -23,8 +23,8 @@ struct ltea_search_kernels {
      */
     float (*add_evidence)(const ltea_cf32 *x, size_t n_rows, size_t stride, const float *limits,
                           float scale, const float *before, float *after, size_t n);
-    /* out[i] = the mean of RUN_LAGS values from x[i] on. `n` is as above. Returns the maximum. */
-    float (*average_runs)(const float *x, float *out, size_t n);
+    /* The largest mean of RUN_LAGS values from x[i] on, for i < n, and that i. `n` is as above. */
+    float (*best_run)(const float *x, size_t n, size_t *first);
 };
 
 LTEA_DECLARE_KERNELS(ltea_search)

@@ -40,14 +40,6 @@ static bool has_settled(const search_target *target, const search_hypothesis *be
     return lost * LTEA_MAX(fit->snr, 1) < 0.01;
 }
 
-static bool are_one(const search_target *target, const search_hypothesis *a,
-                    const search_hypothesis *b)
-{
-    return a->subframe == b->subframe &&
-           fabs(a->start - b->start) < samples_in(target, TAP_REACH_NS / 2) &&
-           fabs(a->offset_hz - b->offset_hz) < LTEA_MAX_OFFSET_HZ;
-}
-
 /* Whether another fit has reached the same place, and does better there. */
 static bool is_repeated(const search_target *target, const search_fit *fits, size_t n_fits,
                         size_t index)
@@ -55,7 +47,7 @@ static bool is_repeated(const search_target *target, const search_fit *fits, siz
     for (size_t i = 0; i < n_fits; i++) {
         const double lead = fits[i].significance - fits[index].significance;
         if ((lead > 0 || (lead == 0 && i < index)) &&
-            are_one(target, &fits[i].place, &fits[index].place)) {
+            coincide(&fits[i].place, &fits[index].place, samples_in(target, TAP_REACH_NS / 2))) {
             return true;
         }
     }

@@ -22,6 +22,10 @@ enum {
 #define IN_STEP_BONUS 6.9
 /* The probability of its number and start that makes a subframe the anchor. */
 #define BEYOND_DOUBT 0.9
+/* A rival starts at most a slot and a cyclic shift away. */
+#define RIVAL_SUBFRAMES 0.6
+/* This keeps exp() in range. */
+#define MAX_LOG_RATIO 100.0
 
 void ltea_search_selector_reset(search_selector *self, const search_target *target,
                                 double threshold)
@@ -37,27 +41,38 @@ double ltea_search_least_significance(const search_selector *self)
     return self->threshold - IN_STEP_BONUS;
 }
 
-bool ltea_search_predict(const search_selector *self, double first, double end,
-                         search_hypothesis *place)
+/* Gives the subframe after `origin`, and in step with it, that starts in [first, end). */
+static bool extrapolate(const search_selector *self, const search_hypothesis *origin, double first,
+                        double end, search_hypothesis *place)
 {
     const double period = (double)self->target->carrier.n_samples;
-    const double n_later = ceil((first - self->anchor.start) / period);
+    const double n_later = ceil((first - origin->start) / period);
     if (n_later < 1 || n_later > TRACKED_SUBFRAMES) {
         return false;
     }
-    *place = (search_hypothesis){self->anchor.start + n_later * period, self->anchor.offset_hz,
-                                 (self->anchor.subframe + (unsigned)n_later) % FRAME_SUBFRAMES};
+    *place = (search_hypothesis){origin->start + n_later * period, origin->offset_hz,
+                                 (origin->subframe + (unsigned)n_later) % FRAME_SUBFRAMES};
     return place->start < end;
 }
 
-static double bonus_of(const search_selector *self, const search_hypothesis *place)
+bool ltea_search_predict(const search_selector *self, double first, double end,
+                         search_hypothesis *place)
+{
+    return extrapolate(self, &self->anchor, first, end, place);
+}
+
+static bool in_step(const search_selector *self, const search_hypothesis *earlier,
+                    const search_hypothesis *later)
 {
     const double margin = samples_in(self->target, IN_STEP_NS);
     search_hypothesis expected;
-    return ltea_search_predict(self, place->start - margin, place->start + margin, &expected) &&
-                   expected.subframe == place->subframe
-               ? IN_STEP_BONUS
-               : 0;
+    return extrapolate(self, earlier, later->start - margin, later->start + margin, &expected) &&
+           expected.subframe == later->subframe;
+}
+
+static double bonus_of(const search_selector *self, const search_fit *fit)
+{
+    return in_step(self, &self->anchor, &fit->place) ? IN_STEP_BONUS : 0;
 }
 
 /* Starts may be a symbol too close, as one of them may be a cyclic shift off. */
@@ -93,7 +108,7 @@ static void drop_stale(search_selector *self, double oldest)
 /* What choosing a fit adds to a schedule. It is positive only above the threshold. */
 static double worth_of(const search_selector *self, const search_fit *fit, double horizon)
 {
-    const double excess = fit->significance + bonus_of(self, &fit->place) - self->threshold;
+    const double excess = fit->significance + bonus_of(self, fit) - self->threshold;
     /* Two fits that have one slot each must lose against the one that has both. */
     const double *const slots = fit->slot_significance;
     const double balance = 0.5 + LTEA_MIN(slots[0], slots[1]) / (slots[0] + slots[1] + 1);
@@ -127,6 +142,64 @@ static void schedule(const search_selector *self, double horizon, size_t *first,
     *second = next[head[0]];
 }
 
+/*
+ * Significances are log-likelihoods, but the stronger the signal, the more they differ through what
+ * the channel model leaves out. So their differences are tempered.
+ */
+static double log_likelihood_ratio(const search_selector *self, const search_fit *fit,
+                                   const search_fit *chosen)
+{
+    return (fit->significance - chosen->significance) /
+           sqrt(LTEA_MAX(chosen->significance / self->threshold, 1));
+}
+
+/* How much likelier a fit is for being in step with the next subframe, which may be NULL. */
+static double support_from(const search_selector *self, const search_fit *next,
+                           const search_fit *fit)
+{
+    double support = 1;
+    for (const search_fit *later = self->pending;
+         next != NULL && later < self->pending + self->n_pending; later++) {
+        if (!follows(self, next->place.start, later->place.start) &&
+            in_step(self, &fit->place, &later->place)) {
+            const double ratio = log_likelihood_ratio(self, later, next);
+            support += exp(IN_STEP_BONUS + LTEA_MIN(ratio, 0));
+        }
+    }
+    return support;
+}
+
+/* Ranks the fits that could take the chosen one's place before `next`, and moves on past them. */
+static unsigned take(search_selector *self, const search_fit *chosen, const search_fit *next,
+                     ltea_pusch_match candidates[LTEA_MAX_CANDIDATES])
+{
+    const double period = (double)self->target->carrier.n_samples;
+    const bool tracks =
+        chosen->place.start - self->anchor.start < (TRACKED_SUBFRAMES + 0.5) * period;
+    candidate_list list = {.n_candidates = 0};
+    double total = 0;
+    double most = 0;
+    for (const search_fit *fit = self->pending; fit < self->pending + self->n_pending; fit++) {
+        if (fabs(fit->place.start - chosen->place.start) < RIVAL_SUBFRAMES * period &&
+            (next == NULL || follows(self, fit->place.start, next->place.start))) {
+            const double ratio = log_likelihood_ratio(self, fit, chosen);
+            const double weight = exp(LTEA_MIN(ratio, MAX_LOG_RATIO) + bonus_of(self, fit)) *
+                                  support_from(self, next, fit);
+            ltea_search_add_candidates(self->target, fit, weight,
+                                       tracks ? self->anchor.offset_hz : 0, &list);
+            total += weight;
+            most = LTEA_MAX(most, weight);
+        }
+    }
+    const unsigned n_candidates = ltea_search_take_candidates(&list, total, candidates);
+    self->last_start = (double)candidates[0].start_sample;
+    if (most >= BEYOND_DOUBT * total) {
+        self->anchor = (search_hypothesis){self->last_start, candidates[0].frequency_offset_hz,
+                                           candidates[0].subframe};
+    }
+    return n_candidates;
+}
+
 unsigned ltea_search_select(search_selector *self, double horizon,
                             ltea_pusch_match candidates[LTEA_MAX_CANDIDATES])
 {
@@ -140,39 +213,6 @@ unsigned ltea_search_select(search_selector *self, double horizon,
         drop_stale(self, horizon - MAX_WAIT_SUBFRAMES * period);
         return 0;
     }
-
-    /*
-     * The candidates are the fits that could take the chosen one's place in the schedule. Their
-     * significances are log-likelihoods, but the stronger the signal, the more they differ through
-     * what the channel model leaves out. So the differences are tempered.
-     */
-    const search_fit *const chosen = &self->pending[first];
-    const double next_start =
-        second < self->n_pending ? self->pending[second].place.start : INFINITY;
-    const double temperature = sqrt(LTEA_MAX(chosen->significance / self->threshold, 1));
-    const bool tracks =
-        chosen->place.start - self->anchor.start < (TRACKED_SUBFRAMES + 0.5) * period;
-    candidate_list list = {.n_candidates = 0};
-    double total = 0;
-    double most = 0;
-    for (const search_fit *fit = self->pending; fit < self->pending + self->n_pending; fit++) {
-        const double start = fit->place.start;
-        if (fit == chosen || (fabs(start - chosen->place.start) < 0.75 * period &&
-                              follows(self, start, next_start))) {
-            const double lead = (fit->significance - chosen->significance) / temperature;
-            const double weight = exp(LTEA_MIN(lead, 100) + bonus_of(self, &fit->place));
-            ltea_search_add_candidates(self->target, fit, weight,
-                                       tracks ? self->anchor.offset_hz : 0, &list);
-            total += weight;
-            most = LTEA_MAX(most, weight);
-        }
-    }
-    const unsigned n_candidates = ltea_search_take_candidates(&list, total, candidates);
-    self->last_start = (double)candidates[0].start_sample;
-    if (most >= BEYOND_DOUBT * total) {
-        self->anchor =
-            (search_hypothesis){(double)candidates[0].start_sample,
-                                candidates[0].frequency_offset_hz, candidates[0].subframe};
-    }
-    return n_candidates;
+    return take(self, &self->pending[first],
+                second < self->n_pending ? &self->pending[second] : NULL, candidates);
 }

@@ -14,8 +14,8 @@
 enum {
     /* No fit waits for more than this many subframes of further starts. */
     MAX_WAIT_SUBFRAMES = 3,
-    /* A scan covers 13/30 of a subframe, and a fit can move into the next. */
-    MAX_PENDING = MAX_FITS * (3 + MAX_WAIT_SUBFRAMES * 30 / 13 + 1)
+    /* A scan covers 13/30 of a subframe. Four more allow for rounding, and for fits that move. */
+    MAX_PENDING = MAX_FITS * (MAX_WAIT_SUBFRAMES * 30 / 13 + 4)
 };
 
 typedef struct search_selector {

@@ -65,13 +65,8 @@ search_demodulator *ltea_search_demodulator_create(const search_target *target, 
     self->target = target;
     self->half_fold = (size_t)(target->carrier.prefix_length - samples_in(target, GUARD_NS)) / 2;
     for (size_t i = 0; i < target->n_clusters; i++) {
-        /* FFTW may allocate while it transforms a length with a large prime factor. */
-        unsigned n_prb = (unsigned)(target->clusters[i].width / LTEA_PRB_SUBCARRIERS);
-        while (!ltea_prb_count_is_valid(n_prb)) {
-            n_prb--;
-        }
         cluster_taps *const taps = &self->taps.clusters[i];
-        taps->width = n_prb * LTEA_PRB_SUBCARRIERS;
+        taps->width = target->clusters[i].width;
         taps->reach = 2 + (size_t)(2 * (double)taps->width * TAP_REACH_NS / LTEA_SYMBOL_NS);
         const size_t n_points =
             LTEA_SLOTS * target->n_rx * target->n_layers * (2 * taps->reach + 1);

@@ -4,6 +4,8 @@
 
 #include "pusch/plan.h"
 
+#include <math.h>
+
 enum {
     FRAME_SUBFRAMES = 10
 };
@@ -31,6 +33,14 @@ typedef struct search_hypothesis {
     double offset_hz;
     unsigned subframe;
 } search_hypothesis;
+
+/* Whether two places are one subframe's, seen at neighbouring offsets or on two paths. */
+static inline bool coincide(const search_hypothesis *a, const search_hypothesis *b,
+                            double n_samples)
+{
+    return a->subframe == b->subframe && fabs(a->start - b->start) < n_samples &&
+           fabs(a->offset_hz - b->offset_hz) <= LTEA_MAX_OFFSET_HZ;
+}
 
 /* Checks a config and a grant, and allocates `dmrs`, which the caller frees even after an error. */
 ltea_status ltea_search_target_prepare(const ltea_pusch_config *config,

@@ -209,6 +209,15 @@ STRUCT_OF(ltea_pusch_result, F(crc_ok[0]), F(crc_ok[1]), F(half_iterations[0]),
           F(pilots_found))
 #undef T
 
+#define T ltea_pusch_search_settings
+STRUCT_OF(ltea_pusch_search_settings, F(false_alarm_rate_hz), F(max_frequency_offset_hz))
+#undef T
+
+#define T ltea_pusch_match
+STRUCT_OF(ltea_pusch_match, F(start_sample), F(frequency_offset_hz), F(snr_db), F(probability),
+          F(subframe))
+#undef T
+
 #define T ltea_dmrs_config
 STRUCT_OF(ltea_dmrs_config, F(cyclic_prefix), F(cell_id), F(subframe), F(n_prb), F(n_layers),
           F(cyclic_shift), F(dci_cyclic_shift), F(delta_ss), F(group_hopping), F(sequence_hopping),

@@ -73,6 +73,8 @@ typedef struct struct_fields {
     X(ltea_pusch_grant)              \
     X(ltea_pusch_knowledge)          \
     X(ltea_pusch_result)             \
+    X(ltea_pusch_search_settings)    \
+    X(ltea_pusch_match)              \
     X(ltea_dmrs_config)              \
     X(ltea_dft_config)               \
     X(ltea_ofdm_config)

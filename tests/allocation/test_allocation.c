@@ -179,3 +179,39 @@ TEST(precoding_adaptation_and_the_other_detectors_allocate_nothing)
     ltea_mcs_set_destroy(set);
     ltea_erb_destroy(erb);
 }
+
+/* Clusters can have any width, and transform sizes large prime factors. */
+TEST_EACH(the_search_allocates_nothing, 3)
+{
+    static const size_t fft_sizes[] = {0, 1280, 47 * 128};
+    DEFAULTS(ltea_pusch_config, config);
+    DEFAULTS(ltea_pusch_grant, grant);
+    DEFAULTS(ltea_pusch_match, match);
+    config.bandwidth = LTEA_BANDWIDTH_20_MHZ;
+    config.fft_size = fft_sizes[RUN];
+    grant.n_prb = RUN == 0 ? 100 : 60;
+    grant.n_bits[0] = 800;
+    grant.n_clusters = RUN == 0 ? 0 : 2;
+    grant.cluster_prb[0] = 13;
+    grant.cluster_prb[1] = 47;
+    grant.cluster_start[1] = 50;
+    const size_t n_samples = 15 * (RUN == 0 ? 2048 : fft_sizes[RUN]);
+    ltea_cf32 *const samples = BUFFER(ltea_cf32, n_samples);
+    const uint8_t *const payload = random_bytes(100);
+    ltea_pusch_transmitter *transmitter = NULL;
+    ltea_pusch_search *search = NULL;
+    size_t position = 0;
+    unsigned n_candidates = 0;
+    n_allocations = 0;
+    OK(ltea_pusch_transmitter_create(&config, &transmitter));
+    OK(ltea_pusch_transmit(transmitter, &grant, payload, 100, samples, n_samples));
+    OK(ltea_pusch_search_create(&config, &grant, NULL, &search));
+    start_counting();
+    OK(ltea_pusch_search_feed(search, samples, n_samples, &position, &n_candidates));
+    OK(ltea_pusch_search_finish(search, &n_candidates));
+    OK(ltea_pusch_search_candidate(search, 0, samples, n_samples, &match));
+    OK(ltea_pusch_search_reset(search));
+    EXPECT_THAT(n_allocations == 0, "%zu allocations", n_allocations);
+    ltea_pusch_transmitter_destroy(transmitter);
+    ltea_pusch_search_destroy(search);
+}

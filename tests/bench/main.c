@@ -12,8 +12,8 @@ enum {
     MAX_SAMPLES = 100000
 };
 
-static const workload *const tables[] = {coding_workloads, pusch_workloads, pucch_workloads,
-                                         demapper_workloads, channel_workloads};
+static const workload *const tables[] = {coding_workloads,   pusch_workloads,   pucch_workloads,
+                                         demapper_workloads, channel_workloads, search_workloads};
 
 static int compare_times(const void *a, const void *b)
 {

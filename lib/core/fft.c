@@ -12,10 +12,6 @@
 #include <fftw3.h>
 #include <pthread.h>
 
-enum {
-    MAX_FFTW_PRIME = 23 /* Up to this, FFTW's planner prefers direct sums too. */
-};
-
 struct ltea_fft {
     size_t radix;  /* The product of the large prime factors. If it is 1, `plan` does it all. */
     size_t length; /* Of the plan: the number of points over the radix. */
@@ -51,11 +47,16 @@ __attribute__((constructor(101))) static void guard_planner_across_fork(void)
     pthread_atfork(lock_planner, unlock_planner, unlock_planner);
 }
 
+/*
+ * FFTW keeps the primes up to 23, for which its planner prefers direct sums. From 11 on it keeps
+ * each only once, as some long transforms with the square of one allocate too.
+ */
 static size_t large_prime_factors(size_t n_points)
 {
-    for (size_t factor = 2; factor <= MAX_FFTW_PRIME; factor++) {
-        while (n_points % factor == 0) {
-            n_points /= factor;
+    static const size_t primes[] = {2, 3, 5, 7, 11, 13, 17, 19, 23};
+    for (size_t i = 0; i < LTEA_COUNT(primes); i++) {
+        for (bool more = true; more && n_points % primes[i] == 0; more = primes[i] < 11) {
+            n_points /= primes[i];
         }
     }
     return n_points;

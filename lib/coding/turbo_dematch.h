@@ -25,7 +25,7 @@ typedef struct column_run {
 typedef struct integer_word {
     int16_t streams[3 * STREAM_LENGTH]; /* Each starts with the matrix's dummy bits. */
     int16_t columns[COLUMNS * (COLUMN_LENGTH + PARITY_COLUMN_LENGTH) + LANES];
-    int16_t sent[TURBO_MAX_CODED];
+    int16_t sent[TURBO_MAX_CODED + LANES];
     /* Of the latest transmission. Everything else in the columns is 0. */
     block_share share;
     column_run runs[MAX_STRANDS];

@@ -3,7 +3,7 @@
 #define LTEA_CODING_TURBO_QUANTISE_H
 
 #include "coding/turbo_code.h"
-#include "core/simd.h"
+#include "coding/turbo_rows.h"
 
 enum {
     CHANNEL_LIMIT = 511,
@@ -15,11 +15,11 @@ enum {
     WEAK_MAGNITUDE = 24
 };
 
-static inline size_t count_at_least(const int32_t *values, size_t n_values, int32_t threshold)
+static inline size_t count_at_least(const int16_t *values, size_t n_values, int16_t threshold)
 {
-    int32_t count = 0;
+    int16_t count = 0;
     for (size_t i = 0; i < n_values; i++) {
-        count += values[i] >= threshold;
+        count = (int16_t)(count + (values[i] >= threshold));
     }
     return (size_t)count;
 }
@@ -35,22 +35,22 @@ static inline float choose_scale(const float *llr, size_t n_llr, size_t n_coded)
     /* Puncturing follows positions modulo 32, and QAM's strong bits modulo 2, 4, 6 or 8. */
     size_t stride = divide_up(n_llr, SCALE_SAMPLES) | 1;
     stride += stride % 3 == 0 ? 2 : 0;
-    int32_t magnitudes[SCALE_SAMPLES] = {0};
+    int16_t magnitudes[SCALE_SAMPLES] = {0}; /* The upper halves of the floats. */
     size_t n_samples = 0;
     for (size_t i = 0; i < n_llr; i += stride) {
-        magnitudes[n_samples++] = isnan(llr[i]) ? 0 : (int32_t)float_to_bits(fabsf(llr[i]));
+        magnitudes[n_samples++] = (int16_t)(isnan(llr[i]) ? 0 : float_to_bits(fabsf(llr[i])) >> 16);
     }
     const size_t n_sent = count_at_least(magnitudes, SCALE_SAMPLES, 1);
     const size_t rank = 1 + LTEA_MIN(n_samples * n_coded / n_llr * 3 / 8, n_sent * 7 / 8);
 
     /* Bisection on the exponent and three bits of the mantissa. */
-    int32_t typical = 0;
-    for (int32_t bit = 1 << 30; bit >= 1 << 20; bit >>= 1) {
-        if (count_at_least(magnitudes, SCALE_SAMPLES, typical | bit) >= rank) {
+    uint32_t typical = 0;
+    for (uint32_t bit = 1 << 14; bit >= 1 << 4; bit >>= 1) {
+        if (count_at_least(magnitudes, SCALE_SAMPLES, (int16_t)(typical | bit)) >= rank) {
             typical |= bit;
         }
     }
-    return TYPICAL_MAGNITUDE / LTEA_CLAMP(bits_to_float((uint32_t)typical), 1e-36F, 1e36F);
+    return TYPICAL_MAGNITUDE / LTEA_CLAMP(bits_to_float(typical << 16), 1e-36F, 1e36F);
 }
 
 /* How the magnitudes of a word's integers are distributed. */
@@ -59,32 +59,54 @@ typedef struct magnitude_counts {
     size_t above_zero, above_faint, above_weak, clipped;
 } magnitude_counts;
 
-/* Rounds up to 2^15 LLRs, and adds them to the counts. */
+/* Also counts, lane by lane, the LLRs that are neither 0 nor NaN. */
+LTEA_INLINE vint round_vector(const float *llr, float scale, vint *n_received)
+{
+    const vfloat values = vf_load(llr);
+    const vint is_received = vf_abs(values) > 0;
+    *n_received -= is_received;
+    /* Adding 1.5 * 2^23 rounds, and leaves the integer in the low bits. */
+    const vfloat rounded = vf_clamp(values * scale, CHANNEL_LIMIT) + 0x1.8p23F;
+    return (vint)rounded & is_received;
+}
+
+LTEA_INLINE size_t add_lanes(row counts)
+{
+    int16_t sum = 0;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        sum = (int16_t)(sum + counts[lane]);
+    }
+    return (size_t)sum;
+}
+
+/* Rounds fewer than 2^15 LLRs, and adds them to the counts. Zeros fill up the last row. */
 static inline void quantise(const float *llr, size_t n_llr, float scale, int16_t *integers,
                             magnitude_counts *counts)
 {
-    int32_t received = 0;
-    for (size_t i = 0; i < n_llr; i++) {
-        /* Adding 1.5 * 2^23 rounds, and leaves the integer in the low bits. */
-        integers[i] = (int16_t)float_to_bits(saturate(llr[i] * scale, CHANNEL_LIMIT) + 0x1.8p23F);
-        received += fabsf(llr[i]) > 0;
+    float last[LANES] = {0};
+    memcpy(last, llr + n_llr / LANES * LANES, n_llr % LANES * sizeof *llr);
+    vint received = {0};
+    row above_zero = {0};
+    row above_faint = {0};
+    row above_weak = {0};
+    row clipped = {0};
+    for (size_t i = 0; i < n_llr; i += LANES) {
+        const float *const from = i + LANES <= n_llr ? llr + i : last;
+        const vint first = round_vector(from, scale, &received);
+        const row values = row_narrow(first, round_vector(from + SIMD_FLOATS, scale, &received));
+        memcpy(integers + i, &values, sizeof values);
+        /* A true comparison is -1. */
+        const row magnitudes = row_max(values, -values);
+        above_zero -= magnitudes > 0;
+        above_faint -= magnitudes > FAINT_MAGNITUDE;
+        above_weak -= magnitudes > WEAK_MAGNITUDE;
+        clipped -= magnitudes == CHANNEL_LIMIT;
     }
-    int16_t above_zero = 0;
-    int16_t above_faint = 0;
-    int16_t above_weak = 0;
-    int16_t clipped = 0;
-    for (size_t i = 0; i < n_llr; i++) {
-        const int16_t magnitude = LTEA_MAX(integers[i], (int16_t)-integers[i]);
-        above_zero = (int16_t)(above_zero + (magnitude > 0));
-        above_faint = (int16_t)(above_faint + (magnitude > FAINT_MAGNITUDE));
-        above_weak = (int16_t)(above_weak + (magnitude > WEAK_MAGNITUDE));
-        clipped = (int16_t)(clipped + (magnitude == CHANNEL_LIMIT));
-    }
-    counts->received += (size_t)received;
-    counts->above_zero += (size_t)above_zero;
-    counts->above_faint += (size_t)above_faint;
-    counts->above_weak += (size_t)above_weak;
-    counts->clipped += (size_t)clipped;
+    counts->received += add_lanes(row_narrow(received, (vint){0}));
+    counts->above_zero += add_lanes(above_zero);
+    counts->above_faint += add_lanes(above_faint);
+    counts->above_weak += add_lanes(above_weak);
+    counts->clipped += add_lanes(clipped);
 }
 
 /*

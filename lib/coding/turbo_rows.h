@@ -82,6 +82,14 @@ LTEA_INLINE row row_scale(row a, row factor)
 #endif
 }
 
+/* The low 16 bits of each lane of `first`, and then of `second`. */
+LTEA_INLINE row row_narrow(vint first, vint second)
+{
+#define LOW_HALVES(i) 4 * (i), 4 * (i) + 2, 4 * (i) + 4, 4 * (i) + 6
+    return __builtin_shufflevector((row)first, (row)second, SIMD_FOR_PAIRS(LOW_HALVES));
+#undef LOW_HALVES
+}
+
 /* The entry of a control row that makes row_permute() move lane `from` to lane `to`. */
 LTEA_INLINE int16_t row_control(unsigned from, unsigned to)
 {

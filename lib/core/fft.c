@@ -71,7 +71,7 @@ static void plan_butterflies(ltea_fft *self, ltea_fft_direction direction, ltea_
     self->weights = ltea_allocate(self->radix, sizeof *self->weights, status);
     self->offsets = ltea_allocate(self->radix, sizeof *self->offsets, status);
     for (size_t part = 0; *status == LTEA_OK && part < self->radix; part++) {
-        const double turns = direction * (double)part;
+        const double turns = (double)direction * (double)part;
         self->roots[part] = cf_from_turns(turns / (double)self->radix);
         self->offsets[part] = (ptrdiff_t)(part * self->length);
         for (size_t k = 0; k < self->length; k++) {

@@ -20,8 +20,8 @@
  * order of their starts, and nothing depends on how the stream is cut into blocks.
  *
  * A weak or narrow signal may fit several subframe numbers, starts or frequency offsets almost
- * equally well. These are the subframe's candidates, the likeliest first. If the CRC fails on
- * candidate 0, try the others.
+ * equally well, and without group hopping two numbers can have the very same DMRS. These are the
+ * subframe's candidates, the likeliest first. If the CRC fails on candidate 0, try the others.
  */
 #ifndef LTEA_SEARCH_H
 #define LTEA_SEARCH_H
@@ -59,7 +59,11 @@ typedef struct ltea_pusch_match {
      */
     int64_t start_sample;
     double frequency_offset_hz; /**< Of the signal in the stream. Positive is above the carrier. */
-    double snr_db;              /**< Of the DMRS, per resource element and antenna, within +-60. */
+    /**
+     * Of the DMRS, per resource element and antenna, within +-60. In a dispersive channel it levels
+     * off at about 15 dB; the receiver's does not.
+     */
+    double snr_db;
     double probability; /**< That this is the right one of the subframe's candidates, 0 to 1. */
     unsigned subframe;  /**< The subframe number, 0 to 9, for ltea_pusch_grant::subframe. */
     unsigned reserved;  /**< Zero. It fills what would otherwise be padding. */
@@ -123,7 +127,8 @@ LTEA_API ltea_status ltea_pusch_search_finish(ltea_pusch_search *search, unsigne
  * @param index      0 for the likeliest, up to that call's `n_candidates` - 1.
  * @param samples    Receives the subframe, `[rx][sample]`, ready for ltea_pusch_receive(). The
  *                   match's frequency offset has been removed, so the receiver reports only what is
- *                   left of it. Samples outside the stream are 0.
+ *                   left of it. So has a DC offset that stands out. Samples outside the stream, of
+ *                   which a subframe may have up to a symbol's, are 0.
  * @param n_samples  Its length: n_rx * ltea_numerology::n_samples.
  * @param match      Receives the start, the subframe number and the measurements.
  */

@@ -26,7 +26,8 @@ void scene_open(scene *s, double milliseconds)
 
 static ltea_cf32 *samples_for(const scene *s, size_t n_antennas)
 {
-    ltea_cf32 *const samples = malloc(n_antennas * s->carrier.n_samples * sizeof *samples);
+    EXPECT(n_antennas * s->carrier.n_samples > 0);
+    ltea_cf32 *const samples = calloc(n_antennas * s->carrier.n_samples, sizeof *samples);
     EXPECT(samples != NULL);
     return samples;
 }

@@ -110,18 +110,22 @@ TEST(two_numbers_with_the_same_dmrs_are_both_candidates_until_a_neighbour_tells)
     for (s.grant.cell_id = 0; !have_the_same_dmrs(s.grant.cell_id, 2, 6);) {
         s.grant.cell_id++;
     }
-    scene_open(&s, 13);
+    scene_open(&s, 17);
     scene_add(&s, s.grant, 6, 100, 0, 0);
     scene_add(&s, s.grant, 7, 4000, 0, 0);
     scene_add(&s, s.grant, 6, 4000 + 9 * 1920, 0, 0);
+    scene_add(&s, s.grant, 6, 26000, 0, 0);
+    scene_add(&s, s.grant, 7, 26000 + 1920, 0, 0);
     scene_add_noise(&s, 20);
     const finds *const found = scene_search(&s, s.length);
     const find *const alone = &found->at[0];
-    EXPECT(found->count == 3 && alone->n_candidates == 2 && rank_of(alone, 2, 100, 0) >= 0);
+    EXPECT(found->count == 5 && alone->n_candidates == 2 && rank_of(alone, 2, 100, 0) >= 0);
     EXPECT(alone->decoded >= 0 && alone->decoded == rank_of(alone, 6, 100, 0));
     EXPECT_NEAR(alone->candidates[0].probability, 0.5, 0.05);
     expect_found(&found->at[2], 6, 4000 + 9 * 1920, 0, 0, 30);
+    expect_found(&found->at[3], 6, 26000, 0, 0, 30);
     EXPECT(found->at[2].candidates[0].probability > 0.99);
+    EXPECT(found->at[3].candidates[0].probability > 0.99);
 }
 
 TEST_EACH(fading_subframes_are_found_within_the_receivers_reach, 4)
@@ -143,30 +147,41 @@ TEST_EACH(fading_subframes_are_found_within_the_receivers_reach, 4)
 }
 
 /*
- * At -7 dB the two DMRS of 6 PRB hold 29 times the noise of an element. The threshold is 26, for a
- * sum whose mean is 31 and whose deviation is 7.7: it passes 72%. In step with an earlier subframe
- * the threshold is 19, which passes 96%.
+ * The rows of docs/search.md. At -7 dB, the two DMRS of 6 PRB hold 29 times the noise of an
+ * element. The threshold is 26, for a sum whose mean is 31 and whose deviation is 7.7: it passes
+ * 72%. In step with an earlier subframe the threshold is 19, which passes 96%.
  */
-TEST_EACH(sensitivity_is_what_two_dmrs_symbols_allow, 2)
+TEST_EACH(sensitivity_is_what_two_dmrs_symbols_allow, 5)
 {
-    const int64_t spacing = RUN == 0 ? 2100 : 1920;
-    scene s = scene_of(LTEA_BANDWIDTH_1_4_MHZ, 6);
+    static const struct {
+        unsigned n_prb;
+        double snr_db;
+        bool in_step;
+        double share;
+    } rows[] = {{6, -7, false, 0.72},
+                {6, -7, true, 0.96},
+                {6, -6, false, 0.92},
+                {1, 4, false, 0.93},
+                {25, -12, false, 0.87}};
+    scene s = scene_of(rows[RUN].n_prb > 6 ? LTEA_BANDWIDTH_5_MHZ : LTEA_BANDWIDTH_1_4_MHZ,
+                       rows[RUN].n_prb);
+    const double spacing_ms = rows[RUN].in_step ? 1 : 1.11;
     s.grant.group_hopping = true;
     s.config.max_iterations = 1;
-    size_t n_found = 0;
-    for (unsigned stream = 0; stream < 2; stream++) {
-        scene_open(&s, 60 * (double)spacing / 1920);
-        for (unsigned i = 0; i < 60; i++) {
-            scene_add(&s, s.grant, i % 10, i * spacing, 0, 0);
-        }
-        scene_add_noise(&s, -7);
-        const finds *const found = scene_search(&s, s.length);
-        for (const find *f = found->at; f < found->at + found->count; f++) {
-            const int64_t i = (f->candidates[0].start_sample + spacing / 2) / spacing;
-            n_found += rank_of(f, (unsigned)i % 10, i * spacing, 2) == 0;
-        }
+    scene_open(&s, MAX_FINDS * spacing_ms);
+    const int64_t spacing = (int64_t)s.length / MAX_FINDS;
+    for (unsigned i = 0; i < MAX_FINDS; i++) {
+        scene_add(&s, s.grant, i % 10, i * spacing, 0, 0);
     }
-    EXPECT_RATE(n_found, 120, RUN == 0 ? 0.72 : 0.96);
+    scene_add_noise(&s, rows[RUN].snr_db);
+    const finds *const found = scene_search(&s, s.length);
+    size_t n_found = 0;
+    EXPECT(found->count <= MAX_FINDS);
+    for (const find *f = found->at; f < found->at + found->count; f++) {
+        const int64_t i = (f->candidates[0].start_sample + spacing / 2) / spacing;
+        n_found += rank_of(f, (unsigned)i % 10, i * spacing, 3) == 0;
+    }
+    EXPECT_RATE(n_found, MAX_FINDS, rows[RUN].share);
 }
 
 TEST(a_wide_allocation_is_found_far_below_the_noise_and_its_snr_is_measured)

@@ -92,6 +92,23 @@ TEST_EACH(a_subframe_that_an_end_cuts_in_half_is_not_reported, 4)
     expect_found(&found->at[1], 2, first + 3840, 0, 1, 30);
 }
 
+/* At 3 dB the rivals that are a cyclic shift away pass every threshold, and only fit less well. */
+TEST_EACH(a_lone_subframe_is_told_from_its_cyclic_shifts, 2)
+{
+    scene s = scene_of(LTEA_BANDWIDTH_3_MHZ, 15);
+    s.config.cyclic_prefix = RUN == 1 ? LTEA_CP_EXTENDED : LTEA_CP_NORMAL;
+    scene_open(&s, 15);
+    for (unsigned i = 0; i < 10; i++) {
+        scene_add(&s, s.grant, i, 5555 * i, 0, 0);
+    }
+    scene_add_noise(&s, 3);
+    const finds *const found = scene_search(&s, s.length);
+    EXPECT(found->count == 10);
+    for (unsigned i = 0; i < 10; i++) {
+        expect_found(&found->at[i], i, 5555 * i, 0, 1, 100);
+    }
+}
+
 static bool have_the_same_dmrs(unsigned cell_id, unsigned a, unsigned b)
 {
     DEFAULTS(ltea_dmrs_config, dmrs);

@@ -1,7 +1,7 @@
 /*
  * The first stage of the search: a bank of matched filters that tries every start, subframe number
  * and a few frequency offsets, and proposes the places that deserve a closer look. It is cheap and
- * lenient: noise passes it a few hundred times a second.
+ * lenient: noise passes it about a thousand times a second.
  */
 #ifndef LTEA_PUSCH_SEARCH_CORRELATOR_H
 #define LTEA_PUSCH_SEARCH_CORRELATOR_H

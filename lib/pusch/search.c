@@ -3,8 +3,8 @@
  *
  *     stream -> correlator -> peaks -> taps -> fit -> select -> candidates
  *
- * The stream is scanned in steps that are fixed to its first sample, and each step sees exactly the
- * same samples however they were fed. That is why the size of the blocks changes nothing.
+ * The stream is scanned in steps that depend on nothing but its samples, and each step sees exactly
+ * the same ones however they were fed. That is why the size of the blocks changes nothing.
  */
 #include "core/memory.h"
 #include "core/structs.h"
@@ -132,7 +132,8 @@ static void scan(ltea_pusch_search *self)
         ltea_search_refine(&self->target, self->demodulator, &self->stream, places, n_places,
                            ltea_search_least_significance(&self->selector), fits);
     ltea_search_selector_add(&self->selector, fits, n_fits);
-    self->next_start = end;
+    const double occupied = ltea_search_occupied_until(&self->selector, fits, n_fits);
+    self->next_start = occupied > (double)end ? (int64_t)occupied : end;
 }
 
 /* A subframe may lack a symbol and its prefix at either end, as a shortened one does anyway. */

@@ -76,10 +76,30 @@ static double bonus_of(const search_selector *self, const search_fit *fit)
 }
 
 /* Starts may be a symbol too close, as one of them may be a cyclic shift off. */
+static double least_spacing(const search_selector *self)
+{
+    return (double)(self->target->carrier.n_samples - self->target->carrier.fft_size);
+}
+
 static bool follows(const search_selector *self, double earlier, double later)
 {
-    const ltea_numerology *const carrier = &self->target->carrier;
-    return later - earlier >= (double)(carrier->n_samples - carrier->fft_size);
+    return later - earlier >= least_spacing(self);
+}
+
+double ltea_search_occupied_until(const search_selector *self, const search_fit *fits,
+                                  size_t n_fits)
+{
+    const search_fit *best = NULL;
+    for (const search_fit *fit = fits; fit < fits + n_fits; fit++) {
+        if (best == NULL ||
+            fit->significance + bonus_of(self, fit) > best->significance + bonus_of(self, best)) {
+            best = fit;
+        }
+    }
+    const bool certain =
+        best != NULL && bonus_of(self, best) > 0 &&
+        LTEA_MIN(best->slot_significance[0], best->slot_significance[1]) > self->threshold;
+    return certain ? best->place.start + least_spacing(self) : -INFINITY;
 }
 
 void ltea_search_selector_add(search_selector *self, const search_fit *fits, size_t n_fits)

@@ -39,6 +39,13 @@ double ltea_search_least_significance(const search_selector *self);
 bool ltea_search_predict(const search_selector *self, double first, double end,
                          search_hypothesis *place);
 
+/*
+ * If the best of a scan's fits is an expected subframe beyond all doubt, returns the earliest start
+ * that can follow it: those before need no scan. Otherwise returns -INFINITY.
+ */
+double ltea_search_occupied_until(const search_selector *self, const search_fit *fits,
+                                  size_t n_fits);
+
 /* Adds the fits of one scan. Between two scans, select until there is nothing. */
 void ltea_search_selector_add(search_selector *self, const search_fit *fits, size_t n_fits);
 

@@ -77,6 +77,25 @@ TEST_EACH(back_to_back_subframes_fill_a_stream_from_end_to_end, 6)
     }
 }
 
+/* The search skips the inside of an expected subframe. That must not cost it the next one. */
+TEST(a_run_of_subframes_may_jump_in_time_and_in_number)
+{
+    static const unsigned numbers[] = {0, 1, 2, 3, 4, 5, 6, 3, 4, 5, 6, 7, 8, 9, 0, 0, 0};
+    scene s = scene_of(LTEA_BANDWIDTH_1_4_MHZ, 6);
+    int64_t starts[COUNT(numbers)];
+    scene_open(&s, 18);
+    for (unsigned i = 0; i < COUNT(numbers); i++) {
+        starts[i] = 1920 * i + (i < 6 ? 30 : i < 13 ? 0 : 960);
+        scene_add(&s, s.grant, numbers[i], starts[i], 0, 0);
+    }
+    scene_add_noise(&s, 10);
+    const finds *const found = scene_search(&s, 0);
+    EXPECT_THAT(found->count == COUNT(numbers), "%zu found", found->count);
+    for (unsigned i = 0; i < COUNT(numbers); i++) {
+        expect_found(&found->at[i], numbers[i], starts[i], 0, 1, 60);
+    }
+}
+
 TEST_EACH(a_subframe_that_an_end_cuts_in_half_is_not_reported, 4)
 {
     scene s = scene_of(LTEA_BANDWIDTH_1_4_MHZ, 6);

@@ -64,9 +64,19 @@ typedef struct ltea_pilot_layout {
     unsigned n_layers; /**< Of all users. Default 1. */
     /** How many of them, the last, come from a second user, who moves independently. Default 0. */
     unsigned n_partner_layers;
+    /**
+     * Also seek echoes this much later than the config allows, and half as much earlier: 0 to
+     * 16000, less what the layers' cyclic shifts leave no room for. Another user whose DMRS is a
+     * cyclic shift of ours looks like an echo too. Default 0.
+     */
+    double echo_margin_ns;
 } ltea_pilot_layout;
 
-/** What the pilots of one subframe show. Powers are per resource element and receive antenna. */
+/**
+ * What the pilots of one subframe show. Powers are per resource element and receive antenna. If the
+ * antennas differ in their noise, the noise variance is the harmonic mean of theirs, and the signal
+ * power over it is the mean of their SNRs. Antennas that give only zeros are left out.
+ */
 typedef struct ltea_estimator_result {
     size_t size;                /**< Set by ltea_estimator_result_init(). */
     double signal_power;        /**< Of all layers; 0 if nothing is above the noise. */
@@ -74,6 +84,7 @@ typedef struct ltea_estimator_result {
     double timing_offset_ns;    /**< The mean delay of the paths. Positive is late. */
     double delay_spread_ns;     /**< Their root-mean-square distance from it. */
     double frequency_offset_hz; /**< Within +-1000; drawn towards 0 when unsure, 0 with hopping. */
+    size_t n_paths;             /**< The paths that were found; see ltea_estimator_paths(). */
 } ltea_estimator_result;
 
 /** Sets the defaults. */
@@ -122,6 +133,21 @@ LTEA_API ltea_status ltea_estimate_channel(ltea_estimator *estimator,
 LTEA_API ltea_status ltea_estimator_response(const ltea_estimator *estimator, unsigned symbol,
                                              ltea_cf32 *response, size_t n_response,
                                              float *error_variance);
+
+/**
+ * Gives the noise variance, with interference, of each DMRS symbol of the latest estimate. Those
+ * that do not differ significantly get the same value. The estimate already weights them, and the
+ * default method bridges a symbol that a burst has hit with the other slot's.
+ *
+ * To combine unequal antennas, scale each one's values and response by the square root of
+ * ltea_estimator_result::noise_variance over its own variance before equalising.
+ *
+ * @param estimator    The estimator.
+ * @param variances    Receives `[rx][slot]`, in the scale of the received pilots; 0 for silence.
+ * @param n_variances  Its length: n_rx * 2.
+ */
+LTEA_API ltea_status ltea_estimator_noise(const ltea_estimator *estimator, float *variances,
+                                          size_t n_variances);
 
 /**
  * Gives the covariance of what the latest estimate leaves unexplained in the pilots, interference

@@ -5,6 +5,7 @@
 #include "core/memory.h"
 #include "core/structs.h"
 #include "core/vector.h"
+#include "estimation/pilot_repair.h"
 
 static const ltea_estimator_config default_config = {
     .max_subcarriers = LTEA_MAX_SUBCARRIERS,
@@ -97,25 +98,16 @@ void ltea_estimator_destroy(ltea_estimator *estimator)
     }
 }
 
-static void least_squares(ltea_estimator *self, const ltea_cf32 *received, const ltea_cf32 *pilots)
-{
-    const struct ltea_vector_kernels *const vector = ltea_vector();
-    const size_t per_antenna = LTEA_SLOTS * self->layout.n_subcarriers;
-    const size_t total = self->config.n_rx * per_antenna;
-    for (size_t first = 0; first < total; first += per_antenna) {
-        vector->multiply_conj(received + first, pilots, self->observed + first, per_antenna);
-    }
-    const double power = vector->energy(self->observed, total) / (double)total;
-    self->pilot_power = power > 1e-70 ? power : 0;
-    vector->scale(self->observed, power > 1e-70 ? (float)(1 / sqrt(power)) : 0, self->observed,
-                  total);
-}
-
 static void measure_source(ltea_estimator *self, size_t first_layer, size_t end_layer)
 {
-    const pursuit *const paths = &self->paths;
+    pursuit *const paths = &self->paths;
     source *const from = &self->sources[self->n_sources++];
     from->series = (series_range){first_layer * paths->n_inputs, end_layer * paths->n_inputs};
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        from->repair_errors[slot] =
+            ltea_repair_pilot(paths, from->series, slot, self->attenuations, self->layout.hopping) /
+            self->layout.n_subcarriers;
+    }
     from->power = 0;
     for (size_t path = 0; path < paths->n_found; path++) {
         from->snr[path] = ltea_pursuit_snr(paths, from->series, path);
@@ -159,6 +151,7 @@ static ltea_estimator_result summarise(const ltea_estimator *self)
         .timing_offset_ns = mean,
         .delay_spread_ns = power > 0 ? sqrt(LTEA_MAX(second_moment / power - mean * mean, 0)) : 0,
         .frequency_offset_hz = self->sources[0].motion.rotation / (2 * M_PI * LTEA_SLOT_SECONDS),
+        .n_paths = self->paths.n_found,
     };
 }
 
@@ -173,6 +166,7 @@ ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_la
                        estimator->config.max_subcarriers);
     LTEA_REQUIRE_RANGE(given.n_layers, 1, estimator->config.max_layers);
     LTEA_REQUIRE_RANGE(given.n_partner_layers, 0, given.n_layers - 1);
+    LTEA_REQUIRE_RANGE(given.echo_margin_ns, 0, MAX_ECHO_MARGIN_NS);
     LTEA_REQUIRE_SIGNAL(received, n_received, estimator->paths.n_inputs * given.n_subcarriers);
     LTEA_REQUIRE_INPUT(pilots, n_pilots, given.n_layers * LTEA_SLOTS * given.n_subcarriers);
     pilot_pattern pattern;
@@ -181,8 +175,7 @@ ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_la
 
     estimator->layout = given;
     estimator->pattern = pattern;
-    least_squares(estimator, received, pilots);
-    ltea_pursuit_search(&estimator->paths, &pattern, estimator->observed, given.n_subcarriers);
+    ltea_search_weighted(estimator, received, pilots);
     estimator->n_sources = 0;
     measure_source(estimator, 0, given.n_layers - given.n_partner_layers);
     if (given.n_partner_layers > 0) {
@@ -222,10 +215,11 @@ static double interpolate(const ltea_estimator *self, const source *from, unsign
     const double time =
         ((double)symbol - pilot_symbol(self->config.cyclic_prefix)) / per_slot - 0.5;
     const time_weights weights = weights_at(self, from, time, symbol >= per_slot);
-    const ltea_cf32 common = cf_scale(cf_from_turns(from->motion.rotation * time / (2 * M_PI)),
-                                      (float)sqrt(self->pilot_power));
+    const ltea_cf32 rotation = cf_from_turns(from->motion.rotation * time / (2 * M_PI));
     for (size_t s = from->series.first; s < from->series.end; s += 2) {
         const size_t rx = s % self->paths.n_inputs / 2;
+        const double scale = antenna_scale(self, rx);
+        const ltea_cf32 common = cf_scale(rotation, scale > 0 ? (float)(1 / scale) : 0);
         ltea_cf32 *const row =
             response + (rx * self->layout.n_layers + s / self->paths.n_inputs) * width;
         ltea_vector()->rotate(self->parts + s * width, cf_scale(common, (float)weights.of_mean),
@@ -233,10 +227,16 @@ static double interpolate(const ltea_estimator *self, const source *from, unsign
         ltea_vector()->accumulate(self->parts + (s + 1) * width,
                                   cf_scale(common, (float)weights.of_slope), row, width);
     }
+    /* The weights of the two slots' own pilots. */
+    const double of_first =
+        self->layout.hopping ? weights.of_mean : (weights.of_mean - weights.of_slope) / 2;
+    const double of_second =
+        self->layout.hopping ? weights.of_slope : (weights.of_mean + weights.of_slope) / 2;
     return self->pilot_power * (double)count_layers(self, from) *
            (weights.of_mean * weights.of_mean * from->errors[0] +
             weights.of_slope * weights.of_slope * from->errors[1] +
-            weights.unexplained * from->power);
+            of_first * of_first * from->repair_errors[0] +
+            of_second * of_second * from->repair_errors[1] + weights.unexplained * from->power);
 }
 
 ltea_status ltea_estimator_response(const ltea_estimator *estimator, unsigned symbol,
@@ -254,6 +254,22 @@ ltea_status ltea_estimator_response(const ltea_estimator *estimator, unsigned sy
     }
     if (error_variance != NULL) {
         *error_variance = (float)error;
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_estimator_noise(const ltea_estimator *estimator, float *variances,
+                                 size_t n_variances)
+{
+    LTEA_TRY(ltea_estimator_check(estimator));
+    const pursuit *const paths = &estimator->paths;
+    LTEA_REQUIRE_OUTPUT(variances, n_variances, paths->n_inputs);
+    for (size_t input = 0; input < paths->n_inputs; input++) {
+        const double scale = estimator->scales[input];
+        variances[input] =
+            scale > 0
+                ? (float)(paths->noise_variance / ltea_pursuit_live_share(paths) / (scale * scale))
+                : 0;
     }
     return LTEA_OK;
 }

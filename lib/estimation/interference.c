@@ -16,8 +16,9 @@ static void add_slot(const ltea_estimator *self, size_t slot, size_t block, floa
     const size_t first = block * LTEA_PRB_SUBCARRIERS;
     ltea_cf32 rest[LTEA_MAX_RX][LTEA_PRB_SUBCARRIERS];
     for (size_t rx = 0; rx < n_rx; rx++) {
+        const double scale = self->scales[rx * LTEA_SLOTS + slot];
         ltea_vector()->scale(self->observed + (rx * LTEA_SLOTS + slot) * width + first,
-                             (float)sqrt(self->pilot_power), rest[rx], LTEA_PRB_SUBCARRIERS);
+                             scale > 0 ? (float)(1 / scale) : 0, rest[rx], LTEA_PRB_SUBCARRIERS);
         for (size_t layer = 0; layer < n_layers; layer++) {
             const ltea_cf32 *const response =
                 self->scratch + (rx * n_layers + layer) * width + first;

@@ -14,18 +14,29 @@ double ltea_motion_correlation(double doppler_hz)
     return fading_correlation(doppler_hz, 1);
 }
 
-/*
- * The phase between the pilots, shrunk by a prior under which most links are within about 30 Hz
- * and the rest within about 300 Hz. Noise blurs that phase, and so does fading; without either,
- * the prior has no effect.
- */
-static double measure_rotation(const pursuit *paths, series_range series, const float *snr,
-                               double doppler_hz)
+/* The posterior mean for Gaussian priors, whose variances are in radians squared per slot. */
+double ltea_motion_shrink(double phase, double error)
 {
     static const struct {
         double probability, variance;
     } priors[] = {{0.7, 0.01}, {0.3, 1}};
 
+    double total = 0;
+    double shrinkage = 0;
+    for (size_t i = 0; i < LTEA_COUNT(priors); i++) {
+        const double spread = priors[i].variance + error;
+        const double weight =
+            priors[i].probability * exp(-phase * phase / 2 / spread) / sqrt(spread);
+        total += weight;
+        shrinkage += weight * priors[i].variance / spread;
+    }
+    return phase * shrinkage / total;
+}
+
+/* The phase between the pilots. Noise blurs it, and so does fading. */
+static double measure_rotation(const pursuit *paths, series_range series, const float *snr,
+                               double doppler_hz)
+{
     ltea_cf32 sum = {0, 0};
     double power = 1e-20;
     double power_squared = 0;
@@ -43,16 +54,7 @@ static double measure_rotation(const pursuit *paths, series_range series, const 
     const double per_branch = 2 * (1 - ltea_motion_correlation(doppler_hz));
     const double error = from_noise + per_branch * power_squared /
                                           (power * power * (double)(series.end - series.first));
-    double total = 0;
-    double shrinkage = 0;
-    for (size_t i = 0; i < LTEA_COUNT(priors); i++) {
-        const double spread = priors[i].variance + error;
-        const double weight =
-            priors[i].probability * exp(-phase * phase / 2 / spread) / sqrt(spread);
-        total += weight;
-        shrinkage += weight * priors[i].variance / spread;
-    }
-    return phase * shrinkage / total;
+    return ltea_motion_shrink(phase, error);
 }
 
 /* A posterior mean over a few speeds. It is taken over their roots, as guessing high costs more. */

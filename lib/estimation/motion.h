@@ -24,6 +24,12 @@ typedef struct time_weights {
 /* `snr` is each path's ltea_pursuit_snr(). The series alternate between the slots. */
 motion ltea_motion_measure(const pursuit *paths, series_range series, const float *snr);
 
+/*
+ * Draws a measured rotation per slot, within +-pi and with the variance `error`, towards 0. The
+ * prior is that most links are within about 30 Hz, and the rest within about 300 Hz.
+ */
+double ltea_motion_shrink(double phase, double error);
+
 /* The correlation of the fading across one slot. */
 double ltea_motion_correlation(double doppler_hz);
 

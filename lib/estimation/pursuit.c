@@ -23,29 +23,39 @@ static size_t choose_grid(size_t n_subcarriers)
 }
 
 /* A comb cannot tell delays apart that differ by its period, so a range must be shorter. */
-static double unambiguous_share(size_t n_combs, double range_ns)
+static double unambiguous_range_ns(size_t n_combs)
 {
-    return LTEA_MIN(0.9 * LTEA_SYMBOL_NS / (double)n_combs / range_ns, 1);
+    return 0.9 * LTEA_SYMBOL_NS / (double)n_combs;
 }
 
-static void lay_out(pursuit *self, size_t n_subcarriers, size_t n_combs)
+static double unambiguous_share(size_t n_combs, double range_ns)
 {
+    return LTEA_MIN(unambiguous_range_ns(n_combs) / range_ns, 1);
+}
+
+static void lay_out(pursuit *self, size_t n_subcarriers, size_t n_combs, double echo_margin_ns)
+{
+    self->echo_margin_ns = echo_margin_ns;
     self->n_subcarriers = n_subcarriers;
     self->n_combs = n_combs;
     self->grid = choose_grid(n_subcarriers);
     self->n_points = grid_points[self->grid];
-    const double points_per_ns = (double)self->n_points / LTEA_SYMBOL_NS *
-                                 unambiguous_share(n_combs, self->latest_ns - self->earliest_ns);
-    self->first_delay = (ptrdiff_t)floor(self->earliest_ns * points_per_ns);
-    self->n_candidates =
-        (size_t)((ptrdiff_t)ceil(self->latest_ns * points_per_ns) - self->first_delay + 1);
+    const double range_ns = self->latest_ns - self->earliest_ns;
+    const double points_per_ns =
+        (double)self->n_points / LTEA_SYMBOL_NS * unambiguous_share(n_combs, range_ns);
+    /* Two thirds of the room that the combs leave go to late echoes, and a third to early ones. */
+    const double later_ns =
+        LTEA_CLAMP((unambiguous_range_ns(n_combs) - range_ns) * 2 / 3, 0, echo_margin_ns);
+    self->first_delay = (ptrdiff_t)floor((self->earliest_ns - later_ns / 2) * points_per_ns);
+    self->n_candidates = (size_t)((ptrdiff_t)ceil((self->latest_ns + later_ns) * points_per_ns) -
+                                  self->first_delay + 1);
     self->stride = divide_up(self->n_candidates, CANDIDATE_ALIGNMENT) * CANDIDATE_ALIGNMENT;
 }
 
 void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, size_t max_combs,
                           ltea_fft_planning planning, ltea_status *status)
 {
-    lay_out(self, max_subcarriers, 1);
+    lay_out(self, max_subcarriers, 1, MAX_ECHO_MARGIN_NS);
     self->n_subcarriers = 0;
     for (size_t grid = 0; grid <= self->grid; grid++) {
         self->inverse[grid] =
@@ -172,7 +182,8 @@ static bool stands_out(const pursuit *self, double power_over_noise)
 {
     const double n_resolved =
         (double)(self->n_candidates * self->n_subcarriers) / (double)self->n_points;
-    const double evidence = (double)self->n_series * (power_over_noise - 1 - log(power_over_noise));
+    const double evidence = (double)self->n_series * ltea_pursuit_live_share(self) *
+                            (power_over_noise - 1 - log(power_over_noise));
     return power_over_noise > 1 && evidence > log(1 + n_resolved);
 }
 
@@ -184,6 +195,7 @@ static void add_path(pursuit *self, size_t candidate)
     for (size_t s = 0; s < self->n_series; s++) {
         const float *const re = self->correlations + 2 * s * self->stride + candidate;
         path->coordinates[s] = cf_scale((ltea_cf32){re[0], re[self->stride]}, 1 / path->pivot);
+        self->explained[s % self->n_inputs] += cf_power(path->coordinates[s]);
     }
     ltea_delay_search()->remove_latest(self);
 }
@@ -196,6 +208,7 @@ static void find_paths(pursuit *self)
     double residual = (double)n_teeth;
     double noise = 1;
     self->n_found = 0;
+    memset(self->explained, 0, sizeof self->explained);
     while (self->n_found < LTEA_MIN((size_t)MAX_FOUND, most)) {
         float energy = 0;
         const size_t candidate = ltea_delay_search()->best(self, &energy);
@@ -259,10 +272,11 @@ static void separate_layers(pursuit *self, const pilot_pattern *pattern, size_t 
 }
 
 void ltea_pursuit_search(pursuit *self, const pilot_pattern *pattern, const ltea_cf32 *inputs,
-                         size_t n_subcarriers)
+                         size_t n_subcarriers, double echo_margin_ns)
 {
-    if (self->n_subcarriers != n_subcarriers || self->n_combs != pattern->period) {
-        lay_out(self, n_subcarriers, pattern->period);
+    if (self->n_subcarriers != n_subcarriers || self->n_combs != pattern->period ||
+        self->echo_margin_ns != echo_margin_ns) {
+        lay_out(self, n_subcarriers, pattern->period, echo_margin_ns);
         tabulate(self);
     }
     correlate(self, inputs);

@@ -25,7 +25,8 @@ enum {
     MAX_COMBS = 4,
     MAX_SERIES = MAX_COMBS * LTEA_MAX_RX * LTEA_SLOTS,
     N_GRIDS = 5,
-    CANDIDATE_ALIGNMENT = 16 /* The floats in the widest vector. */
+    MAX_ECHO_MARGIN_NS = 16000, /* Reaches the last path of ITU Vehicular B, at 20 us. */
+    CANDIDATE_ALIGNMENT = 16    /* The floats in the widest vector. */
 };
 
 /* Candidates that the chosen ones explain but for this share are lost in rounding. */
@@ -52,10 +53,12 @@ typedef struct series_range {
 typedef struct pursuit {
     double earliest_ns, latest_ns;
     size_t n_inputs; /* [rx][slot] */
+    size_t n_silent; /* The inputs that hold only zeros, which are no evidence for anything. */
     ltea_fft *inverse[N_GRIDS], *forward[N_GRIDS];
     ltea_cf32 *fft_in, *fft_out;
 
     size_t n_subcarriers, n_combs;
+    double echo_margin_ns;
     size_t n_series; /* [comb][input] in the search, and [layer][input] after it. */
     size_t grid, n_points;
     ptrdiff_t first_delay; /* In grid points. */
@@ -70,6 +73,7 @@ typedef struct pursuit {
     size_t n_found;
     found_path found[MAX_FOUND];
     float noise_variance;
+    double explained[LTEA_MAX_RX * LTEA_SLOTS]; /* [input]: the energy of the paths in it. */
 } pursuit;
 
 /* `self` starts zeroed but for earliest_ns, latest_ns and n_inputs. The status is sticky. */
@@ -77,9 +81,14 @@ void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, size_t max_comb
                           ltea_fft_planning planning, ltea_status *status);
 void ltea_pursuit_release(pursuit *self);
 
-/* Searches `[input][subcarrier]`, whose mean power is 1. */
+/* Searches `[input][subcarrier]`, whose mean power is 1. See ltea_pilot_layout for the margin. */
 void ltea_pursuit_search(pursuit *self, const pilot_pattern *pattern, const ltea_cf32 *inputs,
-                         size_t n_subcarriers);
+                         size_t n_subcarriers, double echo_margin_ns);
+
+static inline double ltea_pursuit_live_share(const pursuit *self)
+{
+    return 1 - (double)self->n_silent / (double)self->n_inputs;
+}
 
 /* Keeps the delays from a third of the prefix before it to its end. Returns the noise's share. */
 double ltea_pursuit_window(pursuit *self, double prefix_ns, ltea_cf32 *values);

@@ -3,6 +3,38 @@
 #include "core/vector.h"
 #include "estimation/estimator.h"
 
+/*
+ * Each antenna's SNR over the mean of all. Antennas with the same noise are taken to have the same
+ * SNR too, as their differences are then mostly fading.
+ */
+static void compare_antennas(const ltea_estimator *self, const source *from, double *shares)
+{
+    const pursuit *const paths = &self->paths;
+    const size_t n_rx = self->config.n_rx;
+    bool are_equal = true;
+    for (size_t rx = 0; rx < n_rx; rx++) {
+        are_equal = are_equal && antenna_scale(self, rx) == antenna_scale(self, 0);
+        shares[rx] = 1;
+    }
+    if (are_equal) {
+        return;
+    }
+    const double per_antenna = (double)(from->series.end - from->series.first) / (double)n_rx;
+    const double noise = paths->noise_variance / ltea_pursuit_live_share(paths);
+    double excess[LTEA_MAX_RX] = {0};
+    double total = 1e-30;
+    for (size_t path = 0; path < paths->n_found; path++) {
+        total += from->snr[path];
+        for (size_t s = from->series.first; s < from->series.end; s++) {
+            excess[s % paths->n_inputs / LTEA_SLOTS] +=
+                cf_power(paths->found[path].coordinates[s]) / noise - 1;
+        }
+    }
+    for (size_t rx = 0; rx < n_rx; rx++) {
+        shares[rx] = LTEA_MAX(excess[rx], 0) / per_antenna / total;
+    }
+}
+
 /* Rebuilds the parts from the paths alone, each with its own Wiener gain. */
 static void smooth_by_paths(ltea_estimator *self, source *from)
 {
@@ -13,6 +45,8 @@ static void smooth_by_paths(ltea_estimator *self, source *from)
     const double correlation = hopping ? 0 : ltea_motion_correlation(from->motion.doppler_hz);
     const double part_noise = (hopping ? 1 : 0.5) * paths->noise_variance / (double)width;
 
+    double shares[LTEA_MAX_RX];
+    compare_antennas(self, from, shares);
     from->errors[0] = from->errors[1] = 0;
     for (size_t path = 0; path < paths->n_found; path++) {
         ltea_cf32 *const values = paths->found[path].coordinates;
@@ -21,10 +55,13 @@ static void smooth_by_paths(ltea_estimator *self, source *from)
         }
         for (size_t part = 0; part < 2; part++) {
             const double snr = from->snr[path] * (part == 0 ? 1 + correlation : 1 - correlation);
-            const double gain = snr / (1 + snr);
-            from->errors[part] += gain * part_noise;
-            for (size_t s = series.first + part; s < series.end; s += 2) {
-                values[s] = cf_scale(values[s], (float)gain);
+            from->errors[part] += snr / (1 + snr) * part_noise;
+            for (size_t rx = 0; rx < self->config.n_rx; rx++) {
+                const float gain = (float)(shares[rx] * snr / (1 + shares[rx] * snr));
+                for (size_t s = series.first + rx * LTEA_SLOTS + part; s < series.end;
+                     s += paths->n_inputs) {
+                    values[s] = cf_scale(values[s], gain);
+                }
             }
         }
     }

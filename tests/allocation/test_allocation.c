@@ -215,3 +215,24 @@ TEST_EACH(the_search_allocates_nothing, 3)
     ltea_pusch_transmitter_destroy(transmitter);
     ltea_pusch_search_destroy(search);
 }
+
+/* FFTW would allocate for a large prime factor, and for the square of a middling one. */
+TEST_EACH(ofdm_allocates_nothing_at_awkward_transform_sizes, 4)
+{
+    static const unsigned sizes[][2] = {{128 * 37, 1}, {128, 61}, {1280, 3}, {128 * 22, 44}};
+    DEFAULTS(ltea_ofdm_config, config);
+    config.bandwidth = LTEA_BANDWIDTH_1_4_MHZ;
+    config.fft_size = sizes[RUN][0];
+    config.oversampling = sizes[RUN][1];
+    const size_t n_samples = 15 * config.fft_size * config.oversampling;
+    ltea_cf32 *const grid = random_samples(72 * 14, 1);
+    ltea_cf32 *const samples = BUFFER(ltea_cf32, n_samples);
+    ltea_ofdm *ofdm = NULL;
+    n_allocations = 0;
+    OK(ltea_ofdm_create(&config, &ofdm));
+    start_counting();
+    OK(ltea_ofdm_modulate(ofdm, grid, 72 * 14, samples, n_samples));
+    OK(ltea_ofdm_demodulate(ofdm, samples, n_samples, grid, 72 * 14));
+    EXPECT_THAT(n_allocations == 0, "%zu allocations", n_allocations);
+    ltea_ofdm_destroy(ofdm);
+}

@@ -38,6 +38,16 @@ static void *prepare(const void *n_bits)
     return b;
 }
 
+/* Every other LLR is 40 dB stronger, which takes the fast decoder into floating point. */
+static void *prepare_wide(const void *n_bits)
+{
+    block *const b = prepare(n_bits);
+    for (size_t i = 0; i < b->n_coded; i += 2) {
+        b->llr[i] = b->coded[i] ? -4e4F : 4e4F;
+    }
+    return b;
+}
+
 static void decode(void *state)
 {
     block *const b = state;
@@ -59,5 +69,11 @@ static bool finish(void *state)
     }
 
 const workload coding_workloads[] = {
-    TURBO(6144), TURBO(3136), TURBO(1056), TURBO(504), TURBO(40), {.name = NULL},
+    TURBO(6144),
+    TURBO(3136),
+    TURBO(1056),
+    TURBO(504),
+    TURBO(40),
+    {"turbo_decode_wide_6144", &(const size_t){6144}, prepare_wide, decode, finish, 0},
+    {.name = NULL},
 };

@@ -152,8 +152,9 @@ typedef struct ltea_pusch_knowledge {
     const ltea_cf32 *response;
     size_t n_response; /**< Its length. */
     /**
-     * Covariances of interference plus noise, to reject it by. They are `[group][rx][rx]`, for at
-     * most n_prb equal groups of subcarriers. Default NULL.
+     * Covariances of interference plus noise, to reject it by. They are `[group][rx][rx]`, for
+     * equal groups of the allocation's subcarriers, or `[slot][subcarrier][rx][rx]`. An interferer
+     * in a selective channel needs one for each subcarrier. Default NULL.
      */
     const ltea_cf32 *covariances;
     size_t n_covariances; /**< Its length in values. */
@@ -164,20 +165,24 @@ typedef struct ltea_pusch_result {
     size_t size;                                  /**< Set by ltea_pusch_result_init(). */
     bool crc_ok[LTEA_MAX_CODEWORDS];              /**< Whether each payload can be trusted. */
     unsigned half_iterations[LTEA_MAX_CODEWORDS]; /**< Of the decoder, over all code blocks. */
-    double snr_db;              /**< Per resource element and antenna, within +-60. */
-    double noise_variance;      /**< Per complex sample, in the scale of the input. */
-    double timing_offset_ns;    /**< The mean path delay. Positive is late. */
-    double frequency_offset_hz; /**< Within +-1000, or +-7500 with slot hopping. */
-    unsigned n_passes;          /**< That were used. */
-    unsigned n_inversions;      /**< Of the equaliser's matrix, for each resource element. */
+    double snr_db; /**< Per resource element, the mean of the antennas'; within +-60. */
+    /** Per complex sample, in the scale of the input. For unequal antennas, their harmonic mean. */
+    double noise_variance;
+    double timing_offset_ns; /**< The mean path delay. Positive is late. */
+    double
+        frequency_offset_hz; /**< The user's own. Those up to +-5000 are found if the SNR allows. */
+    unsigned n_passes;       /**< That were used. */
+    unsigned n_inversions;   /**< Of the equaliser's matrix, for each resource element. */
     /**
-     * Each codeword's error vector magnitude (EVM) after the equaliser, as a fraction: the RMS
-     * distance of its symbols from what was sent, noise included. Negative if it was not measured.
+     * Each codeword's error vector magnitude (EVM) after the first equalisation, as a fraction: the
+     * RMS error of its symbols, noise included. It is measured from the nearest constellation
+     * points, with a correction for wrong decisions. It is -1 for ML detection, and without the
+     * codeword.
      */
     double evm[LTEA_MAX_CODEWORDS];
     /**
-     * Whether the grant's reference signals (DMRS) stand out of the noise. If they do not, the
-     * offsets and the EVM describe noise.
+     * Whether the grant's reference signals (DMRS) stand out of the noise, as noise alone does
+     * about once in 1000 subframes. If they do not, the offsets and the EVM describe noise.
      */
     bool pilots_found;
     uint8_t reserved[7]; /**< Zero. It fills what would otherwise be padding. */
@@ -273,8 +278,9 @@ LTEA_API void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver);
 
 /**
  * Recovers the payload from one subframe of samples, of any scale. The receiver estimates the
- * channel and the noise, and corrects timing offsets up to 2.5 us and frequency offsets up to
- * 900 Hz.
+ * channel and the noise of each antenna. It corrects timing offsets up to 2.5 us, frequency offsets
+ * up to 5 kHz and a DC offset, uses echoes up to 23 us late, and discounts symbols that a burst has
+ * hit.
  *
  * @param receiver   The receiver.
  * @param grant      As given to the transmitter.
@@ -294,7 +300,9 @@ LTEA_API ltea_status ltea_pusch_receive(ltea_pusch_receiver *receiver,
 
 /**
  * As ltea_pusch_receive(), from a resource grid, `[rx][symbol][subcarrier]`. With many users in a
- * subframe, demodulate once and call this for each. `knowledge` may be NULL.
+ * subframe, demodulate once with ltea_ofdm_demodulate() and call this for each. It makes the same
+ * corrections, but cannot move the FFT window. `knowledge` may be NULL; a channel and noise that it
+ * gives are taken as true, and then nothing is corrected.
  */
 LTEA_API ltea_status ltea_pusch_receive_grid(ltea_pusch_receiver *receiver,
                                              const ltea_pusch_grant *grant, const ltea_cf32 *grid,

@@ -19,12 +19,11 @@ static ltea_status check_diversity(const pusch_setup *setup, const ltea_pusch_gr
     return LTEA_OK;
 }
 
-static ltea_status check_groups(const char *name, size_t n_groups, size_t most, size_t width)
+static ltea_status check_groups(const char *name, size_t n_groups, size_t width)
 {
-    LTEA_REQUIRE_ELSE(
-        LTEA_ERROR_LENGTH, n_groups <= most && width % n_groups == 0,
-        "%s gives %zu groups; they must be at most %zu, and divide the %zu subcarriers", name,
-        n_groups, most, width);
+    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, width % n_groups == 0,
+                      "%s gives %zu groups; they must divide the %zu subcarriers", name, n_groups,
+                      width);
     return LTEA_OK;
 }
 
@@ -44,8 +43,7 @@ ltea_status ltea_pusch_check_antennas(const pusch_setup *setup, const pusch_plan
         const size_t n_precoders = grant->n_precoders;
         LTEA_REQUIRE(n_tx > 1, "precoders need several antennas; n_tx is 1");
         LTEA_REQUIRE_BLOCKS(precoders, n_precoders, n_tx * grant->n_layers);
-        LTEA_TRY(check_groups("n_precoders", n_precoders / n_tx / grant->n_layers, plan->width,
-                              plan->width));
+        LTEA_TRY(check_groups("n_precoders", n_precoders / n_tx / grant->n_layers, plan->width));
     }
     return LTEA_OK;
 }
@@ -55,7 +53,10 @@ ltea_status ltea_pusch_check_covariances(const pusch_setup *setup, const pusch_p
 {
     const size_t n_cells = setup->config.n_rx * setup->config.n_rx;
     LTEA_REQUIRE_BLOCKS(covariances, n_covariances, n_cells);
-    return check_groups("n_covariances", n_covariances / n_cells, plan->grant.n_prb, plan->width);
+    const size_t n_groups = n_covariances / n_cells;
+    return n_groups == LTEA_SLOTS * plan->width
+               ? LTEA_OK
+               : check_groups("n_covariances", n_groups, plan->width);
 }
 
 void ltea_pusch_precoding(const pusch_setup *setup, const pusch_plan *plan, precoding *how)

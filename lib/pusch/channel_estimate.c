@@ -1,4 +1,4 @@
-/* The channel of each data symbol from the pilots, and again from the pilots and the soft data. */
+/* The channel of each data symbol, and the noise, from the DMRS of each cluster in turn. */
 #include "core/check.h"
 #include "core/vector.h"
 #include "pusch/receiver.h"
@@ -42,32 +42,112 @@ static ltea_status read_responses(ltea_pusch_receiver *self, reception *subframe
     return LTEA_OK;
 }
 
-/* Adds the cluster's share to the report. */
+/* One cluster's DMRS, cut out of the allocation's. */
+typedef struct cluster_pilots {
+    ltea_pilot_layout layout;
+    ltea_cf32 *received; /* [rx][slot][subcarrier] */
+    ltea_cf32 *sent;     /* [layer][slot][subcarrier] */
+    ltea_cf32 *spare;    /* Room for a response, and two more rows. */
+} cluster_pilots;
+
+/* Adds to the subframe's sums what the estimate leaves of one slot's DMRS. */
+static ltea_status add_residual(ltea_pusch_receiver *self, reception *subframe,
+                                const cluster_pilots *pilots, size_t slot, const float *noise,
+                                fitted_pilot fit)
+{
+    const struct ltea_vector_kernels *const vector = ltea_vector();
+    const size_t width = fit.width;
+    const size_t n_layers = pilots->layout.n_layers;
+    const size_t n_response = self->setup.config.n_rx * n_layers * width;
+    ltea_cf32 *const expected = pilots->spare + n_response;
+    LTEA_TRY(ltea_estimator_response(self->estimator, subframe->plan.pilot_symbols[slot],
+                                     pilots->spare, n_response, NULL));
+    fit.sent = pilots->sent + slot * width;
+    fit.expected = expected;
+    fit.residual = expected + width;
+    for (size_t rx = 0; rx < self->setup.config.n_rx; rx++) {
+        const ltea_cf32 *const response = pilots->spare + rx * n_layers * width;
+        memset(expected, 0, 2 * width * sizeof *expected);
+        for (size_t layer = 0; layer < n_layers; layer++) {
+            const bool is_own = layer + pilots->layout.n_partner_layers < n_layers;
+            vector->multiply_add(response + layer * width, fit.sent + layer * LTEA_SLOTS * width,
+                                 is_own ? expected : fit.residual, width);
+        }
+        vector->scale(fit.residual, -1, fit.residual, width);
+        vector->accumulate(expected, (ltea_cf32){-1, 0}, fit.residual, width);
+        vector->accumulate(pilots->received + (rx * LTEA_SLOTS + slot) * width, (ltea_cf32){1, 0},
+                           fit.residual, width);
+        fit.noise_variance = noise[rx * LTEA_SLOTS + slot];
+        if (fit.noise_variance > 0) {
+            ltea_residual_add(&fit, ici_skew(&self->setup.carrier, subframe->window),
+                              &subframe->residual);
+        }
+    }
+    return LTEA_OK;
+}
+
+/* Adds the cluster's share to the subframe's report, antenna noise and residual. */
+static ltea_status add_measurements(ltea_pusch_receiver *self, reception *subframe,
+                                    const cluster_pilots *pilots,
+                                    const ltea_estimator_result *report)
+{
+    const size_t width = pilots->layout.n_subcarriers;
+    const size_t n_inputs = self->setup.config.n_rx * LTEA_SLOTS;
+    const double share = (double)width / (double)subframe->plan.width;
+    subframe->report.signal_power += share * report->signal_power;
+    subframe->report.noise_variance += share * report->noise_variance;
+    subframe->report.timing_offset_ns += share * report->timing_offset_ns;
+    subframe->report.frequency_offset_hz += share * report->frequency_offset_hz;
+    float noise[LTEA_MAX_RX * LTEA_SLOTS];
+    LTEA_TRY(ltea_estimator_noise(self->estimator, noise, n_inputs));
+    for (size_t input = 0; input < n_inputs; input++) {
+        subframe->pilot_noise[input / LTEA_SLOTS][input % LTEA_SLOTS] +=
+            (float)share * noise[input];
+    }
+    /* Least squares fits the DMRS exactly, and leaves no residual. */
+    if (self->setup.config.estimation == LTEA_ESTIMATION_LEAST_SQUARES) {
+        return LTEA_OK;
+    }
+    const fitted_pilot fit = {
+        .width = width,
+        .fitted_share = (double)(report->n_paths * pilots->layout.n_layers) / (double)width,
+        .mean_delay_ns = report->timing_offset_ns,
+    };
+    LTEA_TRY(add_residual(self, subframe, pilots, 0, noise, fit));
+    return add_residual(self, subframe, pilots, 1, noise, fit);
+}
+
 static ltea_status estimate_cluster(ltea_pusch_receiver *self, reception *subframe,
-                                    const cluster *part, ltea_estimator_result *sum)
+                                    const cluster *part, bool as_received)
 {
     const pusch_plan *const plan = &subframe->plan;
     const size_t n_rx = self->setup.config.n_rx;
-    const ltea_pilot_layout layout = {
-        .size = sizeof layout,
-        .n_subcarriers = (unsigned)part->width,
-        .hopping = plan->hopping,
-        .n_layers = count_pilot_layers(&self->setup, plan),
-        .n_partner_layers = plan->grant.partner != NULL,
-    };
     const size_t n_received = n_rx * LTEA_SLOTS * part->width;
+    const unsigned n_layers = count_pilot_layers(&self->setup, plan);
+    const size_t n_sent = n_layers * LTEA_SLOTS * part->width;
     ltea_cf32 *const received = self->scratch + n_rx * LTEA_SLOTS * plan->width;
-    ltea_cf32 *const pilots = received + n_received;
-    cut_rows(self->scratch, n_rx * LTEA_SLOTS, plan->width, part, received);
-    cut_rows(self->pilots, layout.n_layers * LTEA_SLOTS, plan->width, part, pilots);
+    const cluster_pilots pilots = {
+        .layout =
+            {
+                .size = sizeof pilots.layout,
+                .n_subcarriers = (unsigned)part->width,
+                .hopping = plan->hopping,
+                .n_layers = n_layers,
+                .n_partner_layers = plan->grant.partner != NULL,
+                .echo_margin_ns = subframe->echo_margin_ns,
+            },
+        .received = received,
+        .sent = received + n_received,
+        .spare = received + n_received + n_sent,
+    };
+    cut_rows(self->scratch, n_rx * LTEA_SLOTS, plan->width, part, pilots.received);
+    cut_rows(self->pilots, n_layers * LTEA_SLOTS, plan->width, part, pilots.sent);
     ltea_estimator_result report = {.size = sizeof report};
-    LTEA_TRY(ltea_estimate_channel(self->estimator, &layout, received, n_received, pilots,
-                                   layout.n_layers * LTEA_SLOTS * part->width, &report));
-    const double share = (double)part->width / (double)plan->width;
-    sum->signal_power += share * report.signal_power;
-    sum->noise_variance += share * report.noise_variance;
-    sum->timing_offset_ns += share * report.timing_offset_ns;
-    sum->frequency_offset_hz += share * report.frequency_offset_hz;
+    LTEA_TRY(ltea_estimate_channel(self->estimator, &pilots.layout, pilots.received, n_received,
+                                   pilots.sent, n_sent, &report));
+    if (as_received) {
+        LTEA_TRY(add_measurements(self, subframe, &pilots, &report));
+    }
     if (self->setup.config.reject_interference) {
         /* Clusters do not hop, so the next may overwrite this one's second slot. */
         const size_t n_cells = n_rx * n_rx;
@@ -75,113 +155,24 @@ static ltea_status estimate_cluster(ltea_pusch_receiver *self, reception *subfra
             self->estimator, self->covariances + part->first / LTEA_PRB_SUBCARRIERS * n_cells,
             LTEA_SLOTS * part->width / LTEA_PRB_SUBCARRIERS * n_cells));
     }
-    return subframe->just_in_time ? LTEA_OK : read_responses(self, subframe, part, received);
+    return subframe->just_in_time ? LTEA_OK : read_responses(self, subframe, part, pilots.spare);
 }
 
 ltea_status ltea_pusch_estimate_pilots(ltea_pusch_receiver *self, reception *subframe,
-                                       ltea_estimator_result *report)
+                                       bool as_received)
 {
     const pusch_plan *const plan = &subframe->plan;
-    *report = (ltea_estimator_result){.size = sizeof *report};
+    if (as_received) {
+        subframe->report = (ltea_estimator_result){.size = sizeof subframe->report};
+        subframe->residual = (pilot_residual){0};
+        memset(subframe->pilot_noise, 0, sizeof subframe->pilot_noise);
+    }
     memset(subframe->noise, 0, sizeof subframe->noise);
     for (size_t i = 0; i < plan->n_clusters; i++) {
-        LTEA_TRY(estimate_cluster(self, subframe, &plan->clusters[i], report));
+        LTEA_TRY(estimate_cluster(self, subframe, &plan->clusters[i], as_received));
     }
     for (size_t index = 0; index < plan->n_data_symbols; index++) {
         subframe->noise[index] += (float)subframe->report.noise_variance;
     }
     return LTEA_OK;
-}
-
-/* How much each data symbol of a slot says about the channel, where a pilot says 1. */
-typedef struct evidence {
-    size_t first, end; /* The slot's data symbols. */
-    float weights[MAX_DATA_SYMBOLS];
-    float totals[LTEA_MAX_LAYERS];
-    float pilot_share;
-} evidence;
-
-/* What is unknown about a symbol acts as noise. */
-static evidence weigh_slot(const ltea_pusch_receiver *self, const reception *subframe, size_t slot)
-{
-    const pusch_plan *const plan = &subframe->plan;
-    const size_t half = self->setup.carrier.n_symbols / LTEA_SLOTS - 1;
-    const size_t per_row = count_row_variances(plan);
-    const double snr = subframe->report.signal_power / (subframe->report.noise_variance + 1e-30);
-    evidence slot_has = {.first = slot * half, .end = slot == 0 ? half : plan->n_data_symbols};
-    for (size_t index = slot_has.first; index < slot_has.end; index++) {
-        const size_t first_row = index * plan->n_layers;
-        double unknown = 0;
-        for (size_t i = 0; i < plan->n_layers * per_row; i++) {
-            unknown += self->priors.variances[first_row * per_row + i];
-        }
-        slot_has.weights[index] =
-            (float)(1 / (1 + snr * unknown / (double)(plan->n_layers * per_row)));
-        for (size_t layer = 0; layer < plan->n_layers; layer++) {
-            const double energy = ltea_vector()->energy(
-                self->priors.means + (first_row + layer) * plan->width, plan->width);
-            slot_has.totals[layer] += slot_has.weights[index] * (float)energy / (float)plan->width;
-        }
-    }
-    for (size_t layer = 0; layer < plan->n_layers; layer++) {
-        slot_has.totals[layer] += 1;
-        slot_has.pilot_share += 1 / slot_has.totals[layer] / (float)plan->n_layers;
-    }
-    return slot_has;
-}
-
-/* Adds each layer's channel times its row of `sent`, the rows lying `stride` apart. */
-static void add_expected(const pusch_plan *plan, const ltea_cf32 *channel, const ltea_cf32 *sent,
-                         size_t stride, ltea_cf32 *sum)
-{
-    for (size_t layer = 0; layer < plan->n_layers; layer++) {
-        ltea_vector()->multiply_add(channel + layer * plan->width, sent + layer * stride, sum,
-                                    plan->width);
-    }
-}
-
-/*
- * Replaces one received pilot by what the estimate predicts, plus the weighted mean of what it gets
- * wrong over the whole slot. That is a pilot with less noise, for the same estimator.
- */
-static void clean_pilot(ltea_pusch_receiver *self, const pusch_plan *plan, const evidence *slot_has,
-                        size_t slot, size_t rx)
-{
-    const struct ltea_vector_kernels *const vector = ltea_vector();
-    const size_t width = plan->width;
-    const size_t antenna = rx * plan->n_layers * width;
-    const ltea_cf32 *const pilots = self->pilots + slot * width;
-    ltea_cf32 *const pilot = self->scratch + (rx * LTEA_SLOTS + slot) * width;
-    ltea_cf32 *const rest = self->scratch + self->setup.config.n_rx * LTEA_SLOTS * width;
-    ltea_cf32 *const term = rest + width;
-    memset(rest, 0, width * sizeof *rest);
-    add_expected(plan, channel_at(self, plan, plan->n_data_symbols + slot) + antenna, pilots,
-                 LTEA_SLOTS * width, rest);
-    vector->scale(pilot, slot_has->pilot_share, pilot, width);
-    vector->accumulate(rest, (ltea_cf32){1 - slot_has->pilot_share, 0}, pilot, width);
-    for (size_t index = slot_has->first; index < slot_has->end; index++) {
-        const ltea_cf32 *const data = self->priors.means + index * plan->n_layers * width;
-        vector->scale(received_at(self, plan, index) + rx * width, -1, rest, width);
-        add_expected(plan, channel_at(self, plan, index) + antenna, data, width, rest);
-        for (size_t layer = 0; layer < plan->n_layers; layer++) {
-            vector->multiply_conj(rest, data + layer * width, term, width);
-            vector->multiply(term, pilots + layer * LTEA_SLOTS * width, term, width);
-            vector->accumulate(term,
-                               (ltea_cf32){-slot_has->weights[index] / slot_has->totals[layer], 0},
-                               pilot, width);
-        }
-    }
-}
-
-ltea_status ltea_pusch_reestimate(ltea_pusch_receiver *self, reception *subframe)
-{
-    ltea_pusch_gather_pilots(self, subframe);
-    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        const evidence slot_has = weigh_slot(self, subframe, slot);
-        for (size_t rx = 0; rx < self->setup.config.n_rx; rx++) {
-            clean_pilot(self, &subframe->plan, &slot_has, slot, rx);
-        }
-    }
-    ltea_estimator_result of_clean_pilots;
-    return ltea_pusch_estimate_pilots(self, subframe, &of_clean_pilots);
 }

@@ -1,6 +1,7 @@
 /* From observations to symbol estimates, and from those to LLRs. */
 #include "core/check.h"
 #include "core/scalar.h"
+#include "pusch/evm.h"
 #include "pusch/receiver.h"
 
 #include <lteaphy/sequence.h>
@@ -83,7 +84,6 @@ ltea_status ltea_pusch_equalize(ltea_pusch_receiver *self, reception *subframe, 
     const pusch_plan *const plan = &subframe->plan;
     const bool coded = plan->grant.diversity != LTEA_DIVERSITY_NONE;
     subframe->variances_per_row = count_row_variances(plan);
-    subframe->outcome.n_inversions++;
     for (size_t index = 0; index < plan->n_data_symbols; index += coded ? DIVERSITY_SYMBOLS : 1) {
         LTEA_TRY(coded ? combine_diversity(self, subframe, index, has_priors)
                        : equalize_layers(self, subframe, index, has_priors));
@@ -92,6 +92,41 @@ ltea_status ltea_pusch_equalize(ltea_pusch_receiver *self, reception *subframe, 
     return plan->dft_size > 0 ? ltea_dft_despread(self->dft, plan->dft_size, self->estimates,
                                                   n_values, self->estimates, n_values)
                               : LTEA_OK;
+}
+
+void ltea_pusch_measure_errors(ltea_pusch_receiver *self, reception *subframe)
+{
+    const pusch_plan *const plan = &subframe->plan;
+    /* On OFDM a few faded subcarriers dominate a symbol's error, and would pass for a burst. */
+    const bool seeks_bursts = plan->dft_size > 0 && subframe->known.response == NULL;
+    for (size_t i = 0; i < plan->n_codewords; i++) {
+        const codeword_plan *const word = &plan->codewords[i];
+        double sum = 0;
+        for (size_t row = word->first_layer; row < word->first_layer + word->format.n_layers;
+             row++) {
+            const equalised_layer layer = {
+                .modulation = word->format.modulation,
+                .estimates = self->estimates + row * plan->width,
+                .variances = self->variances + row * subframe->variances_per_row,
+                .n_symbols = plan->n_data_symbols,
+                .width = plan->width,
+                .per_row = subframe->variances_per_row,
+                .row_step = plan->n_layers,
+            };
+            float errors[MAX_DATA_SYMBOLS];
+            ltea_decision_errors(&layer, errors);
+            for (size_t index = 0; index < plan->n_data_symbols; index++) {
+                sum += errors[index];
+            }
+            if (seeks_bursts) {
+                ltea_doubt_outliers(&layer, errors);
+            }
+        }
+        if (subframe->outcome.evm[i] < 0) {
+            subframe->outcome.evm[i] = sqrt(ltea_variance_for_error(
+                word->format.modulation, sum / (word->format.n_layers * plan->n_data_symbols)));
+        }
+    }
 }
 
 static ltea_status demap_symbol(ltea_pusch_receiver *self, const reception *subframe,

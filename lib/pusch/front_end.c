@@ -1,12 +1,12 @@
-/* From a resource grid to each data symbol's observations, channel and noise. */
+/* Reads the allocation out of resource grids, at a safe scale: the DMRS, or a channel that is
+ * known. */
 #include "core/check.h"
 #include "core/vector.h"
 #include "pusch/receiver.h"
 
-/* Copies a symbol's allocation from each of several grids to rows that lie `stride` apart. */
-static void gather(const ltea_pusch_receiver *self, const reception *subframe,
-                   const ltea_cf32 *grids, size_t n_grids, unsigned symbol, ltea_cf32 *rows,
-                   size_t stride)
+void ltea_pusch_gather(const ltea_pusch_receiver *self, const reception *subframe,
+                       const ltea_cf32 *grids, size_t n_grids, unsigned symbol, ltea_cf32 *rows,
+                       size_t stride)
 {
     const pusch_plan *const plan = &subframe->plan;
     for (size_t i = 0; i < n_grids; i++) {
@@ -46,19 +46,24 @@ void ltea_pusch_gather_pilots(ltea_pusch_receiver *self, const reception *subfra
 {
     const pusch_plan *const plan = &subframe->plan;
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        gather(self, subframe, subframe->grid, self->setup.config.n_rx, plan->pilot_symbols[slot],
-               self->scratch + slot * plan->width, LTEA_SLOTS * plan->width);
+        ltea_pusch_gather(self, subframe, subframe->grid, self->setup.config.n_rx,
+                          plan->pilot_symbols[slot], self->scratch + slot * plan->width,
+                          LTEA_SLOTS * plan->width);
     }
+}
+
+ltea_status ltea_pusch_prepare_estimate(ltea_pusch_receiver *self, reception *subframe,
+                                        const ltea_cf32 *grid)
+{
+    subframe->gain = gain_for(peak_of(self, &subframe->plan, grid, self->setup.config.n_rx));
+    return ltea_pusch_pilots(&self->setup, &subframe->plan, self->pilots);
 }
 
 ltea_status ltea_pusch_estimate(ltea_pusch_receiver *self, reception *subframe)
 {
     subframe->per_antenna = pilots_are_per_antenna(&subframe->plan);
-    subframe->gain =
-        gain_for(peak_of(self, &subframe->plan, subframe->grid, self->setup.config.n_rx));
-    LTEA_TRY(ltea_pusch_pilots(&self->setup, &subframe->plan, self->pilots));
     ltea_pusch_gather_pilots(self, subframe);
-    return ltea_pusch_estimate_pilots(self, subframe, &subframe->report);
+    return ltea_pusch_estimate_pilots(self, subframe, true);
 }
 
 void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe)
@@ -80,9 +85,10 @@ void ltea_pusch_adopt_channel(ltea_pusch_receiver *self, reception *subframe)
     for (size_t index = 0; index < plan->n_data_symbols; index++) {
         subframe->noise[index] = (float)subframe->report.noise_variance;
         for (size_t user = 0; user < n_users; user++) {
-            gather(self, subframe, response + user * per_user * self->setup.carrier.n_elements,
-                   per_user, plan->data_symbols[index],
-                   channel_at(self, plan, index) + user * plan->width, n_users * plan->width);
+            ltea_pusch_gather(
+                self, subframe, response + user * per_user * self->setup.carrier.n_elements,
+                per_user, plan->data_symbols[index],
+                channel_at(self, plan, index) + user * plan->width, n_users * plan->width);
         }
     }
     const size_t n_values = n_links * plan->width;
@@ -112,70 +118,5 @@ ltea_status ltea_pusch_apply_precoders(ltea_pusch_receiver *self, reception *sub
                                       plan->n_layers * per_column));
         memcpy(channel, self->scratch, plan->n_layers * per_column * sizeof *channel);
     }
-    return LTEA_OK;
-}
-
-static ltea_status whiten_rows(ltea_pusch_receiver *self, const pusch_plan *plan,
-                               const ltea_cf32 *filters, size_t n_filters, ltea_cf32 *rows,
-                               size_t n_columns)
-{
-    const unsigned n_rx = self->setup.config.n_rx;
-    const size_t n_values = n_rx * n_columns * plan->width;
-    LTEA_TRY(ltea_whiten(n_rx, plan->width, filters, n_filters, rows, n_values, self->scratch,
-                         n_values));
-    memcpy(rows, self->scratch, n_values * sizeof *rows);
-    return LTEA_OK;
-}
-
-/* The channel's error comes from the same interference, so whitening serves for it too. */
-static ltea_status whiten(ltea_pusch_receiver *self, reception *subframe)
-{
-    const pusch_plan *const plan = &subframe->plan;
-    const unsigned n_rx = self->setup.config.n_rx;
-    const bool given = subframe->known.covariances != NULL;
-    const bool per_slot = !given && plan->hopping;
-    const size_t n_filters =
-        given ? subframe->known.n_covariances : plan->grant.n_prb * n_rx * n_rx;
-    const size_t n_all = per_slot ? LTEA_SLOTS * n_filters : n_filters;
-    LTEA_TRY(ltea_whitening_filters(n_rx, given ? subframe->known.covariances : self->covariances,
-                                    n_all, self->filters, n_all));
-    ltea_vector()->scale(self->filters, given ? 1 / subframe->gain : 1, self->filters, n_all);
-
-    const float white = (float)subframe->report.noise_variance;
-    for (size_t index = 0; index < plan->n_data_symbols; index++) {
-        const bool second =
-            per_slot && plan->data_symbols[index] >= self->setup.carrier.n_symbols / LTEA_SLOTS;
-        const ltea_cf32 *const filters = self->filters + (second ? n_filters : 0);
-        LTEA_TRY(whiten_rows(self, plan, filters, n_filters, received_at(self, plan, index), 1));
-        LTEA_TRY(whiten_rows(self, plan, filters, n_filters, channel_at(self, plan, index),
-                             subframe->per_antenna ? self->setup.config.n_tx : plan->n_layers));
-        subframe->noise[index] = white > 0 ? subframe->noise[index] / white : 1;
-    }
-    return LTEA_OK;
-}
-
-ltea_status ltea_pusch_observe(ltea_pusch_receiver *self, reception *subframe)
-{
-    const pusch_plan *const plan = &subframe->plan;
-    for (size_t index = 0; !subframe->just_in_time && index < plan->n_data_symbols; index++) {
-        gather(self, subframe, subframe->grid, self->setup.config.n_rx, plan->data_symbols[index],
-               received_at(self, plan, index), plan->width);
-    }
-    LTEA_TRY(ltea_pusch_apply_precoders(self, subframe));
-    const bool rejects =
-        self->setup.config.reject_interference || subframe->known.covariances != NULL;
-    return rejects ? whiten(self, subframe) : LTEA_OK;
-}
-
-ltea_status ltea_pusch_observe_symbol(ltea_pusch_receiver *self, reception *subframe, size_t index)
-{
-    const pusch_plan *const plan = &subframe->plan;
-    const size_t n_rx = self->setup.config.n_rx;
-    float error = 0;
-    gather(self, subframe, subframe->grid, n_rx, plan->data_symbols[index], self->received,
-           plan->width);
-    LTEA_TRY(ltea_estimator_response(self->estimator, plan->data_symbols[index], self->channel,
-                                     n_rx * plan->n_layers * plan->width, &error));
-    subframe->noise[index] += error;
     return LTEA_OK;
 }

@@ -44,6 +44,7 @@ static ltea_status equalize_all(const carrier_group *group, bool has_priors)
             LTEA_TRY(ltea_pusch_reestimate(self, subframe));
         }
         LTEA_TRY(ltea_pusch_equalize(self, subframe, has_priors));
+        subframe->outcome.n_inversions++;
         if (group->mixing != LTEA_MIXING_NONE) {
             spell_out_variances(self, subframe);
         }
@@ -51,6 +52,9 @@ static ltea_status equalize_all(const carrier_group *group, bool has_priors)
         estimates.variances[i] = self->variances;
     }
     ltea_mix_carriers(&group->subframes->plan, group->mixing, true, &estimates);
+    for (size_t i = 0; i < group->n_carriers; i++) {
+        ltea_pusch_measure_errors(group->receivers[i], &group->subframes[i]);
+    }
     return LTEA_OK;
 }
 

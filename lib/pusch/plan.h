@@ -85,6 +85,12 @@ static inline unsigned layers_of(const ltea_pusch_grant *grant, unsigned index)
                : 1;
 }
 
+/* The slot of a data symbol. The first has as many as there are symbols between the two DMRS. */
+static inline size_t slot_of(const pusch_plan *plan, size_t index)
+{
+    return index + 1 >= plan->pilot_symbols[1] - plan->pilot_symbols[0];
+}
+
 static inline bool is_iterative(const ltea_pusch_config *config)
 {
     return config->detection == LTEA_DETECTION_PIC || config->detection == LTEA_DETECTION_SIC;

@@ -6,6 +6,9 @@
 #include "core/scalar.h"
 #include "core/structs.h"
 
+/* The log-likelihood ratio at which DMRS count as found. */
+#define PILOT_EVIDENCE 9.0
+
 static const ltea_pusch_knowledge no_knowledge = {.size = sizeof no_knowledge,
                                                   .noise_variance = -1};
 
@@ -63,15 +66,19 @@ static ltea_status build(ltea_pusch_receiver *self)
     }
     const size_t n_layers = estimator.max_layers;
     const size_t row_size = width * sizeof(ltea_cf32);
-    const size_t n_filters = LTEA_SLOTS * setup->carrier.n_prb * n_rx * n_rx;
+    const size_t n_matrices = LTEA_SLOTS * n_rx * n_rx;
     ltea_status status = LTEA_OK;
+    ltea_corrector_prepare(&self->corrector, setup, &status);
     self->grid = ltea_allocate(n_rx * setup->carrier.n_symbols, row_size, &status);
     self->pilots = ltea_allocate(n_layers * LTEA_SLOTS, row_size, &status);
-    self->covariances = ltea_allocate(n_filters, sizeof(ltea_cf32), &status);
-    self->filters = ltea_allocate(n_filters, sizeof(ltea_cf32), &status);
+    self->covariances =
+        ltea_allocate(n_matrices * setup->carrier.n_prb, sizeof(ltea_cf32), &status);
+    self->filters = ltea_allocate(n_matrices, row_size, &status);
     self->received = ltea_allocate(MAX_DATA_SYMBOLS * n_rx, row_size, &status);
     self->channel = ltea_allocate(LTEA_MAX_SYMBOLS * n_rx * n_layers, row_size, &status);
-    self->scratch = ltea_allocate(DIVERSITY_SYMBOLS * n_rx * (n_layers + 1), row_size, &status);
+    self->direct_channel = ltea_allocate(LTEA_SLOTS * n_rx * n_layers, row_size, &status);
+    self->scratch =
+        ltea_allocate((DIVERSITY_SYMBOLS * n_rx + 1) * (n_layers + 1), row_size, &status);
     self->estimates = ltea_allocate(MAX_DATA_SYMBOLS * n_layers, row_size, &status);
     self->variances = ltea_allocate(MAX_DATA_SYMBOLS * n_layers * width, sizeof(float), &status);
     self->paired_variances = ltea_allocate(2 * width, sizeof(float), &status);
@@ -103,6 +110,7 @@ void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver)
 {
     if (receiver != NULL) {
         ltea_ofdm_destroy(receiver->ofdm);
+        ltea_corrector_release(&receiver->corrector);
         ltea_estimator_destroy(receiver->estimator);
         ltea_dft_destroy(receiver->dft);
         ltea_pusch_transmitter_destroy(receiver->echo);
@@ -119,6 +127,7 @@ void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver)
         free(receiver->pilots);
         free(receiver->received);
         free(receiver->channel);
+        free(receiver->direct_channel);
         free(receiver->estimates);
         free(receiver->variances);
         free(receiver->posterior);
@@ -163,7 +172,7 @@ ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pus
                              size_t n_harq, const ltea_pusch_result *result, reception *subframe)
 {
     LTEA_REQUIRE_POINTER(receiver);
-    *subframe = (reception){.gain = 1, .harq = harq};
+    *subframe = (reception){.gain = 1, .harq = harq, .outcome.evm = {-1, -1}};
     const pusch_plan *const plan = &subframe->plan;
     LTEA_TRY(ltea_pusch_plan(&receiver->setup, grant, &subframe->plan));
     LTEA_TRY(
@@ -191,6 +200,21 @@ ltea_status ltea_pusch_begin(const ltea_pusch_receiver *receiver, const ltea_pus
     return ltea_struct_check("result", result);
 }
 
+/*
+ * A generalised likelihood-ratio test of the fitted paths against noise alone, in which the noise
+ * variance is estimated too. Its threshold allows for the delays that were searched.
+ */
+static bool pilots_stand_out(const reception *subframe, double snr)
+{
+    const double width = (double)subframe->plan.width;
+    double n_symbols = 0;
+    for (size_t input = 0; input < LTEA_MAX_RX * LTEA_SLOTS; input++) {
+        n_symbols += subframe->pilot_noise[input / LTEA_SLOTS][input % LTEA_SLOTS] > 0;
+    }
+    const double evidence = n_symbols * (width * log1p(snr) - log1p(width * snr));
+    return evidence > PILOT_EVIDENCE + log(width);
+}
+
 void ltea_pusch_report(const reception *subframe, ltea_pusch_result *result)
 {
     const ltea_estimator_result *const report = &subframe->report;
@@ -200,6 +224,9 @@ void ltea_pusch_report(const reception *subframe, ltea_pusch_result *result)
     outcome.noise_variance = report->noise_variance / subframe->gain / subframe->gain;
     outcome.timing_offset_ns = report->timing_offset_ns;
     outcome.frequency_offset_hz = subframe->removed_offset_hz + report->frequency_offset_hz;
+    const bool decoded_now = outcome.crc_ok[0] && outcome.half_iterations[0] > 0;
+    outcome.pilots_found =
+        subframe->known.response != NULL || decoded_now || pilots_stand_out(subframe, snr);
     LTEA_STRUCT_WRITE(result, outcome);
 }
 
@@ -208,10 +235,10 @@ ltea_status ltea_pusch_take_grid(ltea_pusch_receiver *self, reception *subframe,
 {
     const pusch_setup *const setup = &self->setup;
     LTEA_REQUIRE_SIGNAL(grid, n_grid, setup->config.n_rx * setup->carrier.n_elements);
-    subframe->grid = grid;
     if (subframe->known.response == NULL) {
-        return ltea_pusch_estimate(self, subframe);
+        return ltea_pusch_synchronise(self, subframe, NULL, grid);
     }
+    subframe->grid = grid;
     ltea_pusch_adopt_channel(self, subframe);
     return LTEA_OK;
 }
@@ -235,7 +262,7 @@ ltea_status ltea_pusch_receive(ltea_pusch_receiver *receiver, const ltea_pusch_g
     LTEA_TRY(ltea_pusch_begin(receiver, grant, NULL, harq, n_harq, result, &subframe));
     const pusch_setup *const setup = &receiver->setup;
     LTEA_REQUIRE_INPUT(samples, n_samples, setup->config.n_rx * setup->carrier.n_samples);
-    LTEA_TRY(ltea_pusch_synchronise(receiver, &subframe, samples, n_samples));
+    LTEA_TRY(ltea_pusch_synchronise(receiver, &subframe, samples, NULL));
     return finish(receiver, &subframe, payload, n_bytes, result);
 }
 

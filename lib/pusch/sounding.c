@@ -11,12 +11,13 @@ ltea_status ltea_pusch_receive_pilots(ltea_pusch_receiver *receiver, const ltea_
 {
     LTEA_REQUIRE_POINTER(receiver);
     const pusch_setup *const setup = &receiver->setup;
-    reception subframe = {.grid = grid};
+    reception subframe = {.grid = grid, .outcome.evm = {-1, -1}};
     LTEA_TRY(ltea_pusch_plan_sounding(setup, grant, &subframe.plan));
     const size_t n_values = setup->config.n_rx * setup->config.n_tx * subframe.plan.width;
     LTEA_REQUIRE_SIGNAL(grid, n_grid, setup->config.n_rx * setup->carrier.n_elements);
     LTEA_REQUIRE_OUTPUT(channel, n_channel, n_values);
     LTEA_TRY(ltea_struct_check("result", result));
+    LTEA_TRY(ltea_pusch_prepare_estimate(receiver, &subframe, grid));
     LTEA_TRY(ltea_pusch_estimate(receiver, &subframe));
     ltea_vector()->scale(channel_at(receiver, &subframe.plan, subframe.plan.n_data_symbols / 2),
                          1 / subframe.gain, channel, n_values);

@@ -1,135 +1,94 @@
 /*
- * The estimator follows a timing or frequency offset, but cannot undo the interference between
- * symbols and subcarriers that it causes. So a subframe is demodulated with a usual guess, and
- * once more if the first estimate shows that this would remove a noticeable share of the noise.
+ * From samples or a grid to a corrected grid and its channel estimate.
+ *
+ * The estimator follows a small timing or frequency offset, but cannot undo the interference that
+ * it causes. So the DMRS are estimated as they come, and again for each correction that the
+ * estimate calls for; a clean subframe calls for none. The data symbols are corrected once, at the
+ * end.
  */
 #include "core/check.h"
-#include "core/vector.h"
-#include "pusch/receiver.h"
-
-#define WORTHWHILE_SHARE 0.02
-/* The offset that is expected beforehand, as a standard deviation. */
-#define USUAL_OFFSET_HZ 200.0
-
-enum {
-    STRONGEST_PATHS = 32,
-    WINDOW_POSITIONS = 16
-};
-
-typedef struct delay_profile {
-    double delays_ns[STRONGEST_PATHS];
-    double powers[STRONGEST_PATHS];
-    size_t n_paths;
-} delay_profile;
-
-/* A path outside the harmless range loses part of its symbol and gains as much of a neighbour. */
-static double symbol_interference(const pusch_setup *setup, const delay_profile *profile,
-                                  unsigned advance)
-{
-    const double earliest_ns = -1e9 * advance / setup->carrier.sample_rate_hz;
-    const double latest_ns = earliest_ns + prefix_ns(setup->config.cyclic_prefix);
-    /* A path between samples rings for about one more on each side. */
-    const double ringing_ns = 1e9 / setup->carrier.sample_rate_hz;
-    double power = 0;
-    for (size_t path = 0; path < profile->n_paths; path++) {
-        const double delay_ns = profile->delays_ns[path];
-        const double outside_ns = LTEA_MAX(earliest_ns - delay_ns, delay_ns - latest_ns);
-        power += profile->powers[path] * 2 * LTEA_MAX(outside_ns + ringing_ns, 0) / LTEA_SYMBOL_NS;
-    }
-    return power;
-}
-
-static double carrier_interference(double offset_hz)
-{
-    const double half_angle = M_PI * offset_hz / LTEA_SUBCARRIER_SPACING_HZ;
-    return half_angle * half_angle / 3;
-}
-
-/* Moves `advance` to the middle of the best positions, and returns the interference saved. */
-static double place_window(const pusch_setup *setup, const delay_profile *profile,
-                           unsigned *advance)
-{
-    const unsigned prefix = setup->carrier.prefix_length;
-    const double before = symbol_interference(setup, profile, *advance);
-    double least = INFINITY;
-    unsigned first_best = 0;
-    for (unsigned i = 0; i <= WINDOW_POSITIONS; i++) {
-        const unsigned position = prefix * i / WINDOW_POSITIONS;
-        const double interference = symbol_interference(setup, profile, position);
-        if (interference < least) {
-            least = interference;
-            first_best = position;
-        }
-        if (interference == least) {
-            *advance = (first_best + position) / 2;
-        }
-    }
-    return before - least;
-}
+#include "pusch/acquisition.h"
 
 /*
- * After a hop the two pilots see different channels, so only the prefixes show the offset. They
- * show that of the whole band, which says little about a user who has less than half its power.
+ * Demodulates with a better FFT window, and with our offset taken out of the samples, which is more
+ * exact than taking it out of our subcarriers. Either may let in more from the users beside us than
+ * it saves, so the second try is the window alone, and the third goes back.
  */
-static ltea_status offset_from_prefixes(const ltea_pusch_receiver *self, const reception *subframe,
-                                        const ltea_cf32 *samples, size_t n_samples,
-                                        double *offset_hz)
+static ltea_status demodulate_again(acquisition *now)
 {
-    const pusch_setup *const setup = &self->setup;
-    const double own_power = subframe->report.signal_power / subframe->gain / subframe->gain *
-                             (double)subframe->plan.width / setup->carrier.fft_size;
-    if (own_power <= ltea_vector()->energy(samples, n_samples) / (double)n_samples / 2) {
-        return LTEA_OK;
+    const reception *const subframe = now->subframe;
+    const double noise_before = subframe->report.noise_variance;
+    const double offset_hz = subframe->removed_offset_hz;
+    const bool has_ici = now->source.has_ici && now->source.offset_hz != 0;
+    const fft_window before = now->source.window;
+    delay_profile profile;
+    LTEA_TRY(ltea_estimator_paths(now->receiver->estimator, profile.delays_ns, PROFILE_PATHS,
+                                  profile.powers_db, PROFILE_PATHS, &profile.n_paths));
+    unsigned advance = before.advance;
+    const bool moves = ltea_place_window(&now->receiver->setup.carrier, &profile, &advance) >
+                       WORTHWHILE_SHARE * noise_before;
+    advance = moves ? advance : before.advance;
+
+    const struct {
+        fft_window window;
+        bool is_tried;
+    } tries[] = {
+        {{advance, offset_hz}, has_ici},
+        {{advance, before.removed_hz}, moves},
+        {before, has_ici || moves},
+    };
+    for (size_t i = 0; i < LTEA_COUNT(tries); i++) {
+        if (tries[i].is_tried) {
+            LTEA_TRY(ltea_acquire_demodulate(now, tries[i].window));
+            LTEA_TRY(ltea_acquire_estimate(now, offset_hz, has_ici));
+            if (!ltea_acquire_is_noisier(now, noise_before)) {
+                break;
+            }
+        }
     }
-    double measured_hz = 0;
-    double deviation_hz = 0;
-    LTEA_TRY(ltea_estimate_frequency_offset_for_fft(
-        setup->config.bandwidth, setup->config.cyclic_prefix, setup->config.fft_size, samples,
-        n_samples, &measured_hz, &deviation_hz));
-    if (fabs(measured_hz) > 2 * deviation_hz) {
-        const double doubt = deviation_hz / USUAL_OFFSET_HZ;
-        *offset_hz = measured_hz / (1 + doubt * doubt);
-    }
-    return LTEA_OK;
+    /* After a hop the estimator does not follow what is left of an offset that ISI has blurred. */
+    const bool was_blurred = subframe->plan.hopping && now->source.window.advance != before.advance;
+    return was_blurred ? ltea_correct_frequency(now) : LTEA_OK;
 }
 
-static ltea_status demodulate(ltea_pusch_receiver *self, reception *subframe,
-                              const ltea_cf32 *samples, size_t n_samples, unsigned advance)
+static void measure_dc(acquisition *now)
 {
-    LTEA_TRY(ltea_ofdm_demodulate_offset(self->ofdm, advance, subframe->removed_offset_hz, samples,
-                                         n_samples, self->grid,
-                                         self->setup.config.n_rx * self->setup.carrier.n_elements));
-    subframe->grid = self->grid;
-    return ltea_pusch_estimate(self, subframe);
+    const pusch_setup *const setup = &now->receiver->setup;
+    const ltea_numerology *const carrier = &setup->carrier;
+    for (size_t rx = 0; rx < setup->config.n_rx; rx++) {
+        now->source.dc[rx] = ltea_dc_measure(
+            carrier, now->source.window, now->source.values + rx * carrier->n_elements,
+            now->samples != NULL ? now->samples + rx * carrier->n_samples : NULL);
+    }
 }
 
 ltea_status ltea_pusch_synchronise(ltea_pusch_receiver *self, reception *subframe,
-                                   const ltea_cf32 *samples, size_t n_samples)
+                                   const ltea_cf32 *samples, const ltea_cf32 *grid)
 {
-    const ltea_estimator_result *const report = &subframe->report;
-    unsigned advance = self->setup.carrier.prefix_length / 4;
-    LTEA_TRY(demodulate(self, subframe, samples, n_samples, advance));
-
-    delay_profile profile;
-    LTEA_TRY(ltea_estimator_paths(self->estimator, profile.delays_ns, STRONGEST_PATHS,
-                                  profile.powers, STRONGEST_PATHS, &profile.n_paths));
-    for (size_t path = 0; path < profile.n_paths; path++) {
-        profile.powers[path] = expf((float)(profile.powers[path] * M_LN10 / 10));
+    acquisition now = {self, subframe, samples, {.values = grid}};
+    if (samples != NULL) {
+        LTEA_TRY(
+            ltea_acquire_demodulate(&now, (fft_window){self->setup.carrier.prefix_length / 4, 0}));
     }
-    double offset_hz = report->frequency_offset_hz;
-    if (subframe->plan.hopping) {
-        LTEA_TRY(offset_from_prefixes(self, subframe, samples, n_samples, &offset_hz));
+    measure_dc(&now);
+    LTEA_TRY(ltea_pusch_prepare_estimate(self, subframe, now.source.values));
+    LTEA_TRY(ltea_acquire_estimate(&now, 0, false));
+    if (samples != NULL) {
+        LTEA_TRY(ltea_follow_neighbours(&now));
     }
     /*
-     * With hopping the estimator cannot follow the rotation either: 2 symbols' worth, on average.
+     * In the DMRS, ICI looks like echoes, so the frequency is corrected first. But no offset in
+     * range causes more ICI than signal, and under a stronger echo the offset could not be
+     * measured.
      */
-    const double drift =
-        subframe->plan.hopping ? 2 * M_PI * offset_hz * LTEA_SLOT_SECONDS * 2 / 7 : 0;
-    const double saved = place_window(&self->setup, &profile, &advance) +
-                         report->signal_power * (carrier_interference(offset_hz) + drift * drift);
-    if (saved <= WORTHWHILE_SHARE * report->noise_variance) {
-        return LTEA_OK;
+    if (subframe->report.noise_variance > subframe->report.signal_power) {
+        LTEA_TRY(ltea_seek_echoes(&now));
     }
-    subframe->removed_offset_hz = offset_hz;
-    return demodulate(self, subframe, samples, n_samples, advance);
+    LTEA_TRY(ltea_correct_frequency(&now));
+    LTEA_TRY(ltea_seek_echoes(&now));
+    if (samples != NULL) {
+        LTEA_TRY(demodulate_again(&now));
+    }
+    ltea_acquire_correct_data(&now);
+    return LTEA_OK;
 }

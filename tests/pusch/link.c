@@ -19,8 +19,11 @@ test_link link_plan(ltea_bandwidth bandwidth, unsigned n_rx, const char *frc)
 
 void link_open(test_link *link)
 {
-    const size_t n_samples =
-        numerology(link->config.bandwidth, link->config.cyclic_prefix).n_samples;
+    DEFAULTS(ltea_numerology, carrier);
+    OK(ltea_numerology_get_for_fft(link->config.bandwidth, link->config.cyclic_prefix,
+                                   link->config.fft_size, &carrier));
+    const size_t n_samples = carrier.n_samples;
+    link->fading.fft_size = link->config.fft_size;
     link->fading.bandwidth = link->config.bandwidth;
     link->fading.cyclic_prefix = link->config.cyclic_prefix;
     link->fading.n_tx = link->config.n_tx;
@@ -69,15 +72,37 @@ void link_send(test_link *link, double snr_db)
                           link->n_received));
 }
 
+static bool is_good(const test_link *link)
+{
+    const bool good =
+        link->result.crc_ok[0] && link->result.crc_ok[ltea_pusch_codewords(&link->grant) - 1];
+    EXPECT(!good || memcmp(link->payload, link->decoded, link->n_bytes) == 0);
+    return good;
+}
+
 bool link_receive(test_link *link, ltea_harq_buffer *const *harq)
 {
     OK(ltea_pusch_receive(link->receiver, &link->grant, link->received, link->n_received, harq,
                           harq != NULL ? ltea_pusch_codewords(&link->grant) : 0, link->decoded,
                           link->n_bytes, &link->result));
-    const bool good =
-        link->result.crc_ok[0] && link->result.crc_ok[ltea_pusch_codewords(&link->grant) - 1];
-    EXPECT(!good || memcmp(link->payload, link->decoded, link->n_bytes) == 0);
-    return good;
+    return is_good(link);
+}
+
+bool link_receive_grid(test_link *link)
+{
+    DEFAULTS(ltea_ofdm_config, config);
+    config.bandwidth = link->config.bandwidth;
+    config.cyclic_prefix = link->config.cyclic_prefix;
+    const size_t n_grid =
+        link->config.n_rx * numerology(config.bandwidth, config.cyclic_prefix).n_elements;
+    ltea_cf32 *const grid = BUFFER(ltea_cf32, n_grid);
+    ltea_ofdm *ofdm = NULL;
+    OK(ltea_ofdm_create(&config, &ofdm));
+    OK(ltea_ofdm_demodulate(ofdm, link->received, link->n_received, grid, n_grid));
+    ltea_ofdm_destroy(ofdm);
+    OK(ltea_pusch_receive_grid(link->receiver, &link->grant, grid, n_grid, NULL, NULL, 0,
+                               link->decoded, link->n_bytes, &link->result));
+    return is_good(link);
 }
 
 unsigned link_count_errors(test_link *link, double snr_db, unsigned n_blocks)

@@ -33,7 +33,9 @@ ltea_cf32 *link_grid(test_link *link);
 void link_send(test_link *link, double snr_db);
 /* Returns whether every CRC holds, and checks the payload if so. */
 bool link_receive(test_link *link, ltea_harq_buffer *const *harq);
-/* The three above, for several blocks. Returns how many were lost. */
+/* The same, after demodulating with ltea_ofdm_demodulate(). */
+bool link_receive_grid(test_link *link);
+/* A new payload, sent and received, for several blocks. Returns how many were lost. */
 unsigned link_count_errors(test_link *link, double snr_db, unsigned n_blocks);
 
 #endif

@@ -1,0 +1,97 @@
+#include "pusch/evm.h"
+
+#include "modulation/qam.h"
+#include "pusch/plan.h"
+
+/* A symbol is an outlier if its error is this many standard deviations too large, */
+#define OUTLIER_DEVIATIONS 5.0
+/* and beyond that by this factor. */
+#define HARMLESS_RATIO 2.0
+
+void ltea_decision_errors(const equalised_layer *layer, float *errors)
+{
+    const unsigned axis_bits = layer->modulation / 2;
+    for (size_t symbol = 0; symbol < layer->n_symbols; symbol++) {
+        const ltea_cf32 *const row = layer->estimates + symbol * layer->row_step * layer->width;
+        errors[symbol] = ltea_evm()->slicing_error(&row->re, 2 * layer->width, qam_unit(axis_bits),
+                                                   1U << axis_bits) /
+                         (float)layer->width;
+    }
+}
+
+/*
+ * On an axis of L levels, 2 apart, noise n that crosses the decision threshold at t = 2 m - 1 has
+ * its squared error cut by 4 (n - t). Of the levels, L - m have such a threshold on each side. This
+ * gives the mean squared error for noise of deviation `sigma`, and its derivative.
+ */
+static double expected_error(unsigned n_levels, double sigma, double *slope)
+{
+    double error = sigma * sigma;
+    *slope = 2 * sigma;
+    for (unsigned m = 1; m < n_levels && 2 * m - 1 < 5 * sigma; m++) {
+        const float x = (float)((2 * m - 1) / sigma);
+        const double density = expf(-x * x / 2) / sqrt(2 * M_PI);
+        const double weight = 8.0 * (n_levels - m) / n_levels;
+        error -= weight * sigma * (density - x * erfcf(x * (float)M_SQRT1_2) / 2);
+        *slope -= weight * density;
+    }
+    return error;
+}
+
+/* Newton's method from below. The curve has a plateau, so a step may at most double the deviation.
+ */
+double ltea_variance_for_error(ltea_modulation modulation, double error)
+{
+    const double unit = qam_unit(modulation / 2);
+    const double target = error / (2 * unit * unit);
+    double sigma = sqrt(target);
+    for (int step = 0; step < 12; step++) {
+        double slope = 0;
+        const double shortfall = target - expected_error(1U << modulation / 2, sigma, &slope);
+        if (!(fabs(shortfall) > 0.003 * sigma * slope)) {
+            break;
+        }
+        sigma += LTEA_CLAMP(shortfall / slope, -sigma / 2, sigma);
+    }
+    return 2 * unit * unit * sigma * sigma;
+}
+
+/* The error that just under half of the symbols stay within, so that the other half may be hit. */
+static float typical_error(const float *errors, size_t n_symbols)
+{
+    float sorted[MAX_DATA_SYMBOLS] = {0};
+    for (size_t i = 0; i < n_symbols; i++) {
+        size_t place = i;
+        for (; place > 0 && sorted[place - 1] > errors[i]; place--) {
+            sorted[place] = sorted[place - 1];
+        }
+        sorted[place] = errors[i];
+    }
+    return sorted[(n_symbols - 1) / 2];
+}
+
+/*
+ * A symbol must stand out from the others and from its own variance. If all variances are too small
+ * alike, the decoder does not mind, and raising only some of them would do harm.
+ */
+void ltea_doubt_outliers(const equalised_layer *layer, const float *errors)
+{
+    const double allowance = 1 + OUTLIER_DEVIATIONS / sqrt((double)layer->width);
+    const float typical = typical_error(errors, layer->n_symbols);
+    for (size_t symbol = 0; symbol < layer->n_symbols; symbol++) {
+        if (errors[symbol] <= allowance * typical) {
+            continue;
+        }
+        float *const variances = layer->variances + symbol * layer->row_step * layer->per_row;
+        double stated = 0;
+        for (size_t k = 0; k < layer->per_row; k++) {
+            stated += variances[k] / (double)layer->per_row;
+        }
+        const double expected = fmax(stated, ltea_variance_for_error(layer->modulation, typical));
+        const double measured = ltea_variance_for_error(layer->modulation, errors[symbol]);
+        for (size_t k = 0; measured > HARMLESS_RATIO * allowance * expected && k < layer->per_row;
+             k++) {
+            variances[k] += (float)(measured - expected);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+/*
+ * Chooses a user's frequency offset, as the most probable one given four measurements.
+ *
+ * - The phase between the two DMRS symbols is precise, but repeats every 2 kHz, and after a hop it
+ *   says nothing.
+ * - The ICI in the DMRS is coarse, but has no aliases.
+ * - So is the phase between each cyclic prefix and the end of its symbol, but it is that of all
+ * users.
+ * - The phase of the equalised data (data_phase.h) is precise, but takes a pass through the
+ * equaliser.
+ */
+#ifndef LTEA_PUSCH_OFFSET_CHOICE_H
+#define LTEA_PUSCH_OFFSET_CHOICE_H
+
+#include "pusch/data_phase.h"
+
+/* The correlation of the cyclic prefixes with the ends of their symbols, over the whole band. */
+typedef struct prefix_correlation {
+    double hz;        /* The offset that its phase shows. */
+    double magnitude; /* Over the power, and counting only independent samples. */
+    double power;     /* The mean of those samples. */
+} prefix_correlation;
+
+/* `samples` are one subframe of each antenna. */
+prefix_correlation ltea_correlate_prefixes(const ltea_numerology *carrier, const ltea_cf32 *samples,
+                                           size_t n_rx);
+
+typedef struct offset_evidence {
+    bool hopping;
+    double n_freedoms;  /* The DMRS values, on all antennas. */
+    double by_phase_hz; /* Without hopping: the offset, or an alias of it. */
+    offset_estimate by_ici;
+    prefix_correlation by_prefixes;
+    double prefix_coherence; /* Our share of their power; 0 if they are not to count. */
+    equalised_data data;     /* Its estimates are NULL if the data are not to count. */
+} offset_evidence;
+
+/*
+ * Whether the data would add to what the DMRS show. `snr` is that of a layer, summed over the
+ * antennas.
+ */
+bool ltea_offset_needs_data(const offset_evidence *evidence, const pusch_plan *plan, double snr);
+
+/* The most probable offset, in Hz. */
+double ltea_offset_choose(const offset_evidence *evidence);
+
+#endif

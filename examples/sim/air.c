@@ -57,8 +57,9 @@ air air_create(const air_settings *settings)
     if (has_other(&self)) {
         self.other = propagation_create(&settings->other);
         self.responses = allocate(2 * self.other.n_response, sizeof(ltea_cf32));
-        self.covariances =
-            allocate((size_t)LTEA_MAX_PRB * LTEA_MAX_RX * LTEA_MAX_RX, sizeof(ltea_cf32));
+        const size_t n_rx = settings->own.channel.n_rx;
+        self.covariances = allocate(n_rx * n_rx * LTEA_SLOTS * self.other.carrier.n_subcarriers,
+                                    sizeof(ltea_cf32));
     }
     return self;
 }
@@ -119,21 +120,21 @@ size_t air_reveal(air *self, const ltea_cf32 **responses)
     return 2 * n_values;
 }
 
-/* The mean of a conj(b) over one resource block of the allocation. */
-static ltea_cf32 correlate_block(const ltea_numerology *carrier, const ltea_pusch_grant *grant,
-                                 size_t block, const ltea_cf32 *a, const ltea_cf32 *b)
+/* The mean of a conj(b) over one slot, on the subcarrier with this index in the allocation. */
+static ltea_cf32 correlate_slot(const ltea_numerology *carrier, const ltea_pusch_grant *grant,
+                                size_t slot, size_t index, const ltea_cf32 *a, const ltea_cf32 *b)
 {
-    const float weight = 1 / (float)(carrier->n_symbols * LTEA_PRB_SUBCARRIERS);
-    ltea_cf32 mean = {0, 0};
-    for (size_t symbol = 0; symbol < carrier->n_symbols; symbol++) {
-        const size_t first = symbol * carrier->n_subcarriers +
-                             first_subcarrier_of(grant, 2 * symbol / carrier->n_symbols, block);
-        for (size_t k = first; k < first + LTEA_PRB_SUBCARRIERS; k++) {
-            mean.re += weight * (a[k].re * b[k].re + a[k].im * b[k].im);
-            mean.im += weight * (a[k].im * b[k].re - a[k].re * b[k].im);
-        }
+    const size_t n_symbols = carrier->n_symbols / LTEA_SLOTS;
+    const size_t subcarrier = first_subcarrier_of(grant, slot, index / LTEA_PRB_SUBCARRIERS) +
+                              index % LTEA_PRB_SUBCARRIERS;
+    double re = 0;
+    double im = 0;
+    for (size_t symbol = slot * n_symbols; symbol < (slot + 1) * n_symbols; symbol++) {
+        const size_t k = symbol * carrier->n_subcarriers + subcarrier;
+        re += (double)a[k].re * b[k].re + (double)a[k].im * b[k].im;
+        im += (double)a[k].im * b[k].re - (double)a[k].re * b[k].im;
     }
-    return mean;
+    return (ltea_cf32){(float)(re / (double)n_symbols), (float)(im / (double)n_symbols)};
 }
 
 void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_grant *grant,
@@ -141,15 +142,17 @@ void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusc
 {
     const ltea_numerology *const carrier = &self->other.carrier;
     const size_t n_rx = self->settings->own.channel.n_rx;
+    const size_t width = (size_t)grant->n_prb * LTEA_PRB_SUBCARRIERS;
     propagation_reveal(&self->other);
     known->covariances = self->covariances;
-    known->n_covariances = grant->n_prb * n_rx * n_rx;
+    known->n_covariances = LTEA_SLOTS * width * n_rx * n_rx;
     for (size_t i = 0; i < known->n_covariances; i++) {
+        const size_t matrix = i / n_rx / n_rx;
         const size_t row = i / n_rx % n_rx;
         const size_t column = i % n_rx;
-        self->covariances[i] = correlate_block(carrier, grant, i / n_rx / n_rx,
-                                               self->other.response + row * carrier->n_elements,
-                                               self->other.response + column * carrier->n_elements);
+        self->covariances[i] = correlate_slot(carrier, grant, matrix / width, matrix % width,
+                                              self->other.response + row * carrier->n_elements,
+                                              self->other.response + column * carrier->n_elements);
         self->covariances[i].re += row == column ? drop->noise_variance : 0;
     }
 }

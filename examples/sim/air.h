@@ -30,7 +30,7 @@ typedef struct air {
     const air_settings *settings;
     propagation own, other;
     ltea_cf32 *responses;   /* Of both users. */
-    ltea_cf32 *covariances; /* [resource block][rx][rx] */
+    ltea_cf32 *covariances; /* [slot][subcarrier][rx][rx] */
 } air;
 
 /* Reads after the grant, and completes the config. The settings must then stay where they are. */

@@ -52,6 +52,7 @@ ltea_status ltea_whiten(unsigned n_rx, size_t n_subcarriers, const ltea_cf32 *fi
     LTEA_REQUIRE_BLOCKS(in, n_in, n_rx * n_subcarriers);
     LTEA_REQUIRE_OUTPUT(out, n_out, n_in);
     LTEA_REQUIRE_APART(in, n_in, out, n_in);
+    LTEA_REQUIRE_APART(filters, n_filters, out, n_in);
     for (size_t first = 0; first < n_in / n_rx; first += n_subcarriers) {
         ltea_mix((mixing){filters, n_groups, n_rx, n_rx, false}, in + first, out + first,
                  n_subcarriers, n_in / n_rx);

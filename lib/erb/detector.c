@@ -49,9 +49,12 @@ ltea_status ltea_erb_estimate(const ltea_erb *erb, const ltea_cf32 *received, si
     LTEA_TRY(check_received(erb, received, n_received, true));
     const size_t n_ports = erb->layout.n_ports;
     LTEA_REQUIRE_OUTPUT(channel, n_channel, erb->config.n_rx * n_ports);
+    /* The channel may be written over the received values. */
+    ltea_cf32 gains[LTEA_MAX_RX * LTEA_MAX_TX];
     for (size_t i = 0; i < erb->config.n_rx * n_ports; i++) {
-        channel[i] = estimate_port(erb, received + i / n_ports * erb->config.n_units, i % n_ports);
+        gains[i] = estimate_port(erb, received + i / n_ports * erb->config.n_units, i % n_ports);
     }
+    memcpy(channel, gains, erb->config.n_rx * n_ports * sizeof *gains);
     return LTEA_OK;
 }
 

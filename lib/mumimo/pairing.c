@@ -112,10 +112,10 @@ ltea_status ltea_mumimo_feedback(const ltea_mumimo_config *config, const ltea_cf
     LTEA_REQUIRE_SIGNAL(channel, n_channel, 2 * book.config.n_rx);
     LTEA_REQUIRE_OUTPUT(precoder, n_precoder, 2);
     const beam chosen = request(&book, channel, false);
-    memcpy(precoder, chosen.weights, sizeof chosen.weights);
     if (index != NULL) {
         *index = best_entry(&book, find_directions(channel, book.config.n_rx));
     }
+    memcpy(precoder, chosen.weights, sizeof chosen.weights);
     return LTEA_OK;
 }
 

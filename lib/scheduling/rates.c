@@ -16,8 +16,11 @@ ltea_status ltea_fair_metrics(const float *rates, size_t n_rates, const float *a
     LTEA_TRY(ltea_check_ratios("rates", rates, n_rates));
     LTEA_TRY(ltea_check_ratios("averages", averages, n_users));
     LTEA_REQUIRE_OUTPUT(metrics, n_metrics, n_rates);
+    /* The metrics may be written over the averages. */
+    float held[LTEA_MAX_USERS];
+    memcpy(held, averages, n_users * sizeof *held);
     for (size_t i = 0; i < n_rates; i++) {
-        const double metric = rates[i] / (averages[i / (n_rates / n_users)] + 1e-20);
+        const double metric = rates[i] / (held[i / (n_rates / n_users)] + 1e-20);
         metrics[i] = (float)LTEA_MIN(metric, FLT_MAX);
     }
     return LTEA_OK;

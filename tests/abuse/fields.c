@@ -122,12 +122,13 @@ STRUCT_OF(ltea_estimator_config, F(method), F(cyclic_prefix), F(max_subcarriers)
 #undef T
 
 #define T ltea_pilot_layout
-STRUCT_OF(ltea_pilot_layout, F(n_subcarriers), F(hopping), F(n_layers), F(n_partner_layers))
+STRUCT_OF(ltea_pilot_layout, F(n_subcarriers), F(hopping), F(n_layers), F(n_partner_layers),
+          F(echo_margin_ns))
 #undef T
 
 #define T ltea_estimator_result
 STRUCT_OF(ltea_estimator_result, F(signal_power), F(noise_variance), F(timing_offset_ns),
-          F(delay_spread_ns), F(frequency_offset_hz))
+          F(delay_spread_ns), F(frequency_offset_hz), F(n_paths))
 #undef T
 
 #define T ltea_harq_entity_config

@@ -28,6 +28,7 @@ TEST(an_output_on_top_of_its_input_is_refused)
     REFUSED(ltea_ofdm_demodulate(ofdm, x, SAMPLES, x, GRID), "in place");
     REFUSED(ltea_equalize(&equalizer, x, 12, x + 12, 12, x, 12, &variance, 1), "in place");
     REFUSED(ltea_whiten(1, 12, x + 12, 1, x, 12, x, 12), "in place");
+    REFUSED(ltea_whiten(1, 12, x + 12, 1, x, 12, x + 12, 12), "out overlaps filters");
     REFUSED(ltea_precode(&precoding, x + 24, 2, x, 12, x, 24), "in place");
     REFUSED(ltea_diversity_encode(&code, x, 24, x, 48), "in place");
     REFUSED(ltea_subcarriers_map(1, 2, x, 6, x, 12), "in place");
@@ -157,4 +158,41 @@ TEST(a_kronecker_product_may_replace_its_factor)
     OK(ltea_correlation_exponential(2, 2, 0.5, 0.5, expected, 16));
     OK(ltea_correlation_kronecker(2, 2, matrix, 4, matrix, 4, matrix, 16));
     EXPECT(mean_squared_error(matrix, expected, 16) == 0);
+}
+
+TEST(fair_metrics_may_replace_the_averages)
+{
+    const float rates[] = {2, 4, 8, 16};
+    float values[4] = {2, 4};
+    OK(ltea_fair_metrics(rates, 4, values, 2, values, 4));
+    EXPECT(values[0] == 1 && values[1] == 2 && values[2] == 2 && values[3] == 4);
+}
+
+TEST(a_fed_back_precoder_may_replace_its_channel)
+{
+    DEFAULTS(ltea_mumimo_config, config);
+    config.n_rx = 2;
+    for (size_t trial = 0; trial < 20; trial++) {
+        ltea_cf32 *const channel = random_samples(4, 1);
+        ltea_cf32 precoder[2];
+        unsigned indices[2];
+        OK(ltea_mumimo_feedback(&config, channel, 4, precoder, 2, &indices[0]));
+        OK(ltea_mumimo_feedback(&config, channel, 4, channel + 2, 2, &indices[1]));
+        EXPECT(indices[0] == indices[1] && same_bytes(precoder, channel + 2, sizeof precoder));
+    }
+}
+
+TEST(an_embedded_blocks_channel_may_replace_what_was_received)
+{
+    DEFAULTS(ltea_erb_config, config);
+    config.n_rx = 2;
+    ltea_erb *erb = NULL;
+    OK(ltea_erb_create(&config, &erb));
+    const size_t n_received = 2 * config.n_units;
+    ltea_cf32 *const received = random_samples(n_received, 1);
+    ltea_cf32 expected[LTEA_MAX_RX * LTEA_MAX_TX];
+    OK(ltea_erb_estimate(erb, received, n_received, expected, COUNT(expected)));
+    OK(ltea_erb_estimate(erb, received, n_received, received + config.n_units, config.n_units));
+    EXPECT(same_bytes(expected, received + config.n_units, 2 * sizeof *expected));
+    ltea_erb_destroy(erb);
 }

@@ -123,6 +123,7 @@ TEST_EACH(estimators, 3)
         OK(ltea_estimate_channel(estimator, &layout, received, 96, pilots, 96, NULL));
         TRY(ltea_estimator_response(HANDLE(estimator), NUMBER(13), OUT(ltea_cf32, 96),
                                     ONE_AS(float, OPTIONAL)));
+        TRY(ltea_estimator_noise(HANDLE(estimator), OUT(float, 4)));
         TRY(ltea_estimator_paths(HANDLE(estimator), OUT_ANY(double, 2), OUT(double, 2),
                                  ONE(size_t)));
         if (RUN != LTEA_ESTIMATION_LEAST_SQUARES) {

@@ -75,9 +75,8 @@ TEST_EACH(each_dmrs_symbol_gets_its_own_noise, 3)
         const double expected = fmaxf(noise[RUN][input], 0);
         EXPECT_NEAR(mean.noise[input], expected, 0.08 * expected);
     }
-    /* One clean symbol leaves its noise over 120 subcarriers for each of about five fitted paths.
-     */
-    EXPECT_THAT(mean.errors[0] < 10 * 0.01 / WIDTH, "%g", mean.errors[0]);
+    /* Each of up to 15 fitted paths keeps 1/120 of the clean noise. The burst would leave 0.1. */
+    EXPECT_THAT(mean.errors[0] < 15 * 0.01 / WIDTH, "%g", mean.errors[0]);
 }
 
 TEST(equal_antennas_are_left_equal)

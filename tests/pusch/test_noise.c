@@ -38,15 +38,16 @@ TEST_EACH(a_burst_costs_only_its_symbol_wherever_it_falls, 14)
     link_close(&link);
 }
 
-/* MCS 28 has too little parity to lose a symbol. */
-TEST(a_burst_on_one_antenna_leaves_the_symbol_to_the_other)
+/* MCS 28 has too little parity to lose three symbols. */
+TEST(a_burst_on_one_antenna_leaves_its_symbols_to_the_other)
 {
     test_link link = small_link(2, 6, 28);
     link_open(&link);
-    for (unsigned symbol = 0; symbol < 14; symbol++) {
+    for (unsigned symbol = 0; symbol < 12; symbol++) {
         link_new_payload(&link);
         link_send(&link, 25);
-        OK(ltea_random_add_noise(test_random, 100, symbol_of(&link, symbol % 2, symbol), SYMBOL));
+        OK(ltea_random_add_noise(test_random, 100, symbol_of(&link, symbol % 2, symbol),
+                                 3 * SYMBOL));
         EXPECT_THAT(link_receive(&link, NULL), "symbol %u", symbol);
     }
     link_close(&link);

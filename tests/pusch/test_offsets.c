@@ -25,7 +25,7 @@ static void add_user(test_link *link, const ltea_pusch_grant *grant, double gain
     const uint8_t *const payload = random_bytes(link->n_bytes);
     OK(ltea_pusch_transmit(link->transmitter, grant, payload, link->n_bytes, link->sent,
                            link->n_sent));
-    const double amplitude = sqrt(from_db(gain_db));
+    const double amplitude = pow(10, gain_db / 20);
     for (size_t i = 0; i < link->n_received; i++) {
         const size_t k = i % link->n_sent;
         const double complex value =

@@ -64,6 +64,10 @@ input input_open(const input_settings *settings, const char *path, signal_band b
              stated_hz, rate_hz);
     }
     self.plan = plan_tuning(name, band, rate_hz, settings->offset_hz);
+    if (self.file.is_sigmf && rate_hz == 0) {
+        warn("%s has no core:sample_rate; taking the bandwidth's standard rate, %g MHz", name,
+             self.plan.file_rate_hz / 1e6);
+    }
     recording_start(&self.file, settings->skip);
     if (self.plan.resamples) {
         self.chunk = allocate(self.file.n_channels * CHUNK, sizeof *self.chunk);

@@ -3,12 +3,27 @@
 #include "iq/pusch_decoder.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* Nothing decodes below this, and the pilots of another cell can match that well. */
+#define FAINT_SNR_DB (-13)
+/* Pilots can resemble their mirror image, which must therefore win by more than chance. */
+#define CLEARLY_BETTER_DB 3
+
+/* The first guesses. The other bandwidths follow. */
+enum {
+    AS_GIVEN,
+    MIRRORED,
+    OTHER_GROUP_HOPPING,
+    OTHER_SEQUENCE_HOPPING,
+    FIRST_BANDWIDTH
+};
+
 enum {
     N_MCS = 29,
-    MAX_GUESSES = 4 + N_BANDWIDTHS,
+    MAX_GUESSES = FIRST_BANDWIDTH + N_BANDWIDTHS,
     MAX_WORDS = 200
 };
 
@@ -23,6 +38,7 @@ typedef struct guess {
 typedef struct evidence {
     finding found;
     int64_t first_sample; /* Of its excerpt. */
+    double snr_db;        /* As the receiver measures it, or -infinity if it sees no pilots. */
 } evidence;
 
 static void add_words(guess *settings, bool with, const char *words)
@@ -47,14 +63,15 @@ static void keep_strongest(pusch_finder *finder, const ltea_cf32 *block, const e
             finding_trim(&found, 0);
         } else {
             finding_trim(&best->found, 0);
-            *best = (evidence){found, part->first_sample};
+            best->found = found;
+            best->first_sample = part->first_sample;
         }
     }
 }
 
 static evidence find_pilots(const failed_run *run, const guess *settings)
 {
-    evidence best = {.first_sample = 0};
+    evidence best = {.snr_db = -INFINITY};
     pusch_finder finder = finder_create(&settings->link);
     for (const excerpt *part = run->excerpts; part < run->excerpts + MAX_EXCERPTS; part++) {
         if (part->samples == NULL) {
@@ -137,16 +154,18 @@ static bool confirm_mcs(const failed_run *run, const evidence *seen, pusch_decod
     return confirm(run, seen, decoder, settings, false);
 }
 
-/* Tries the settings that leave the pilots as they are. */
-static bool try_data_settings(const failed_run *run, const evidence *seen, const guess *settings,
+/* Tries the settings that leave the pilots as they are. Also fills in the pilots' SNR. */
+static bool try_data_settings(const failed_run *run, evidence *seen, const guess *settings,
                               bool tries_mcs)
 {
     guess other_end = *settings;
     toggle(&other_end, &other_end.link.grant.shortened, "--shortened");
     pusch_decoder decoder = decoder_create(&settings->link);
+    decoder_receive(&decoder, &seen->found.candidates[0], settings->link.grant.rv, NULL);
+    seen->snr_db = decoder.result.pilots_found ? decoder.result.snr_db : -INFINITY;
     bool solved = confirm(run, seen, &decoder, *settings, true) ||
                   confirm(run, seen, &decoder, other_end, true);
-    for (unsigned i = 0; tries_mcs && !solved && i < 2 * N_MCS; i++) {
+    for (unsigned i = 0; tries_mcs && isfinite(seen->snr_db) && !solved && i < 2 * N_MCS; i++) {
         solved =
             confirm_mcs(run, seen, &decoder, *settings, (ltea_mcs_table)(i / N_MCS), i % N_MCS);
     }
@@ -160,11 +179,13 @@ static size_t list_guesses(const failed_run *run, guess *guesses)
     for (size_t i = 0; i < MAX_GUESSES; i++) {
         guesses[i] = (guess){.link = *run->link};
     }
-    guesses[1].mirrors = true;
-    add_words(&guesses[1], !run->swaps_iq, "--swap-iq");
-    toggle(&guesses[2], &guesses[2].link.grant.group_hopping, "--group-hopping");
-    toggle(&guesses[3], &guesses[3].link.grant.sequence_hopping, "--sequence-hopping");
-    size_t count = 4;
+    guesses[MIRRORED].mirrors = true;
+    add_words(&guesses[MIRRORED], !run->swaps_iq, "--swap-iq");
+    toggle(&guesses[OTHER_GROUP_HOPPING], &guesses[OTHER_GROUP_HOPPING].link.grant.group_hopping,
+           "--group-hopping");
+    toggle(&guesses[OTHER_SEQUENCE_HOPPING],
+           &guesses[OTHER_SEQUENCE_HOPPING].link.grant.sequence_hopping, "--sequence-hopping");
+    size_t count = FIRST_BANDWIDTH;
     for (size_t i = 0; i < N_BANDWIDTHS; i++) {
         pusch_link link = *run->link;
         link.config.bandwidth = all_bandwidths[i];
@@ -188,20 +209,27 @@ void advise_on_pusch(const failed_run *run)
     }
     guess guesses[MAX_GUESSES];
     const size_t n_guesses = list_guesses(run, guesses);
-    bool pilots_found = run->pilots_found;
+    double snr_db[MAX_GUESSES] = {0};
     for (size_t i = 0; i < n_guesses; i++) {
         evidence seen = find_pilots(run, &guesses[i]);
-        const bool solved =
-            seen.found.n_candidates > 0 && try_data_settings(run, &seen, &guesses[i], i == 0);
-        pilots_found |= i == 0 && seen.found.n_candidates > 0;
+        const bool solved = seen.found.n_candidates > 0 &&
+                            try_data_settings(run, &seen, &guesses[i], i == AS_GIVEN);
         finding_trim(&seen.found, 0);
         if (solved) {
             return;
         }
+        snr_db[i] = seen.snr_db;
     }
-    if (pilots_found) {
-        warn("the pilots are there, but no CRC holds: check the RNTI (--rnti), the MCS (--mcs) and "
-             "whether the last symbol is empty (--shortened); a weak signal may need --harq");
+    /* Pilots alone prove little for the other guesses, as hopping meets any group by chance. */
+    const double given_db = fmax(run->snr_db, snr_db[AS_GIVEN]);
+    const bool mirrored = snr_db[MIRRORED] > given_db + CLEARLY_BETTER_DB;
+    if (fmax(given_db, snr_db[MIRRORED]) > FAINT_SNR_DB) {
+        warn("%sthe pilots are there%s, but no CRC holds: check the RNTI (--rnti), the MCS (--mcs) "
+             "and whether the last symbol is empty (--shortened); %s",
+             mirrored ? "the spectrum may be mirrored: " : "",
+             mirrored ? guesses[MIRRORED].words : "",
+             run->searched ? "a weak signal may need --harq"
+                           : "--search finds the subframe and its RV");
     } else {
         warn("no pilots match: check the cell (--cell-id), the sample rate and format, the "
              "allocation, the hopping (--group-hopping, --prb-start-slot1), the cyclic shifts, and "

@@ -1,7 +1,7 @@
 /*
  * Says what to check when pusch-rx has decoded nothing. It first tries the usual mistakes on
- * excerpts of the stream, and names a setting only if a CRC holds with it: the mirrored spectrum,
- * the hopping of the pilots, the bandwidth, the empty last symbol and the MCS.
+ * excerpts of the stream, and names a setting if a CRC holds with it: the
+ * mirrored spectrum, the hopping of the pilots, the bandwidth, the empty last symbol and the MCS.
  */
 #ifndef LTEA_IQ_PUSCH_ADVICE_H
 #define LTEA_IQ_PUSCH_ADVICE_H
@@ -15,7 +15,7 @@ typedef struct failed_run {
     stream_shape shape;
     bool swaps_iq;
     bool searched;           /* Otherwise the start, the subframe number and the RV were given. */
-    bool pilots_found;       /* With the settings as they are. */
+    double snr_db;           /* The best of the subframes that had pilots, or -infinity. */
     const excerpt *excerpts; /* MAX_EXCERPTS of them. */
 } failed_run;
 

@@ -55,6 +55,12 @@ bool is_decoded(const verdict *outcome, const pusch_link *link)
     return count_decoded(outcome) == ltea_pusch_codewords(&link->grant);
 }
 
+bool has_signal(const verdict *outcome)
+{
+    return outcome->result.pilots_found || outcome->rv[0] != UNKNOWN_RV ||
+           outcome->rv[1] != UNKNOWN_RV;
+}
+
 void verdict_accept(verdict *outcome, const pusch_decoder *decoder, const candidate *subframe,
                     unsigned codeword, unsigned rv, unsigned n_transmissions)
 {
@@ -73,8 +79,9 @@ void verdict_accept(verdict *outcome, const pusch_decoder *decoder, const candid
 static void accept_new_blocks(verdict *outcome, const pusch_decoder *decoder,
                               const candidate *subframe, const unsigned *rv)
 {
-    for (unsigned i = 0; i < ltea_pusch_codewords(&decoder->link.grant); i++) {
-        if (decoder->result.crc_ok[i] && outcome->n_transmissions[i] == 0) {
+    for (unsigned i = 0; i < LTEA_MAX_CODEWORDS; i++) {
+        if (i < ltea_pusch_codewords(&decoder->link.grant) && decoder->result.crc_ok[i] &&
+            outcome->n_transmissions[i] == 0) {
             verdict_accept(outcome, decoder, subframe, i, rv[i], 1);
         }
     }
@@ -99,7 +106,7 @@ verdict decode_blindly(pusch_decoder *decoder, const finding *found)
     for (size_t trial = 1; trial < N_RVS * found->n_candidates && !is_decoded(&outcome, link);
          trial++) {
         /* A codeword that is decoded keeps its version, so that it can be cancelled. */
-        unsigned rv[LTEA_MAX_CODEWORDS];
+        unsigned rv[LTEA_MAX_CODEWORDS] = {0};
         for (size_t i = 0; i < LTEA_MAX_CODEWORDS; i++) {
             rv[i] = outcome.rv[i] != UNKNOWN_RV ? (unsigned)outcome.rv[i]
                                                 : later_rv(link->grant.rv[i], trial);

@@ -53,6 +53,9 @@ void verdict_accept(verdict *outcome, const pusch_decoder *decoder, const candid
 unsigned count_decoded(const verdict *outcome);
 bool is_decoded(const verdict *outcome, const pusch_link *link);
 
+/* Whether the receiver saw the pilots, or a CRC vouches for them. If not, it measured noise. */
+bool has_signal(const verdict *outcome);
+
 /* The version that follows `rv` after some retransmissions: 0, 2, 3, 1 (TS 36.321, 5.4.2.2). */
 unsigned later_rv(unsigned rv, size_t n_retransmissions);
 

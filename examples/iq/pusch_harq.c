@@ -66,17 +66,16 @@ void history_destroy(harq_history *history)
     free(history);
 }
 
-static double ms_between(const harq_history *history, const ltea_pusch_match *earlier,
-                         const ltea_pusch_match *later)
+static double ms_since(const harq_history *history, const ltea_pusch_match *earlier, int64_t sample)
 {
-    return (double)(later->start_sample - earlier->start_sample) / history->samples_per_ms;
+    return ((double)sample - (double)earlier->start_sample) / history->samples_per_ms;
 }
 
 /* Returns the round trips from one subframe to a later one of its process, and else 0. */
 static size_t round_trips_between(const harq_history *history, const ltea_pusch_match *earlier,
                                   const ltea_pusch_match *later)
 {
-    const double ms = ms_between(history, earlier, later);
+    const double ms = ms_since(history, earlier, later->start_sample);
     const double count = round(ms / ROUND_TRIP_MS);
     const bool in_step =
         count > 0 && count < MAX_TRANSMISSIONS && fabs(ms - count * ROUND_TRIP_MS) <= TOLERANCE_MS;
@@ -85,7 +84,7 @@ static size_t round_trips_between(const harq_history *history, const ltea_pusch_
 
 /* Goes back from the newest subframe, read as this candidate, until a decoded one ends the chain.
  */
-static chain gather(harq_history *history, const candidate *newest)
+static chain gather_process(harq_history *history, const candidate *newest)
 {
     chain links = {{&history->entries[history->n_entries - 1]}, {newest}, {0}, 1};
     for (size_t i = history->n_entries - 1; i-- > 0;) {
@@ -107,6 +106,20 @@ static chain gather(harq_history *history, const candidate *newest)
                 break;
             }
         }
+    }
+    return links;
+}
+
+/* The same without the 8 ms: takes the failed subframes that come just before the newest. */
+static chain gather_latest(harq_history *history, const candidate *newest)
+{
+    chain links = {{&history->entries[history->n_entries - 1]}, {newest}, {0}, 1};
+    for (size_t i = history->n_entries - 1;
+         i-- > 0 && history->entries[i].found.n_candidates > 0 && links.length < N_RVS;
+         links.length++) {
+        links.entries[links.length] = &history->entries[i];
+        links.subframes[links.length] = &history->entries[i].found.candidates[0];
+        links.round_trips[links.length] = links.length;
     }
     return links;
 }
@@ -172,8 +185,10 @@ static void try_sequence(harq_history *history, const chain *links, size_t lengt
         verdict_accept(&links->entries[0]->outcome, history->decoder, links->subframes[0], codeword,
                        sequence->rv[0], (unsigned)length);
         for (size_t i = 1; i < length; i++) {
-            links->entries[i]->outcome.match = links->subframes[i]->match;
-            links->entries[i]->outcome.rv[codeword] = (int)sequence->rv[i];
+            verdict *const earlier = &links->entries[i]->outcome;
+            earlier->match.start_sample = links->subframes[i]->match.start_sample;
+            earlier->match.subframe = links->subframes[i]->match.subframe;
+            earlier->rv[codeword] = (int)sequence->rv[i];
         }
     }
 }
@@ -198,24 +213,28 @@ void history_add(harq_history *history, finding found, verdict outcome)
     *newest = (entry){found, outcome};
     finding_trim(&newest->found, KEPT_CANDIDATES);
     for (size_t i = 0; i < newest->found.n_candidates; i++) {
-        const chain links = gather(history, &newest->found.candidates[i]);
+        const chain links = gather_process(history, &newest->found.candidates[i]);
         combine(history, &links);
+    }
+    const chain process = gather_process(history, &newest->found.candidates[0]);
+    const chain latest = gather_latest(history, &newest->found.candidates[0]);
+    if (latest.entries[latest.length - 1] != process.entries[latest.length - 1]) {
+        combine(history, &latest);
     }
     if (is_decoded(&newest->outcome, &history->decoder->link)) {
         finding_trim(&newest->found, 0);
     }
 }
 
-bool history_take(harq_history *history, bool ended, verdict *outcome)
+bool history_take(harq_history *history, int64_t searched, verdict *outcome)
 {
     if (history->n_entries == 0) {
         return false;
     }
     entry *const oldest = &history->entries[0];
     const chain alone = {.entries = {oldest}};
-    const double age_ms = ms_between(history, &oldest->outcome.match,
-                                     &history->entries[history->n_entries - 1].outcome.match);
-    if (any_pending(history, &alone, 1) && !ended && age_ms < MAX_AGE_MS &&
+    if (any_pending(history, &alone, 1) &&
+        ms_since(history, &oldest->outcome.match, searched) < MAX_AGE_MS &&
         history->n_entries < CAPACITY) {
         return false;
     }

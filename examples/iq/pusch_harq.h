@@ -4,7 +4,10 @@
  *
  * Uplink HARQ is synchronous: in FDD a block is sent again after 8 ms. A subframe that fails alone
  * is combined with the latest 1, 2 and up to 7 failed subframes of its process, under each likely
- * sequence of RVs, until the CRC holds. Each trial starts from an empty soft buffer and receives
+ * sequence of RVs, until the CRC holds. If none does, the failed subframes just before it are tried
+ * whatever their timing, for TTI bundles, TDD and files that were cut together.
+ *
+ * Each trial starts from an empty soft buffer and receives
  * the kept samples again, so a wrong guess or another block's subframe spoils only that trial.
  */
 #ifndef LTEA_IQ_PUSCH_HARQ_H
@@ -25,9 +28,10 @@ void history_destroy(harq_history *history);
 void history_add(harq_history *history, finding found, verdict outcome);
 
 /*
- * Gives up the oldest subframe's verdict, unless a later transmission may still reveal its RV. None
- * will once the stream has `ended`.
+ * Gives up the oldest subframe's verdict, unless a later transmission may still reveal its RV.
+ * Every subframe that starts before sample `searched` has been added; INT64_MAX is the stream's
+ * end.
  */
-bool history_take(harq_history *history, bool ended, verdict *outcome);
+bool history_take(harq_history *history, int64_t searched, verdict *outcome);
 
 #endif

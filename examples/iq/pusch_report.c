@@ -4,12 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Without pilots, the offsets and the EVM would describe noise, and are not shown. */
-static bool has_signal(const pusch_report *report, const verdict *outcome)
-{
-    return report->searches || outcome->result.pilots_found || count_decoded(outcome) > 0;
-}
-
 /* That of the signal after --frequency-offset: what the search removed, and what was left. */
 static double frequency_offset_hz(const verdict *outcome)
 {
@@ -20,7 +14,7 @@ static void write_row(pusch_report *report, const verdict *outcome, unsigned cod
 {
     csv_file *const csv = &report->csv;
     const ltea_pusch_result *const result = &outcome->result;
-    const bool measured = has_signal(report, outcome);
+    const bool measured = has_signal(outcome);
     const unsigned n_transmissions = outcome->n_transmissions[codeword];
     const int rv = report->searches ? outcome->rv[codeword] : (int)report->link->grant.rv[codeword];
     fprintf(csv->stream, "%" PRId64 ",%u,%u,",
@@ -67,7 +61,7 @@ static void describe(const pusch_report *report, const verdict *outcome)
         snprintf(codewords, sizeof codewords, " (codeword 0 %s, codeword 1 %s)",
                  passed[0] ? "passed" : "failed", passed[1] ? "passed" : "failed");
     }
-    if (!has_signal(report, outcome)) {
+    if (!has_signal(outcome)) {
         warn("CRC failed%s; no pilots were found", codewords);
         return;
     }
@@ -76,13 +70,21 @@ static void describe(const pusch_report *report, const verdict *outcome)
     }
     warn("%sCRC %s%s; SNR %.1f dB, timing offset %.0f ns, frequency offset %.0f Hz%s", place,
          is_decoded(outcome, report->link) ? "passed" : "failed", codewords, result->snr_db,
-         result->timing_offset_ns, frequency_offset_hz(outcome), evm);
+         result->timing_offset_ns, round(frequency_offset_hz(outcome)) + 0.0, evm);
 }
 
 void report_subframe(pusch_report *report, verdict outcome)
 {
+    /* The search's threshold also lets some noise through, and some pilots of other cells. */
+    if (report->searches && !has_signal(&outcome)) {
+        free(outcome.payload);
+        return;
+    }
     const bool all_good = is_decoded(&outcome, report->link);
     const bool any_good = count_decoded(&outcome) > 0;
+    if (has_signal(&outcome)) {
+        report->best_snr_db = fmax(report->best_snr_db, outcome.result.snr_db);
+    }
     report->n_subframes++;
     report->n_decoded += any_good;
     for (unsigned i = 0; i < ltea_pusch_codewords(&report->link->grant); i++) {

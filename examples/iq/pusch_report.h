@@ -17,9 +17,10 @@ typedef struct pusch_report {
     bool searches; /* The subframes were found by their pilots, and there may be many. */
     bool verbose;
     uint64_t n_subframes, n_decoded; /* So far. The latter have a good CRC on any codeword. */
+    double best_snr_db;              /* Of those with a signal. It starts at -infinity. */
 } pusch_report;
 
-/* Frees the verdict's payload. */
+/* A search reports only subframes with a signal. Frees the verdict's payload. */
 void report_subframe(pusch_report *report, verdict outcome);
 
 #endif

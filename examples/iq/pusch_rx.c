@@ -5,6 +5,7 @@
 #include "iq/pusch_report.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 enum {
@@ -29,10 +30,10 @@ static int receive_one(pusch_link *link, const input_settings *settings, pusch_r
     report_subframe(report, outcome);
     csv_close(&report->csv);
     if (report->n_decoded == 0) {
-        excerpt kept[MAX_EXCERPTS] = {{NULL}};
+        excerpt kept[MAX_EXCERPTS] = {{.samples = NULL}};
         excerpts_offer(kept, subframe.samples, decoder.n_samples, 0);
-        advise_on_pusch(&(failed_run){link, shape, settings->swaps_iq, false,
-                                      outcome.result.pilots_found, kept});
+        advise_on_pusch(
+            &(failed_run){link, shape, settings->swaps_iq, false, report->best_snr_db, kept});
         excerpts_free(kept);
     }
     decoder_destroy(&decoder);
@@ -47,10 +48,10 @@ typedef struct search_stages {
     pusch_report *report;
 } search_stages;
 
-static void report_history(search_stages *stages, bool ended)
+static void report_history(search_stages *stages, int64_t searched)
 {
     for (verdict outcome;
-         stages->history != NULL && history_take(stages->history, ended, &outcome);) {
+         stages->history != NULL && history_take(stages->history, searched, &outcome);) {
         report_subframe(stages->report, outcome);
     }
 }
@@ -66,9 +67,8 @@ static void search_block(search_stages *stages, const ltea_cf32 *block, size_t n
             finding_trim(&found, 0);
             report_subframe(stages->report, outcome);
         }
-        report_history(stages, false);
+        report_history(stages, found.candidates[0].match.start_sample);
     }
-    report_history(stages, block == NULL);
 }
 
 static void search_stream(sample_reader *reader, bool combines, pusch_report *report, excerpt *kept)
@@ -82,12 +82,16 @@ static void search_stream(sample_reader *reader, bool combines, pusch_report *re
     int64_t position = 0;
     for (size_t count = 0; (count = reader_read(reader, block, length)) > 0;) {
         search_block(&stages, block, n_rx * count);
+        if (count == length) {
+            report_history(&stages, position); /* The search lags by less than a whole block. */
+        }
         if (report->n_decoded == 0) {
             excerpts_offer(kept, block, n_rx * count, position);
         }
         position += (int64_t)count;
     }
     search_block(&stages, NULL, 0);
+    report_history(&stages, INT64_MAX);
     free(block);
     if (combines) {
         history_destroy(stages.history);
@@ -99,7 +103,7 @@ static void search_stream(sample_reader *reader, bool combines, pusch_report *re
 static int receive_all(pusch_link *link, const input_settings *settings, bool combines,
                        pusch_report *report)
 {
-    excerpt kept[MAX_EXCERPTS] = {{NULL}};
+    excerpt kept[MAX_EXCERPTS] = {{.samples = NULL}};
     sample_reader *const reader = reader_open(settings, pusch_band(link));
     adopt_shape(link, report, reader_shape(reader));
     search_stream(reader, combines, report, kept);
@@ -113,7 +117,7 @@ static int receive_all(pusch_link *link, const input_settings *settings, bool co
     }
     if (report->n_decoded == 0) {
         advise_on_pusch(&(failed_run){link, report->shape, settings->swaps_iq, true,
-                                      report->n_subframes > 0, kept});
+                                      report->best_snr_db, kept});
     }
     excerpts_free(kept);
     return report->n_decoded > 0 ? 0 : 1;
@@ -126,6 +130,7 @@ static int receive(command_line *line)
     read_pusch_receiver(line, &link.config, &link.grant, true);
     const bool combines = option_switch(line, "--harq");
     pusch_report report = {.link = &link,
+                           .best_snr_db = -INFINITY,
                            .csv = read_csv_options(line, PUSCH_COLUMNS),
                            .searches = option_switch(line, "--search") || combines,
                            .verbose = option_switch(line, "--verbose")};

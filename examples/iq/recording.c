@@ -14,11 +14,6 @@
 
 #define MAX_AMPLITUDE 1e15F /* The library's limit; see docs/conventions.md. */
 
-static bool same_numbers(sample_format a, sample_format b)
-{
-    return a.kind == b.kind && a.n_bytes == b.n_bytes;
-}
-
 static void start_binary(recording *file, const binary_layout *layout)
 {
     file->format = layout->format;
@@ -41,6 +36,7 @@ static void start_sigmf(recording *file, sigmf_metadata *metadata, bool format_g
              stated.text, name_of_format(file->format).text);
         metadata->layout.format = file->format;
     }
+    file->is_sigmf = true;
     file->sample_rate_hz = metadata->sample_rate_hz;
     start_binary(file, &metadata->layout);
     free(metadata->dataset);
@@ -220,6 +216,9 @@ size_t recording_read(recording *file, ltea_cf32 *samples, size_t stride, size_t
 {
     const uint64_t first = file->position;
     const size_t count = (size_t)advance(file, samples, stride, n_samples);
+    if (file->format.n_bytes == 1 || file->format.n_bytes == 2) {
+        return count; /* Short integers are always in range. */
+    }
     for (size_t channel = 0; channel < file->n_channels; channel++, samples += stride) {
         for (size_t i = 0; i < count; i++) {
             if (!(fabsf(samples[i].re) <= MAX_AMPLITUDE && fabsf(samples[i].im) <= MAX_AMPLITUDE)) {

@@ -14,6 +14,7 @@ typedef struct recording {
     byte_source *source; /* Of the samples. */
     sample_format format;
     bool is_raw; /* Binary, with nothing but the user's word for the format. */
+    bool is_sigmf;
     unsigned n_channels;
     double sample_rate_hz; /* As the file states it, or 0. */
     uint64_t position;     /* The number of the next sample. */

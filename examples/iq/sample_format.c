@@ -5,12 +5,14 @@
 #include <stdio.h>
 #include <string.h>
 
+/* In the order of SAMPLE_FORMATS. */
+static const sample_format named_formats[] = {
+    {NUMBER_FLOAT, 4, false},  {NUMBER_FLOAT, 8, false},    {NUMBER_SIGNED, 2, false},
+    {NUMBER_SIGNED, 1, false}, {NUMBER_UNSIGNED, 1, false}, {NUMBER_TEXT, 0, false}};
+
 sample_format read_sample_format(command_line *line)
 {
-    static const sample_format choices[] = {{NUMBER_FLOAT, 4, false},    {NUMBER_FLOAT, 8, false},
-                                            {NUMBER_SIGNED, 2, false},   {NUMBER_SIGNED, 1, false},
-                                            {NUMBER_UNSIGNED, 1, false}, {NUMBER_TEXT, 0, false}};
-    return choices[option_choice(line, "--sample-format", 0)];
+    return named_formats[option_choice(line, "--sample-format", 0)];
 }
 
 bool is_binary_format(sample_format format)
@@ -36,63 +38,59 @@ static float integer_scale(unsigned n_bytes)
 }
 
 /* Puts a number together from its bytes, whatever the byte order of this machine. */
-static inline uint64_t load(const unsigned char *bytes, unsigned n_bytes, bool big_endian)
+static inline uint64_t load(sample_format format, const unsigned char *bytes)
 {
     uint64_t bits = 0;
 #pragma GCC unroll 8
-    for (unsigned i = 0; i < n_bytes; i++) {
-        bits |= (uint64_t)bytes[i] << 8 * (big_endian ? n_bytes - 1 - i : i);
+    for (unsigned i = 0; i < format.n_bytes; i++) {
+        bits |= (uint64_t)bytes[i] << 8 * (format.big_endian ? format.n_bytes - 1 - i : i);
     }
     return bits;
 }
 
-static inline float to_float(number_kind kind, unsigned n_bytes, uint64_t bits)
+static inline float to_float(sample_format format, uint64_t bits)
 {
-    if (kind == NUMBER_FLOAT && n_bytes == 4) {
+    if (format.kind == NUMBER_FLOAT && format.n_bytes == 4) {
         float value = 0;
         memcpy(&value, &(uint32_t){(uint32_t)bits}, sizeof value);
         return value;
     }
-    if (kind == NUMBER_FLOAT) {
+    if (format.kind == NUMBER_FLOAT) {
         double value = 0;
         memcpy(&value, &bits, sizeof value);
         return fabs(value) > FLT_MAX ? INFINITY : (float)value;
     }
     /* Flipping its sign bit makes a signed integer an unsigned one, half the range higher. */
-    const uint64_t half = UINT64_C(1) << (8 * n_bytes - 1);
-    const float centred = kind == NUMBER_SIGNED ? (float)(int64_t)((bits ^ half) - half)
-                                                : (float)(int64_t)(bits - half) + 0.5F;
-    return centred / integer_scale(n_bytes);
+    const uint64_t half = UINT64_C(1) << (8 * format.n_bytes - 1);
+    const float centred = format.kind == NUMBER_SIGNED ? (float)(int64_t)((bits ^ half) - half)
+                                                       : (float)(int64_t)(bits - half) + 0.5F;
+    return centred / integer_scale(format.n_bytes);
 }
 
-/* Inlined with a constant `n_bytes`, so that each number is one load. */
-__attribute__((always_inline)) static inline void
-decode_sized(sample_format format, unsigned n_bytes, const unsigned char *bytes, size_t stride,
-             bool imaginary, ltea_cf32 *samples, size_t n_samples)
+__attribute__((always_inline)) static inline void decode_as(sample_format format,
+                                                            const unsigned char *bytes,
+                                                            size_t stride, bool imaginary,
+                                                            ltea_cf32 *samples, size_t n_samples)
 {
-    for (size_t i = 0; i < n_samples; i++, bytes += stride * n_bytes) {
-        const uint64_t bits =
-            format.big_endian ? load(bytes, n_bytes, true) : load(bytes, n_bytes, false);
-        *(imaginary ? &samples[i].im : &samples[i].re) = to_float(format.kind, n_bytes, bits);
+    unsigned char *part = (unsigned char *)samples + (imaginary ? offsetof(ltea_cf32, im) : 0);
+    for (size_t i = 0; i < n_samples; i++, bytes += stride * format.n_bytes) {
+        const float value = to_float(format, load(format, bytes));
+        memcpy(part + i * sizeof *samples, &value, sizeof value);
     }
 }
 
 void decode_numbers(sample_format format, const unsigned char *bytes, size_t stride, bool imaginary,
                     ltea_cf32 *samples, size_t n_samples)
 {
-    switch (format.n_bytes) {
-    case 1:
-        decode_sized(format, 1, bytes, stride, imaginary, samples, n_samples);
-        break;
-    case 2:
-        decode_sized(format, 2, bytes, stride, imaginary, samples, n_samples);
-        break;
-    case 4:
-        decode_sized(format, 4, bytes, stride, imaginary, samples, n_samples);
-        break;
-    default:
-        decode_sized(format, 8, bytes, stride, imaginary, samples, n_samples);
+    /* Each format that radios write gets a loop of its own, in which a number is a single load. */
+#pragma GCC unroll 5
+    for (size_t i = 0; i < COUNT(named_formats) - 1; i++) {
+        if (same_numbers(format, named_formats[i]) && !format.big_endian) {
+            decode_as(named_formats[i], bytes, stride, imaginary, samples, n_samples);
+            return;
+        }
     }
+    decode_as(format, bytes, stride, imaginary, samples, n_samples);
 }
 
 static uint64_t to_bits(sample_format format, float value)

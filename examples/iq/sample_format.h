@@ -33,6 +33,12 @@ typedef struct format_name {
 /* Reads --sample-format, whose choices are SAMPLE_FORMATS. The default is cf32. */
 sample_format read_sample_format(command_line *line);
 
+/* Whether two formats differ at most in their byte order. */
+static inline bool same_numbers(sample_format a, sample_format b)
+{
+    return a.kind == b.kind && a.n_bytes == b.n_bytes;
+}
+
 /* Whether decode_numbers() knows this kind and size. */
 bool is_binary_format(sample_format format);
 

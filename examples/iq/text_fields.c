@@ -34,6 +34,7 @@ static void cut_comment(char *line)
 /*
  * Commas are decimal on a line without a point, if something else separates its numbers and every
  * comma stands between digits. A comma beside a quote separates quoted fields, and does not count.
+ * A lone literal such as 1,5+2,5i needs no separator.
  */
 static bool has_decimal_commas(const char *line)
 {
@@ -48,11 +49,11 @@ static bool has_decimal_commas(const char *line)
         if (*c == ',' && !beside_quote && !(c > line && is_digit(c[-1]) && is_digit(c[1]))) {
             return false;
         }
-        has_separator |= (is_digit(*c) && after_digit && in_gap) || is_among(*c, "ij");
+        has_separator |= (is_digit(*c) && after_digit && in_gap);
         in_gap = !is_digit(*c) && (in_gap || beside_quote || is_among(*c, BLANKS ";|"));
         after_digit |= is_digit(*c);
     }
-    return has_separator;
+    return has_separator || (is_complex_literal(line) && strchr(line, ',') != strrchr(line, ','));
 }
 
 /* Whether blanks lead on to the imaginary part of the same number, as in "1 + 2i" or "1 -2i". */
@@ -73,6 +74,12 @@ static bool continues_literal(const char *blanks, char last)
     return is_among(*end, "ij");
 }
 
+/* A spreadsheet may write -12 as (12). Its bracket stays in the field, which is then no number. */
+static bool is_bracketed_negative(const char *text)
+{
+    return text[0] == '(' && is_digit(text[1]) && text[1 + strspn(text + 1, "0123456789.")] == ')';
+}
+
 line_fields split_fields(char *line)
 {
     cut_comment(line);
@@ -84,7 +91,8 @@ line_fields split_fields(char *line)
     for (const char *in = line; *in != '\0'; in++) {
         const char c = *in;
         const bool is_decimal = c == ',' && decimal_commas && is_digit(last) && is_digit(in[1]);
-        if (is_digit(c) || is_decimal || !is_among(c, BLANKS ",;|\"'()[]{}=")) {
+        if (is_digit(c) || is_decimal || is_bracketed_negative(in) ||
+            !is_among(c, BLANKS ",;|\"'()[]{}=")) {
             fields.has_hole |= last == '\0' && fields.count > 0 && n_delimiters > 1;
             fields.count += last == '\0';
             n_delimiters = 0;

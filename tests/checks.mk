@@ -1,7 +1,7 @@
 # The targets that test, measure and check the project. The Makefile includes this.
 
-.PHONY: bench bench-iq interchange test conformance sanitize sanitize-memory sanitize-threads coverage fuzz fuzzers \
-        abi-check abi-baseline format lint objects typecheck
+.PHONY: bench bench-iq interchange test conformance sanitize sanitize-memory sanitize-threads \
+        coverage fuzz fuzzers abi-check abi-baseline format lint objects typecheck
 
 # Python tools that Debian lacks are installed with pip, in a virtual environment.
 VENV := $(BUILD)/venv
@@ -30,7 +30,7 @@ $(BUILD)/obj/tests/%.o: tests/%.c $(BUILD)/flags
 LIBRARY_SUITES := $(filter-out programs,$(SUITES))
 
 # Without ltea-iq, its tests are left out too.
-LEFT_OUT := $(if $(HAS_IQ),,$(call objects,tests/programs/test_iq*.c))
+LEFT_OUT := $(if $(HAS_IQ),,$(call objects,tests/programs/*iq*.c))
 
 # One program per folder of tests/, linked statically so that it can reach internal functions.
 define suite_rule

@@ -118,7 +118,7 @@ def check_numpy() -> None:
     for grant, n_antennas in (GRANT, 1), (TWO_LAYERS, 2):
         payload, sent = transmit(grant, n_antennas)
         for index, array in enumerate(arrays_of(sent)):
-            for order, ordered in ("c", np.ascontiguousarray(array)), ("f", np.asfortranarray(array)):
+            for order, ordered in ("c", array.copy("C")), ("f", array.copy("F")):
                 name = f"{n_antennas}-{index}-{order}.npy"
                 with open(name, "wb") as file:
                     np.lib.format.write_array(file, ordered, version=(1 + index % 3, 0))

@@ -48,7 +48,7 @@ static char *read_text(const char *name)
 
 outcome shell(const char *format, ...)
 {
-    char command[2048];
+    char command[8192];
     char redirected[sizeof command + 64];
     va_list arguments;
     va_start(arguments, format);

@@ -70,6 +70,12 @@ typedef struct ltea_pilot_layout {
      * cyclic shift of ours looks like an echo too. Default 0.
      */
     double echo_margin_ns;
+    /**
+     * The number of layers of each user in turn, adding up to n_layers, and then zeros. Each user
+     * has its own power, timing, frequency offset and Doppler spread. If this is given,
+     * n_partner_layers must be 0. Default all 0: n_partner_layers then decides.
+     */
+    unsigned user_layers[LTEA_MAX_LAYERS];
 } ltea_pilot_layout;
 
 /**
@@ -96,6 +102,18 @@ LTEA_API ltea_status ltea_pilot_layout_init(ltea_pilot_layout *layout, size_t si
 /** Prepares a result for ltea_estimate_channel(). */
 LTEA_API ltea_status ltea_estimator_result_init(ltea_estimator_result *result, size_t size);
 
+/**
+ * Checks that an estimator can tell the layers apart by their pilots, without needing one. Refuses
+ * pilots that collide, or are not cyclic shifts of one sequence, with the numbers of the two
+ * layers.
+ *
+ * @param layout    The width of the pilots, 12 to 1200 subcarriers, and their layers.
+ * @param pilots    The sent pilots, `[layer][slot][subcarrier]`, of magnitude 1.
+ * @param n_pilots  n_layers * 2 * n_subcarriers.
+ */
+LTEA_API ltea_status ltea_pilots_check(const ltea_pilot_layout *layout, const ltea_cf32 *pilots,
+                                       size_t n_pilots);
+
 /** Creates an estimator. */
 LTEA_API ltea_status ltea_estimator_create(const ltea_estimator_config *config,
                                            ltea_estimator **estimator);
@@ -119,6 +137,17 @@ LTEA_API ltea_status ltea_estimate_channel(ltea_estimator *estimator,
                                            const ltea_cf32 *received, size_t n_received,
                                            const ltea_cf32 *pilots, size_t n_pilots,
                                            ltea_estimator_result *result);
+
+/**
+ * Gives what the latest estimate shows of one user: the power of its layers, and its own timing
+ * offset, delay spread and frequency offset. The noise variance is the same for all users.
+ *
+ * @param estimator  The estimator.
+ * @param user       From 0, in the order of ltea_pilot_layout::user_layers. A partner is user 1.
+ * @param result     Receives the measurements; prepare it with ltea_estimator_result_init().
+ */
+LTEA_API ltea_status ltea_estimator_user_result(const ltea_estimator *estimator, unsigned user,
+                                                ltea_estimator_result *result);
 
 /**
  * Gives the latest estimate at one symbol of its subframe.

@@ -14,17 +14,9 @@ static const ltea_estimator_config default_config = {
     .timing_margin_ns = 2600,
 };
 
-static const ltea_pilot_layout default_layout = {.n_subcarriers = LTEA_PRB_SUBCARRIERS,
-                                                 .n_layers = 1};
-
 ltea_status ltea_estimator_config_init(ltea_estimator_config *config, size_t size)
 {
     return LTEA_STRUCT_INIT(config, size, default_config);
-}
-
-ltea_status ltea_pilot_layout_init(ltea_pilot_layout *layout, size_t size)
-{
-    return LTEA_STRUCT_INIT(layout, size, default_layout);
 }
 
 ltea_status ltea_estimator_result_init(ltea_estimator_result *result, size_t size)
@@ -123,26 +115,26 @@ static size_t count_layers(const ltea_estimator *self, const source *from)
     return (from->series.end - from->series.first) / self->paths.n_inputs;
 }
 
-/* Summed over all layers. */
-static double path_power(const ltea_estimator *self, size_t path)
+/* Summed over the layers of the users from `first` to before `end`. */
+static double path_power(const ltea_estimator *self, size_t first, size_t end, size_t path)
 {
     double snr = 0;
-    for (const source *from = self->sources; from < self->sources + self->n_sources; from++) {
+    for (const source *from = self->sources + first; from < self->sources + end; from++) {
         snr += from->snr[path] * (double)count_layers(self, from);
     }
     return snr * self->paths.noise_variance / self->layout.n_subcarriers;
 }
 
-static ltea_estimator_result summarise(const ltea_estimator *self)
+static ltea_estimator_result summarise(const ltea_estimator *self, size_t first, size_t end)
 {
     double power = 0;
     double moment = 0;
     double second_moment = 0;
     for (size_t path = 0; path < self->paths.n_found; path++) {
         const double delay = ltea_pursuit_delay_ns(&self->paths, path);
-        power += path_power(self, path);
-        moment += delay * path_power(self, path);
-        second_moment += delay * delay * path_power(self, path);
+        power += path_power(self, first, end, path);
+        moment += delay * path_power(self, first, end, path);
+        second_moment += delay * delay * path_power(self, first, end, path);
     }
     const double mean = power > 0 ? moment / power : 0;
     return (ltea_estimator_result){
@@ -150,7 +142,8 @@ static ltea_estimator_result summarise(const ltea_estimator *self)
         .noise_variance = self->paths.noise_variance * self->pilot_power,
         .timing_offset_ns = mean,
         .delay_spread_ns = power > 0 ? sqrt(LTEA_MAX(second_moment / power - mean * mean, 0)) : 0,
-        .frequency_offset_hz = self->sources[0].motion.rotation / (2 * M_PI * LTEA_SLOT_SECONDS),
+        .frequency_offset_hz =
+            self->sources[first].motion.rotation / (2 * M_PI * LTEA_SLOT_SECONDS),
         .n_paths = self->paths.n_found,
     };
 }
@@ -161,27 +154,26 @@ ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_la
                                   ltea_estimator_result *result)
 {
     LTEA_REQUIRE_POINTER(estimator);
-    LTEA_STRUCT_READ(ltea_pilot_layout, given, layout, default_layout);
-    LTEA_REQUIRE_RANGE(given.n_subcarriers, LTEA_PRB_SUBCARRIERS,
-                       estimator->config.max_subcarriers);
-    LTEA_REQUIRE_RANGE(given.n_layers, 1, estimator->config.max_layers);
-    LTEA_REQUIRE_RANGE(given.n_partner_layers, 0, given.n_layers - 1);
-    LTEA_REQUIRE_RANGE(given.echo_margin_ns, 0, MAX_ECHO_MARGIN_NS);
+    ltea_pilot_layout given;
+    LTEA_TRY(ltea_pilot_layout_read(layout, estimator->config.max_subcarriers,
+                                    estimator->config.max_layers, &given));
     LTEA_REQUIRE_SIGNAL(received, n_received, estimator->paths.n_inputs * given.n_subcarriers);
-    LTEA_REQUIRE_INPUT(pilots, n_pilots, given.n_layers * LTEA_SLOTS * given.n_subcarriers);
     pilot_pattern pattern;
-    LTEA_TRY(ltea_pilot_pattern(&given, pilots, &pattern));
+    LTEA_TRY(ltea_pilot_pattern(&given, pilots, n_pilots, &pattern));
+    LTEA_REQUIRE(pattern.period <= MAX_COMBS,
+                 "pilots of the layers must all be a multiple of 3 twelfths apart, or all of 4");
     LTEA_REQUIRE_RESULT(result);
 
     estimator->layout = given;
     estimator->pattern = pattern;
     ltea_search_weighted(estimator, received, pilots);
     estimator->n_sources = 0;
-    measure_source(estimator, 0, given.n_layers - given.n_partner_layers);
-    if (given.n_partner_layers > 0) {
-        measure_source(estimator, given.n_layers - given.n_partner_layers, given.n_layers);
+    for (size_t first = 0; first < given.n_layers;) {
+        const size_t end = first + given.user_layers[estimator->n_sources];
+        measure_source(estimator, first, end);
+        first = end;
     }
-    const ltea_estimator_result summary = summarise(estimator);
+    const ltea_estimator_result summary = summarise(estimator, 0, estimator->n_sources);
     LTEA_STRUCT_WRITE(result, summary);
     return LTEA_OK;
 }
@@ -191,6 +183,18 @@ ltea_status ltea_estimator_check(const ltea_estimator *estimator)
     LTEA_REQUIRE_POINTER(estimator);
     LTEA_REQUIRE(estimator->layout.n_subcarriers > 0,
                  "estimator holds no estimate; call ltea_estimate_channel() first");
+    return LTEA_OK;
+}
+
+ltea_status ltea_estimator_user_result(const ltea_estimator *estimator, unsigned user,
+                                       ltea_estimator_result *result)
+{
+    LTEA_TRY(ltea_estimator_check(estimator));
+    LTEA_REQUIRE_RANGE(user, 0, estimator->n_sources - 1);
+    LTEA_REQUIRE_POINTER(result);
+    LTEA_REQUIRE_RESULT(result);
+    const ltea_estimator_result summary = summarise(estimator, user, user + 1);
+    LTEA_STRUCT_WRITE(result, summary);
     return LTEA_OK;
 }
 
@@ -285,7 +289,8 @@ ltea_status ltea_estimator_paths(const ltea_estimator *estimator, double *delays
     *n_paths = LTEA_MIN(n_delays, estimator->paths.n_found);
     for (size_t path = 0; path < *n_paths; path++) {
         delays_ns[path] = ltea_pursuit_delay_ns(&estimator->paths, path);
-        const double power = path_power(estimator, path) * estimator->pilot_power;
+        const double power =
+            path_power(estimator, 0, estimator->n_sources, path) * estimator->pilot_power;
         powers_db[path] = 10 / M_LN10 * log(LTEA_MAX(power, 1e-100));
     }
     return LTEA_OK;

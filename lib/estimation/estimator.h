@@ -35,7 +35,7 @@ struct ltea_estimator {
     ltea_cf32 *observed; /* [rx][slot][subcarrier]: the received pilots over the first layer's. */
     /* [layer][rx][mean, slope][subcarrier]; with hopping, the slots in place of mean and slope. */
     ltea_cf32 *parts;
-    source sources[2];
+    source sources[LTEA_MAX_LAYERS];
     size_t n_sources;
 };
 
@@ -47,10 +47,6 @@ static inline double antenna_scale(const ltea_estimator *self, size_t rx)
 
 /* Sets the scales and `observed`, and searches it for paths. The layout and pattern are set. */
 void ltea_search_weighted(ltea_estimator *self, const ltea_cf32 *received, const ltea_cf32 *pilots);
-
-/* Refuses pilots of the wrong power, or whose layers cannot be told apart. */
-ltea_status ltea_pilot_pattern(const ltea_pilot_layout *layout, const ltea_cf32 *pilots,
-                               pilot_pattern *pattern);
 
 ltea_status ltea_estimator_check(const ltea_estimator *estimator);
 

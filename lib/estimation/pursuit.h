@@ -17,16 +17,15 @@
 
 #include "core/dispatch.h"
 #include "core/fft.h"
+#include "estimation/pilot_pattern.h"
 
 #include <lteaphy/numerology.h>
 
 enum {
     MAX_FOUND = 128,
-    MAX_COMBS = 4,
     MAX_SERIES = MAX_COMBS * LTEA_MAX_RX * LTEA_SLOTS,
     N_GRIDS = 5,
-    MAX_ECHO_MARGIN_NS = 16000, /* Reaches the last path of ITU Vehicular B, at 20 us. */
-    CANDIDATE_ALIGNMENT = 16    /* The floats in the widest vector. */
+    CANDIDATE_ALIGNMENT = 16 /* The floats in the widest vector. */
 };
 
 /* Candidates that the chosen ones explain but for this share are lost in rounding. */
@@ -38,12 +37,6 @@ typedef struct found_path {
     /* Each series along that part. These carry independent noise of the input's variance. */
     ltea_cf32 coordinates[MAX_SERIES];
 } found_path;
-
-/* Each layer's pilots over the first layer's. */
-typedef struct pilot_pattern {
-    size_t n_layers, period;
-    ltea_cf32 ratios[LTEA_MAX_LAYERS][LTEA_SLOTS][MAX_COMBS];
-} pilot_pattern;
 
 /* Some of the series, such as one user's. */
 typedef struct series_range {

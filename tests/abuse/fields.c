@@ -123,7 +123,8 @@ STRUCT_OF(ltea_estimator_config, F(method), F(cyclic_prefix), F(max_subcarriers)
 
 #define T ltea_pilot_layout
 STRUCT_OF(ltea_pilot_layout, F(n_subcarriers), F(hopping), F(n_layers), F(n_partner_layers),
-          F(echo_margin_ns))
+          F(echo_margin_ns), F(user_layers[0]), F(user_layers[1]), F(user_layers[2]),
+          F(user_layers[3]))
 #undef T
 
 #define T ltea_estimator_result

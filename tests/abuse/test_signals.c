@@ -109,6 +109,7 @@ TEST_EACH(estimators, 3)
     config.powers_db = powers_db;
     config.n_paths = RUN == LTEA_ESTIMATION_WIENER ? 3 : 0;
     OK(ltea_dmrs_generate(&dmrs, pilots, 96));
+    TRY(ltea_pilots_check(STRUCT(ltea_pilot_layout, layout), IN(ltea_cf32, pilots, 96)));
     CREATE(estimator, ltea_estimator, STRUCT(ltea_estimator_config, config), NEW(estimator));
     TRY(ltea_estimate_channel(HANDLE(estimator), STRUCT(ltea_pilot_layout, layout), SIGNAL(96),
                               IN(ltea_cf32, pilots, 96),
@@ -123,6 +124,8 @@ TEST_EACH(estimators, 3)
         OK(ltea_estimate_channel(estimator, &layout, received, 96, pilots, 96, NULL));
         TRY(ltea_estimator_response(HANDLE(estimator), NUMBER(13), OUT(ltea_cf32, 96),
                                     ONE_AS(float, OPTIONAL)));
+        TRY(ltea_estimator_user_result(HANDLE(estimator), NUMBER(0),
+                                       STRUCT_AS(ltea_estimator_result, NULL, WRITTEN)));
         TRY(ltea_estimator_noise(HANDLE(estimator), OUT(float, 4)));
         TRY(ltea_estimator_paths(HANDLE(estimator), OUT_ANY(double, 2), OUT(double, 2),
                                  ONE(size_t)));

@@ -35,15 +35,15 @@ LEFT_OUT := $(if $(HAS_IQ),,$(call objects,tests/programs/*iq*.c))
 # One program per folder of tests/, linked statically so that it can reach internal functions.
 define suite_rule
 $(BUILD)/tests/$(1): $(filter-out $(LEFT_OUT),$(call objects,tests/$(1)/*.c tests/support/*.c)) \
-                     $(STATIC) $(BUILD)/has-iq.$(HAS_IQ)
+                     $(STATIC) $(if $(filter programs,$(1)),$(BUILD)/has-iq)
 	@mkdir -p $$(@D)
 	$$(LINK) $$(filter %.o %.a,$$^) $$(LIB_LIBS) $$(TEST_LIBS)
 endef
 $(foreach s,$(SUITES),$(eval $(call suite_rule,$(s))))
 
-# Its name changes when ltea-iq becomes possible, which links the suites again.
-$(BUILD)/has-iq.$(HAS_IQ): $(BUILD)/flags
-	@rm -f $(BUILD)/has-iq.* && touch $@
+# Rewritten when ltea-iq becomes possible, which links that suite again.
+$(BUILD)/has-iq: FORCE | $(BUILD)/flags
+	@echo '$(LEFT_OUT)' | cmp -s - $@ || echo '$(LEFT_OUT)' > $@
 
 $(BUILD)/tests/abuse: private TEST_LIBS += -Wl,--wrap=posix_memalign,--wrap=free
 
@@ -93,6 +93,7 @@ $(addprefix $(BUILD)/fuzz/,profile text numpy sigmf): private WRAPPED := free
 $(BUILD)/fuzz/results: private WRAPPED := free plot_prepare
 $(addprefix $(BUILD)/fuzz/,options profile results text numpy sigmf): $(FUZZ_PROGRAM)
 $(addprefix $(BUILD)/fuzz/,text numpy sigmf): $(BUILD)/obj/tests/fuzz/samples.o
+$(BUILD)/obj/tests/fuzz/sigmf.o: private COMPILE += $(IQ_FLAGS)
 $(BUILD)/fuzz/config: $(call objects,tests/fuzz/settings.c tests/abuse/fields.c)
 $(FUZZERS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: $(BUILD)/obj/tests/fuzz/%.o $(STATIC)
 	@mkdir -p $(@D)

@@ -16,7 +16,7 @@ static const rate_case cases[] = {
     {LTEA_BANDWIDTH_1_4_MHZ, 1.4, 0, 6, 2.048e6, 0},     /* An RTL-SDR's rate. */
     {LTEA_BANDWIDTH_1_4_MHZ, 1.4, 0, 6, 20e6, 7.1e6},    /* Far outside the filter's passband. */
     {LTEA_BANDWIDTH_1_4_MHZ, 1.4, 0, 6, 123e6, 0},
-    {LTEA_BANDWIDTH_5_MHZ, 5, 0, 25, 4.7e6, 0},      /* The carrier fills 96% of the file's band. */
+    {LTEA_BANDWIDTH_5_MHZ, 5, 0, 25, 4.55e6, 0},     /* The carrier fills 99% of the file's band. */
     {LTEA_BANDWIDTH_10_MHZ, 10, 23, 4, 1e6, 0},      /* Only the allocation fits. */
     {LTEA_BANDWIDTH_10_MHZ, 10, 0, 8, 1.92e6, 3.7e6} /* Likewise, at the carrier's edge. */
 };

@@ -15,6 +15,7 @@
 #include <lteaphy/erb.h>
 #include <lteaphy/estimation.h>
 #include <lteaphy/harq.h>
+#include <lteaphy/mixer.h>
 #include <lteaphy/modulation.h>
 #include <lteaphy/mumimo.h>
 #include <lteaphy/numerology.h>
@@ -25,6 +26,7 @@
 #include <lteaphy/scheduling.h>
 #include <lteaphy/search.h>
 #include <lteaphy/sequence.h>
+#include <lteaphy/stages.h>
 #include <lteaphy/waveform.h>
 
 #endif

@@ -71,8 +71,8 @@ typedef struct ltea_pusch_config {
     unsigned pass_iterations[LTEA_MAX_PASSES];
     bool crc_shortcut; /**< Leave a codeword alone once its CRC holds. Default true. */
     /**
-     * Estimate the channel again on each pass, with the soft data as more pilots. Not with
-     * antenna pilots, diversity or interference rejection. Default false.
+     * Estimate the channel again on each pass, with the soft data as more pilots. This is left out
+     * for a subframe with antenna pilots, diversity or interference rejection. Default false.
      */
     bool reestimate;
     /**
@@ -80,6 +80,11 @@ typedef struct ltea_pusch_config {
      * standard rate.
      */
     size_t fft_size;
+    /**
+     * The most users of ltea_pusch_receive_users(), up to 4. Each has at most n_tx antennas.
+     * Default 0: one user, or two if n_tx is 1.
+     */
+    size_t max_users;
 } ltea_pusch_config;
 
 /** The value of ltea_pusch_grant::prb_start_slot1 that keeps both slots in one place. */
@@ -205,6 +210,14 @@ LTEA_API ltea_status ltea_pusch_knowledge_init(ltea_pusch_knowledge *knowledge, 
 
 /** Prepares a result for the receive functions. */
 LTEA_API ltea_status ltea_pusch_result_init(ltea_pusch_result *result, size_t size);
+
+/**
+ * Selects the most sensitive receiver that the library has, which later versions may change. Today
+ * it is the turbo equaliser with SIC and re-estimation. It takes any grant, and leaves out what
+ * does not apply to it. A subframe that decodes at once costs no more than with the default; others
+ * take up to max_passes times as long.
+ */
+LTEA_API ltea_status ltea_pusch_config_set_most_sensitive(ltea_pusch_config *config);
 
 /** Sets one codeword's modulation and size from an MCS index. Set n_prb and the rank first. */
 LTEA_API ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,

@@ -59,7 +59,11 @@ void ltea_transpose_columns(const void *in, size_t n_rows, size_t n_columns, siz
 void ltea_transpose(const void *in, size_t n_rows, size_t n_columns, size_t element_bytes,
                     void *out)
 {
-    ltea_transpose_columns(in, n_rows, n_columns, 0, n_columns, element_bytes, out);
+    if (n_rows == 1 || n_columns == 1) {
+        memcpy(out, in, n_rows * n_columns * element_bytes);
+    } else {
+        ltea_transpose_columns(in, n_rows, n_columns, 0, n_columns, element_bytes, out);
+    }
 }
 
 static ltea_status check_matrix(const char *name, size_t length, unsigned group_bits,

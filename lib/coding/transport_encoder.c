@@ -67,7 +67,7 @@ static void build_frame(const transport_layout *layout, const uint8_t *payload, 
 
 /* Encodes blocks from `first` on, for as long as they are alike and fit. Returns how many. */
 static unsigned encode_blocks(ltea_transport_encoder *self, const transport_layout *layout,
-                              unsigned first)
+                              unsigned first, uint8_t *matched)
 {
     code_block blocks[N_PLANES] = {ltea_code_block(layout, first)};
     block_share share = blocks[0].share;
@@ -94,7 +94,7 @@ static unsigned encode_blocks(ltea_transport_encoder *self, const transport_layo
     ltea_match_bits(share, self->code_word, self->matched_planes);
     for (unsigned plane = 0; plane < count; plane++) {
         ltea_bytes()->get_plane(self->matched_planes, blocks[plane].share.n_matched, plane,
-                                self->matched + blocks[plane].matched_offset);
+                                matched + blocks[plane].matched_offset);
     }
     return count;
 }
@@ -110,10 +110,13 @@ ltea_status ltea_transport_encode(ltea_transport_encoder *encoder,
     LTEA_REQUIRE_OUTPUT(coded, n_coded, layout.format.n_coded_bits);
 
     build_frame(&layout, payload, encoder->frame);
+    const bool interleaves = layout.format.n_data_symbols > 1;
     for (unsigned index = 0; index < layout.segments.n_blocks;) {
-        index += encode_blocks(encoder, &layout, index);
+        index += encode_blocks(encoder, &layout, index, interleaves ? encoder->matched : coded);
     }
-    ltea_transpose(encoder->matched, layout.n_rows, layout.format.n_data_symbols, layout.group_bits,
-                   coded);
+    if (interleaves) {
+        ltea_transpose(encoder->matched, layout.n_rows, layout.format.n_data_symbols,
+                       layout.group_bits, coded);
+    }
     return LTEA_OK;
 }

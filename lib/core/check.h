@@ -16,6 +16,17 @@
 /* Records the sentence that ltea_last_error() returns. */
 void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2), cold));
 
+/*
+ * An invariant of the library itself, never a caller's mistake. It is checked only in builds with
+ * LTEA_ASSERTIONS, such as those of `make sanitize` and `make fuzz`.
+ */
+#ifdef LTEA_ASSERTIONS
+#include <assert.h>
+#define LTEA_ASSERT(condition) assert(condition)
+#else
+#define LTEA_ASSERT(condition) ((void)sizeof(condition))
+#endif
+
 #define LTEA_TRY(call)                    \
     do {                                  \
         const ltea_status tried = (call); \

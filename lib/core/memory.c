@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-void *ltea_allocate(size_t count, size_t element_size, ltea_status *status)
+void *ltea_reserve(size_t count, size_t element_size, ltea_status *status)
 {
     if (*status != LTEA_OK) {
         return NULL;
@@ -17,5 +17,11 @@ void *ltea_allocate(size_t count, size_t element_size, ltea_status *status)
         *status = LTEA_ERROR_MEMORY;
         return NULL;
     }
-    return memset(memory, 0, size);
+    return memory;
+}
+
+void *ltea_allocate(size_t count, size_t element_size, ltea_status *status)
+{
+    void *const memory = ltea_reserve(count, element_size, status);
+    return memory != NULL ? memset(memory, 0, count * element_size) : NULL;
 }

@@ -16,6 +16,12 @@ enum {
  */
 void *ltea_allocate(size_t count, size_t element_size, ltea_status *status);
 
+/*
+ * The same without zeroing, for a buffer that is always written before it is read. Pages that are
+ * never used then cost neither time nor physical memory.
+ */
+void *ltea_reserve(size_t count, size_t element_size, ltea_status *status);
+
 /* Declares `handle` as a new zeroed object and `status` as LTEA_OK, or returns an error. */
 #define LTEA_NEW(type, handle, status)                                                        \
     ltea_status status = LTEA_OK;                                                             \

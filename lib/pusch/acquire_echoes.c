@@ -1,6 +1,6 @@
-/* The synchroniser's step for echoes that come later than the estimator usually looks. */
+#include "pusch/acquire_echoes.h"
+
 #include "core/check.h"
-#include "pusch/acquisition.h"
 #include "pusch/echo_test.h"
 
 #include <string.h>
@@ -17,68 +17,76 @@
 
 static ltea_status estimate_with_margin(acquisition *now, double margin_ns)
 {
-    now->subframe->echo_margin_ns = margin_ns;
-    return ltea_acquire_estimate(now, now->subframe->removed_offset_hz, now->source.has_ici);
+    now->probes.estimator->echo_margin_ns = margin_ns;
+    return ltea_acquire_estimate(now, now->result->removed_hz, now->source.has_ici);
 }
 
-/* The data symbol just before a slot's DMRS, whose channel stands for the whole slot's. */
-static size_t mid_slot(const pusch_plan *plan, size_t slot)
+static size_t channel_length(const pusch_plan *plan)
 {
-    return plan->pilot_symbols[slot] - 1 - slot;
+    return count_rx(plan) * count_columns(plan) * plan->width;
 }
 
-/* The receiver's `direct_channel` holds each slot's channel without the echoes. */
-static double weigh_echoes(const ltea_pusch_receiver *self, const reception *subframe)
+/* Keeps the channel of the data symbol just before each DMRS, which stands for its whole slot. */
+static ltea_status keep_channels(const acquisition *now, const link_state *state,
+                                 ltea_cf32 *channels)
 {
-    const pusch_plan *const plan = &subframe->plan;
-    double evidence = 0;
-    for (size_t index = 0; index < plan->n_data_symbols; index++) {
-        const size_t slot = slot_of(plan, index);
-        observed_symbol symbol = ltea_pusch_symbol_at(self, subframe, index);
-        symbol.channel = channel_at(self, plan, mid_slot(plan, slot));
-        antenna_noise expected[LTEA_MAX_RX];
-        ltea_pusch_expected_noise(self, subframe, index, expected);
-        evidence += ltea_echo_evidence(
-            &symbol, self->direct_channel + slot * symbol.n_rx * symbol.n_columns * symbol.width,
-            expected);
+    const size_t n_values = channel_length(now->plan);
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        observed_symbol symbol;
+        float error = 0;
+        LTEA_TRY(ltea_fetch_symbol(now->probes.observer, now->plan, state,
+                                   now->plan->pilot_symbols[slot] - 1 - slot, &symbol, &error));
+        memcpy(channels + slot * n_values, symbol.channel, n_values * sizeof *channels);
     }
-    return evidence;
+    return LTEA_OK;
+}
+
+/* Sums the evidence of all data symbols for the latest estimate's echoes. The direct channel is
+ * set. */
+static ltea_status weigh_echoes(const acquisition *now, const link_state *state, double *evidence)
+{
+    const pusch_plan *const plan = now->plan;
+    LTEA_TRY(keep_channels(now, state, now->buffers->echo_channel));
+    *evidence = 0;
+    for (size_t index = 0; index < plan->n_data_symbols; index++) {
+        const size_t first = slot_of(plan, index) * channel_length(plan);
+        observed_symbol symbol;
+        float error = 0;
+        antenna_noise expected[LTEA_MAX_RX];
+        LTEA_TRY(ltea_fetch_symbol(now->probes.observer, plan, state, index, &symbol, &error));
+        ltea_expected_noise(state, index, &symbol, expected);
+        symbol.channel = now->buffers->echo_channel + first;
+        *evidence += ltea_echo_evidence(&symbol, now->buffers->direct_channel + first, expected);
+    }
+    return LTEA_OK;
 }
 
 ltea_status ltea_seek_echoes(acquisition *now)
 {
-    ltea_pusch_receiver *const self = now->receiver;
-    reception *const subframe = now->subframe;
-    if (self->setup.config.estimation != LTEA_ESTIMATION_ADAPTIVE || subframe->echo_margin_ns > 0 ||
-        !ltea_residual_suggests_echo(&subframe->residual)) {
+    const dmrs_report *const report = &now->result->report;
+    if (now->plan->setup->config.estimation != LTEA_ESTIMATION_ADAPTIVE ||
+        now->probes.estimator->echo_margin_ns > 0 ||
+        !ltea_residual_suggests_echo(&report->residual)) {
         return LTEA_OK;
     }
-    /* The test needs the channel of several symbols at once. */
-    subframe->just_in_time = false;
-    ltea_acquire_correct_data(now);
-    LTEA_TRY(estimate_with_margin(now, 0));
-    LTEA_TRY(ltea_pusch_apply_precoders(self, subframe));
-    const double noise_without = subframe->report.noise_variance;
-    const double direct_power = subframe->report.signal_power;
-    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        const observed_symbol symbol =
-            ltea_pusch_symbol_at(self, subframe, mid_slot(&subframe->plan, slot));
-        const size_t n_values = symbol.n_rx * symbol.n_columns * symbol.width;
-        memcpy(self->direct_channel + slot * n_values, symbol.channel,
-               n_values * sizeof *symbol.channel);
-    }
+    const ltea_estimator_result direct = report->total;
+    link_state state = ltea_acquire_state(now);
+    LTEA_TRY(keep_channels(now, &state, now->buffers->direct_channel));
 
     LTEA_TRY(estimate_with_margin(now, ECHO_MARGIN_NS));
-    const double explained = noise_without - subframe->report.noise_variance;
-    if (explained < WORTHWHILE_SHARE * noise_without ||
-        explained < LEAST_ECHO_SHARE * subframe->report.signal_power) {
+    const double explained = direct.noise_variance - report->total.noise_variance;
+    if (explained < WORTHWHILE_SHARE * direct.noise_variance ||
+        explained < LEAST_ECHO_SHARE * report->total.signal_power) {
         return estimate_with_margin(now, 0);
     }
-    if (direct_power < LEAST_DIRECT_SHARE * explained && !rejects_interference(self, subframe)) {
+    /* Interference rejection expects other users, so there an echo has to be proven. */
+    const bool rejects = state.covariances.values != NULL;
+    if (direct.signal_power < LEAST_DIRECT_SHARE * explained && !rejects) {
         return LTEA_OK;
     }
-    LTEA_TRY(ltea_pusch_gather_data(self, subframe));
-    /* Interference rejection expects other users, so there an echo has to be proven. */
-    const double needed = rejects_interference(self, subframe) ? ECHO_EVIDENCE : -ECHO_EVIDENCE;
-    return weigh_echoes(self, subframe) > needed ? LTEA_OK : estimate_with_margin(now, 0);
+    double evidence = 0;
+    state = ltea_acquire_state(now);
+    LTEA_TRY(weigh_echoes(now, &state, &evidence));
+    return evidence > (rejects ? ECHO_EVIDENCE : -ECHO_EVIDENCE) ? LTEA_OK
+                                                                 : estimate_with_margin(now, 0);
 }

@@ -1,7 +1,7 @@
-/* The synchroniser's steps for frequency offsets. offset_choice.h explains the measurements. */
+#include "pusch/acquire_frequency.h"
+
 #include "core/check.h"
 #include "core/vector.h"
-#include "pusch/acquisition.h"
 #include "pusch/offset_choice.h"
 
 /* The estimator follows the phase of an offset up to this, and aliases at 1000 Hz. */
@@ -35,14 +35,13 @@ static bool is_significant(offset_estimate offset)
  */
 static double neighbour_ici(const acquisition *now, double offset_hz)
 {
-    return ltea_acquire_power_beside(now) / (double)now->subframe->plan.width *
-           ici_share(offset_hz);
+    return ltea_acquire_power_beside(now) / (double)now->plan->width * ici_share(offset_hz);
 }
 
 ltea_status ltea_follow_neighbours(acquisition *now)
 {
-    const pusch_setup *const setup = &now->receiver->setup;
-    const ltea_estimator_result *const report = &now->subframe->report;
+    const pusch_setup *const setup = now->plan->setup;
+    const ltea_estimator_result *const report = &now->result->report.total;
     const double noise_before = report->noise_variance;
     if (ltea_acquire_power_beside(now) < 4 * (report->signal_power + noise_before)) {
         return LTEA_OK;
@@ -71,78 +70,88 @@ ltea_status ltea_follow_neighbours(acquisition *now)
  */
 static ltea_status measure_ici(acquisition *now, offset_estimate *ici)
 {
-    const reception *const subframe = now->subframe;
-    offset_estimate left = ltea_residual_offset(&subframe->residual);
-    const double by_phase_hz = subframe->report.frequency_offset_hz;
+    offset_estimate left = ltea_residual_offset(&now->result->report.residual);
+    const double by_phase_hz = now->result->report.total.frequency_offset_hz;
     double step_hz = fabs(left.hz - by_phase_hz) < fabs(by_phase_hz) / 2 ? by_phase_hz : left.hz;
-    double low_hz = subframe->removed_offset_hz - MAX_ICI_OFFSET_HZ;
-    double high_hz = subframe->removed_offset_hz + MAX_ICI_OFFSET_HZ;
+    double low_hz = now->result->removed_hz - MAX_ICI_OFFSET_HZ;
+    double high_hz = now->result->removed_hz + MAX_ICI_OFFSET_HZ;
     for (size_t step = 0; step < MAX_SECANT_STEPS && is_significant(left); step++) {
-        const double from_hz = subframe->removed_offset_hz;
+        const double from_hz = now->result->removed_hz;
         *(left.hz > 0 ? &low_hz : &high_hz) = from_hz;
         const double bound_hz = left.hz > 0 ? high_hz : low_hz;
         const double to_hz =
             fabs(step_hz) < fabs(bound_hz - from_hz) ? from_hz + step_hz : (from_hz + bound_hz) / 2;
         LTEA_TRY(ltea_acquire_estimate(now, to_hz, true));
-        const offset_estimate after = ltea_residual_offset(&subframe->residual);
+        const offset_estimate after = ltea_residual_offset(&now->result->report.residual);
         const double slope = (left.hz - after.hz) / (to_hz - from_hz);
         step_hz = after.hz / LTEA_MAX(slope, LEAST_ICI_SLOPE);
         left = after;
     }
-    *ici = (offset_estimate){subframe->removed_offset_hz + left.hz, left.deviation_hz};
+    *ici = (offset_estimate){now->result->removed_hz + left.hz, left.deviation_hz};
     return LTEA_OK;
 }
 
 /* The prefixes show the offset of the whole band, so they count only if little else is in it. */
 static void measure_prefixes(const acquisition *now, offset_evidence *evidence)
 {
-    const pusch_setup *const setup = &now->receiver->setup;
-    const reception *const subframe = now->subframe;
+    const pusch_setup *const setup = now->plan->setup;
     const prefix_correlation prefixes =
         ltea_correlate_prefixes(&setup->carrier, now->samples, setup->config.n_rx);
-    const double total = prefixes.power * subframe->gain * subframe->gain;
+    const double total = prefixes.power * now->result->gain * now->result->gain;
     const double own =
-        subframe->report.signal_power * (double)subframe->plan.width / setup->carrier.fft_size;
+        now->result->report.total.signal_power * (double)now->plan->width / setup->carrier.fft_size;
     bool has_dc = false;
     for (size_t rx = 0; rx < setup->config.n_rx; rx++) {
         has_dc |= now->source.dc[rx].n_tones > 0;
     }
-    if (!has_dc && own > 0 && own > OWN_SHARE * (total - subframe->report.noise_variance)) {
+    if (!has_dc && own > 0 &&
+        own > OWN_SHARE * (total - now->result->report.total.noise_variance)) {
         evidence->by_prefixes = prefixes;
-        evidence->prefix_coherence = own / LTEA_MAX(total, own + subframe->report.noise_variance);
+        evidence->prefix_coherence =
+            own / LTEA_MAX(total, own + now->result->report.total.noise_variance);
     }
 }
 
-/* Runs the equaliser for the phase of the data. That uses up the estimate. */
-static ltea_status measure_data(const acquisition *now, offset_evidence *evidence)
+/* Runs the equaliser, for the phase of the data. */
+static ltea_status equalize(const acquisition *now)
 {
-    ltea_pusch_receiver *const self = now->receiver;
-    reception *const subframe = now->subframe;
-    ltea_acquire_correct_data(now);
-    LTEA_TRY(ltea_pusch_observe(self, subframe));
-    LTEA_TRY(ltea_pusch_equalize(self, subframe, false));
-    evidence->data = (equalised_data){
-        &self->setup.carrier,        &subframe->plan,      self->estimates, self->variances,
-        subframe->variances_per_row, evidence->by_phase_hz};
-    return LTEA_OK;
+    const link_state state = ltea_acquire_state(now);
+    LTEA_TRY(ltea_observer_begin(now->probes.observer, now->plan, &state));
+    return ltea_equalize_subframe(now->probes.equalizer, now->probes.observer, now->plan, &state,
+                                  NULL);
+}
+
+static offset_evidence no_evidence(const pusch_plan *plan)
+{
+    return (offset_evidence){.hopping = plan->hopping,
+                             .n_freedoms = (double)(plan->width * LTEA_SLOTS * count_rx(plan)),
+                             .by_ici = {0, INFINITY}};
+}
+
+/* The SNR of one of the layers that `signal` describes, summed over the antennas. */
+static double layer_snr(const acquisition *now, const ltea_estimator_result *signal,
+                        size_t n_layers)
+{
+    return signal->signal_power * (double)count_rx(now->plan) /
+           ((double)n_layers * now->result->report.total.noise_variance + 1e-300);
 }
 
 static ltea_status gather_evidence(acquisition *now, offset_evidence *evidence)
 {
-    const reception *const subframe = now->subframe;
-    const ltea_estimator_result *const report = &subframe->report;
-    *evidence = (offset_evidence){.hopping = subframe->plan.hopping,
-                                  .n_freedoms = (double)(subframe->plan.width * LTEA_SLOTS *
-                                                         now->receiver->setup.config.n_rx)};
+    const ltea_estimator_result *const report = &now->result->report.total;
+    *evidence = no_evidence(now->plan);
     LTEA_TRY(measure_ici(now, &evidence->by_ici));
-    evidence->by_phase_hz = subframe->removed_offset_hz + report->frequency_offset_hz;
+    evidence->by_phase_hz = now->result->removed_hz + report->frequency_offset_hz;
     if (now->samples != NULL && evidence->by_ici.deviation_hz > ICI_AMPLE_HZ) {
         measure_prefixes(now, evidence);
     }
-    const double snr = report->signal_power * now->receiver->setup.config.n_rx /
-                       (subframe->plan.n_layers * report->noise_variance + 1e-300);
-    return ltea_offset_needs_data(evidence, &subframe->plan, snr) ? measure_data(now, evidence)
-                                                                  : LTEA_OK;
+    if (!ltea_offset_needs_data(evidence, now->plan, now->plan->users,
+                                layer_snr(now, report, now->plan->layers.n_layers))) {
+        return LTEA_OK;
+    }
+    evidence->data = (equalised_data){now->plan, now->plan->users,
+                                      &now->probes.equalizer->equalised, evidence->by_phase_hz};
+    return equalize(now);
 }
 
 /* A grid that was simulated subcarrier by subcarrier has no ICI, and must not be given any. */
@@ -155,8 +164,7 @@ static bool grid_has_ici(offset_estimate ici, double offset_hz)
 
 ltea_status ltea_correct_frequency(acquisition *now)
 {
-    const reception *const subframe = now->subframe;
-    const ltea_estimator_result *const report = &subframe->report;
+    const ltea_estimator_result *const report = &now->result->report.total;
     const double noise_before = report->noise_variance;
     const double window_hz = now->source.window.removed_hz;
     offset_evidence evidence;
@@ -171,14 +179,33 @@ ltea_status ltea_correct_frequency(acquisition *now)
     const double offset_hz = must_turn || has_ici ? chosen_hz : window_hz;
     const double tolerance_hz =
         has_ici && now->source.offset_hz != 0 && !evidence.hopping ? NEAR_HZ : 0;
-    if (evidence.data.estimates != NULL ||
-        fabs(offset_hz - subframe->removed_offset_hz) > tolerance_hz) {
+    if (fabs(offset_hz - now->result->removed_hz) > tolerance_hz) {
         LTEA_TRY(ltea_acquire_estimate(now, offset_hz, has_ici));
     }
-    /* A partner may have another offset, and suffer more from ours than we gain. */
-    if (!must_turn && has_ici && subframe->plan.grant.partner != NULL &&
+    /* The other users may have another offset, and suffer more from ours than we gain. */
+    if (!must_turn && has_ici && now->plan->n_users > 1 &&
         ltea_acquire_is_noisier(now, noise_before)) {
         return ltea_acquire_estimate(now, window_hz, false);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_find_hop_offsets(const acquisition *now)
+{
+    const pusch_plan *const plan = now->plan;
+    if (!plan->hopping || plan->n_users == 1) {
+        return LTEA_OK;
+    }
+    LTEA_TRY(equalize(now));
+    for (size_t i = 1; i < plan->n_users; i++) {
+        const user_plan *const user = &plan->users[i];
+        offset_evidence evidence = no_evidence(plan);
+        if (ltea_offset_needs_data(
+                &evidence, plan, user,
+                layer_snr(now, &now->result->report.users[i], user->grant.n_layers))) {
+            evidence.data = (equalised_data){plan, user, &now->probes.equalizer->equalised, 0};
+            now->probes.estimator->hop_offsets_hz[i] = ltea_offset_choose(&evidence);
+        }
     }
     return LTEA_OK;
 }

@@ -5,51 +5,57 @@
 
 ltea_status ltea_acquire_demodulate(acquisition *now, fft_window window)
 {
-    ltea_pusch_receiver *const self = now->receiver;
-    const size_t n_rx = self->setup.config.n_rx;
-    now->source.values = self->grid;
+    const ltea_numerology *const carrier = &now->plan->setup->carrier;
+    const size_t n_rx = count_rx(now->plan);
+    now->source.values = now->buffers->demodulated;
     now->source.window = window;
-    return ltea_ofdm_demodulate_offset(self->ofdm, window.advance, window.removed_hz, now->samples,
-                                       n_rx * self->setup.carrier.n_samples, self->grid,
-                                       n_rx * self->setup.carrier.n_elements);
+    return ltea_ofdm_demodulate_offset(now->buffers->ofdm, window.advance, window.removed_hz,
+                                       now->samples, n_rx * carrier->n_samples,
+                                       now->buffers->demodulated, n_rx * carrier->n_elements);
 }
 
 static void correct(const acquisition *now, const unsigned *symbols, size_t n_symbols)
 {
-    now->subframe->grid =
-        ltea_correct_symbols(&now->receiver->corrector, &now->receiver->setup, &now->subframe->plan,
-                             &now->source, symbols, n_symbols);
+    now->result->grid =
+        ltea_correct_symbols(&now->buffers->corrector, now->plan, &now->source, symbols, n_symbols);
 }
 
 ltea_status ltea_acquire_estimate(acquisition *now, double offset_hz, bool has_ici)
 {
-    reception *const subframe = now->subframe;
+    synchronised *const result = now->result;
     const double rest_hz = offset_hz - now->source.window.removed_hz;
     now->source.offset_hz = LTEA_CLAMP(rest_hz, -MAX_ICI_OFFSET_HZ, MAX_ICI_OFFSET_HZ);
     now->source.has_ici = has_ici;
-    correct(now, subframe->plan.pilot_symbols, LTEA_SLOTS);
-    subframe->window = now->source.window;
-    subframe->removed_offset_hz = now->source.window.removed_hz + now->source.offset_hz;
-    return ltea_pusch_estimate(now->receiver, subframe);
+    correct(now, now->plan->pilot_symbols, LTEA_SLOTS);
+    result->removed_hz = now->source.window.removed_hz + now->source.offset_hz;
+    now->probes.estimator->ici_skew = ici_skew(&now->plan->setup->carrier, now->source.window);
+    return ltea_dmrs_estimate(now->probes.estimator, now->plan, result->grid, result->gain,
+                              &result->report);
 }
 
 void ltea_acquire_correct_data(const acquisition *now)
 {
-    correct(now, now->subframe->plan.data_symbols, now->subframe->plan.n_data_symbols);
+    correct(now, now->plan->data_symbols, now->plan->n_data_symbols);
+}
+
+link_state ltea_acquire_state(const acquisition *now)
+{
+    ltea_acquire_correct_data(now);
+    return ltea_estimated_state(now->plan, now->result->grid, now->result->gain,
+                                now->probes.estimator, &now->result->report, now->known);
 }
 
 bool ltea_acquire_is_noisier(const acquisition *now, double noise_before)
 {
-    const double n_values =
-        (double)(now->subframe->plan.width * now->receiver->setup.config.n_rx * LTEA_SLOTS);
-    return now->subframe->report.noise_variance >
+    const double n_values = (double)(now->plan->width * count_rx(now->plan) * LTEA_SLOTS);
+    return now->result->report.total.noise_variance >
            noise_before * (1 + WORTHWHILE_SHARE + 1 / sqrt(n_values));
 }
 
 double ltea_acquire_power_beside(const acquisition *now)
 {
-    const pusch_setup *const setup = &now->receiver->setup;
-    const pusch_plan *const plan = &now->subframe->plan;
+    const pusch_setup *const setup = now->plan->setup;
+    const pusch_plan *const plan = now->plan;
     const size_t n_rows = setup->config.n_rx * LTEA_SLOTS;
     const cluster *const last = &plan->clusters[plan->n_clusters - 1];
     double energy = 0;
@@ -66,6 +72,5 @@ double ltea_acquire_power_beside(const acquisition *now)
             energy += ltea_vector()->energy(grid + end, LTEA_PRB_SUBCARRIERS);
         }
     }
-    return energy * now->subframe->gain * now->subframe->gain /
-           (double)(n_rows * LTEA_PRB_SUBCARRIERS);
+    return energy * now->result->gain * now->result->gain / (double)(n_rows * LTEA_PRB_SUBCARRIERS);
 }

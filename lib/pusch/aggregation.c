@@ -1,6 +1,7 @@
 /* Several carriers in one subframe. */
 #include "core/structs.h"
-#include "pusch/receiver.h"
+#include "pusch/chain.h"
+#include "pusch/mixing.h"
 #include "pusch/transmitter.h"
 
 static const ltea_carrier_transmission no_transmission;
@@ -72,14 +73,30 @@ static ltea_status claim_harq(ltea_harq_buffer *const *harq, size_t n_codewords,
     return LTEA_OK;
 }
 
-static ltea_status check_alike(const pusch_plan *plan, const pusch_plan *first, ltea_mixing mixing)
+static ltea_status check_alike(const layer_plan *plan, const layer_plan *first, ltea_mixing mixing)
 {
     LTEA_REQUIRE(mixing == LTEA_MIXING_NONE ||
                      (plan->width == first->width && plan->n_layers == first->n_layers &&
                       plan->n_codewords == first->n_codewords &&
-                      plan->n_data_symbols == first->n_data_symbols),
+                      plan->n_symbols == first->n_symbols),
                  "mixing needs grants of one width and rank, with as many codewords and symbols");
     return LTEA_OK;
+}
+
+/* Sets each transmitter's `mixed` from the `layers` of all. */
+static void mix_layers(const layer_plan *plan, ltea_mixing mixing,
+                       const ltea_carrier_transmission *parts, size_t n_carriers)
+{
+    symbol_array arrays[2][LTEA_MAX_CARRIERS];
+    const symbol_array *in[LTEA_MAX_CARRIERS];
+    symbol_array *out[LTEA_MAX_CARRIERS];
+    for (size_t i = 0; i < n_carriers; i++) {
+        arrays[0][i] = (symbol_array){.values = parts[i].transmitter->layers};
+        arrays[1][i] = (symbol_array){.values = parts[i].transmitter->mixed};
+        in[i] = &arrays[0][i];
+        out[i] = &arrays[1][i];
+    }
+    ltea_mix_carriers(plan, mixing, false, in, out, n_carriers);
 }
 
 ltea_status ltea_aggregate_transmit(ltea_mixing mixing,
@@ -90,66 +107,88 @@ ltea_status ltea_aggregate_transmit(ltea_mixing mixing,
     const void *handles[LTEA_MAX_CARRIERS];
     extent grids[LTEA_MAX_CARRIERS];
     pusch_plan plans[LTEA_MAX_CARRIERS];
-    carrier_arrays layers = {.n_carriers = n_carriers};
     LTEA_TRY(check_list(mixing, (const void *)carriers, n_carriers));
     for (size_t i = 0; i < n_carriers; i++) {
         LTEA_STRUCT_READ(ltea_carrier_transmission, part, carriers[i], no_transmission);
         LTEA_TRY(claim(part.transmitter, i, handles));
         parts[i] = part;
-        const pusch_setup *const setup = &part.transmitter->setup;
-        LTEA_TRY(ltea_pusch_plan(setup, part.grant, &plans[i]));
-        LTEA_TRY(check_alike(&plans[i], &plans[0], mixing));
-        LTEA_REQUIRE_INPUT(part.payload, part.n_bytes, plans[i].payload_bytes);
-        const size_t n_grid = setup->config.n_tx * setup->carrier.n_elements;
+        LTEA_TRY(ltea_pusch_plan_payload(part.transmitter, part.grant, part.payload, part.n_bytes,
+                                         &plans[i]));
+        LTEA_TRY(check_alike(&plans[i].layers, &plans[0].layers, mixing));
+        const size_t n_grid = plans[i].n_antennas * plans[i].setup->carrier.n_elements;
         LTEA_REQUIRE_OUTPUT(part.grid, part.n_grid, n_grid);
         LTEA_TRY(claim_output("grid", part.grid, n_grid * sizeof *part.grid, i, grids));
-        LTEA_TRY(ltea_pusch_encode(part.transmitter, &plans[i], part.payload));
-        layers.symbols[i] = part.transmitter->layers;
+        LTEA_TRY(
+            ltea_pusch_encode(part.transmitter, &plans[i], part.payload, part.transmitter->layers));
     }
-    ltea_mix_carriers(&plans[0], mixing, false, &layers);
+    if (mixing != LTEA_MIXING_NONE) {
+        mix_layers(&plans[0].layers, mixing, parts, n_carriers);
+    }
     for (size_t i = 0; i < n_carriers; i++) {
-        LTEA_TRY(ltea_pusch_map(parts[i].transmitter, &plans[i], parts[i].grid));
+        ltea_pusch_transmitter *const self = parts[i].transmitter;
+        LTEA_TRY(ltea_pusch_map(self, &plans[i],
+                                mixing != LTEA_MIXING_NONE ? self->mixed : self->layers,
+                                parts[i].grid));
     }
+    return LTEA_OK;
+}
+
+static ltea_status make_request(const ltea_carrier_reception *part, request *wanted)
+{
+    LTEA_REQUIRE_POINTER(part->grid);
+    LTEA_REQUIRE_POINTER(part->payload);
+    const ltea_pusch_inputs inputs = {.size = sizeof inputs,
+                                      .grid = part->grid,
+                                      .n_grid = part->n_grid,
+                                      .knowledge = part->knowledge};
+    LTEA_TRY(ltea_pusch_plan(&part->receiver->setup, part->grant, &wanted->plan));
+    LTEA_TRY(ltea_request_stages(wanted, &inputs, NULL));
+    LTEA_TRY(ltea_request_blocks(wanted, 0, wanted->plan.layers.n_codewords, part->harq,
+                                 part->n_harq, part->payload, part->n_bytes));
+    return ltea_struct_check("result", part->result);
+}
+
+static ltea_status check_mixable(const request *wanted, const request *first, ltea_mixing mixing)
+{
+    LTEA_TRY(check_alike(&wanted->plan.layers, &first->plan.layers, mixing));
+    LTEA_REQUIRE(mixing == LTEA_MIXING_NONE ||
+                     wanted->plan.setup->config.detection == first->plan.setup->config.detection,
+                 "mixing needs receivers with the same detection");
+    LTEA_REQUIRE(mixing == LTEA_MIXING_NONE || !is_joint(wanted),
+                 "mixing cannot be combined with ML detection");
     return LTEA_OK;
 }
 
 ltea_status ltea_aggregate_receive(ltea_mixing mixing,
                                    const ltea_carrier_reception *const *carriers, size_t n_carriers)
 {
-    ltea_carrier_reception parts[LTEA_MAX_CARRIERS];
+    ltea_pusch_result *results[LTEA_MAX_CARRIERS];
     const void *handles[LTEA_MAX_CARRIERS];
     const ltea_harq_buffer *buffers[LTEA_MAX_CARRIERS * LTEA_MAX_CODEWORDS] = {NULL};
     extent payloads[LTEA_MAX_CARRIERS];
-    ltea_pusch_receiver *receivers[LTEA_MAX_CARRIERS];
     reception subframes[LTEA_MAX_CARRIERS];
     LTEA_TRY(check_list(mixing, (const void *)carriers, n_carriers));
     for (size_t i = 0; i < n_carriers; i++) {
         LTEA_STRUCT_READ(ltea_carrier_reception, part, carriers[i], no_reception);
+        request *const wanted = &subframes[i].request;
         LTEA_TRY(claim(part.receiver, i, handles));
-        parts[i] = part;
-        receivers[i] = part.receiver;
-        LTEA_TRY(ltea_pusch_begin(part.receiver, part.grant, part.knowledge, part.harq, part.n_harq,
-                                  part.result, &subframes[i]));
-        LTEA_TRY(check_alike(&subframes[i].plan, &subframes[0].plan, mixing));
-        LTEA_REQUIRE(mixing == LTEA_MIXING_NONE || part.receiver->setup.config.detection ==
-                                                       receivers[0]->setup.config.detection,
-                     "mixing needs receivers with the same detection");
-        LTEA_REQUIRE(mixing == LTEA_MIXING_NONE || !subframes[i].is_joint,
-                     "mixing cannot be combined with ML detection");
-        LTEA_REQUIRE_OUTPUT(part.payload, part.n_bytes, subframes[i].plan.payload_bytes);
-        LTEA_TRY(claim_harq(part.harq, subframes[i].plan.n_codewords, i, buffers));
+        subframes[i].receiver = part.receiver;
+        results[i] = part.result;
+        LTEA_TRY(make_request(&part, wanted));
+        LTEA_TRY(check_mixable(wanted, &subframes[0].request, mixing));
+        LTEA_TRY(claim_harq(part.harq, wanted->plan.layers.n_codewords, i, buffers));
         LTEA_TRY(
-            claim_output("payload", part.payload, subframes[i].plan.payload_bytes, i, payloads));
-        LTEA_TRY(ltea_pusch_take_grid(part.receiver, &subframes[i], part.grid, part.n_grid));
-        subframes[i].payload = part.payload;
+            claim_output("payload", part.payload, count_payload_bytes(&wanted->plan), i, payloads));
+        LTEA_TRY(ltea_chain_acquire(&subframes[i]));
     }
     const size_t together = mixing == LTEA_MIXING_NONE ? 1 : n_carriers;
     for (size_t i = 0; i < n_carriers; i += together) {
-        LTEA_TRY(
-            ltea_pusch_detect(&(carrier_group){receivers + i, subframes + i, together, mixing}));
+        LTEA_TRY(ltea_chain_detect(subframes + i, together, mixing));
     }
     for (size_t i = 0; i < n_carriers; i++) {
-        ltea_pusch_report(&subframes[i], parts[i].result);
+        const request *const wanted = &subframes[i].request;
+        ltea_write_result(&subframes[i].measured, &subframes[i].measured.total, wanted->blocks, 0,
+                          wanted->plan.layers.n_codewords, results[i]);
     }
     return LTEA_OK;
 }

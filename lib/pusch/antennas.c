@@ -1,16 +1,17 @@
-/* What a grant says about the antennas: rank, precoders, diversity code and pilots. */
+#include "pusch/antennas.h"
+
 #include "core/check.h"
 #include "core/scalar.h"
-#include "pusch/plan.h"
 
 #include <lteaphy/sequence.h>
 
-static ltea_status check_diversity(const pusch_setup *setup, const ltea_pusch_grant *grant)
+static ltea_status check_diversity(const pusch_setup *setup, const user_plan *user)
 {
+    const ltea_pusch_grant *const grant = &user->grant;
     LTEA_REQUIRE_RANGE(grant->diversity, LTEA_DIVERSITY_NONE, LTEA_DIVERSITY_SFBC);
     const unsigned needed = ltea_diversity_antennas(grant->diversity);
-    LTEA_REQUIRE(needed == setup->config.n_tx, "diversity needs %u transmit antennas; n_tx is %u",
-                 needed, setup->config.n_tx);
+    LTEA_REQUIRE(needed == user->n_tx, "diversity needs %u transmit antennas; n_tx is %u", needed,
+                 user->n_tx);
     LTEA_REQUIRE(grant->n_layers == 1, "n_layers is %u; with diversity it must be 1",
                  grant->n_layers);
     LTEA_REQUIRE(grant->precoders == NULL, "precoders cannot be combined with diversity");
@@ -19,7 +20,7 @@ static ltea_status check_diversity(const pusch_setup *setup, const ltea_pusch_gr
     return LTEA_OK;
 }
 
-static ltea_status check_groups(const char *name, size_t n_groups, size_t width)
+ltea_status ltea_pusch_check_groups(const char *name, size_t n_groups, size_t width)
 {
     LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, width % n_groups == 0,
                       "%s gives %zu groups; they must divide the %zu subcarriers", name, n_groups,
@@ -27,42 +28,32 @@ static ltea_status check_groups(const char *name, size_t n_groups, size_t width)
     return LTEA_OK;
 }
 
-ltea_status ltea_pusch_check_antennas(const pusch_setup *setup, const pusch_plan *plan)
+ltea_status ltea_pusch_check_antennas(const pusch_plan *plan, const user_plan *user)
 {
-    const ltea_pusch_grant *const grant = &plan->grant;
-    const size_t n_tx = setup->config.n_tx;
+    const ltea_pusch_grant *const grant = &user->grant;
+    const size_t n_tx = user->n_tx;
     LTEA_REQUIRE(grant->n_layers >= 1 && grant->n_layers <= n_tx,
                  "n_layers is %u; it must be from 1 to n_tx, which is %zu", grant->n_layers, n_tx);
     LTEA_REQUIRE(!grant->single_codeword || grant->n_layers <= 2,
                  "single_codeword takes at most 2 layers; n_layers is %u", grant->n_layers);
     if (grant->diversity != LTEA_DIVERSITY_NONE) {
-        LTEA_TRY(check_diversity(setup, grant));
+        LTEA_TRY(check_diversity(plan->setup, user));
     }
     if (grant->precoders != NULL) {
         const ltea_cf32 *const precoders = grant->precoders;
         const size_t n_precoders = grant->n_precoders;
         LTEA_REQUIRE(n_tx > 1, "precoders need several antennas; n_tx is 1");
         LTEA_REQUIRE_BLOCKS(precoders, n_precoders, n_tx * grant->n_layers);
-        LTEA_TRY(check_groups("n_precoders", n_precoders / n_tx / grant->n_layers, plan->width));
+        LTEA_TRY(ltea_pusch_check_groups("n_precoders", n_precoders / n_tx / grant->n_layers,
+                                         plan->width));
     }
     return LTEA_OK;
 }
 
-ltea_status ltea_pusch_check_covariances(const pusch_setup *setup, const pusch_plan *plan,
-                                         const ltea_cf32 *covariances, size_t n_covariances)
+void ltea_pusch_precoding(const pusch_plan *plan, const user_plan *user, precoding *how)
 {
-    const size_t n_cells = setup->config.n_rx * setup->config.n_rx;
-    LTEA_REQUIRE_BLOCKS(covariances, n_covariances, n_cells);
-    const size_t n_groups = n_covariances / n_cells;
-    return n_groups == LTEA_SLOTS * plan->width
-               ? LTEA_OK
-               : check_groups("n_covariances", n_groups, plan->width);
-}
-
-void ltea_pusch_precoding(const pusch_setup *setup, const pusch_plan *plan, precoding *how)
-{
-    const ltea_pusch_grant *const grant = &plan->grant;
-    const size_t per_group = setup->config.n_tx * grant->n_layers;
+    const ltea_pusch_grant *const grant = &user->grant;
+    const size_t per_group = user->n_tx * grant->n_layers;
     *how = (precoding){.matrices = grant->precoders, .n_values = grant->n_precoders};
     if (grant->precoders == NULL) {
         how->matrices = how->identity;
@@ -73,38 +64,37 @@ void ltea_pusch_precoding(const pusch_setup *setup, const pusch_plan *plan, prec
     }
     how->shape = (ltea_precoding_config){
         .size = sizeof how->shape,
-        .n_tx = setup->config.n_tx,
-        .n_rx = setup->config.n_rx,
+        .n_tx = user->n_tx,
+        .n_rx = plan->setup->config.n_rx,
         .n_layers = grant->n_layers,
         .n_subcarriers = plan->width,
         .n_groups = how->n_values / per_group,
     };
 }
 
-ltea_diversity_config ltea_pusch_diversity(const pusch_setup *setup, const pusch_plan *plan,
-                                           size_t first)
+ltea_diversity_config ltea_pusch_diversity(const pusch_plan *plan, size_t first)
 {
     ltea_diversity_config code;
     (void)ltea_diversity_config_init(&code, sizeof code);
-    code.scheme = plan->grant.diversity;
+    code.scheme = plan->users->grant.diversity;
     code.n_subcarriers = plan->width;
     code.n_symbols = LTEA_MIN(plan->n_data_symbols - first, (size_t)DIVERSITY_SYMBOLS);
-    code.n_rx = setup->config.n_rx;
-    code.waveform = plan->grant.waveform;
-    code.assume_constant = plan->grant.assume_constant;
+    code.n_rx = plan->setup->config.n_rx;
+    code.waveform = plan->users->grant.waveform;
+    code.assume_constant = plan->users->grant.assume_constant;
     return code;
 }
 
-static ltea_status user_pilots(const pusch_setup *setup, const ltea_pusch_grant *grant,
-                               unsigned n_layers, ltea_cf32 *pilots)
+static ltea_status user_pilots(const pusch_plan *plan, const user_plan *user, ltea_cf32 *pilots)
 {
+    const ltea_pusch_grant *const grant = &user->grant;
     const ltea_dmrs_config dmrs = {
         .size = sizeof dmrs,
-        .cyclic_prefix = setup->config.cyclic_prefix,
+        .cyclic_prefix = plan->setup->config.cyclic_prefix,
         .cell_id = grant->cell_id,
         .subframe = grant->subframe,
         .n_prb = grant->n_prb,
-        .n_layers = n_layers,
+        .n_layers = pilots_are_per_antenna(plan) ? user->n_tx : grant->n_layers,
         .cyclic_shift = grant->cyclic_shift,
         .dci_cyclic_shift = grant->dci_cyclic_shift,
         .delta_ss = grant->delta_ss,
@@ -112,15 +102,13 @@ static ltea_status user_pilots(const pusch_setup *setup, const ltea_pusch_grant 
         .sequence_hopping = grant->sequence_hopping,
         .cover_code = grant->cover_code,
     };
-    return ltea_dmrs_generate(&dmrs, pilots,
-                              n_layers * LTEA_SLOTS * grant->n_prb * LTEA_PRB_SUBCARRIERS);
+    return ltea_dmrs_generate(&dmrs, pilots, (size_t)dmrs.n_layers * LTEA_SLOTS * plan->width);
 }
 
-ltea_status ltea_pusch_pilots(const pusch_setup *setup, const pusch_plan *plan, ltea_cf32 *pilots)
+ltea_status ltea_pusch_pilots(const pusch_plan *plan, ltea_cf32 *pilots)
 {
-    if (plan->grant.partner == NULL) {
-        return user_pilots(setup, &plan->grant, count_pilot_layers(setup, plan), pilots);
+    for (const user_plan *user = plan->users; user < plan->users + plan->n_users; user++) {
+        LTEA_TRY(user_pilots(plan, user, pilots + user->first_layer * LTEA_SLOTS * plan->width));
     }
-    LTEA_TRY(user_pilots(setup, &plan->grant, 1, pilots));
-    return user_pilots(setup, &plan->partner, 1, pilots + LTEA_SLOTS * plan->width);
+    return LTEA_OK;
 }

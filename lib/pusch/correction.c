@@ -7,9 +7,9 @@ void ltea_corrector_prepare(grid_corrector *self, const pusch_setup *setup, ltea
 {
     const ltea_numerology *const carrier = &setup->carrier;
     ltea_ici_prepare(&self->ici, carrier->n_subcarriers, setup->config.fft_planning, status);
-    self->dc_spectrum = ltea_allocate(carrier->n_subcarriers, sizeof(ltea_cf32), status);
+    self->dc_spectrum = ltea_reserve(carrier->n_subcarriers, sizeof(ltea_cf32), status);
     self->corrected =
-        ltea_allocate(setup->config.n_rx * carrier->n_elements, sizeof(ltea_cf32), status);
+        ltea_reserve(setup->config.n_rx * carrier->n_elements, sizeof(ltea_cf32), status);
 }
 
 void ltea_corrector_release(grid_corrector *self)
@@ -72,10 +72,11 @@ static void correct_part(grid_corrector *self, const ltea_numerology *carrier,
     }
 }
 
-const ltea_cf32 *ltea_correct_symbols(grid_corrector *self, const pusch_setup *setup,
-                                      const pusch_plan *plan, const impaired_grid *grid,
-                                      const unsigned *symbols, size_t n_symbols)
+const ltea_cf32 *ltea_correct_symbols(grid_corrector *self, const pusch_plan *plan,
+                                      const impaired_grid *grid, const unsigned *symbols,
+                                      size_t n_symbols)
 {
+    const pusch_setup *const setup = plan->setup;
     const ltea_numerology *const carrier = &setup->carrier;
     bool is_impaired = grid->offset_hz != 0;
     for (size_t rx = 0; rx < setup->config.n_rx; rx++) {

@@ -29,8 +29,8 @@ void ltea_corrector_release(grid_corrector *self);
  * Corrects the listed symbols of the allocation, and returns the grid that holds them: the input
  * itself if nothing is wrong with it, and otherwise the corrector's, whose other symbols stay.
  */
-const ltea_cf32 *ltea_correct_symbols(grid_corrector *self, const pusch_setup *setup,
-                                      const pusch_plan *plan, const impaired_grid *grid,
-                                      const unsigned *symbols, size_t n_symbols);
+const ltea_cf32 *ltea_correct_symbols(grid_corrector *self, const pusch_plan *plan,
+                                      const impaired_grid *grid, const unsigned *symbols,
+                                      size_t n_symbols);
 
 #endif

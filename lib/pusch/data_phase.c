@@ -30,22 +30,22 @@ typedef struct data_row {
     int from_dmrs; /* In symbols. */
 } data_row;
 
-static size_t count_rows(const pusch_plan *plan)
+static size_t count_own_rows(const pusch_plan *plan, const user_plan *user)
 {
-    return (size_t)plan->n_data_symbols * plan->grant.n_layers;
+    return (size_t)plan->n_data_symbols * user->grant.n_layers;
 }
 
 static data_row row_at(const equalised_data *data, size_t i)
 {
     const pusch_plan *const plan = data->plan;
-    const size_t index = i / plan->grant.n_layers;
-    const size_t layer = i % plan->grant.n_layers;
-    const size_t row = index * plan->n_layers + layer;
+    const ltea_pusch_grant *const grant = &data->user->grant;
+    const size_t index = i / grant->n_layers;
+    const size_t layer = i % grant->n_layers;
+    const size_t row = index * plan->layers.n_layers + data->user->first_layer + layer;
     return (data_row){
-        .values = data->estimates + row * plan->width,
-        .variances = data->variances + row * data->per_row,
-        .modulation =
-            plan->codewords[layer >= plan->codewords[0].format.n_layers].format.modulation,
+        .values = data->symbols->values + row * plan->width,
+        .variances = data->symbols->variances + row * data->symbols->per_row,
+        .modulation = grant->modulation[layer >= layers_of(grant, 0)],
         .from_dmrs =
             (int)plan->data_symbols[index] - (int)plan->pilot_symbols[slot_of(plan, index)],
     };
@@ -60,7 +60,7 @@ static double symbol_seconds(const ltea_numerology *carrier)
  * time. */
 static double row_seconds(const pusch_plan *plan)
 {
-    return plan->dft_size == plan->width ? 1e-9 * LTEA_SYMBOL_NS : 0;
+    return plan->layers.dft_size == plan->width ? 1e-9 * LTEA_SYMBOL_NS : 0;
 }
 
 /* E[x^4] of a constellation of unit energy. */
@@ -76,9 +76,9 @@ static double eighth_moment(double v)
     return 1 + v * (16 + v * (72 + v * (96 + v * 24)));
 }
 
-double ltea_fourth_power_evidence(const pusch_plan *plan, double snr)
+double ltea_fourth_power_evidence(const pusch_plan *plan, const user_plan *user, double snr)
 {
-    return (double)(count_rows(plan) * plan->width) / eighth_moment(1 / (snr + 1e-9));
+    return (double)(count_own_rows(plan, user) * plan->width) / eighth_moment(1 / (snr + 1e-9));
 }
 
 /*
@@ -116,13 +116,13 @@ static void add_row(data_row row, size_t width, size_t per_row, ltea_cf32 *sums)
 fourth_powers ltea_sum_fourth_powers(const equalised_data *data)
 {
     fourth_powers powers = {
-        .symbol_seconds = symbol_seconds(data->carrier),
+        .symbol_seconds = symbol_seconds(&data->plan->setup->carrier),
         .part_seconds = row_seconds(data->plan) / SYMBOL_PARTS,
         .corrected_hz = data->corrected_hz,
     };
-    for (size_t i = 0; i < count_rows(data->plan); i++) {
+    for (size_t i = 0; i < count_own_rows(data->plan, data->user); i++) {
         const data_row row = row_at(data, i);
-        add_row(row, data->plan->width, data->per_row,
+        add_row(row, data->plan->width, data->symbols->per_row,
                 powers.sums[row.from_dmrs + MAX_DMRS_DISTANCE]);
     }
     return powers;
@@ -168,17 +168,17 @@ static decision_fit fit_decisions(const equalised_data *data, double offset_hz)
     double cost = 0;
     double slope = 0;
     double curvature = 1e-30;
-    for (size_t i = 0; i < count_rows(data->plan); i++) {
+    for (size_t i = 0; i < count_own_rows(data->plan, data->user); i++) {
         const data_row row = row_at(data, i);
         const float unit = qam_unit(row.modulation / 2);
         const float last_level = (float)((1U << row.modulation / 2) - 1) / 2;
         const double most_variance =
             2 * unit * unit / (LEAST_DECISION_MARGIN * LEAST_DECISION_MARGIN);
-        double seconds =
-            row.from_dmrs * symbol_seconds(data->carrier) - row_seconds(data->plan) / 2;
+        double seconds = row.from_dmrs * symbol_seconds(&data->plan->setup->carrier) -
+                         row_seconds(data->plan) / 2;
         ltea_cf32 back = cf_from_turns(-rest_hz * seconds);
         for (size_t k = 0; k < width; k++) {
-            const double variance = row.variances[data->per_row > 1 ? k : 0] + 1e-9;
+            const double variance = row.variances[data->symbols->per_row > 1 ? k : 0] + 1e-9;
             const ltea_cf32 value = cf_mul(row.values[k], back);
             const ltea_cf32 point = {nearest_level(value.re, unit, last_level),
                                      nearest_level(value.im, unit, last_level)};

@@ -20,13 +20,11 @@ enum {
     MAX_DMRS_DISTANCE = 3 /* The symbols between a DMRS symbol and the ends of its slot. */
 };
 
-/* The equaliser's output, of which only the user's own layers are read. */
+/* One user's layers in the equaliser's output. */
 typedef struct equalised_data {
-    const ltea_numerology *carrier;
     const pusch_plan *plan;
-    const ltea_cf32 *estimates; /* [data symbol][layer][subcarrier], despread. */
-    const float *variances;     /* [data symbol][layer][per_row] */
-    size_t per_row;
+    const user_plan *user;
+    const symbol_array *symbols;
     double corrected_hz; /* The offset that they no longer have. */
 } equalised_data;
 
@@ -39,7 +37,7 @@ typedef struct fourth_powers {
 } fourth_powers;
 
 /* The log-likelihood ratio that the fourth powers are expected to give, at a linear SNR. */
-double ltea_fourth_power_evidence(const pusch_plan *plan, double snr);
+double ltea_fourth_power_evidence(const pusch_plan *plan, const user_plan *user, double snr);
 
 fourth_powers ltea_sum_fourth_powers(const equalised_data *data);
 

@@ -7,7 +7,7 @@
 #ifndef LTEA_PUSCH_ECHO_TEST_H
 #define LTEA_PUSCH_ECHO_TEST_H
 
-#include "pusch/noise_weights.h"
+#include "datapath/noise_weights.h"
 
 /*
  * The log-likelihood ratio of an echo against another user, from one data symbol. Its channel was

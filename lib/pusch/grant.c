@@ -58,9 +58,9 @@ ltea_status ltea_pusch_grant_set_rate(ltea_pusch_grant *grant, const ltea_pusch_
     LTEA_REQUIRE_RANGE(codeword, 0, LTEA_MAX_CODEWORDS - 1);
     LTEA_TRY(ltea_pusch_check_modulation(modulation));
     pusch_setup setup;
-    pusch_plan plan = {.grant = changed};
+    pusch_plan plan = {.setup = &setup};
     LTEA_TRY(ltea_pusch_setup(config, &setup));
-    LTEA_TRY(ltea_pusch_place(&setup, &plan));
+    LTEA_TRY(ltea_pusch_place(&changed, &plan));
     LTEA_TRY(ltea_transport_size_for_rate(layers_of(&changed, codeword) * plan.n_data_symbols *
                                               plan.width * modulation,
                                           code_rate, &changed.n_bits[codeword]));

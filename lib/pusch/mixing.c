@@ -1,34 +1,30 @@
 #include "pusch/mixing.h"
 
-static void rotate(const carrier_arrays *arrays, size_t place, size_t steps)
-{
-    ltea_cf32 symbols[2 * LTEA_MAX_CARRIERS];
-    float variances[2 * LTEA_MAX_CARRIERS];
-    const size_t n = arrays->n_carriers;
-    const bool has_variances = arrays->variances[0] != NULL;
-    for (size_t i = 0; i < n; i++) {
-        symbols[i] = symbols[n + i] = arrays->symbols[i][place];
-        variances[i] = variances[n + i] = has_variances ? arrays->variances[i][place] : 0;
-    }
-    for (size_t i = 0; i < n; i++) {
-        arrays->symbols[i][place] = symbols[n + i - steps];
-        if (has_variances) {
-            arrays->variances[i][place] = variances[n + i - steps];
-        }
-    }
-}
+#include "core/check.h"
 
-void ltea_mix_carriers(const pusch_plan *plan, ltea_mixing mixing, bool undo,
-                       const carrier_arrays *arrays)
+/* A symbol moves on by one carrier for each SC-FDM symbol, and with data mixing for each place in
+ * it too. */
+void ltea_mix_carriers(const layer_plan *plan, ltea_mixing mixing, bool undo,
+                       const symbol_array *const *in, symbol_array *const *out, size_t n_carriers)
 {
-    const size_t n = arrays->n_carriers;
-    for (size_t row = 0; mixing != LTEA_MIXING_NONE && row < plan->n_data_symbols * plan->n_layers;
-         row++) {
-        size_t steps = row / plan->n_layers % n;
-        for (size_t k = 0; k < plan->width; k++) {
-            rotate(arrays, row * plan->width + k, undo ? n - steps : steps);
-            if (mixing == LTEA_MIXING_DATA_SYMBOLS) {
-                steps = steps + 1 < n ? steps + 1 : 0;
+    LTEA_ASSERT(mixing != LTEA_MIXING_NONE);
+    for (size_t carrier = 0; carrier < n_carriers; carrier++) {
+        symbol_array *const to = out[carrier];
+        to->per_row = plan->width;
+        for (size_t row = 0; row < count_rows(plan); row++) {
+            size_t steps = row / plan->n_layers % n_carriers;
+            for (size_t k = 0; k < plan->width; k++) {
+                const size_t origin = undo ? carrier + steps : carrier + n_carriers - steps;
+                const symbol_array *const from =
+                    in[origin < n_carriers ? origin : origin - n_carriers];
+                to->values[row * plan->width + k] = from->values[row * plan->width + k];
+                if (from->variances != NULL) {
+                    to->variances[row * plan->width + k] =
+                        from->variances[from->per_row > 1 ? row * plan->width + k : row];
+                }
+                if (mixing == LTEA_MIXING_DATA_SYMBOLS) {
+                    steps = steps + 1 < n_carriers ? steps + 1 : 0;
+                }
             }
         }
     }

@@ -1,19 +1,19 @@
-/* Codeword mixing: the carriers' symbols change places. */
+/*
+ * Codeword mixing (Berardinelli 2010, chapter 7), which is not in the standard: the carriers'
+ * modulation symbols change places, so that every codeword sees the fading of all carriers.
+ */
 #ifndef LTEA_PUSCH_MIXING_H
 #define LTEA_PUSCH_MIXING_H
 
-#include "pusch/plan.h"
+#include "datapath/plan.h"
 
 #include <lteaphy/aggregation.h>
 
-/* One [data symbol][layer][subcarrier] array for each carrier. */
-typedef struct carrier_arrays {
-    ltea_cf32 *symbols[LTEA_MAX_CARRIERS];
-    float *variances[LTEA_MAX_CARRIERS]; /* May be NULL. */
-    size_t n_carriers;
-} carrier_arrays;
-
-void ltea_mix_carriers(const pusch_plan *plan, ltea_mixing mixing, bool undo,
-                       const carrier_arrays *arrays);
+/*
+ * Mixes one array of each carrier into another, or with `undo` brings the symbols back. The outputs
+ * get a variance for each symbol, unless the inputs' variances are NULL.
+ */
+void ltea_mix_carriers(const layer_plan *plan, ltea_mixing mixing, bool undo,
+                       const symbol_array *const *in, symbol_array *const *out, size_t n_carriers);
 
 #endif

@@ -87,9 +87,10 @@ static double lowest_alias(const offset_evidence *evidence)
     return remainder(evidence->by_phase_hz, ALIAS_HZ);
 }
 
-bool ltea_offset_needs_data(const offset_evidence *evidence, const pusch_plan *plan, double snr)
+bool ltea_offset_needs_data(const offset_evidence *evidence, const pusch_plan *plan,
+                            const user_plan *user, double snr)
 {
-    const double expected = ltea_fourth_power_evidence(plan, snr);
+    const double expected = ltea_fourth_power_evidence(plan, user, snr);
     if (evidence->hopping) {
         return expected > LEAST_HOPPING_EVIDENCE;
     }
@@ -111,7 +112,7 @@ static double likelihood(const offset_likelihood *of, double hz)
     const offset_evidence *const evidence = of->evidence;
     const double trust = evidence->n_freedoms / (evidence->n_freedoms + DOUBTED_FREEDOMS);
     const double by_data =
-        evidence->data.estimates != NULL ? ltea_fourth_power_likelihood(&of->powers, hz) : 0;
+        evidence->data.symbols != NULL ? ltea_fourth_power_likelihood(&of->powers, hz) : 0;
     return trust * (coarse_likelihood(evidence, hz) + by_data);
 }
 
@@ -168,7 +169,7 @@ static double shrink(const offset_likelihood *of, offset_estimate peak, offset_e
 
 double ltea_offset_choose(const offset_evidence *evidence)
 {
-    const bool has_data = evidence->data.estimates != NULL;
+    const bool has_data = evidence->data.symbols != NULL;
     offset_likelihood of = {.evidence = evidence};
     if (has_data) {
         of.powers = ltea_sum_fourth_powers(&evidence->data);

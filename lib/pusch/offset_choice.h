@@ -32,14 +32,15 @@ typedef struct offset_evidence {
     offset_estimate by_ici;
     prefix_correlation by_prefixes;
     double prefix_coherence; /* Our share of their power; 0 if they are not to count. */
-    equalised_data data;     /* Its estimates are NULL if the data are not to count. */
+    equalised_data data;     /* Its symbols are NULL if the data are not to count. */
 } offset_evidence;
 
 /*
  * Whether the data would add to what the DMRS show. `snr` is that of a layer, summed over the
  * antennas.
  */
-bool ltea_offset_needs_data(const offset_evidence *evidence, const pusch_plan *plan, double snr);
+bool ltea_offset_needs_data(const offset_evidence *evidence, const pusch_plan *plan,
+                            const user_plan *user, double snr);
 
 /* The most probable offset, in Hz. */
 double ltea_offset_choose(const offset_evidence *evidence);

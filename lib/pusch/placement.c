@@ -11,9 +11,8 @@ static ltea_status check_start(const char *name, long long start, unsigned n_prb
     return LTEA_OK;
 }
 
-static ltea_status place_clusters(unsigned n_band, pusch_plan *plan)
+static ltea_status place_clusters(const ltea_pusch_grant *grant, unsigned n_band, pusch_plan *plan)
 {
-    const ltea_pusch_grant *const grant = &plan->grant;
     LTEA_REQUIRE_RANGE(grant->n_clusters, 1, LTEA_MAX_CLUSTERS);
     LTEA_REQUIRE(grant->prb_start_slot1 == LTEA_NO_HOPPING,
                  "prb_start_slot1 is set, but clusters do not hop");
@@ -40,10 +39,9 @@ static ltea_status place_clusters(unsigned n_band, pusch_plan *plan)
     return LTEA_OK;
 }
 
-ltea_status ltea_pusch_place(const pusch_setup *setup, pusch_plan *plan)
+ltea_status ltea_pusch_place(const ltea_pusch_grant *grant, pusch_plan *plan)
 {
-    const ltea_numerology *const carrier = &setup->carrier;
-    const ltea_pusch_grant *const grant = &plan->grant;
+    const ltea_numerology *const carrier = &plan->setup->carrier;
     LTEA_TRY(ltea_check_prb_count(grant->n_prb));
     LTEA_REQUIRE(grant->n_prb <= carrier->n_prb,
                  "n_prb is %u; the bandwidth has only %u resource blocks", grant->n_prb,
@@ -52,7 +50,7 @@ ltea_status ltea_pusch_place(const pusch_setup *setup, pusch_plan *plan)
     plan->clusters[0] = (cluster){0, 0, plan->width};
     plan->n_clusters = 1;
     if (grant->n_clusters > 0) {
-        LTEA_TRY(place_clusters(carrier->n_prb, plan));
+        LTEA_TRY(place_clusters(grant, carrier->n_prb, plan));
     }
     const long long first = grant->n_clusters > 0 ? grant->cluster_start[0] : grant->prb_start;
     const long long starts[LTEA_SLOTS] = {
@@ -66,7 +64,7 @@ ltea_status ltea_pusch_place(const pusch_setup *setup, pusch_plan *plan)
         const unsigned slot = symbol / per_slot;
         plan->offsets[symbol] =
             symbol * carrier->n_subcarriers + (size_t)starts[slot] * LTEA_PRB_SUBCARRIERS;
-        if (symbol % per_slot == pilot_symbol(setup->config.cyclic_prefix)) {
+        if (symbol % per_slot == pilot_symbol(plan->setup->config.cyclic_prefix)) {
             plan->pilot_symbols[slot] = symbol;
         } else if (!grant->shortened || symbol + 1 < carrier->n_symbols) {
             plan->data_symbols[plan->n_data_symbols++] = symbol;

@@ -1,77 +1,9 @@
-/* Checks a config and a grant, and derives what both ends need from them. */
+/* Checks the grants of a subframe, and derives what both ends need from them. */
 #include "pusch/plan.h"
 
-#include "coding/turbo_decoder.h"
 #include "core/scalar.h"
 #include "core/structs.h"
-
-static const ltea_pusch_config default_config = {
-    .bandwidth = LTEA_BANDWIDTH_5_MHZ,
-    .n_tx = 1,
-    .n_rx = 1,
-    .max_iterations = 8,
-    .max_passes = 4,
-    .crc_shortcut = true,
-};
-
-ltea_status ltea_pusch_config_init(ltea_pusch_config *config, size_t size)
-{
-    return LTEA_STRUCT_INIT(config, size, default_config);
-}
-
-static ltea_status check_detection(const ltea_pusch_config *config)
-{
-    const bool iterates = is_iterative(config);
-    LTEA_REQUIRE_RANGE(config->detection, LTEA_DETECTION_LINEAR, LTEA_DETECTION_ML);
-    LTEA_REQUIRE_RANGE(config->max_passes, 1, LTEA_MAX_PASSES);
-    for (size_t pass = 0; pass < LTEA_MAX_PASSES; pass++) {
-        LTEA_REQUIRE_RANGE(config->pass_iterations[pass], 0, TURBO_MAX_ITERATIONS);
-    }
-    LTEA_REQUIRE(!iterates || config->equalization == LTEA_EQUALIZATION_MMSE,
-                 "equalization must be MMSE with iterative detection");
-    LTEA_REQUIRE(!config->reestimate || (iterates && !config->reject_interference),
-                 "reestimate needs iterative detection, and no reject_interference");
-    return LTEA_OK;
-}
-
-ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup)
-{
-    LTEA_STRUCT_READ(ltea_pusch_config, settings, config, default_config);
-    LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, settings.fft_size,
-                          &setup->carrier));
-    LTEA_REQUIRE(settings.n_tx == 1 || settings.n_tx == 2 || settings.n_tx == 4,
-                 "n_tx is %u; it must be 1, 2 or 4", settings.n_tx);
-    LTEA_REQUIRE_RANGE(settings.n_rx, 1, LTEA_MAX_RX);
-    LTEA_REQUIRE_RANGE(settings.estimation, LTEA_ESTIMATION_ADAPTIVE, LTEA_ESTIMATION_WIENER);
-    LTEA_REQUIRE_RANGE(settings.equalization, LTEA_EQUALIZATION_MMSE, LTEA_EQUALIZATION_MRC);
-    LTEA_REQUIRE_RANGE(settings.demapper, LTEA_DEMAPPER_MAX_LOG, LTEA_DEMAPPER_EXACT);
-    LTEA_REQUIRE_RANGE(settings.turbo_algorithm, LTEA_TURBO_FAST, LTEA_TURBO_LOG_MAP);
-    LTEA_REQUIRE_RANGE(settings.max_iterations, 1, TURBO_MAX_ITERATIONS);
-    LTEA_REQUIRE_RANGE(settings.fft_planning, LTEA_FFT_ESTIMATE, LTEA_FFT_MEASURE);
-    LTEA_REQUIRE(!settings.reject_interference ||
-                     settings.estimation != LTEA_ESTIMATION_LEAST_SQUARES,
-                 "reject_interference needs an estimation that smooths; it is least squares");
-    LTEA_TRY(check_detection(&settings));
-    setup->config = settings;
-
-    const size_t capacity =
-        LTEA_MIN(settings.n_tx, 2) * setup->carrier.n_subcarriers * MAX_DATA_SYMBOLS * LTEA_256QAM;
-    setup->transport = (ltea_transport_config){
-        .size = sizeof setup->transport,
-        .max_bits = capacity,
-        .max_coded_bits = capacity,
-        .algorithm = settings.turbo_algorithm,
-        .max_iterations = settings.max_iterations,
-    };
-    setup->dft =
-        (ltea_dft_config){sizeof setup->dft, setup->carrier.n_subcarriers, settings.fft_planning};
-    LTEA_TRY(ltea_ofdm_config_init(&setup->ofdm, sizeof setup->ofdm));
-    setup->ofdm.bandwidth = settings.bandwidth;
-    setup->ofdm.cyclic_prefix = settings.cyclic_prefix;
-    setup->ofdm.fft_size = settings.fft_size;
-    setup->ofdm.fft_planning = settings.fft_planning;
-    return LTEA_OK;
-}
+#include "pusch/antennas.h"
 
 ltea_status ltea_pusch_check_modulation(ltea_modulation modulation)
 {
@@ -79,8 +11,7 @@ ltea_status ltea_pusch_check_modulation(ltea_modulation modulation)
     return ltea_check_modulation(modulation);
 }
 
-static ltea_status read_grant(const pusch_setup *setup, const ltea_pusch_grant *grant,
-                              pusch_plan *plan)
+static ltea_status read_grant(const ltea_pusch_grant *grant, ltea_pusch_grant *copy)
 {
     LTEA_STRUCT_READ(ltea_pusch_grant, given, grant, ltea_pusch_default_grant);
     LTEA_REQUIRE_RANGE(given.cell_id, 0, LTEA_MAX_CELL_ID);
@@ -90,19 +21,66 @@ static ltea_status read_grant(const pusch_setup *setup, const ltea_pusch_grant *
     LTEA_REQUIRE_RANGE(given.dci_cyclic_shift, 0, 7);
     LTEA_REQUIRE_RANGE(given.delta_ss, 0, 29);
     LTEA_REQUIRE_RANGE(given.waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
-    *plan = (pusch_plan){.grant = given, .n_layers = given.n_layers};
-    return ltea_pusch_place(setup, plan);
+    *copy = given;
+    return LTEA_OK;
 }
 
-static ltea_status add_codeword(const pusch_setup *setup, const ltea_pusch_grant *grant,
-                                unsigned index, pusch_plan *plan)
+/* Starts a plan with its first user's allocation. That user's antennas are not yet checked. */
+static ltea_status start_plan(const pusch_setup *setup, const ltea_pusch_grant *grant,
+                              unsigned n_tx, pusch_plan *plan)
 {
+    *plan = (pusch_plan){.setup = setup, .users[0].n_tx = n_tx, .n_users = 1, .n_antennas = n_tx};
+    const ltea_pusch_grant *const own = &plan->users->grant;
+    LTEA_TRY(read_grant(grant, &plan->users->grant));
+    LTEA_TRY(ltea_pusch_place(own, plan));
+    plan->layers.n_symbols = plan->n_data_symbols;
+    plan->layers.n_layers = own->n_layers;
+    plan->layers.width = plan->width;
+    if (own->waveform == LTEA_WAVEFORM_SCFDM) {
+        plan->layers.dft_size = plan->width / (own->diversity == LTEA_DIVERSITY_FS_STC ? 2 : 1);
+    }
+    return LTEA_OK;
+}
+
+static bool has_same_resources(const pusch_plan *plan, const pusch_plan *other)
+{
+    return other->width == plan->width && other->n_data_symbols == plan->n_data_symbols &&
+           other->users->grant.waveform == plan->users->grant.waveform &&
+           memcmp(other->clusters, plan->clusters, sizeof plan->clusters) == 0 &&
+           memcmp(other->offsets, plan->offsets, sizeof plan->offsets) == 0;
+}
+
+/* `name` is what the host calls this user. */
+static ltea_status add_user(const char *name, const ltea_pusch_grant *grant, unsigned n_tx,
+                            pusch_plan *plan)
+{
+    pusch_plan alone;
+    LTEA_TRY(start_plan(plan->setup, grant, n_tx, &alone));
+    LTEA_TRY(ltea_pusch_check_antennas(&alone, alone.users));
+    LTEA_REQUIRE(has_same_resources(plan, &alone),
+                 "%s must have the same resource blocks, symbols and waveform", name);
+    const size_t n_layers = plan->layers.n_layers + alone.layers.n_layers;
+    LTEA_REQUIRE(n_layers <= LTEA_MAX_LAYERS,
+                 "the users' n_layers add up to %zu or more; the limit is %d", n_layers,
+                 LTEA_MAX_LAYERS);
+    plan->users[plan->n_users++] =
+        (user_plan){alone.users->grant, n_tx, plan->layers.n_layers, plan->n_antennas, 0};
+    plan->layers.n_layers = n_layers;
+    plan->n_antennas += n_tx;
+    return LTEA_OK;
+}
+
+static ltea_status add_codeword(const ltea_pusch_grant *grant, unsigned index, size_t first_layer,
+                                pusch_plan *plan)
+{
+    const size_t max_bits = plan->setup->capacity.transport.max_bits;
     LTEA_TRY(ltea_pusch_check_modulation(grant->modulation[index]));
-    LTEA_REQUIRE(grant->n_bits[index] >= 1 && grant->n_bits[index] <= setup->transport.max_bits,
+    LTEA_REQUIRE(grant->n_bits[index] >= 1 && grant->n_bits[index] <= max_bits,
                  "n_bits[%u] is %zu; it must be from 1 to %zu", index, grant->n_bits[index],
-                 setup->transport.max_bits);
+                 max_bits);
     LTEA_REQUIRE(grant->rv[index] <= 3, "rv[%u] is %u; it must be from 0 to 3", index,
                  grant->rv[index]);
+    layer_plan *const layers = &plan->layers;
     const unsigned n_layers = layers_of(grant, index);
     const codeword_plan word = {
         .format =
@@ -114,76 +92,78 @@ static ltea_status add_codeword(const pusch_setup *setup, const ltea_pusch_grant
                 .modulation = grant->modulation[index],
                 .n_layers = n_layers,
                 .rv = grant->rv[index],
-                /* On OFDM the interleaver would confine each code block to a part of the band. */
-                .n_data_symbols = plan->dft_size > 0 ? plan->n_data_symbols : 1,
+                .n_data_symbols = 1,
             },
+        /* On OFDM the interleaver would confine each code block to a part of the band. */
+        .n_columns = layers->dft_size > 0 ? plan->n_data_symbols : 1,
         .scrambled = grant->scrambling,
         /* TS 36.211, 5.3.1 */
         .scrambling_seed = grant->rnti << 14 | index << 13 | grant->subframe << 9 | grant->cell_id,
-        .first_layer = plan->codewords[0].format.n_layers,
-        .first_byte = plan->payload_bytes,
+        .first_layer = first_layer,
+        .first_bit = layers->n_coded_bits,
         .n_bytes = divide_up(grant->n_bits[index], 8),
     };
-    plan->codewords[plan->n_codewords++] = word;
-    plan->payload_bytes += word.n_bytes;
+    layers->codewords[layers->n_codewords++] = word;
+    layers->n_coded_bits += word.format.n_coded_bits;
     return LTEA_OK;
 }
 
-static ltea_status add_partner(const pusch_setup *setup, pusch_plan *plan)
+static ltea_status add_codewords(pusch_plan *plan)
 {
-    LTEA_REQUIRE(setup->config.n_tx == 1 && !plan->grant.antenna_pilots,
-                 "partner needs an n_tx of 1, and no antenna_pilots");
-    pusch_plan other;
-    LTEA_TRY(read_grant(setup, plan->grant.partner, &other));
-    LTEA_TRY(ltea_pusch_check_antennas(setup, &other));
-    LTEA_REQUIRE(other.width == plan->width && other.n_data_symbols == plan->n_data_symbols &&
-                     other.grant.waveform == plan->grant.waveform &&
-                     memcmp(other.clusters, plan->clusters, sizeof plan->clusters) == 0 &&
-                     memcmp(other.offsets, plan->offsets, sizeof plan->offsets) == 0,
-                 "partner must have the same resource blocks, symbols and waveform");
-    plan->partner = other.grant;
-    plan->n_layers++;
+    for (user_plan *user = plan->users; user < plan->users + plan->n_users; user++) {
+        user->first_codeword = plan->layers.n_codewords;
+        for (unsigned index = 0; index < count_codewords(&user->grant); index++) {
+            LTEA_TRY(add_codeword(&user->grant, index,
+                                  user->first_layer + index * layers_of(&user->grant, 0), plan));
+        }
+    }
     return LTEA_OK;
 }
 
 ltea_status ltea_pusch_plan_layers(const pusch_setup *setup, const ltea_pusch_grant *grant,
                                    pusch_plan *plan)
 {
-    LTEA_TRY(read_grant(setup, grant, plan));
-    LTEA_TRY(ltea_pusch_check_antennas(setup, plan));
-    if (plan->grant.waveform == LTEA_WAVEFORM_SCFDM) {
-        plan->dft_size = plan->width / (plan->grant.diversity == LTEA_DIVERSITY_FS_STC ? 2 : 1);
+    LTEA_TRY(start_plan(setup, grant, setup->config.n_tx, plan));
+    LTEA_TRY(ltea_pusch_check_antennas(plan, plan->users));
+    const ltea_pusch_grant *const own = &plan->users->grant;
+    if (own->partner == NULL) {
+        return LTEA_OK;
     }
-    return plan->grant.partner != NULL ? add_partner(setup, plan) : LTEA_OK;
+    LTEA_REQUIRE(setup->config.n_tx == 1 && !own->antenna_pilots,
+                 "partner needs an n_tx of 1, and no antenna_pilots");
+    return add_user("partner", own->partner, 1, plan);
 }
 
 ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *grant,
                             pusch_plan *plan)
 {
     LTEA_TRY(ltea_pusch_plan_layers(setup, grant, plan));
-    for (unsigned index = 0; index < count_codewords(&plan->grant); index++) {
-        LTEA_TRY(add_codeword(setup, &plan->grant, index, plan));
+    return add_codewords(plan);
+}
+
+ltea_status ltea_pusch_plan_users(const pusch_setup *setup, const ltea_pusch_grant *const *grants,
+                                  const unsigned *n_tx, size_t n_users, pusch_plan *plan)
+{
+    LTEA_TRY(start_plan(setup, grants[0], n_tx[0], plan));
+    LTEA_TRY(ltea_pusch_check_antennas(plan, plan->users));
+    for (size_t i = 1; i < n_users; i++) {
+        LTEA_TRY(add_user("each user", grants[i], n_tx[i], plan));
     }
-    return plan->grant.partner != NULL ? add_codeword(setup, &plan->partner, 0, plan) : LTEA_OK;
+    for (size_t i = 0; i < n_users; i++) {
+        const ltea_pusch_grant *const grant = &plan->users[i].grant;
+        LTEA_REQUIRE(grant->partner == NULL, "users[%zu] has a partner; list it as a user instead",
+                     i);
+        LTEA_REQUIRE(
+            n_users == 1 || (!grant->antenna_pilots && grant->diversity == LTEA_DIVERSITY_NONE),
+            "users[%zu] has antenna_pilots or diversity, which only a lone user may have", i);
+    }
+    return add_codewords(plan);
 }
 
 ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_grant *grant,
                                      pusch_plan *plan)
 {
-    LTEA_TRY(read_grant(setup, grant, plan));
-    plan->grant.antenna_pilots = true;
-    plan->grant.partner = NULL;
-    return LTEA_OK;
-}
-
-ltea_status ltea_pusch_payload_size(const ltea_pusch_config *config, const ltea_pusch_grant *grant,
-                                    size_t *n_bytes)
-{
-    LTEA_REQUIRE_POINTER(n_bytes);
-    pusch_setup setup;
-    pusch_plan plan;
-    LTEA_TRY(ltea_pusch_setup(config, &setup));
-    LTEA_TRY(ltea_pusch_plan(&setup, grant, &plan));
-    *n_bytes = plan.payload_bytes;
+    LTEA_TRY(start_plan(setup, grant, setup->config.n_tx, plan));
+    plan->users->grant.antenna_pilots = true;
     return LTEA_OK;
 }

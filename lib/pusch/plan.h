@@ -1,22 +1,24 @@
-/* A config and a grant, checked, with all that both ends derive from them. */
+/* A config and the grants of a subframe, checked, with all that both ends derive from them. */
 #ifndef LTEA_PUSCH_PLAN_H
 #define LTEA_PUSCH_PLAN_H
 
 #include "core/carrier.h"
+#include "datapath/plan.h"
 
-#include <lteaphy/precoding.h>
 #include <lteaphy/pusch.h>
 #include <lteaphy/waveform.h>
 
 enum {
-    MAX_DATA_SYMBOLS = LTEA_MAX_SYMBOLS - LTEA_SLOTS,
-    DIVERSITY_SYMBOLS = 4 /* The longest space-time code word. */
+    MAX_USERS = LTEA_MAX_LAYERS,
+    DIVERSITY_SYMBOLS = 4 /* The data symbols of the longest space-time code word. */
 };
 
+/* What a config says, in the forms that the modules take. */
 typedef struct pusch_setup {
     ltea_pusch_config config;
     ltea_numerology carrier;
-    ltea_transport_config transport;
+    size_t max_users;
+    layer_capacity capacity; /* Of a receiver: for all users together. */
     ltea_dft_config dft;
     ltea_ofdm_config ofdm;
 } pusch_setup;
@@ -28,18 +30,18 @@ typedef struct cluster {
     size_t width;
 } cluster;
 
-typedef struct codeword_plan {
-    ltea_transport_format format;
-    bool scrambled;
-    uint32_t scrambling_seed;
-    size_t first_layer;
-    size_t first_byte, n_bytes; /* In the payload. */
-} codeword_plan;
+/* One user, and where its layers, antennas and codewords start among those of all. */
+typedef struct user_plan {
+    ltea_pusch_grant grant;
+    unsigned n_tx;
+    size_t first_layer, first_antenna, first_codeword;
+} user_plan;
 
 typedef struct pusch_plan {
-    ltea_pusch_grant grant;
-    ltea_pusch_grant partner; /* If the grant has one. */
-    size_t width;             /* Subcarriers. */
+    const pusch_setup *setup;
+
+    /* The allocation, which all users share. */
+    size_t width; /* In subcarriers. */
     cluster clusters[LTEA_MAX_CLUSTERS];
     size_t n_clusters;
     bool hopping;
@@ -47,16 +49,19 @@ typedef struct pusch_plan {
     unsigned pilot_symbols[LTEA_SLOTS];
     unsigned data_symbols[MAX_DATA_SYMBOLS];
     unsigned n_data_symbols;
-    size_t dft_size;   /* 0 for OFDM. */
-    unsigned n_layers; /* With the partner's. */
-    codeword_plan codewords[LTEA_MAX_CODEWORDS];
-    unsigned n_codewords;
-    size_t payload_bytes;
+
+    /* A grant's partner is the second user. Only a lone user has diversity or antenna pilots. */
+    user_plan users[MAX_USERS];
+    size_t n_users;
+    size_t n_antennas; /* The transmit antennas of all users. */
+    layer_plan layers;
 } pusch_plan;
 
+extern const ltea_pusch_grant ltea_pusch_default_grant;
+
 ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup);
-/* Sets where the subcarriers and symbols of plan->grant lie. */
-ltea_status ltea_pusch_place(const pusch_setup *setup, pusch_plan *plan);
+
+/* Plans a grant and its partner. The plan keeps a pointer to the setup. */
 ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *grant,
                             pusch_plan *plan);
 
@@ -68,7 +73,12 @@ ltea_status ltea_pusch_plan_layers(const pusch_setup *setup, const ltea_pusch_gr
 ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_grant *grant,
                                      pusch_plan *plan);
 
-extern const ltea_pusch_grant ltea_pusch_default_grant;
+/* Plans several users, each with the antennas that `n_tx` gives it. */
+ltea_status ltea_pusch_plan_users(const pusch_setup *setup, const ltea_pusch_grant *const *grants,
+                                  const unsigned *n_tx, size_t n_users, pusch_plan *plan);
+
+/* Sets only the allocation of a plan whose setup is set. */
+ltea_status ltea_pusch_place(const ltea_pusch_grant *grant, pusch_plan *plan);
 
 ltea_status ltea_pusch_check_modulation(ltea_modulation modulation);
 
@@ -85,10 +95,30 @@ static inline unsigned layers_of(const ltea_pusch_grant *grant, unsigned index)
                : 1;
 }
 
+/* The bytes of some codewords' transport blocks, one after the other. */
+static inline size_t count_bytes(const pusch_plan *plan, size_t first_codeword, size_t end_codeword)
+{
+    size_t n_bytes = 0;
+    for (size_t i = first_codeword; i < end_codeword; i++) {
+        n_bytes += plan->layers.codewords[i].n_bytes;
+    }
+    return n_bytes;
+}
+
+static inline size_t count_payload_bytes(const pusch_plan *plan)
+{
+    return count_bytes(plan, 0, plan->layers.n_codewords);
+}
+
 /* The slot of a data symbol. The first has as many as there are symbols between the two DMRS. */
 static inline size_t slot_of(const pusch_plan *plan, size_t index)
 {
     return index + 1 >= plan->pilot_symbols[1] - plan->pilot_symbols[0];
+}
+
+static inline size_t count_rx(const pusch_plan *plan)
+{
+    return plan->setup->config.n_rx;
 }
 
 static inline bool is_iterative(const ltea_pusch_config *config)
@@ -96,37 +126,25 @@ static inline bool is_iterative(const ltea_pusch_config *config)
     return config->detection == LTEA_DETECTION_PIC || config->detection == LTEA_DETECTION_SIC;
 }
 
+static inline bool has_diversity(const pusch_plan *plan)
+{
+    return plan->users->grant.diversity != LTEA_DIVERSITY_NONE;
+}
+
 static inline bool pilots_are_per_antenna(const pusch_plan *plan)
 {
-    return plan->grant.antenna_pilots || plan->grant.diversity != LTEA_DIVERSITY_NONE;
+    return plan->users->grant.antenna_pilots || has_diversity(plan);
 }
 
-static inline unsigned count_pilot_layers(const pusch_setup *setup, const pusch_plan *plan)
+static inline size_t count_pilot_layers(const pusch_plan *plan)
 {
-    return pilots_are_per_antenna(plan) ? setup->config.n_tx : plan->n_layers;
+    return pilots_are_per_antenna(plan) ? plan->n_antennas : plan->layers.n_layers;
 }
 
-/* The precoders of a grant. The default ones are kept in `identity`. */
-typedef struct precoding {
-    ltea_precoding_config shape;
-    const ltea_cf32 *matrices;
-    size_t n_values;
-    ltea_cf32 identity[LTEA_MAX_TX * LTEA_MAX_LAYERS];
-} precoding;
-
-/* Checks the rank, precoders and diversity code of a plan that has been placed. */
-ltea_status ltea_pusch_check_antennas(const pusch_setup *setup, const pusch_plan *plan);
-
-ltea_status ltea_pusch_check_covariances(const pusch_setup *setup, const pusch_plan *plan,
-                                         const ltea_cf32 *covariances, size_t n_covariances);
-
-void ltea_pusch_precoding(const pusch_setup *setup, const pusch_plan *plan, precoding *how);
-
-/* The diversity code's shape, for the data symbols from `first` on that are coded together. */
-ltea_diversity_config ltea_pusch_diversity(const pusch_setup *setup, const pusch_plan *plan,
-                                           size_t first);
-
-/* Gives the reference signals, [layer][slot][subcarrier]. */
-ltea_status ltea_pusch_pilots(const pusch_setup *setup, const pusch_plan *plan, ltea_cf32 *pilots);
+/* The columns of the channel that the equaliser takes. */
+static inline size_t count_columns(const pusch_plan *plan)
+{
+    return has_diversity(plan) ? plan->n_antennas : plan->layers.n_layers;
+}
 
 #endif

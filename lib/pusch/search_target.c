@@ -3,6 +3,7 @@
 
 #include "core/check.h"
 #include "core/memory.h"
+#include "pusch/antennas.h"
 
 ltea_status ltea_search_target_prepare(const ltea_pusch_config *config,
                                        const ltea_pusch_grant *grant, double max_offset_hz,
@@ -17,7 +18,7 @@ ltea_status ltea_search_target_prepare(const ltea_pusch_config *config,
         .carrier = *carrier,
         .fft_planning = setup.config.fft_planning,
         .n_rx = setup.config.n_rx,
-        .n_layers = count_pilot_layers(&setup, &plan),
+        .n_layers = count_pilot_layers(&plan),
         .width = plan.width,
         .n_clusters = plan.n_clusters,
         .hopping = plan.hopping,
@@ -39,8 +40,10 @@ ltea_status ltea_search_target_prepare(const ltea_pusch_config *config,
     ltea_status status = LTEA_OK;
     target->dmrs = ltea_allocate(FRAME_SUBFRAMES * per_subframe, sizeof(ltea_cf32), &status);
     for (unsigned subframe = 0; status == LTEA_OK && subframe < FRAME_SUBFRAMES; subframe++) {
-        plan.grant.subframe = plan.partner.subframe = subframe;
-        status = ltea_pusch_pilots(&setup, &plan, target->dmrs + subframe * per_subframe);
+        for (size_t user = 0; user < plan.n_users; user++) {
+            plan.users[user].grant.subframe = subframe;
+        }
+        status = ltea_pusch_pilots(&plan, target->dmrs + subframe * per_subframe);
     }
     return status;
 }

@@ -1,7 +1,9 @@
-/* Measuring a channel, and predicting what it will carry. */
+/* Measures a channel from pilots on every antenna, and predicts the SINR that it will give. */
 #include "core/structs.h"
 #include "core/vector.h"
 #include "pusch/receiver.h"
+#include "pusch/report.h"
+#include "pusch/resource_map.h"
 
 #include <float.h>
 
@@ -10,18 +12,24 @@ ltea_status ltea_pusch_receive_pilots(ltea_pusch_receiver *receiver, const ltea_
                                       size_t n_channel, ltea_pusch_result *result)
 {
     LTEA_REQUIRE_POINTER(receiver);
-    const pusch_setup *const setup = &receiver->setup;
-    reception subframe = {.grid = grid, .outcome.evm = {-1, -1}};
-    LTEA_TRY(ltea_pusch_plan_sounding(setup, grant, &subframe.plan));
-    const size_t n_values = setup->config.n_rx * setup->config.n_tx * subframe.plan.width;
-    LTEA_REQUIRE_SIGNAL(grid, n_grid, setup->config.n_rx * setup->carrier.n_elements);
+    pusch_plan plan;
+    LTEA_TRY(ltea_pusch_plan_sounding(&receiver->setup, grant, &plan));
+    const size_t n_values = count_rx(&plan) * plan.n_antennas * plan.width;
+    LTEA_REQUIRE_SIGNAL(grid, n_grid, count_rx(&plan) * receiver->setup.carrier.n_elements);
     LTEA_REQUIRE_OUTPUT(channel, n_channel, n_values);
     LTEA_TRY(ltea_struct_check("result", result));
-    LTEA_TRY(ltea_pusch_prepare_estimate(receiver, &subframe, grid));
-    LTEA_TRY(ltea_pusch_estimate(receiver, &subframe));
-    ltea_vector()->scale(channel_at(receiver, &subframe.plan, subframe.plan.n_data_symbols / 2),
-                         1 / subframe.gain, channel, n_values);
-    ltea_pusch_report(&subframe, result);
+
+    const float gain = gain_for_peak(ltea_allocation_peak(&plan, grid, count_rx(&plan)));
+    dmrs_report report;
+    float error = 0;
+    LTEA_TRY(ltea_dmrs_begin(&receiver->estimator, &plan));
+    LTEA_TRY(ltea_dmrs_estimate(&receiver->estimator, &plan, grid, gain, &report));
+    LTEA_TRY(ltea_dmrs_response(&receiver->estimator, &plan,
+                                plan.data_symbols[plan.n_data_symbols / 2], channel, &error));
+    ltea_vector()->scale(channel, 1 / gain, channel, n_values);
+    measurements measured = ltea_no_measurements();
+    ltea_measure_from_dmrs(&plan, &receiver->estimator, &report, gain, 0, &measured);
+    ltea_write_result(&measured, &measured.total, NULL, 0, 0, result);
     return LTEA_OK;
 }
 
@@ -30,29 +38,26 @@ ltea_status ltea_pusch_predict_sinr(ltea_pusch_receiver *receiver, const ltea_pu
                                     float noise_variance, float *sinr, size_t n_sinr)
 {
     LTEA_REQUIRE_POINTER(receiver);
-    const pusch_setup *const setup = &receiver->setup;
-    reception subframe = {.per_antenna = setup->config.n_tx > 1};
-    pusch_plan *const plan = &subframe.plan;
-    LTEA_TRY(ltea_pusch_plan_layers(setup, grant, plan));
-    LTEA_REQUIRE_SIGNAL(channel, n_channel,
-                        setup->config.n_rx * count_columns(setup, plan) * plan->width);
+    pusch_plan plan;
+    LTEA_TRY(ltea_pusch_plan_layers(&receiver->setup, grant, &plan));
+    const size_t n_values = plan.layers.n_layers * plan.width;
+    LTEA_REQUIRE_SIGNAL(channel, n_channel, count_rx(&plan) * plan.n_antennas * plan.width);
     LTEA_REQUIRE_VARIANCE(noise_variance);
-    LTEA_REQUIRE_OUTPUT(sinr, n_sinr, plan->n_layers * plan->width);
+    LTEA_REQUIRE_OUTPUT(sinr, n_sinr, n_values);
 
-    /* The receiver's own stages, on one code word of silent OFDM symbols. */
-    plan->grant.waveform = LTEA_WAVEFORM_OFDM;
-    plan->dft_size = 0;
-    plan->n_data_symbols = plan->grant.diversity != LTEA_DIVERSITY_NONE ? DIVERSITY_SYMBOLS : 1;
-    for (size_t index = 0; index < plan->n_data_symbols; index++) {
-        memcpy(channel_at(receiver, plan, index), channel, n_channel * sizeof *channel);
-        memset(received_at(receiver, plan, index), 0,
-               setup->config.n_rx * plan->width * sizeof *channel);
-        subframe.noise[index] = noise_variance;
-    }
-    LTEA_TRY(ltea_pusch_apply_precoders(receiver, &subframe));
-    LTEA_TRY(ltea_pusch_equalize(receiver, &subframe, false));
-    for (size_t i = 0; i < plan->n_layers * plan->width; i++) {
-        sinr[i] = 1 / (receiver->variances[i] + FLT_MIN);
+    /* The receiver's own equaliser, on one code word of silent OFDM symbols. */
+    plan.users->grant.waveform = LTEA_WAVEFORM_OFDM;
+    plan.layers.dft_size = 0;
+    plan.layers.n_symbols = plan.n_data_symbols = has_diversity(&plan) ? DIVERSITY_SYMBOLS : 1;
+    const link_state state = {.gain = 1,
+                              .origin = CHANNEL_OF_ANTENNAS,
+                              .channel = channel,
+                              .noise = noise_variance,
+                              .is_true = true};
+    LTEA_TRY(
+        ltea_equalize_subframe(&receiver->equalizer, &receiver->observer, &plan, &state, NULL));
+    for (size_t i = 0; i < n_values; i++) {
+        sinr[i] = 1 / (receiver->equalizer.equalised.variances[i] + FLT_MIN);
     }
     return LTEA_OK;
 }

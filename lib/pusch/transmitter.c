@@ -1,26 +1,29 @@
-/* The PUSCH transmit chain. */
+/* The PUSCH transmit chain (TS 36.211, 5.3). */
 #include "pusch/transmitter.h"
 
 #include "core/check.h"
 #include "core/memory.h"
 #include "core/vector.h"
+#include "pusch/antennas.h"
+#include "pusch/resource_map.h"
 
-#include <lteaphy/sequence.h>
+#include <lteaphy/stages.h>
 
-static ltea_status build(ltea_pusch_transmitter *self)
+static ltea_status prepare_stages(ltea_pusch_transmitter *self)
 {
     const pusch_setup *const setup = &self->setup;
-    const size_t width = setup->carrier.n_subcarriers;
-    LTEA_TRY(ltea_transport_encoder_create(&setup->transport, &self->encoder));
+    const size_t size =
+        (size_t)setup->config.n_tx * setup->carrier.n_subcarriers * sizeof(ltea_cf32);
+    LTEA_TRY(ltea_encoder_prepare(&self->encoder, &setup->capacity));
     LTEA_TRY(ltea_dft_create(&setup->dft, &self->dft));
-    LTEA_TRY(ltea_ofdm_create(&setup->ofdm, &self->ofdm));
-    ltea_status status = LTEA_OK;
-    self->bits = ltea_allocate(setup->transport.max_coded_bits, 1, &status);
-    const size_t row_size = setup->config.n_tx * width * sizeof(ltea_cf32);
-    self->layers = ltea_allocate(MAX_DATA_SYMBOLS, row_size, &status);
-    self->pilots = ltea_allocate(LTEA_SLOTS, row_size, &status);
-    self->scratch = ltea_allocate(DIVERSITY_SYMBOLS, row_size, &status);
-    self->grid = ltea_allocate(setup->carrier.n_symbols, row_size, &status);
+    ltea_status status = ltea_ofdm_create(&setup->ofdm, &self->ofdm);
+    self->layers = ltea_reserve(MAX_DATA_SYMBOLS, size, &status);
+    self->mixed = ltea_reserve(MAX_DATA_SYMBOLS, size, &status);
+    self->spread = ltea_reserve(DIVERSITY_SYMBOLS, size, &status);
+    self->pilots = ltea_reserve(LTEA_SLOTS, size, &status);
+    self->pilot_rows = ltea_reserve(1, size, &status);
+    self->antennas = ltea_reserve(DIVERSITY_SYMBOLS, size, &status);
+    self->grid = ltea_reserve(setup->carrier.n_symbols, size, &status);
     return status;
 }
 
@@ -32,7 +35,7 @@ ltea_status ltea_pusch_transmitter_create(const ltea_pusch_config *config,
     LTEA_REQUIRE_POINTER(transmitter);
     LTEA_NEW(ltea_pusch_transmitter, self, status)
     self->setup = setup;
-    status = build(self);
+    status = prepare_stages(self);
     if (status != LTEA_OK) {
         ltea_pusch_transmitter_destroy(self);
         return status;
@@ -44,162 +47,142 @@ ltea_status ltea_pusch_transmitter_create(const ltea_pusch_config *config,
 void ltea_pusch_transmitter_destroy(ltea_pusch_transmitter *transmitter)
 {
     if (transmitter != NULL) {
-        ltea_transport_encoder_destroy(transmitter->encoder);
+        ltea_encoder_release(&transmitter->encoder);
         ltea_dft_destroy(transmitter->dft);
         ltea_ofdm_destroy(transmitter->ofdm);
-        free(transmitter->bits);
         free(transmitter->layers);
+        free(transmitter->mixed);
+        free(transmitter->spread);
         free(transmitter->pilots);
-        free(transmitter->scratch);
+        free(transmitter->pilot_rows);
+        free(transmitter->antennas);
         free(transmitter->grid);
         free(transmitter);
     }
 }
 
-ltea_status ltea_pusch_encode_word(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                                   const codeword_plan *word, const uint8_t *payload,
-                                   ltea_cf32 *layers)
+ltea_status ltea_pusch_plan_payload(const ltea_pusch_transmitter *transmitter,
+                                    const ltea_pusch_grant *grant, const uint8_t *payload,
+                                    size_t n_bytes, pusch_plan *plan)
 {
-    const size_t n_coded = word->format.n_coded_bits;
-    LTEA_TRY(ltea_transport_encode(self->encoder, &word->format, payload + word->first_byte,
-                                   word->n_bytes, self->bits, n_coded));
-    if (word->scrambled) {
-        LTEA_TRY(ltea_scramble_bits(word->scrambling_seed, self->bits, n_coded));
-    }
-    const size_t width = plan->width;
-    const size_t n_symbols = word->format.n_layers * width;
-    const size_t n_bits = n_symbols * word->format.modulation;
-    for (size_t index = 0; index < plan->n_data_symbols; index++) {
-        ltea_cf32 *const rows = layers + (index * plan->n_layers + word->first_layer) * width;
-        LTEA_TRY(ltea_modulate(word->format.modulation, self->bits + index * n_bits, n_bits,
-                               n_symbols > width ? self->scratch : rows, n_symbols));
-        /* A codeword's symbols take turns on its layers (TS 36.211, 5.3.2A). */
-        for (size_t k = 0; n_symbols > width && k < width; k++) {
-            rows[k] = self->scratch[2 * k];
-            rows[width + k] = self->scratch[2 * k + 1];
-        }
-    }
+    LTEA_REQUIRE_POINTER(transmitter);
+    LTEA_TRY(ltea_pusch_plan(&transmitter->setup, grant, plan));
+    LTEA_REQUIRE(plan->n_users == 1, "partner is set, but a transmitter sends for one user");
+    LTEA_REQUIRE_INPUT(payload, n_bytes, count_payload_bytes(plan));
     return LTEA_OK;
 }
 
 ltea_status ltea_pusch_encode(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                              const uint8_t *payload)
+                              const uint8_t *payload, ltea_cf32 *layers)
 {
-    LTEA_REQUIRE(plan->grant.partner == NULL,
-                 "partner is set, but a transmitter sends for one user");
-    for (size_t i = 0; i < plan->n_codewords; i++) {
-        LTEA_TRY(ltea_pusch_encode_word(self, plan, &plan->codewords[i], payload, self->layers));
+    for (size_t i = 0; i < plan->layers.n_codewords; i++) {
+        LTEA_TRY(ltea_encode_layers(&self->encoder, &plan->layers, &plan->layers.codewords[i],
+                                    payload + count_bytes(plan, 0, i), layers));
     }
     return LTEA_OK;
 }
 
-/* Puts one row on each antenna's grid. The rows lie `stride` apart. */
-static void scatter(const pusch_setup *setup, const pusch_plan *plan, const ltea_cf32 *rows,
-                    size_t stride, unsigned symbol, ltea_cf32 *grid)
-{
-    for (size_t tx = 0; tx < setup->config.n_tx; tx++) {
-        for (const cluster *c = plan->clusters; c < plan->clusters + plan->n_clusters; c++) {
-            memcpy(grid + tx * setup->carrier.n_elements + plan->offsets[symbol] + c->shift,
-                   rows + tx * stride + c->first, c->width * sizeof *grid);
-        }
-    }
-}
-
+/* Precodes one symbol's `[layer][subcarrier]`, and puts it on the grids. */
 static ltea_status map_precoded(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                                const ltea_cf32 *layers, unsigned symbol, ltea_cf32 *grid)
+                                const ltea_cf32 *rows, unsigned symbol, ltea_cf32 *grid)
 {
-    const size_t n_tx = self->setup.config.n_tx;
+    const size_t n_tx = plan->n_antennas;
     if (n_tx > 1) {
         precoding how;
-        ltea_pusch_precoding(&self->setup, plan, &how);
-        LTEA_TRY(ltea_precode(&how.shape, how.matrices, how.n_values, layers,
-                              plan->n_layers * plan->width, self->scratch, n_tx * plan->width));
+        ltea_pusch_precoding(plan, plan->users, &how);
+        LTEA_TRY(ltea_precode(&how.shape, how.matrices, how.n_values, rows,
+                              plan->layers.n_layers * plan->width, self->antennas,
+                              n_tx * plan->width));
     }
-    scatter(&self->setup, plan, n_tx > 1 ? self->scratch : layers, plan->width, symbol, grid);
+    ltea_scatter(plan, symbol, n_tx > 1 ? self->antennas : rows, plan->width, grid, n_tx);
     return LTEA_OK;
 }
 
+/* Codes the group of data symbols from `first` on, and puts it on the grids. */
 static ltea_status map_diversity(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                                 ltea_cf32 *grid)
+                                 const ltea_cf32 *rows, size_t first, ltea_cf32 *grid)
 {
-    const size_t width = plan->width;
-    for (size_t first = 0; first < plan->n_data_symbols; first += DIVERSITY_SYMBOLS) {
-        const ltea_diversity_config code = ltea_pusch_diversity(&self->setup, plan, first);
-        const size_t n_values = code.n_symbols * width;
-        LTEA_TRY(ltea_diversity_encode(&code, self->layers + first * width, n_values, self->scratch,
-                                       self->setup.config.n_tx * n_values));
-        for (size_t i = 0; i < code.n_symbols; i++) {
-            scatter(&self->setup, plan, self->scratch + i * width, n_values,
-                    plan->data_symbols[first + i], grid);
-        }
+    const ltea_diversity_config code = ltea_pusch_diversity(plan, first);
+    const size_t n_values = code.n_symbols * plan->width;
+    LTEA_TRY(
+        ltea_diversity_encode(&code, rows, n_values, self->antennas, plan->n_antennas * n_values));
+    for (size_t i = 0; i < code.n_symbols; i++) {
+        ltea_scatter(plan, plan->data_symbols[first + i], self->antennas + i * plan->width,
+                     n_values, grid, plan->n_antennas);
     }
     return LTEA_OK;
 }
 
-/* Clears the grid first, unless the subframe `fills_grid`. */
-static ltea_status map_pilots(ltea_pusch_transmitter *self, const pusch_plan *plan, bool fills_grid,
-                              ltea_cf32 *grid)
+static size_t grid_length(const pusch_plan *plan)
 {
-    const pusch_setup *const setup = &self->setup;
+    return plan->n_antennas * plan->setup->carrier.n_elements;
+}
+
+static ltea_status map_pilots(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *grid)
+{
     const size_t width = plan->width;
-    const size_t n_layers = count_pilot_layers(setup, plan);
+    const size_t n_layers = count_pilot_layers(plan);
     const float amplitude = pilots_are_per_antenna(plan) ? 1 / sqrtf((float)n_layers) : 1;
-    ltea_cf32 *const rows = self->scratch + setup->config.n_tx * width;
-    LTEA_TRY(ltea_pusch_pilots(setup, plan, self->pilots));
-    if (!fills_grid) {
-        memset(grid, 0, setup->config.n_tx * setup->carrier.n_elements * sizeof *grid);
-    }
+    LTEA_TRY(ltea_pusch_pilots(plan, self->pilots));
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
         for (size_t layer = 0; layer < n_layers; layer++) {
             ltea_vector()->scale(self->pilots + (layer * LTEA_SLOTS + slot) * width, amplitude,
-                                 rows + layer * width, width);
+                                 self->pilot_rows + layer * width, width);
         }
         if (pilots_are_per_antenna(plan)) {
-            scatter(setup, plan, rows, width, plan->pilot_symbols[slot], grid);
+            ltea_scatter(plan, plan->pilot_symbols[slot], self->pilot_rows, width, grid,
+                         plan->n_antennas);
         } else {
-            LTEA_TRY(map_precoded(self, plan, rows, plan->pilot_symbols[slot], grid));
+            LTEA_TRY(map_precoded(self, plan, self->pilot_rows, plan->pilot_symbols[slot], grid));
         }
     }
     return LTEA_OK;
 }
 
-ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *grid)
+ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan,
+                           const ltea_cf32 *layers, ltea_cf32 *grid)
 {
-    const size_t per_symbol = plan->n_layers * plan->width;
-    const size_t n_values = plan->n_data_symbols * per_symbol;
-    LTEA_TRY(map_pilots(self, plan,
-                        plan->width == self->setup.carrier.n_subcarriers && !plan->grant.shortened,
-                        grid));
-    if (plan->dft_size > 0) {
-        LTEA_TRY(ltea_dft_spread(self->dft, plan->dft_size, self->layers, n_values, self->layers,
-                                 n_values));
+    const size_t per_symbol = plan->layers.n_layers * plan->width;
+    const size_t step = has_diversity(plan) ? DIVERSITY_SYMBOLS : 1;
+    if (plan->width < self->setup.carrier.n_subcarriers || plan->users->grant.shortened) {
+        memset(grid, 0, grid_length(plan) * sizeof *grid);
     }
-    if (plan->grant.diversity != LTEA_DIVERSITY_NONE) {
-        return map_diversity(self, plan, grid);
-    }
-    for (size_t index = 0; index < plan->n_data_symbols; index++) {
-        LTEA_TRY(map_precoded(self, plan, self->layers + index * per_symbol,
-                              plan->data_symbols[index], grid));
+    LTEA_TRY(map_pilots(self, plan, grid));
+    for (size_t index = 0; index < plan->n_data_symbols; index += step) {
+        const ltea_cf32 *rows = layers + index * per_symbol;
+        if (plan->layers.dft_size > 0) {
+            const size_t n_values = LTEA_MIN(step, plan->n_data_symbols - index) * per_symbol;
+            LTEA_TRY(ltea_dft_spread(self->dft, plan->layers.dft_size, rows, n_values, self->spread,
+                                     n_values));
+            rows = self->spread;
+        }
+        LTEA_TRY(has_diversity(plan)
+                     ? map_diversity(self, plan, rows, index, grid)
+                     : map_precoded(self, plan, rows, plan->data_symbols[index], grid));
     }
     return LTEA_OK;
-}
-
-static size_t grid_length(const ltea_pusch_transmitter *self)
-{
-    return self->setup.config.n_tx * self->setup.carrier.n_elements;
 }
 
 ltea_status ltea_pusch_transmit_grid(ltea_pusch_transmitter *transmitter,
                                      const ltea_pusch_grant *grant, const uint8_t *payload,
                                      size_t n_bytes, ltea_cf32 *grid, size_t n_grid)
 {
-    LTEA_REQUIRE_POINTER(transmitter);
     pusch_plan plan;
-    LTEA_TRY(ltea_pusch_plan(&transmitter->setup, grant, &plan));
-    LTEA_REQUIRE_INPUT(payload, n_bytes, plan.payload_bytes);
-    LTEA_REQUIRE_OUTPUT(grid, n_grid, grid_length(transmitter));
-    LTEA_TRY(ltea_pusch_encode(transmitter, &plan, payload));
-    return ltea_pusch_map(transmitter, &plan, grid);
+    LTEA_TRY(ltea_pusch_plan_payload(transmitter, grant, payload, n_bytes, &plan));
+    LTEA_REQUIRE_OUTPUT(grid, n_grid, grid_length(&plan));
+    LTEA_TRY(ltea_pusch_encode(transmitter, &plan, payload, transmitter->layers));
+    return ltea_pusch_map(transmitter, &plan, transmitter->layers, grid);
+}
+
+ltea_status ltea_pusch_transmit(ltea_pusch_transmitter *transmitter, const ltea_pusch_grant *grant,
+                                const uint8_t *payload, size_t n_bytes, ltea_cf32 *samples,
+                                size_t n_samples)
+{
+    LTEA_REQUIRE_POINTER(transmitter);
+    const size_t n_grid = transmitter->setup.config.n_tx * transmitter->setup.carrier.n_elements;
+    LTEA_TRY(
+        ltea_pusch_transmit_grid(transmitter, grant, payload, n_bytes, transmitter->grid, n_grid));
+    return ltea_ofdm_modulate(transmitter->ofdm, transmitter->grid, n_grid, samples, n_samples);
 }
 
 ltea_status ltea_pusch_transmit_pilots(ltea_pusch_transmitter *transmitter,
@@ -209,17 +192,33 @@ ltea_status ltea_pusch_transmit_pilots(ltea_pusch_transmitter *transmitter,
     LTEA_REQUIRE_POINTER(transmitter);
     pusch_plan plan;
     LTEA_TRY(ltea_pusch_plan_sounding(&transmitter->setup, grant, &plan));
-    LTEA_REQUIRE_OUTPUT(grid, n_grid, grid_length(transmitter));
-    return map_pilots(transmitter, &plan, false, grid);
+    LTEA_REQUIRE_OUTPUT(grid, n_grid, grid_length(&plan));
+    memset(grid, 0, grid_length(&plan) * sizeof *grid);
+    return map_pilots(transmitter, &plan, grid);
 }
 
-ltea_status ltea_pusch_transmit(ltea_pusch_transmitter *transmitter, const ltea_pusch_grant *grant,
-                                const uint8_t *payload, size_t n_bytes, ltea_cf32 *samples,
-                                size_t n_samples)
+ltea_status ltea_pusch_sent_bits(ltea_pusch_transmitter *transmitter, const ltea_pusch_grant *grant,
+                                 const uint8_t *payload, size_t n_bytes, uint8_t *bits,
+                                 size_t n_bits)
 {
-    LTEA_REQUIRE_POINTER(transmitter);
-    const size_t n_grid = grid_length(transmitter);
-    LTEA_TRY(
-        ltea_pusch_transmit_grid(transmitter, grant, payload, n_bytes, transmitter->grid, n_grid));
-    return ltea_ofdm_modulate(transmitter->ofdm, transmitter->grid, n_grid, samples, n_samples);
+    pusch_plan plan;
+    LTEA_TRY(ltea_pusch_plan_payload(transmitter, grant, payload, n_bytes, &plan));
+    LTEA_REQUIRE_OUTPUT(bits, n_bits, plan.layers.n_coded_bits);
+    LTEA_REQUIRE_APART(payload, n_bytes, bits, plan.layers.n_coded_bits);
+    for (size_t i = 0; i < plan.layers.n_codewords; i++) {
+        const codeword_plan *const word = &plan.layers.codewords[i];
+        LTEA_TRY(ltea_encode_bits(&transmitter->encoder, word, payload + count_bytes(&plan, 0, i),
+                                  bits + word->first_bit));
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_pusch_sent_symbols(ltea_pusch_transmitter *transmitter,
+                                    const ltea_pusch_grant *grant, const uint8_t *payload,
+                                    size_t n_bytes, ltea_cf32 *symbols, size_t n_symbols)
+{
+    pusch_plan plan;
+    LTEA_TRY(ltea_pusch_plan_payload(transmitter, grant, payload, n_bytes, &plan));
+    LTEA_REQUIRE_OUTPUT(symbols, n_symbols, count_values(&plan.layers));
+    return ltea_pusch_encode(transmitter, &plan, payload, symbols);
 }

@@ -1,31 +1,37 @@
-/* The inside of a PUSCH transmitter, and its two stages. */
+/* The inside of a PUSCH transmitter, and its two halves, between which carriers can be mixed. */
 #ifndef LTEA_PUSCH_TRANSMITTER_H
 #define LTEA_PUSCH_TRANSMITTER_H
 
+#include "datapath/encoder.h"
 #include "pusch/plan.h"
 
 struct ltea_pusch_transmitter {
     pusch_setup setup;
-    ltea_transport_encoder *encoder;
+    codeword_encoder encoder;
     ltea_dft *dft;
     ltea_ofdm *ofdm;
-    uint8_t *bits;
-    ltea_cf32 *layers; /* [data symbol][layer][subcarrier] */
-    ltea_cf32 *pilots;
-    ltea_cf32 *scratch;
-    ltea_cf32 *grid;
+    ltea_cf32 *layers; /* [data symbol][layer][subcarrier]: the modulation symbols. */
+    ltea_cf32 *mixed;  /* The same after codeword mixing. */
+    ltea_cf32 *spread; /* [symbol][layer][subcarrier]: one data symbol or diversity group, after the
+                          DFT. */
+    ltea_cf32 *pilots; /* [pilot layer][slot][subcarrier] */
+    ltea_cf32 *pilot_rows; /* [pilot layer][subcarrier]: one slot's, at their sent power. */
+    ltea_cf32
+        *antennas; /* [tx][symbol][subcarrier]: one symbol or group, after the precoder or code. */
+    ltea_cf32 *grid; /* [tx][symbol][carrier's subcarrier] */
 };
 
-/* From the payload to one codeword's rows of modulated symbols. */
-ltea_status ltea_pusch_encode_word(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                                   const codeword_plan *word, const uint8_t *payload,
-                                   ltea_cf32 *layers);
+/* Plans a transmission, and checks its payload. */
+ltea_status ltea_pusch_plan_payload(const ltea_pusch_transmitter *transmitter,
+                                    const ltea_pusch_grant *grant, const uint8_t *payload,
+                                    size_t n_bytes, pusch_plan *plan);
 
-/* The same for all codewords, into the transmitter's own `layers`. */
+/* From the payload to `layers`, `[data symbol][layer][subcarrier]`. */
 ltea_status ltea_pusch_encode(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                              const uint8_t *payload);
+                              const uint8_t *payload, ltea_cf32 *layers);
 
-/* From there to the antennas' grids, with pilots. */
-ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *grid);
+/* From such layers to the antennas' grids: transform precoding, precoding, the DMRS and mapping. */
+ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan,
+                           const ltea_cf32 *layers, ltea_cf32 *grid);
 
 #endif

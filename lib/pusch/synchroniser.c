@@ -1,13 +1,31 @@
-/*
- * From samples or a grid to a corrected grid and its channel estimate.
- *
- * The estimator follows a small timing or frequency offset, but cannot undo the interference that
- * it causes. So the DMRS are estimated as they come, and again for each correction that the
- * estimate calls for; a clean subframe calls for none. The data symbols are corrected once, at the
- * end.
- */
+#include "pusch/synchroniser.h"
+
 #include "core/check.h"
-#include "pusch/acquisition.h"
+#include "core/memory.h"
+#include "pusch/acquire_echoes.h"
+#include "pusch/acquire_frequency.h"
+#include "pusch/resource_map.h"
+
+ltea_status ltea_synchroniser_prepare(synchroniser *self, const pusch_setup *setup)
+{
+    const size_t row_size =
+        (size_t)setup->config.n_rx * setup->carrier.n_subcarriers * sizeof(ltea_cf32);
+    ltea_status status = ltea_ofdm_create(&setup->ofdm, &self->ofdm);
+    self->demodulated = ltea_reserve(setup->carrier.n_symbols, row_size, &status);
+    ltea_corrector_prepare(&self->corrector, setup, &status);
+    self->direct_channel = ltea_reserve(LTEA_SLOTS * setup->capacity.n_layers, row_size, &status);
+    self->echo_channel = ltea_reserve(LTEA_SLOTS * setup->capacity.n_layers, row_size, &status);
+    return status;
+}
+
+void ltea_synchroniser_release(synchroniser *self)
+{
+    ltea_ofdm_destroy(self->ofdm);
+    free(self->demodulated);
+    ltea_corrector_release(&self->corrector);
+    free(self->direct_channel);
+    free(self->echo_channel);
+}
 
 /*
  * Demodulates with a better FFT window, and with our offset taken out of the samples, which is more
@@ -16,16 +34,16 @@
  */
 static ltea_status demodulate_again(acquisition *now)
 {
-    const reception *const subframe = now->subframe;
-    const double noise_before = subframe->report.noise_variance;
-    const double offset_hz = subframe->removed_offset_hz;
+    const double noise_before = now->result->report.total.noise_variance;
+    const double offset_hz = now->result->removed_hz;
     const bool has_ici = now->source.has_ici && now->source.offset_hz != 0;
     const fft_window before = now->source.window;
     delay_profile profile;
-    LTEA_TRY(ltea_estimator_paths(now->receiver->estimator, profile.delays_ns, PROFILE_PATHS,
-                                  profile.powers_db, PROFILE_PATHS, &profile.n_paths));
+    LTEA_TRY(ltea_estimator_paths(now->probes.estimator->estimator, profile.delays_ns,
+                                  PROFILE_PATHS, profile.powers_db, PROFILE_PATHS,
+                                  &profile.n_paths));
     unsigned advance = before.advance;
-    const bool moves = ltea_place_window(&now->receiver->setup.carrier, &profile, &advance) >
+    const bool moves = ltea_place_window(&now->plan->setup->carrier, &profile, &advance) >
                        WORTHWHILE_SHARE * noise_before;
     advance = moves ? advance : before.advance;
 
@@ -47,13 +65,13 @@ static ltea_status demodulate_again(acquisition *now)
         }
     }
     /* After a hop the estimator does not follow what is left of an offset that ISI has blurred. */
-    const bool was_blurred = subframe->plan.hopping && now->source.window.advance != before.advance;
+    const bool was_blurred = now->plan->hopping && now->source.window.advance != before.advance;
     return was_blurred ? ltea_correct_frequency(now) : LTEA_OK;
 }
 
 static void measure_dc(acquisition *now)
 {
-    const pusch_setup *const setup = &now->receiver->setup;
+    const pusch_setup *const setup = now->plan->setup;
     const ltea_numerology *const carrier = &setup->carrier;
     for (size_t rx = 0; rx < setup->config.n_rx; rx++) {
         now->source.dc[rx] = ltea_dc_measure(
@@ -62,16 +80,18 @@ static void measure_dc(acquisition *now)
     }
 }
 
-ltea_status ltea_pusch_synchronise(ltea_pusch_receiver *self, reception *subframe,
-                                   const ltea_cf32 *samples, const ltea_cf32 *grid)
+ltea_status ltea_synchronise(synchroniser *self, const later_stages *probes, const pusch_plan *plan,
+                             const ltea_cf32 *samples, const ltea_cf32 *grid,
+                             const ltea_pusch_knowledge *known, synchronised *result)
 {
-    acquisition now = {self, subframe, samples, {.values = grid}};
+    acquisition now = {self, *probes, plan, known, samples, {.values = grid}, result};
+    LTEA_TRY(ltea_dmrs_begin(probes->estimator, plan));
     if (samples != NULL) {
         LTEA_TRY(
-            ltea_acquire_demodulate(&now, (fft_window){self->setup.carrier.prefix_length / 4, 0}));
+            ltea_acquire_demodulate(&now, (fft_window){plan->setup->carrier.prefix_length / 4, 0}));
     }
     measure_dc(&now);
-    LTEA_TRY(ltea_pusch_prepare_estimate(self, subframe, now.source.values));
+    result->gain = gain_for_peak(ltea_allocation_peak(plan, now.source.values, count_rx(plan)));
     LTEA_TRY(ltea_acquire_estimate(&now, 0, false));
     if (samples != NULL) {
         LTEA_TRY(ltea_follow_neighbours(&now));
@@ -81,7 +101,7 @@ ltea_status ltea_pusch_synchronise(ltea_pusch_receiver *self, reception *subfram
      * range causes more ICI than signal, and under a stronger echo the offset could not be
      * measured.
      */
-    if (subframe->report.noise_variance > subframe->report.signal_power) {
+    if (result->report.total.noise_variance > result->report.total.signal_power) {
         LTEA_TRY(ltea_seek_echoes(&now));
     }
     LTEA_TRY(ltea_correct_frequency(&now));
@@ -90,5 +110,5 @@ ltea_status ltea_pusch_synchronise(ltea_pusch_receiver *self, reception *subfram
         LTEA_TRY(demodulate_again(&now));
     }
     ltea_acquire_correct_data(&now);
-    return LTEA_OK;
+    return ltea_find_hop_offsets(&now);
 }

@@ -1,14 +1,23 @@
-#include "pusch/evm.h"
+#include "datapath/evm.h"
 
 #include "modulation/qam.h"
-#include "pusch/plan.h"
 
 /* A symbol is an outlier if its error is this many standard deviations too large, */
 #define OUTLIER_DEVIATIONS 5.0
 /* and beyond that by this factor. */
 #define HARMLESS_RATIO 2.0
 
-void ltea_decision_errors(const equalised_layer *layer, float *errors)
+/* One layer's equalised symbols. */
+typedef struct equalised_layer {
+    ltea_modulation modulation;
+    const ltea_cf32 *estimates; /* [data symbol][subcarrier] */
+    float *variances;           /* [data symbol][per_row] */
+    size_t n_symbols, width, per_row;
+    size_t row_step; /* The rows from one data symbol to the next, in both arrays. */
+} equalised_layer;
+
+/* Gives each data symbol's mean squared distance from the nearest points. */
+static void decision_errors(const equalised_layer *layer, float *errors)
 {
     const unsigned axis_bits = layer->modulation / 2;
     for (size_t symbol = 0; symbol < layer->n_symbols; symbol++) {
@@ -38,9 +47,10 @@ static double expected_error(unsigned n_levels, double sigma, double *slope)
     return error;
 }
 
-/* Newton's method from below. The curve has a plateau, so a step may at most double the deviation.
+/* Inverts that by Newton's method, from below. The curve has a plateau, so a step may at most
+ * double the deviation.
  */
-double ltea_variance_for_error(ltea_modulation modulation, double error)
+static double variance_for_error(ltea_modulation modulation, double error)
 {
     const double unit = qam_unit(modulation / 2);
     const double target = error / (2 * unit * unit);
@@ -74,7 +84,7 @@ static float typical_error(const float *errors, size_t n_symbols)
  * A symbol must stand out from the others and from its own variance. If all variances are too small
  * alike, the decoder does not mind, and raising only some of them would do harm.
  */
-void ltea_doubt_outliers(const equalised_layer *layer, const float *errors)
+static void doubt_outliers(const equalised_layer *layer, const float *errors)
 {
     const double allowance = 1 + OUTLIER_DEVIATIONS / sqrt((double)layer->width);
     const float typical = typical_error(errors, layer->n_symbols);
@@ -87,11 +97,46 @@ void ltea_doubt_outliers(const equalised_layer *layer, const float *errors)
         for (size_t k = 0; k < layer->per_row; k++) {
             stated += variances[k] / (double)layer->per_row;
         }
-        const double expected = fmax(stated, ltea_variance_for_error(layer->modulation, typical));
-        const double measured = ltea_variance_for_error(layer->modulation, errors[symbol]);
+        const double expected = fmax(stated, variance_for_error(layer->modulation, typical));
+        const double measured = variance_for_error(layer->modulation, errors[symbol]);
         for (size_t k = 0; measured > HARMLESS_RATIO * allowance * expected && k < layer->per_row;
              k++) {
             variances[k] += (float)(measured - expected);
+        }
+    }
+}
+
+void ltea_measure_errors(const layer_plan *plan, const symbol_array *equalised, bool seeks_bursts,
+                         double *evm)
+{
+    for (size_t i = 0; i < plan->n_codewords; i++) {
+        const codeword_plan *const word = &plan->codewords[i];
+        double sum = 0;
+        for (size_t row = word->first_layer; row < word->first_layer + word->format.n_layers;
+             row++) {
+            const equalised_layer layer = {
+                .modulation = word->format.modulation,
+                .estimates = equalised->values + row * plan->width,
+                .variances = equalised->variances + row * equalised->per_row,
+                .n_symbols = plan->n_symbols,
+                .width = plan->width,
+                .per_row = equalised->per_row,
+                .row_step = plan->n_layers,
+            };
+            float errors[MAX_DATA_SYMBOLS];
+            decision_errors(&layer, errors);
+            for (size_t symbol = 0; symbol < plan->n_symbols; symbol++) {
+                sum += errors[symbol];
+            }
+            /* On OFDM a few faded subcarriers dominate a symbol's error, and would pass for a
+             * burst. */
+            if (seeks_bursts && plan->dft_size > 0) {
+                doubt_outliers(&layer, errors);
+            }
+        }
+        if (evm != NULL) {
+            evm[i] = sqrt(variance_for_error(
+                word->format.modulation, sum / (double)(word->format.n_layers * plan->n_symbols)));
         }
     }
 }

@@ -1,5 +1,5 @@
 #include "core/simd.h"
-#include "pusch/evm.h"
+#include "datapath/evm.h"
 
 /* Far beyond any constellation, but small enough to be squared and summed. */
 #define MOST_UNITS 1e6F

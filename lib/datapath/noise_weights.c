@@ -1,4 +1,4 @@
-#include "pusch/noise_weights.h"
+#include "datapath/noise_weights.h"
 
 #include "core/vector.h"
 
@@ -31,7 +31,7 @@ static float burst_power(const observed_symbol *symbol, size_t rx, antenna_noise
     return excess > BURST_DEVIATIONS * total * sqrtf(variance) ? excess : 0;
 }
 
-void ltea_weigh_antennas(const observed_symbol *symbol, const antenna_noise *expected, float common)
+void ltea_weigh_antennas(const observed_symbol *symbol, const antenna_noise *expected)
 {
     const size_t width = symbol->width;
     const size_t n_channel = symbol->n_columns * width;
@@ -39,8 +39,8 @@ void ltea_weigh_antennas(const observed_symbol *symbol, const antenna_noise *exp
         if (expected[rx].noise == 0) {
             continue;
         }
-        const float weight = sqrtf(common / (expected[rx].noise + expected[rx].error +
-                                             burst_power(symbol, rx, expected[rx])));
+        const float weight = sqrtf(symbol->variance / (expected[rx].noise + expected[rx].error +
+                                                       burst_power(symbol, rx, expected[rx])));
         /* Equal antennas come out within rounding of 1. */
         if (fabsf(weight - 1) > 1e-3F) {
             ltea_cf32 *const received = symbol->received + rx * width;

@@ -5,8 +5,8 @@
  * The DMRS show each antenna's noise in each slot. A burst on a data symbol shows as more energy
  * than the channel and that noise account for, and the excess is taken as its noise.
  */
-#ifndef LTEA_PUSCH_NOISE_WEIGHTS_H
-#define LTEA_PUSCH_NOISE_WEIGHTS_H
+#ifndef LTEA_DATAPATH_NOISE_WEIGHTS_H
+#define LTEA_DATAPATH_NOISE_WEIGHTS_H
 
 #include <lteaphy/numerology.h>
 
@@ -15,7 +15,8 @@ typedef struct observed_symbol {
     ltea_cf32 *received; /* [rx][subcarrier] */
     ltea_cf32 *channel;  /* [rx][column][subcarrier] */
     size_t n_rx, n_columns, width;
-    bool is_coded; /* The columns are antennas that share a power of 1 in a diversity code. */
+    bool is_coded;  /* The columns are antennas that share a power of 1 in a diversity code. */
+    float variance; /* Of noise plus the channel's error, as the equaliser is to assume it. */
 } observed_symbol;
 
 /* What one antenna's values are expected to suffer from. */
@@ -24,19 +25,8 @@ typedef struct antenna_noise {
     float error; /* That of the channel estimate. */
 } antenna_noise;
 
-/* Scales each antenna's rows in place, from its `expected` variance and any burst to `common`. */
-void ltea_weigh_antennas(const observed_symbol *symbol, const antenna_noise *expected,
-                         float common);
-
-/*
- * The noise on the data symbols of a slot whose DMRS has the variance `noisy`, where the other
- * slot's has only `clean`. If the DMRS has that much more power than the slot's data, a burst hit
- * it alone.
+/* Scales each antenna's rows in place, from its `expected` variance and any burst to the symbol's.
  */
-static inline float noise_beside_pilot(float noisy, float clean, float pilot_power,
-                                       float data_power)
-{
-    return pilot_power - data_power > (noisy - clean) / 2 ? clean : noisy;
-}
+void ltea_weigh_antennas(const observed_symbol *symbol, const antenna_noise *expected);
 
 #endif

@@ -1,0 +1,86 @@
+#include "datapath/soft_mapper.h"
+
+#include "core/check.h"
+#include "core/memory.h"
+
+#include <lteaphy/modulation.h>
+#include <lteaphy/sequence.h>
+
+#include <string.h>
+
+ltea_status ltea_soft_mapper_prepare(soft_mapper *self, const layer_capacity *capacity,
+                                     bool iterates)
+{
+    ltea_status status = iterates ? ltea_encoder_prepare(&self->reencoder, capacity) : LTEA_OK;
+    self->pairs = ltea_reserve(2 * capacity->width, sizeof *self->pairs, &status);
+    self->pair_variances = ltea_reserve(2 * capacity->width, sizeof *self->pair_variances, &status);
+    ltea_symbols_prepare(&self->soft, capacity, &status);
+    return status;
+}
+
+void ltea_soft_mapper_release(soft_mapper *self)
+{
+    ltea_encoder_release(&self->reencoder);
+    free(self->pairs);
+    free(self->pair_variances);
+    ltea_symbols_release(&self->soft);
+}
+
+void ltea_soft_clear(soft_mapper *self, const layer_plan *plan)
+{
+    const size_t n_values = count_values(plan);
+    float *const variances = self->soft.variances;
+    self->soft.per_row = plan->width;
+    memset(self->soft.values, 0, n_values * sizeof *self->soft.values);
+    for (size_t i = 0; i < n_values; i++) {
+        variances[i] = 1;
+    }
+}
+
+static ltea_status soften_symbol(soft_mapper *self, const layer_plan *plan,
+                                 const codeword_plan *word, const float *llr, size_t symbol)
+{
+    const size_t width = plan->width;
+    const ltea_modulation modulation = word->format.modulation;
+    ltea_cf32 *const means = self->soft.values + first_row(plan, word, symbol) * width;
+    float *const variances = self->soft.variances + first_row(plan, word, symbol) * width;
+    if (word->format.n_layers == 1) {
+        return ltea_soft_symbols(modulation, llr, width * modulation, means, width, variances,
+                                 width);
+    }
+    LTEA_TRY(ltea_soft_symbols(modulation, llr, 2 * width * modulation, self->pairs, 2 * width,
+                               self->pair_variances, 2 * width));
+    for (size_t k = 0; k < width; k++) {
+        for (size_t layer = 0; layer < 2; layer++) {
+            means[layer * width + k] = self->pairs[2 * k + layer];
+            variances[layer * width + k] = self->pair_variances[2 * k + layer];
+        }
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_soft_from_llr(soft_mapper *self, const layer_plan *plan, const codeword_plan *word,
+                               float *posterior)
+{
+    LTEA_ASSERT(self->soft.per_row == plan->width);
+    const size_t n_llr = word->format.n_coded_bits;
+    if (word->scrambled) {
+        LTEA_TRY(ltea_scramble_llr(word->scrambling_seed, posterior, n_llr));
+    }
+    for (size_t symbol = 0; symbol < plan->n_symbols; symbol++) {
+        LTEA_TRY(
+            soften_symbol(self, plan, word, posterior + symbol * n_llr / plan->n_symbols, symbol));
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_soft_from_payload(soft_mapper *self, const layer_plan *plan,
+                                   const codeword_plan *word, const uint8_t *payload)
+{
+    LTEA_ASSERT(self->soft.per_row == plan->width && self->reencoder.transport != NULL);
+    for (size_t symbol = 0; symbol < plan->n_symbols; symbol++) {
+        memset(self->soft.variances + first_row(plan, word, symbol) * plan->width, 0,
+               word->format.n_layers * plan->width * sizeof *self->soft.variances);
+    }
+    return ltea_encode_layers(&self->reencoder, plan, word, payload, self->soft.values);
+}

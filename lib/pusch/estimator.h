@@ -1,0 +1,61 @@
+/* The estimation stage: from the received DMRS to the channel at any symbol, and to the noise. */
+#ifndef LTEA_PUSCH_ESTIMATOR_H
+#define LTEA_PUSCH_ESTIMATOR_H
+
+#include "pusch/pilot_residual.h"
+#include "pusch/plan.h"
+
+/* What the DMRS show, in their scale. */
+typedef struct dmrs_report {
+    ltea_estimator_result total; /* Of all layers, with the first user's frequency offset. */
+    ltea_estimator_result users[MAX_USERS];
+    float noise[LTEA_MAX_RX][LTEA_SLOTS]; /* As ltea_estimator_noise() gives it. */
+    pilot_residual residual;
+} dmrs_report;
+
+typedef struct dmrs_estimator {
+    ltea_estimator *estimator;
+    ltea_cf32 *sent;                            /* [pilot layer][slot][subcarrier] */
+    ltea_cf32 *received;                        /* [rx][slot][subcarrier], as last gathered. */
+    ltea_cf32 *cluster_sent, *cluster_received; /* The same for one cluster of several. */
+    ltea_cf32 *response; /* [rx][pilot layer][subcarrier]: one cluster's, at one symbol. */
+    ltea_cf32 *expected, *residual; /* [subcarrier]: see fitted_pilot. */
+    /* The module holds one cluster's estimate, so several are kept here, with their errors. */
+    ltea_cf32 *kept; /* [symbol][rx][pilot layer][subcarrier] */
+    float kept_errors[LTEA_MAX_SYMBOLS];
+    /* With reject_interference, of interference plus noise: [slot][resource block][rx][rx]. */
+    ltea_cf32 *covariances;
+
+    /* The synchroniser's findings, which ltea_dmrs_begin() clears. */
+    double echo_margin_ns; /* See ltea_pilot_layout. */
+    double ici_skew;       /* See ici_skew(). */
+    /* After a hop the DMRS do not show a user's frequency offset, so its channel is turned by this.
+     */
+    double hop_offsets_hz[MAX_USERS];
+} dmrs_estimator;
+
+/* `self` starts zeroed, and must be released even if this fails. */
+ltea_status ltea_dmrs_prepare(dmrs_estimator *self, const pusch_setup *setup);
+void ltea_dmrs_release(dmrs_estimator *self);
+
+/* Starts a subframe: sets `sent`, and refuses users whose DMRS collide. */
+ltea_status ltea_dmrs_begin(dmrs_estimator *self, const pusch_plan *plan);
+
+/* Gives the DMRS symbols of a grid, `[rx][slot][subcarrier]`, times a gain. */
+void ltea_dmrs_gather(const pusch_plan *plan, const ltea_cf32 *grid, float gain,
+                      ltea_cf32 *received);
+
+/* Estimates the channel from a grid's DMRS, times a gain. */
+ltea_status ltea_dmrs_estimate(dmrs_estimator *self, const pusch_plan *plan, const ltea_cf32 *grid,
+                               float gain, dmrs_report *report);
+
+/* Replaces the estimate by that from less noisy DMRS, `[rx][slot][subcarrier]`. */
+ltea_status ltea_dmrs_refine(dmrs_estimator *self, const pusch_plan *plan,
+                             const ltea_cf32 *cleaned);
+
+/* Gives the channel at a symbol of the subframe, `[rx][pilot layer][subcarrier]`, and its squared
+ * error. */
+ltea_status ltea_dmrs_response(const dmrs_estimator *self, const pusch_plan *plan, unsigned symbol,
+                               ltea_cf32 *response, float *error);
+
+#endif

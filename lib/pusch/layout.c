@@ -1,0 +1,90 @@
+/* Tells a host where a grant's parts lie, and what its DMRS are. */
+#include "core/structs.h"
+#include "pusch/antennas.h"
+
+#include <lteaphy/stages.h>
+
+ltea_status ltea_pusch_layout_init(ltea_pusch_layout *layout, size_t size)
+{
+    static const ltea_pusch_layout empty;
+    return LTEA_STRUCT_INIT(layout, size, empty);
+}
+
+ltea_status ltea_pusch_layout_get(const ltea_pusch_config *config, const ltea_pusch_grant *grant,
+                                  ltea_pusch_layout *layout)
+{
+    pusch_setup setup;
+    pusch_plan plan;
+    LTEA_TRY(ltea_struct_check("layout", layout));
+    LTEA_TRY(ltea_pusch_setup(config, &setup));
+    LTEA_TRY(ltea_pusch_plan(&setup, grant, &plan));
+    const layer_plan *const layers = &plan.layers;
+    const size_t n_data = plan.n_data_symbols * count_rx(&plan) * plan.width;
+    ltea_pusch_layout found = {
+        .n_subcarriers = (unsigned)plan.width,
+        .n_data_symbols = plan.n_data_symbols,
+        .n_layers = (unsigned)layers->n_layers,
+        .n_codewords = (unsigned)layers->n_codewords,
+        .n_pilot_layers = (unsigned)count_pilot_layers(&plan),
+        .n_columns = (unsigned)count_columns(&plan),
+        .pilot_symbols = {plan.pilot_symbols[0], plan.pilot_symbols[1]},
+        .dft_size = layers->dft_size,
+        .n_sent_pilots = count_pilot_layers(&plan) * LTEA_SLOTS * plan.width,
+        .n_pilots = count_rx(&plan) * LTEA_SLOTS * plan.width,
+        .n_data = n_data,
+        .n_channel = n_data * count_columns(&plan),
+        .n_symbols = count_values(layers),
+        .n_coded_bits = layers->n_coded_bits,
+        .n_bytes = count_payload_bytes(&plan),
+    };
+    for (size_t index = 0; index < plan.n_data_symbols; index++) {
+        found.data_symbols[index] = plan.data_symbols[index];
+    }
+    for (size_t i = 0; i < layers->n_codewords; i++) {
+        found.codeword_layers[i] = layers->codewords[i].format.n_layers;
+        found.codeword_bits[i] = layers->codewords[i].format.n_coded_bits;
+        found.codeword_bytes[i] = layers->codewords[i].n_bytes;
+    }
+    LTEA_STRUCT_WRITE(layout, found);
+    return LTEA_OK;
+}
+
+ltea_status ltea_pusch_payload_size(const ltea_pusch_config *config, const ltea_pusch_grant *grant,
+                                    size_t *n_bytes)
+{
+    LTEA_REQUIRE_POINTER(n_bytes);
+    ltea_pusch_layout layout = {.size = sizeof layout};
+    LTEA_TRY(ltea_pusch_layout_get(config, grant, &layout));
+    *n_bytes = layout.n_bytes;
+    return LTEA_OK;
+}
+
+ltea_status ltea_pusch_subcarriers(const ltea_pusch_config *config, const ltea_pusch_grant *grant,
+                                   unsigned *subcarriers, size_t n_subcarriers)
+{
+    pusch_setup setup;
+    pusch_plan plan;
+    LTEA_TRY(ltea_pusch_setup(config, &setup));
+    LTEA_TRY(ltea_pusch_plan_sounding(&setup, grant, &plan));
+    LTEA_REQUIRE_OUTPUT(subcarriers, n_subcarriers, LTEA_SLOTS * plan.width);
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        const size_t start = plan.offsets[plan.pilot_symbols[slot]] % setup.carrier.n_subcarriers;
+        for (const cluster *c = plan.clusters; c < plan.clusters + plan.n_clusters; c++) {
+            for (size_t k = 0; k < c->width; k++) {
+                subcarriers[slot * plan.width + c->first + k] = (unsigned)(start + c->shift + k);
+            }
+        }
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_pusch_sent_pilots(const ltea_pusch_config *config, const ltea_pusch_grant *grant,
+                                   ltea_cf32 *pilots, size_t n_pilots)
+{
+    pusch_setup setup;
+    pusch_plan plan;
+    LTEA_TRY(ltea_pusch_setup(config, &setup));
+    LTEA_TRY(ltea_pusch_plan_layers(&setup, grant, &plan));
+    LTEA_REQUIRE_OUTPUT(pilots, n_pilots, count_pilot_layers(&plan) * LTEA_SLOTS * plan.width);
+    return ltea_pusch_pilots(&plan, pilots);
+}

@@ -59,7 +59,7 @@ interchange: $(BUILD)/bin/ltea-iq $(VENV)/installed
 
 # ---- Instrumented builds --------------------------------------------------------------------
 
-SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+SANITIZERS := -DLTEA_ASSERTIONS -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
 sanitize: sanitize-memory sanitize-threads
 
@@ -119,11 +119,12 @@ abi-check abi-baseline: abi-%: $(SHARED) $(STATIC)
 format:
 	clang-format -i $(ALL_CODE)
 
-lint: $(SOURCES:%=tidy/%) $(VENV)/installed
+lint: $(SOURCES:%=tidy/%) $(LIB_OBJECTS) $(VENV)/installed
 	$(VENV)/bin/ruff check --no-cache --line-length 100 --select E,F,W,B,I,UP $(PYTHON_CODE)
 	clang-format --dry-run --Werror $(ALL_CODE)
 	clang-tidy --quiet examples/cmake/host.cpp -- -std=c++11 -Iinclude 2>/dev/null
 	sh tests/structure
+	@sh tests/circles $(LIB_OBJECTS)
 
 tidy/%: FORCE
 	@clang-tidy --quiet $* -- $(LANGUAGE) $(LIB_FLAGS) $(TEST_FLAGS) -DLTEA_LEVEL=generic \

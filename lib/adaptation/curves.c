@@ -1,7 +1,7 @@
 #include "adaptation/curves.h"
 
-#include "core/carrier.h"
-#include "core/scalar.h"
+#include "base/scalar.h"
+#include "standard/carrier.h"
 
 static const double curve_sizes[N_CURVE_SIZES] = {144, 576, 2880, 14400};
 

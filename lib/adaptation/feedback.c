@@ -1,6 +1,6 @@
 /* The outer loop, and what feedback costs. */
-#include "core/scalar.h"
-#include "core/structs.h"
+#include "base/scalar.h"
+#include "base/structs.h"
 
 #include <lteaphy/adaptation.h>
 

@@ -1,9 +1,9 @@
 /* Building a set of modulation and coding schemes. */
 #include "adaptation/curves.h"
-#include "core/carrier.h"
-#include "core/memory.h"
-#include "core/scalar.h"
-#include "core/structs.h"
+#include "base/memory.h"
+#include "base/scalar.h"
+#include "base/structs.h"
+#include "standard/carrier.h"
 
 enum {
     N_STANDARD_SCHEMES = 29

@@ -1,8 +1,8 @@
 /* From SINRs to an error rate, and to the choice of a scheme. */
 #include "adaptation/curves.h"
-#include "core/scalar.h"
-#include "core/sinr.h"
-#include "core/structs.h"
+#include "base/scalar.h"
+#include "base/structs.h"
+#include "dsp/sinr.h"
 
 static const ltea_adaptation_config default_config = {
     .n_snapshots = 1, .n_bundled = 1, .target = 0.1};

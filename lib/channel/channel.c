@@ -1,9 +1,9 @@
 /* A channel's life cycle. */
+#include "base/memory.h"
+#include "base/structs.h"
 #include "channel/model.h"
-#include "core/linalg.h"
-#include "core/memory.h"
-#include "core/mix.h"
-#include "core/structs.h"
+#include "dsp/linalg.h"
+#include "dsp/mix.h"
 
 enum {
     MAX_DOPPLER_HZ = 5000

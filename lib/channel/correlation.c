@@ -1,8 +1,8 @@
 /* Antenna correlation matrices, over links numbered rx * n_tx + tx. */
-#include "core/check.h"
-#include "core/linalg.h"
-#include "core/mix.h"
-#include "core/scalar.h"
+#include "base/check.h"
+#include "base/scalar.h"
+#include "dsp/linalg.h"
+#include "dsp/mix.h"
 
 #include <lteaphy/channel.h>
 

@@ -2,10 +2,10 @@
  * The channel on samples. Each path is a short windowed sinc at its delay; their sum is one sparse
  * filter per link, which is rebuilt whenever the fading has moved enough to matter.
  */
+#include "base/check.h"
+#include "base/memory.h"
 #include "channel/model.h"
-#include "core/check.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "dsp/vector.h"
 
 /* Holding the gains while the fastest sinusoid turns this far leaves an error below -50 dB. */
 #define MAX_RADIANS_PER_SEGMENT 0.014

@@ -6,8 +6,8 @@
  * J0, and the power over time is exactly 1 within each. Still gains are exactly Gaussian.
  */
 #include "channel/model.h"
-#include "core/mix.h"
-#include "core/vector.h"
+#include "dsp/mix.h"
+#include "dsp/vector.h"
 
 void ltea_fading_restart(ltea_channel *channel)
 {

@@ -1,7 +1,7 @@
 /* Imperfections of the radios. */
-#include "core/check.h"
-#include "core/philox.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "base/philox.h"
+#include "dsp/vector.h"
 
 #include <lteaphy/channel.h>
 

@@ -2,11 +2,11 @@
 #ifndef LTEA_CHANNEL_MODEL_H
 #define LTEA_CHANNEL_MODEL_H
 
-#include "core/carrier.h"
-#include "core/dispatch.h"
-#include "core/paths.h"
-#include "core/philox.h"
-#include "core/scalar.h"
+#include "base/dispatch.h"
+#include "base/philox.h"
+#include "base/scalar.h"
+#include "standard/carrier.h"
+#include "standard/paths.h"
 
 #include <lteaphy/channel.h>
 

@@ -1,9 +1,9 @@
 /* The channel as one gain per resource element. */
+#include "base/check.h"
+#include "base/memory.h"
 #include "channel/model.h"
-#include "core/check.h"
-#include "core/linalg.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "dsp/linalg.h"
+#include "dsp/vector.h"
 
 void ltea_steering_plan(ltea_channel *channel, ltea_status *status)
 {

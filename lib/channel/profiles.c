@@ -2,8 +2,8 @@
  * The published delay profiles. SUI-1 to 3 are from Annavajjala, Orlik and Zhang (2011), Table I.
  * SCMD is as printed in Berardinelli (2010), with its delays out of order.
  */
-#include "core/check.h"
-#include "core/names.h"
+#include "base/check.h"
+#include "base/names.h"
 
 #include <lteaphy/channel.h>
 

@@ -1,5 +1,5 @@
+#include "base/simd.h"
 #include "channel/model.h"
-#include "core/simd.h"
 
 static void sum(const sinusoids *processes, size_t n_processes, uint64_t sample, ltea_cf32 *sums)
 {

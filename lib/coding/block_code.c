@@ -1,8 +1,8 @@
 #include "coding/block_code.h"
 
-#include "core/check.h"
-#include "core/scalar.h"
-#include "core/walsh.h"
+#include "base/check.h"
+#include "base/scalar.h"
+#include "dsp/walsh.h"
 
 /* Tables 5.2.3.3-1 and 5.2.2.6.4-1 of TS 36.212. Bit n of a row is its entry M(i, n). */
 static const uint16_t rows_20[] = {0x0C03, 0x0E07, 0x1F49, 0x1D0D, 0x1C8F, 0x1DD3, 0x1F55,

@@ -2,7 +2,7 @@
 #ifndef LTEA_CODING_BYTES_H
 #define LTEA_CODING_BYTES_H
 
-#include "core/dispatch.h"
+#include "base/dispatch.h"
 
 #include <stddef.h>
 #include <stdint.h>

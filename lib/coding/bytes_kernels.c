@@ -1,6 +1,6 @@
+#include "base/bits.h"
+#include "base/simd.h"
 #include "coding/bytes.h"
-#include "core/bits.h"
-#include "core/simd.h"
 
 #if defined(__PCLMUL__) && defined(__SSSE3__)
 static __m128i reversed(__m128i bytes)

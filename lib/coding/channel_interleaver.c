@@ -1,7 +1,7 @@
 /* The channel interleaver (TS 36.212, 5.2.2.8), without control information. */
+#include "base/check.h"
+#include "base/dispatch.h"
 #include "coding/transpose.h"
-#include "core/check.h"
-#include "core/dispatch.h"
 
 #include <lteaphy/coding.h>
 

@@ -1,9 +1,9 @@
 /* The CRCs of TS 36.212, 5.1.1, eight bytes at a time. The register is left-aligned in 32 bits. */
 #include "coding/crc.h"
 
+#include "base/bits.h"
+#include "base/check.h"
 #include "coding/bytes.h"
-#include "core/bits.h"
-#include "core/check.h"
 
 enum {
     SLICES = 8

@@ -2,7 +2,7 @@
 #ifndef LTEA_CODING_CRC_H
 #define LTEA_CODING_CRC_H
 
-#include "core/carrier.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/coding.h>
 

@@ -1,7 +1,7 @@
 #include "coding/harq_buffer.h"
 
-#include "core/check.h"
-#include "core/memory.h"
+#include "base/check.h"
+#include "base/memory.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Synchronous stop-and-wait HARQ. */
-#include "core/memory.h"
-#include "core/structs.h"
+#include "base/memory.h"
+#include "base/structs.h"
 
 #include <lteaphy/harq.h>
 #include <lteaphy/numerology.h>

@@ -6,9 +6,9 @@
  */
 #include "coding/rate_matching.h"
 
+#include "base/check.h"
+#include "base/scalar.h"
 #include "coding/turbo_engine.h"
-#include "core/check.h"
-#include "core/scalar.h"
 
 enum {
     MAX_FILLER = 63

@@ -1,6 +1,6 @@
 #include "coding/silence.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 
 enum {
     SAMPLED_SYMBOLS = 256,

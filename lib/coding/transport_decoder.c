@@ -1,12 +1,12 @@
 /* From LLRs to a transport block. */
+#include "base/bits.h"
+#include "base/memory.h"
+#include "base/scalar.h"
+#include "base/structs.h"
 #include "coding/crc.h"
 #include "coding/harq_buffer.h"
 #include "coding/transpose.h"
 #include "coding/turbo_decoder.h"
-#include "core/bits.h"
-#include "core/memory.h"
-#include "core/scalar.h"
-#include "core/structs.h"
 
 #define CERTAIN 1e12F
 

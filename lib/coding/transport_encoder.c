@@ -1,11 +1,11 @@
 /* From a transport block to coded bits (TS 36.212, 5.2.2). */
+#include "base/bits.h"
+#include "base/check.h"
+#include "base/memory.h"
 #include "coding/bytes.h"
 #include "coding/crc.h"
 #include "coding/transport.h"
 #include "coding/transpose.h"
-#include "core/bits.h"
-#include "core/check.h"
-#include "core/memory.h"
 
 enum {
     N_PLANES = 8

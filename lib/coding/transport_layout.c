@@ -1,10 +1,10 @@
 /* Segmentation, and the checks on transport block formats. */
+#include "base/scalar.h"
+#include "base/structs.h"
 #include "coding/crc.h"
 #include "coding/transport.h"
 #include "coding/turbo_decoder.h"
-#include "core/carrier.h"
-#include "core/scalar.h"
-#include "core/structs.h"
+#include "standard/carrier.h"
 
 static const ltea_transport_format default_format = {
     .modulation = LTEA_QPSK,

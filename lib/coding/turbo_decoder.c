@@ -1,11 +1,11 @@
 /* The turbo decoder's handle and its iteration loop. */
 #include "coding/turbo_decoder.h"
 
+#include "base/bits.h"
+#include "base/memory.h"
+#include "base/scalar.h"
+#include "base/structs.h"
 #include "coding/crc.h"
-#include "core/bits.h"
-#include "core/memory.h"
-#include "core/scalar.h"
-#include "core/structs.h"
 
 typedef struct engine_instance {
     const turbo_engine *engine;

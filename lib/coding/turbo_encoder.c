@@ -2,9 +2,9 @@
  * The turbo encoder (TS 36.212, 5.1.3.2). It is linear and works on whole bytes, so it encodes
  * eight blocks at once, one in each bit of the bytes.
  */
+#include "base/bits.h"
+#include "base/check.h"
 #include "coding/turbo_code.h"
-#include "core/bits.h"
-#include "core/check.h"
 
 enum {
     HISTORY = 8

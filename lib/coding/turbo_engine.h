@@ -2,9 +2,9 @@
 #ifndef LTEA_CODING_TURBO_ENGINE_H
 #define LTEA_CODING_TURBO_ENGINE_H
 
+#include "base/dispatch.h"
+#include "base/scalar.h"
 #include "coding/rate_matching.h"
-#include "core/dispatch.h"
-#include "core/scalar.h"
 
 /* Input LLRs are limited to this, which keeps infinities and overflow out of the sums. */
 #define TURBO_LLR_LIMIT 1e30F

@@ -1,6 +1,6 @@
 /* The reference turbo decoders: the BCJR algorithm in floating point, over the whole block. */
+#include "base/scalar.h"
 #include "coding/turbo_engine.h"
-#include "core/scalar.h"
 
 #define IMPOSSIBLE (-1e34F)
 #define MAX_LOG_EXTRINSIC_SCALE 0.75F

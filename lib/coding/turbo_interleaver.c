@@ -1,6 +1,6 @@
 /* The turbo code's block sizes and its QPP interleaver (TS 36.212, 5.1.3.2.3). */
+#include "base/check.h"
 #include "coding/turbo_code.h"
-#include "core/check.h"
 
 typedef struct block_size {
     uint16_t n_bits, f1, f2;

@@ -5,8 +5,8 @@
 #ifndef LTEA_CODING_TURBO_ROWS_H
 #define LTEA_CODING_TURBO_ROWS_H
 
-#include "core/bits.h"
-#include "core/simd.h"
+#include "base/bits.h"
+#include "base/simd.h"
 
 enum {
     LANES = SIMD_BYTES / 2

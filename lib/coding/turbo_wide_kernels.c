@@ -12,8 +12,8 @@
  * No sum overflows: a step costs at most 3 CERTAIN, any state is three steps from the best, and so
  * a whole path stays within (3 + 1 + 3) 3 CERTAIN.
  */
+#include "base/simd.h"
 #include "coding/turbo_engine.h"
-#include "core/simd.h"
 
 #define CERTAIN 1e36F
 

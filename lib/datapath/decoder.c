@@ -1,7 +1,7 @@
 #include "datapath/decoder.h"
 
-#include "core/check.h"
-#include "core/memory.h"
+#include "base/check.h"
+#include "base/memory.h"
 #include "datapath/multiplexer.h"
 
 ltea_status ltea_decoder_prepare(codeword_decoder *self, const layer_capacity *capacity,

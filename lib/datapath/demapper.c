@@ -1,7 +1,7 @@
 #include "datapath/demapper.h"
 
-#include "core/check.h"
-#include "core/memory.h"
+#include "base/check.h"
+#include "base/memory.h"
 
 #include <lteaphy/sequence.h>
 

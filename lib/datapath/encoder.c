@@ -1,7 +1,7 @@
 #include "datapath/encoder.h"
 
-#include "core/check.h"
-#include "core/memory.h"
+#include "base/check.h"
+#include "base/memory.h"
 #include "datapath/multiplexer.h"
 
 #include <lteaphy/modulation.h>

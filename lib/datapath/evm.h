@@ -9,7 +9,7 @@
 #ifndef LTEA_DATAPATH_EVM_H
 #define LTEA_DATAPATH_EVM_H
 
-#include "core/dispatch.h"
+#include "base/dispatch.h"
 #include "datapath/plan.h"
 
 /*

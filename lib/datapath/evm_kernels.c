@@ -1,4 +1,4 @@
-#include "core/simd.h"
+#include "base/simd.h"
 #include "datapath/evm.h"
 
 /* Far beyond any constellation, but small enough to be squared and summed. */

@@ -1,6 +1,6 @@
 #include "datapath/noise_weights.h"
 
-#include "core/vector.h"
+#include "dsp/vector.h"
 
 /* A burst is energy that exceeds the expected by this many standard deviations. */
 #define BURST_DEVIATIONS 4.5F

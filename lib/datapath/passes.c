@@ -1,6 +1,6 @@
 #include "datapath/passes.h"
 
-#include "core/check.h"
+#include "base/check.h"
 
 #include <math.h>
 

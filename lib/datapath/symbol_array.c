@@ -1,4 +1,4 @@
-#include "core/memory.h"
+#include "base/memory.h"
 #include "datapath/plan.h"
 
 void ltea_symbols_prepare(symbol_array *self, const layer_capacity *capacity, ltea_status *status)

@@ -6,7 +6,7 @@
 #ifndef LTEA_DIVERSITY_CODE_H
 #define LTEA_DIVERSITY_CODE_H
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 
 #include <lteaphy/diversity.h>
 

@@ -2,11 +2,11 @@
  * With its odd positions conjugated, a code word is an ordinary MIMO system: the positions are more
  * receive antennas, and the values are layers, (4.2) and (4.3).
  */
-#include "core/carrier.h"
-#include "core/memory.h"
-#include "core/mmse.h"
-#include "core/structs.h"
+#include "base/memory.h"
+#include "base/structs.h"
 #include "diversity/code.h"
+#include "dsp/mmse.h"
+#include "standard/carrier.h"
 
 struct ltea_diversity_decoder {
     size_t max_subcarriers;

@@ -1,7 +1,7 @@
 /* The schemes' layouts, and encoding. */
-#include "core/structs.h"
-#include "core/vector.h"
+#include "base/structs.h"
 #include "diversity/code.h"
+#include "dsp/vector.h"
 
 static const ltea_diversity_config defaults = {
     .scheme = LTEA_DIVERSITY_STC,

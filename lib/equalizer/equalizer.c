@@ -1,6 +1,6 @@
 /* The checks in front of the linear detector. */
-#include "core/mmse.h"
-#include "core/structs.h"
+#include "base/structs.h"
+#include "dsp/mmse.h"
 
 #include <lteaphy/equalizer.h>
 

@@ -1,8 +1,8 @@
 /* Interference rejection: after whitening, the plain MMSE filter is the optimal linear one. */
-#include "core/check.h"
-#include "core/linalg.h"
-#include "core/mix.h"
-#include "core/scalar.h"
+#include "base/check.h"
+#include "base/scalar.h"
+#include "dsp/linalg.h"
+#include "dsp/mix.h"
 
 #include <lteaphy/equalizer.h>
 

@@ -1,8 +1,8 @@
 /* The shape and the parameters of a block. */
 #include "erb/block.h"
 
-#include "core/memory.h"
-#include "core/structs.h"
+#include "base/memory.h"
+#include "base/structs.h"
 
 enum {
     MAX_UNITS = 16800

@@ -6,7 +6,7 @@
 #ifndef LTEA_ERB_BLOCK_H
 #define LTEA_ERB_BLOCK_H
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 
 #include <lteaphy/erb.h>
 

@@ -1,7 +1,7 @@
 /* From the receive antennas' units to the channel, the noise and the data. */
-#include "core/carrier.h"
-#include "core/check.h"
+#include "base/check.h"
 #include "erb/block.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/equalizer.h>
 #include <lteaphy/modulation.h>

@@ -1,5 +1,5 @@
 /* From data symbols to the antennas' units. */
-#include "core/check.h"
+#include "base/check.h"
 #include "erb/block.h"
 
 void ltea_erb_means(const ltea_erb *self, const ltea_cf32 *symbols, ltea_cf32 *means)

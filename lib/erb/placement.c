@@ -1,6 +1,6 @@
 /* A block in time and frequency: where it lies, and how large it may be. */
-#include "core/scalar.h"
-#include "core/structs.h"
+#include "base/scalar.h"
+#include "base/structs.h"
 
 #include <lteaphy/erb.h>
 

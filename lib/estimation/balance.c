@@ -1,6 +1,6 @@
 #include "estimation/balance.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 
 /* Equal slots pass this log-likelihood ratio once in 45,000 subframes. */
 #define SLOT_EVIDENCE 9.0

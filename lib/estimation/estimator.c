@@ -1,11 +1,11 @@
 /* The channel estimator: least squares, then one of the smoothers, then interpolation in time. */
 #include "estimation/estimator.h"
 
-#include "core/carrier.h"
-#include "core/memory.h"
-#include "core/structs.h"
-#include "core/vector.h"
+#include "base/memory.h"
+#include "base/structs.h"
+#include "dsp/vector.h"
 #include "estimation/pilot_repair.h"
+#include "standard/carrier.h"
 
 static const ltea_estimator_config default_config = {
     .max_subcarriers = LTEA_MAX_SUBCARRIERS,

@@ -1,8 +1,8 @@
 /* The covariance of interference plus noise, from what the estimate leaves of the pilots. */
-#include "core/carrier.h"
-#include "core/check.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/vector.h"
 #include "estimation/estimator.h"
+#include "standard/carrier.h"
 
 /* A covariance from few samples has eigenvalues that are too small. This share lifts them. */
 #define DIAGONAL_LOADING 0.01F

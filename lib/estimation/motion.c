@@ -1,8 +1,8 @@
 #include "estimation/motion.h"
 
-#include "core/carrier.h"
-#include "core/check.h"
-#include "core/scalar.h"
+#include "base/check.h"
+#include "base/scalar.h"
+#include "standard/carrier.h"
 
 static double fading_correlation(double doppler_hz, double slots)
 {

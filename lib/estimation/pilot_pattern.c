@@ -1,8 +1,8 @@
 #include "estimation/pilot_pattern.h"
 
-#include "core/carrier.h"
-#include "core/structs.h"
-#include "core/vector.h"
+#include "base/structs.h"
+#include "dsp/vector.h"
+#include "standard/carrier.h"
 
 /* Two pilots count as equal if their squared distance is below this, which is -40 dB. */
 #define TOLERANCE 1e-4F

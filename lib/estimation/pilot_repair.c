@@ -1,6 +1,6 @@
 #include "estimation/pilot_repair.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 #include "estimation/motion.h"
 
 /*

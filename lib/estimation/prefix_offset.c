@@ -2,10 +2,10 @@
  * The frequency offset from the phase between each prefix and the end of its symbol. Echoes and a
  * timing offset spoil part of the prefix, so each position in it counts by its own coherence.
  */
-#include "core/carrier.h"
-#include "core/check.h"
-#include "core/linalg.h"
-#include "core/scalar.h"
+#include "base/check.h"
+#include "base/scalar.h"
+#include "dsp/linalg.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/estimation.h>
 

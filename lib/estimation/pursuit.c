@@ -1,8 +1,8 @@
 #include "estimation/pursuit.h"
 
-#include "core/carrier.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "base/memory.h"
+#include "dsp/vector.h"
+#include "standard/carrier.h"
 
 /*
  * Neighbouring candidates are nearly parallel. Adding this to their own inner product keeps the

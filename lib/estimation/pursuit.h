@@ -15,8 +15,8 @@
 #ifndef LTEA_ESTIMATION_PURSUIT_H
 #define LTEA_ESTIMATION_PURSUIT_H
 
-#include "core/dispatch.h"
-#include "core/fft.h"
+#include "base/dispatch.h"
+#include "dsp/fft.h"
 #include "estimation/pilot_pattern.h"
 
 #include <lteaphy/numerology.h>

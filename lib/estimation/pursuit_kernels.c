@@ -1,4 +1,4 @@
-#include "core/simd.h"
+#include "base/simd.h"
 #include "estimation/pursuit.h"
 
 /* One column of a Cholesky factorisation of the candidates' inner products. */

@@ -1,7 +1,7 @@
 /* From least-squares estimates to each layer's mean and slope over the subframe. */
-#include "core/carrier.h"
-#include "core/vector.h"
+#include "dsp/vector.h"
 #include "estimation/estimator.h"
+#include "standard/carrier.h"
 
 /*
  * Each antenna's SNR over the mean of all. Antennas with the same noise are taken to have the same

@@ -2,9 +2,9 @@
  * From the received DMRS to the paths: least squares, then the path search, repeated with each
  * input weighted by its own noise for as long as that changes the weights.
  */
-#include "core/carrier.h"
-#include "core/vector.h"
+#include "dsp/vector.h"
 #include "estimation/estimator.h"
+#include "standard/carrier.h"
 
 enum {
     /* A search among badly weighted inputs misses paths, which the next one takes out of the noise.

@@ -1,8 +1,8 @@
 #include "estimation/wiener.h"
 
-#include "core/check.h"
-#include "core/linalg.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/linalg.h"
+#include "dsp/vector.h"
 
 ltea_status ltea_wiener_design(wiener_filter *filter, const path_list *profile, double spread_ns)
 {

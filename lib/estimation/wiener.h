@@ -2,7 +2,7 @@
 #ifndef LTEA_ESTIMATION_WIENER_H
 #define LTEA_ESTIMATION_WIENER_H
 
-#include "core/paths.h"
+#include "standard/paths.h"
 
 enum {
     WIENER_STEP = 12,

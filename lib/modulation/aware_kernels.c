@@ -3,7 +3,7 @@
  * the interferer's two axes, and on each its best level is found by comparisons alone. Symbols
  * are counted in their constellations' units, so that the levels are the odd integers.
  */
-#include "core/simd.h"
+#include "base/simd.h"
 #include "modulation/stream_pair.h"
 
 enum {

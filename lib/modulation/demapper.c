@@ -1,7 +1,7 @@
 /* From noisy symbols to bits and LLRs. */
-#include "core/carrier.h"
-#include "core/check.h"
+#include "base/check.h"
 #include "modulation/qam.h"
+#include "standard/carrier.h"
 
 /* Writes the exact LLRs of one axis to every other place. */
 static void demap_axis(unsigned axis_bits, float received, float weight, float *llr)

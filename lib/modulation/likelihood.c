@@ -1,6 +1,6 @@
 /* Exact likelihoods of two streams: for LLRs, mutual information and blind detection. */
-#include "core/linalg.h"
-#include "core/structs.h"
+#include "base/structs.h"
+#include "dsp/linalg.h"
 #include "modulation/stream_pair.h"
 
 /* A term this far below the largest is lost in rounding. */

@@ -1,8 +1,8 @@
 /* From bits, or from beliefs about them, to symbols. */
-#include "core/bits.h"
-#include "core/carrier.h"
-#include "core/check.h"
+#include "base/bits.h"
+#include "base/check.h"
 #include "modulation/qam.h"
+#include "standard/carrier.h"
 
 /* By modulation, then by label with the first bit lowest. */
 static ltea_cf32 points[LTEA_256QAM / 2 + 1][256];

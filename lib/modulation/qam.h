@@ -6,8 +6,8 @@
 #ifndef LTEA_MODULATION_QAM_H
 #define LTEA_MODULATION_QAM_H
 
-#include "core/dispatch.h"
-#include "core/scalar.h"
+#include "base/dispatch.h"
+#include "base/scalar.h"
 
 #include <lteaphy/modulation.h>
 

@@ -1,8 +1,8 @@
 /* The checks in front of the interference-aware demapper. */
 #include "modulation/stream_pair.h"
 
-#include "core/carrier.h"
-#include "core/structs.h"
+#include "base/structs.h"
+#include "standard/carrier.h"
 
 static const ltea_stream_pair defaults = {
     .n_rx = 1, .modulation = LTEA_QPSK, .interferer = LTEA_QPSK, .noise_variance = 1};

@@ -1,7 +1,7 @@
 /* The error bound of equal-gain precoding. */
-#include "core/carrier.h"
-#include "core/check.h"
-#include "core/scalar.h"
+#include "base/check.h"
+#include "base/scalar.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/mumimo.h>
 

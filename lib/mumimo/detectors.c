@@ -1,5 +1,5 @@
 /* The linear detectors that the interference-aware one is compared with. */
-#include "core/check.h"
+#include "base/check.h"
 #include "modulation/stream_pair.h"
 
 #include <lteaphy/equalizer.h>

@@ -1,6 +1,6 @@
 /* Precoder feedback, and the geometric pairing of users. */
-#include "core/scalar.h"
-#include "core/structs.h"
+#include "base/scalar.h"
+#include "base/structs.h"
 
 #include <lteaphy/mumimo.h>
 

@@ -2,8 +2,8 @@
  * The codebooks. A matrix is written row by row, with + - j J for 1, -1, j and -j, and is scaled
  * when it is read.
  */
-#include "core/check.h"
-#include "core/scalar.h"
+#include "base/check.h"
+#include "base/scalar.h"
 
 #include <lteaphy/precoding.h>
 

@@ -1,6 +1,6 @@
 /* What follows from a channel's singular values and vectors. */
-#include "core/check.h"
-#include "core/scalar.h"
+#include "base/check.h"
+#include "base/scalar.h"
 #include "precoding/shape.h"
 
 ltea_status ltea_strongest_modes(size_t n_tx, size_t n_layers, double complex *matrix,

@@ -1,7 +1,7 @@
 /* Applies precoders. */
-#include "core/mix.h"
-#include "core/scalar.h"
-#include "core/structs.h"
+#include "base/scalar.h"
+#include "base/structs.h"
+#include "dsp/mix.h"
 #include "precoding/shape.h"
 
 static const ltea_precoding_config defaults = {

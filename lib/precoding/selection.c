@@ -1,7 +1,7 @@
 /* The choice of precoder and rank. */
-#include "core/check.h"
-#include "core/mmse.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/mmse.h"
+#include "dsp/vector.h"
 #include "precoding/shape.h"
 
 enum {

@@ -2,7 +2,7 @@
 #ifndef LTEA_PRECODING_SHAPE_H
 #define LTEA_PRECODING_SHAPE_H
 
-#include "core/linalg.h"
+#include "dsp/linalg.h"
 
 #include <lteaphy/precoding.h>
 

@@ -1,6 +1,6 @@
 /* Precoders as subspaces: their distance, and codebooks trained to cover them. */
-#include "core/check.h"
-#include "core/scalar.h"
+#include "base/check.h"
+#include "base/scalar.h"
 #include "precoding/shape.h"
 
 enum {

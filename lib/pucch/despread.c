@@ -1,6 +1,6 @@
 /* From a grid to each branch's rows. */
-#include "core/check.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/vector.h"
 #include "pucch/receiver.h"
 
 enum {

@@ -2,7 +2,7 @@
  * Format 3 sends twelve different values across the subcarriers, so a second mode would mix them.
  * The receiver treats its channel as one path, at the best of a few delays, and undoes the DFT.
  */
-#include "core/vector.h"
+#include "dsp/vector.h"
 #include "pucch/receiver.h"
 
 static const struct {

@@ -6,7 +6,7 @@
  * product of parities is again a parity. So the form's coefficients go into an array indexed by
  * mask, and one Walsh-Hadamard transform gives the exact metric of every message.
  */
-#include "core/walsh.h"
+#include "dsp/walsh.h"
 #include "pucch/receiver.h"
 
 typedef struct quadratic_form {

@@ -1,6 +1,6 @@
 /* Coding, scrambling and modulation, written as parities of the message. */
+#include "base/check.h"
 #include "coding/block_code.h"
-#include "core/check.h"
 #include "pucch/plan.h"
 #include "sequence/gold.h"
 

@@ -1,9 +1,9 @@
 /* What the receiver assumes about the channel, and about a given estimate of it. */
-#include "core/check.h"
-#include "core/linalg.h"
-#include "core/paths.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/linalg.h"
+#include "dsp/vector.h"
 #include "pucch/receiver.h"
+#include "standard/paths.h"
 
 /* Two modes hold 99.5% of any path within this span; a third would mostly let other users in. */
 #define GENERIC_SPAN_NS 4700

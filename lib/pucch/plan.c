@@ -1,7 +1,7 @@
 /* Configs and grants. */
 #include "pucch/plan.h"
 
-#include "core/structs.h"
+#include "base/structs.h"
 
 #include <lteaphy/sequence.h>
 

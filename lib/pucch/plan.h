@@ -2,8 +2,8 @@
 #ifndef LTEA_PUCCH_PLAN_H
 #define LTEA_PUCCH_PLAN_H
 
-#include "core/carrier.h"
-#include "core/scalar.h"
+#include "base/scalar.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/pucch.h>
 #include <lteaphy/waveform.h>

@@ -1,9 +1,9 @@
 /* The PUCCH receive chain. */
 #include "pucch/receiver.h"
 
+#include "base/memory.h"
+#include "base/structs.h"
 #include "coding/block_code.h"
-#include "core/memory.h"
-#include "core/structs.h"
 
 static const ltea_pucch_knowledge no_knowledge = {.size = sizeof no_knowledge,
                                                   .noise_variance = -1};

@@ -8,7 +8,7 @@
 #ifndef LTEA_PUCCH_RECEIVER_H
 #define LTEA_PUCCH_RECEIVER_H
 
-#include "core/dispatch.h"
+#include "base/dispatch.h"
 #include "pucch/plan.h"
 
 enum {

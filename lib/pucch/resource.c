@@ -1,5 +1,5 @@
 /* From a resource index to resource blocks, cyclic shifts and cover codes (TS 36.211, 5.4). */
-#include "core/check.h"
+#include "base/check.h"
 #include "pucch/plan.h"
 #include "sequence/gold.h"
 

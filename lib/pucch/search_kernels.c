@@ -1,4 +1,4 @@
-#include "core/simd.h"
+#include "base/simd.h"
 #include "pucch/receiver.h"
 
 static void transform(const basis *map, const ltea_cf32 *rows, size_t n_rows, split_row *out)

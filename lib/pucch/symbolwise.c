@@ -5,8 +5,8 @@
  * along some axes. A row y then has the likelihood of (34) for a value x: Gaussian around x times
  * the mean, with the noise plus |x|^2 times the uncertainty as its variance.
  */
-#include "core/vector.h"
-#include "core/walsh.h"
+#include "dsp/vector.h"
+#include "dsp/walsh.h"
 #include "pucch/receiver.h"
 
 /* One row's observations against the belief, summed over the branches, along each axis. */

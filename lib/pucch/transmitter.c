@@ -1,8 +1,8 @@
 /* The PUCCH transmit chain. */
+#include "base/check.h"
+#include "base/memory.h"
 #include "coding/block_code.h"
-#include "core/check.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "dsp/vector.h"
 #include "pucch/plan.h"
 
 struct ltea_pucch_transmitter {

@@ -1,6 +1,6 @@
 #include "pusch/acquire_echoes.h"
 
-#include "core/check.h"
+#include "base/check.h"
 #include "pusch/echo_test.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "pusch/acquire_frequency.h"
 
-#include "core/check.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/vector.h"
 #include "pusch/offset_choice.h"
 
 /* The estimator follows the phase of an offset up to this, and aliases at 1000 Hz. */

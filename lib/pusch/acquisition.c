@@ -1,7 +1,7 @@
 #include "pusch/acquisition.h"
 
-#include "core/check.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/vector.h"
 
 ltea_status ltea_acquire_demodulate(acquisition *now, fft_window window)
 {

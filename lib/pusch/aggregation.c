@@ -1,5 +1,5 @@
 /* Several carriers in one subframe. */
-#include "core/structs.h"
+#include "base/structs.h"
 #include "pusch/chain.h"
 #include "pusch/mixing.h"
 #include "pusch/transmitter.h"

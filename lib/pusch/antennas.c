@@ -1,7 +1,7 @@
 #include "pusch/antennas.h"
 
-#include "core/check.h"
-#include "core/scalar.h"
+#include "base/check.h"
+#include "base/scalar.h"
 
 #include <lteaphy/sequence.h>
 

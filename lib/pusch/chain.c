@@ -5,7 +5,7 @@
  */
 #include "pusch/chain.h"
 
-#include "core/check.h"
+#include "base/check.h"
 #include "datapath/evm.h"
 #include "pusch/mixing.h"
 #include "pusch/outputs.h"

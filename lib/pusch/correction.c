@@ -1,7 +1,7 @@
 #include "pusch/correction.h"
 
-#include "core/memory.h"
-#include "core/vector.h"
+#include "base/memory.h"
+#include "dsp/vector.h"
 
 void ltea_corrector_prepare(grid_corrector *self, const pusch_setup *setup, ltea_status *status)
 {

@@ -1,6 +1,6 @@
 #include "pusch/data_phase.h"
 
-#include "core/check.h"
+#include "base/check.h"
 #include "modulation/qam.h"
 
 /* Decisions are used if the thresholds lie this many deviations of the noise from the points. */

@@ -1,8 +1,8 @@
 #include "pusch/dc_offset.h"
 
-#include "core/check.h"
-#include "core/linalg.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/linalg.h"
+#include "dsp/vector.h"
 
 enum {
     MIDDLE_SUBCARRIERS = 8, /* They hold 95% of a DC offset's power. */

@@ -1,6 +1,6 @@
 #include "pusch/echo_test.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 
 /*
  * The values are taken as Gaussian, with the variances of each hypothesis times a factor that is

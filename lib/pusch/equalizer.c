@@ -1,7 +1,7 @@
 #include "pusch/equalizer.h"
 
-#include "core/check.h"
-#include "core/memory.h"
+#include "base/check.h"
+#include "base/memory.h"
 #include "pusch/antennas.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "pusch/fft_window.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 
 enum {
     WINDOW_POSITIONS = 16

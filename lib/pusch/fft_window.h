@@ -2,7 +2,7 @@
 #ifndef LTEA_PUSCH_FFT_WINDOW_H
 #define LTEA_PUSCH_FFT_WINDOW_H
 
-#include "core/carrier.h"
+#include "standard/carrier.h"
 
 /* How a grid was made from samples: the arguments of ltea_ofdm_demodulate_offset(). */
 typedef struct fft_window {

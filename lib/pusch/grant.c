@@ -1,14 +1,6 @@
 /* Helps a host to fill in a grant. */
-#include "core/structs.h"
+#include "base/structs.h"
 #include "pusch/plan.h"
-
-const ltea_pusch_grant ltea_pusch_default_grant = {
-    .n_prb = 1,
-    .prb_start_slot1 = LTEA_NO_HOPPING,
-    .modulation = {LTEA_QPSK, LTEA_QPSK},
-    .scrambling = true,
-    .n_layers = 1,
-};
 
 ltea_status ltea_pusch_grant_init(ltea_pusch_grant *grant, size_t size)
 {

@@ -1,7 +1,7 @@
 #include "pusch/ici.h"
 
-#include "core/memory.h"
-#include "core/vector.h"
+#include "base/memory.h"
+#include "dsp/vector.h"
 
 /* A convolution of `width` values needs twice as many points. */
 static const size_t transform_points[ICI_TRANSFORMS] = {64, 256, 768, 2560};

@@ -10,7 +10,7 @@
 #ifndef LTEA_PUSCH_ICI_H
 #define LTEA_PUSCH_ICI_H
 
-#include "core/fft.h"
+#include "dsp/fft.h"
 #include "pusch/fft_window.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Tells a host where a grant's parts lie, and what its DMRS are. */
-#include "core/structs.h"
+#include "base/structs.h"
 #include "pusch/antennas.h"
 
 #include <lteaphy/stages.h>

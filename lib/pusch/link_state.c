@@ -1,6 +1,6 @@
 #include "pusch/link_state.h"
 
-#include "core/vector.h"
+#include "dsp/vector.h"
 #include "pusch/resource_map.h"
 
 covariance_set ltea_known_covariances(const pusch_plan *plan, const ltea_pusch_knowledge *known,

@@ -1,6 +1,6 @@
 #include "pusch/mixing.h"
 
-#include "core/check.h"
+#include "base/check.h"
 
 /* A symbol moves on by one carrier for each SC-FDM symbol, and with data mixing for each place in
  * it too. */

@@ -1,8 +1,8 @@
 #include "pusch/observer.h"
 
-#include "core/check.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "base/memory.h"
+#include "dsp/vector.h"
 #include "pusch/antennas.h"
 #include "pusch/resource_map.h"
 

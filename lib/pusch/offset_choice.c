@@ -1,8 +1,8 @@
 #include "pusch/offset_choice.h"
 
-#include "core/check.h"
-#include "core/linalg.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/linalg.h"
+#include "dsp/vector.h"
 #include "pusch/ici.h"
 
 #define ALIAS_HZ (1 / LTEA_SLOT_SECONDS)

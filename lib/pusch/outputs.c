@@ -1,7 +1,7 @@
 #include "pusch/outputs.h"
 
-#include "core/check.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/vector.h"
 
 /* Brings a variance back to the scale of the input. */
 static float unscale(float variance, float gain)

@@ -1,7 +1,7 @@
 #include "pusch/pilot_residual.h"
 
-#include "core/carrier.h"
-#include "core/vector.h"
+#include "dsp/vector.h"
+#include "standard/carrier.h"
 
 enum {
     ICI_REACH = 8 /* Subcarriers on each side. They send 93% of the ICI's power. */

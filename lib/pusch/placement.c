@@ -1,5 +1,5 @@
 /* Where an allocation lies in the resource grid. */
-#include "core/check.h"
+#include "base/check.h"
 #include "pusch/plan.h"
 
 static ltea_status check_start(const char *name, long long start, unsigned n_prb, unsigned n_band)

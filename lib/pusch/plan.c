@@ -1,9 +1,17 @@
 /* Checks the grants of a subframe, and derives what both ends need from them. */
 #include "pusch/plan.h"
 
-#include "core/scalar.h"
-#include "core/structs.h"
+#include "base/scalar.h"
+#include "base/structs.h"
 #include "pusch/antennas.h"
+
+const ltea_pusch_grant ltea_pusch_default_grant = {
+    .n_prb = 1,
+    .prb_start_slot1 = LTEA_NO_HOPPING,
+    .modulation = {LTEA_QPSK, LTEA_QPSK},
+    .scrambling = true,
+    .n_layers = 1,
+};
 
 ltea_status ltea_pusch_check_modulation(ltea_modulation modulation)
 {

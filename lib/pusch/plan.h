@@ -2,8 +2,8 @@
 #ifndef LTEA_PUSCH_PLAN_H
 #define LTEA_PUSCH_PLAN_H
 
-#include "core/carrier.h"
 #include "datapath/plan.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/pusch.h>
 #include <lteaphy/waveform.h>

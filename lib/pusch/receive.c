@@ -1,5 +1,5 @@
 /* The public receive calls. Each makes a request, runs the chain, and writes the results. */
-#include "core/structs.h"
+#include "base/structs.h"
 #include "pusch/chain.h"
 
 static const ltea_pusch_user no_user;

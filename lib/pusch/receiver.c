@@ -1,8 +1,8 @@
 /* Creates and frees a PUSCH receiver's stages. */
 #include "pusch/receiver.h"
 
-#include "core/check.h"
-#include "core/memory.h"
+#include "base/check.h"
+#include "base/memory.h"
 
 static ltea_status prepare_stages(ltea_pusch_receiver *self)
 {

@@ -1,8 +1,8 @@
 #include "pusch/reestimator.h"
 
-#include "core/check.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "base/memory.h"
+#include "dsp/vector.h"
 
 #include <float.h>
 

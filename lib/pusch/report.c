@@ -1,7 +1,7 @@
 #include "pusch/report.h"
 
-#include "core/scalar.h"
-#include "core/structs.h"
+#include "base/scalar.h"
+#include "base/structs.h"
 
 /* The log-likelihood ratio at which DMRS count as found. Noise passes it about once in 1000
  * subframes. */

@@ -1,7 +1,7 @@
 #include "pusch/request.h"
 
+#include "base/structs.h"
 #include "coding/harq_buffer.h"
-#include "core/structs.h"
 #include "pusch/antennas.h"
 
 #include <math.h>

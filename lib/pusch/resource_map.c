@@ -1,6 +1,6 @@
 #include "pusch/resource_map.h"
 
-#include "core/vector.h"
+#include "dsp/vector.h"
 
 void ltea_scatter(const pusch_plan *plan, unsigned symbol, const ltea_cf32 *rows, size_t stride,
                   ltea_cf32 *grids, size_t n_grids)

@@ -6,9 +6,9 @@
  * The stream is scanned in steps that depend on nothing but its samples, and each step sees exactly
  * the same ones however they were fed. That is why the size of the blocks changes nothing.
  */
-#include "core/memory.h"
-#include "core/structs.h"
-#include "core/vector.h"
+#include "base/memory.h"
+#include "base/structs.h"
+#include "dsp/vector.h"
 #include "pusch/search_select.h"
 #include "pusch/search_statistics.h"
 

@@ -5,7 +5,7 @@
  */
 #include "pusch/search_candidates.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 
 enum {
     ALIAS_HZ = 2000, /* One turn in a slot. */

@@ -11,10 +11,10 @@
  */
 #include "pusch/search_correlator.h"
 
-#include "core/check.h"
-#include "core/fft.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "base/memory.h"
+#include "dsp/fft.h"
+#include "dsp/vector.h"
 #include "pusch/search_kernels.h"
 #include "pusch/search_statistics.h"
 #include "pusch/search_subband.h"

@@ -7,7 +7,7 @@
  */
 #include "pusch/search_fit.h"
 
-#include "core/vector.h"
+#include "dsp/vector.h"
 #include "pusch/search_statistics.h"
 
 enum {

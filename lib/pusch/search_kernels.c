@@ -1,6 +1,6 @@
 #include "pusch/search_kernels.h"
 
-#include "core/simd.h"
+#include "base/simd.h"
 
 static ltea_cf32 sum(const ltea_cf32 *x, size_t n)
 {

@@ -2,7 +2,7 @@
 #ifndef LTEA_PUSCH_SEARCH_KERNELS_H
 #define LTEA_PUSCH_SEARCH_KERNELS_H
 
-#include "core/dispatch.h"
+#include "base/dispatch.h"
 
 #include <lteaphy/core.h>
 

@@ -4,7 +4,7 @@
  */
 #include "pusch/search_peaks.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 #include "pusch/search_kernels.h"
 #include "pusch/search_statistics.h"
 

@@ -1,6 +1,6 @@
 #include "pusch/search_refine.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 
 enum {
     MAX_ROUNDS = 4

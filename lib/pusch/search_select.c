@@ -5,7 +5,7 @@
  */
 #include "pusch/search_select.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 #include "pusch/search_candidates.h"
 
 enum {

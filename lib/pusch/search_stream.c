@@ -1,6 +1,6 @@
 #include "pusch/search_stream.h"
 
-#include "core/vector.h"
+#include "dsp/vector.h"
 #include "pusch/search_kernels.h"
 
 enum {

@@ -1,6 +1,6 @@
 #include "pusch/search_subband.h"
 
-#include "core/scalar.h"
+#include "base/scalar.h"
 
 /* The allocated subcarriers among `limit` adjacent ones, from `first` above the lowest. */
 static subband cut_subband(const search_target *target, size_t slot, size_t first, size_t limit)

@@ -4,9 +4,9 @@
  */
 #include "pusch/search_taps.h"
 
-#include "core/fft.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "base/memory.h"
+#include "dsp/fft.h"
+#include "dsp/vector.h"
 
 enum {
     ICI_NEIGHBOURS = 3 /* On each side. They hold 83% of a subcarrier's ICI. */

@@ -1,8 +1,8 @@
 /* Derives the place and the DMRS of a grant in each of the ten subframes of a frame. */
 #include "pusch/search_target.h"
 
-#include "core/check.h"
-#include "core/memory.h"
+#include "base/check.h"
+#include "base/memory.h"
 #include "pusch/antennas.h"
 
 ltea_status ltea_search_target_prepare(const ltea_pusch_config *config,

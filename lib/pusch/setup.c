@@ -1,7 +1,7 @@
 /* Checks a PUSCH config, and derives the sizes of the handles from it. */
+#include "base/scalar.h"
+#include "base/structs.h"
 #include "coding/turbo_decoder.h"
-#include "core/scalar.h"
-#include "core/structs.h"
 #include "pusch/plan.h"
 
 static const ltea_pusch_config default_config = {

@@ -1,6 +1,6 @@
 /* Measures a channel from pilots on every antenna, and predicts the SINR that it will give. */
-#include "core/structs.h"
-#include "core/vector.h"
+#include "base/structs.h"
+#include "dsp/vector.h"
 #include "pusch/receiver.h"
 #include "pusch/report.h"
 #include "pusch/resource_map.h"

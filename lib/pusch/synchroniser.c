@@ -1,7 +1,7 @@
 #include "pusch/synchroniser.h"
 
-#include "core/check.h"
-#include "core/memory.h"
+#include "base/check.h"
+#include "base/memory.h"
 #include "pusch/acquire_echoes.h"
 #include "pusch/acquire_frequency.h"
 #include "pusch/resource_map.h"

@@ -1,9 +1,9 @@
 /* The PUSCH transmit chain (TS 36.211, 5.3). */
 #include "pusch/transmitter.h"
 
-#include "core/check.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "base/memory.h"
+#include "dsp/vector.h"
 #include "pusch/antennas.h"
 #include "pusch/resource_map.h"
 

@@ -1,7 +1,7 @@
 /* What resource blocks are worth to a user. */
-#include "core/check.h"
-#include "core/scalar.h"
-#include "core/sinr.h"
+#include "base/check.h"
+#include "base/scalar.h"
+#include "dsp/sinr.h"
 
 #include <lteaphy/scheduling.h>
 

@@ -1,6 +1,6 @@
 /* Who gets which resource block. */
-#include "core/check.h"
-#include "core/sinr.h"
+#include "base/check.h"
+#include "dsp/sinr.h"
 
 #include <lteaphy/scheduling.h>
 

@@ -1,8 +1,8 @@
 /* Base sequences and their groups (TS 36.211, 5.5.1). */
-#include "core/carrier.h"
-#include "core/check.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/vector.h"
 #include "sequence/gold.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/sequence.h>
 

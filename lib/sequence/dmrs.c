@@ -1,8 +1,8 @@
 /* PUSCH demodulation reference signals (TS 36.211, 5.5.2.1). */
-#include "core/carrier.h"
-#include "core/structs.h"
-#include "core/vector.h"
+#include "base/structs.h"
+#include "dsp/vector.h"
 #include "sequence/gold.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/sequence.h>
 

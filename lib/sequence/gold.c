@@ -1,6 +1,6 @@
 #include "sequence/gold.h"
 
-#include "core/check.h"
+#include "base/check.h"
 
 #include <lteaphy/sequence.h>
 

@@ -2,7 +2,7 @@
 #ifndef LTEA_SEQUENCE_GOLD_H
 #define LTEA_SEQUENCE_GOLD_H
 
-#include "core/dispatch.h"
+#include "base/dispatch.h"
 
 #include <stddef.h>
 #include <stdint.h>

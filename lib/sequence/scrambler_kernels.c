@@ -1,5 +1,5 @@
-#include "core/bits.h"
-#include "core/simd.h"
+#include "base/bits.h"
+#include "base/simd.h"
 #include "sequence/gold.h"
 
 static void scramble_bits(gold_generator gold, uint8_t *bits, size_t n_bits)

@@ -1,9 +1,9 @@
 /* Transform precoding (TS 36.211, 5.3.3). */
-#include "core/carrier.h"
-#include "core/fft.h"
-#include "core/memory.h"
-#include "core/structs.h"
-#include "core/vector.h"
+#include "base/memory.h"
+#include "base/structs.h"
+#include "dsp/fft.h"
+#include "dsp/vector.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/waveform.h>
 

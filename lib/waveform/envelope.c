@@ -1,7 +1,7 @@
 /* Statistics of a signal's envelope, gathered over a stream. */
-#include "core/memory.h"
-#include "core/scalar.h"
-#include "core/structs.h"
+#include "base/memory.h"
+#include "base/scalar.h"
+#include "base/structs.h"
 
 #include <lteaphy/waveform.h>
 

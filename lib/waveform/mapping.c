@@ -1,5 +1,5 @@
 /* Localized and distributed subcarrier mapping (Berardinelli 2010, (2.3) and (2.4)). */
-#include "core/check.h"
+#include "base/check.h"
 
 #include <lteaphy/waveform.h>
 

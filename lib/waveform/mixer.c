@@ -1,6 +1,6 @@
 /* A frequency shift. The phase is a 64-bit fraction of a turn, which wraps without rounding. */
-#include "core/check.h"
-#include "core/vector.h"
+#include "base/check.h"
+#include "dsp/vector.h"
 
 #include <lteaphy/mixer.h>
 

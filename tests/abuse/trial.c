@@ -2,7 +2,7 @@
 #include "abuse/trial.h"
 
 #include "abuse/allocator.h"
-#include "core/check.h"
+#include "base/check.h"
 
 #include <stdio.h>
 

@@ -1,8 +1,8 @@
 /* The vector kernels and the FFTW and LAPACKE wrappers, against their definitions. */
-#include "core/fft.h"
-#include "core/linalg.h"
-#include "core/memory.h"
-#include "core/vector.h"
+#include "base/memory.h"
+#include "dsp/fft.h"
+#include "dsp/linalg.h"
+#include "dsp/vector.h"
 #include "support/test.h"
 
 static const size_t lengths[] = {0, 1, 7, 8, 33, 64, 101};

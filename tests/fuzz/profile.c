@@ -1,8 +1,8 @@
 /* The input is a delay profile file. What the reader accepts, the library must accept too. */
 #include "fuzz/fuzz.h"
 
-#include "core/paths.h"
 #include "sim/profile_file.h"
+#include "standard/paths.h"
 
 #include <stdlib.h>
 

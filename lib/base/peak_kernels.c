@@ -1,0 +1,3 @@
+#include "base/peak.h"
+
+LTEA_KERNEL_TABLE(ltea_peak) = {.find = find_peak};

@@ -1,0 +1,169 @@
+/*
+ * Transforms by FFTW, which must not allocate while they run. For a large prime factor, FFTW may
+ * use Rader's or Bluestein's algorithm, and both do. So such factors are split off by one
+ * Cooley-Tukey step (decimation in time), whose butterflies are plain sums.
+ */
+#include "dsp/fft.h"
+
+#include "base/check.h"
+#include "base/memory.h"
+#include "dsp/vector.h"
+
+#include <fftw3.h>
+#include <pthread.h>
+
+struct ltea_fft {
+    size_t radix;  /* The product of the large prime factors. If it is 1, `plan` does it all. */
+    size_t length; /* Of the plan: the number of points over the radix. */
+    fftwf_plan plan;
+    ltea_cf32 *in, *out; /* The plan's arrays. */
+    ltea_cf32 *twiddles; /* [radix][length] */
+    ltea_cf32 *parts;    /* [radix][length]: the plan's outputs, times the twiddle factors. */
+    ltea_cf32 *roots;    /* [radix]: of unity. */
+    ltea_cf32 *weights;  /* [radix]: the roots in the order of one butterfly output. */
+    ptrdiff_t *offsets;  /* [radix]: where each part starts. */
+};
+
+/* FFTW's planner has global state. Executing a plan needs no lock. */
+static pthread_mutex_t planner_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static void lock_planner(void)
+{
+    pthread_mutex_lock(&planner_lock);
+}
+
+static void unlock_planner(void)
+{
+    pthread_mutex_unlock(&planner_lock);
+}
+
+/*
+ * fork() waits for the planner, so that the child gets a free lock and FFTW's state whole. The
+ * priority puts this before the constructors of a statically linked host, and dlclose() removes
+ * the handlers.
+ */
+__attribute__((constructor(101))) static void guard_planner_across_fork(void)
+{
+    pthread_atfork(lock_planner, unlock_planner, unlock_planner);
+}
+
+/*
+ * FFTW keeps the primes up to 23, for which its planner prefers direct sums. From 11 on it keeps
+ * each only once, as some long transforms with the square of one allocate too.
+ */
+static size_t large_prime_factors(size_t n_points)
+{
+    static const size_t primes[] = {2, 3, 5, 7, 11, 13, 17, 19, 23};
+    for (size_t i = 0; i < LTEA_COUNT(primes); i++) {
+        for (bool more = true; more && n_points % primes[i] == 0; more = primes[i] < 11) {
+            n_points /= primes[i];
+        }
+    }
+    return n_points;
+}
+
+static void plan_butterflies(ltea_fft *self, ltea_fft_direction direction, ltea_status *status)
+{
+    const size_t n_points = self->radix * self->length;
+    self->twiddles = ltea_allocate(n_points, sizeof *self->twiddles, status);
+    self->parts = ltea_allocate(n_points, sizeof *self->parts, status);
+    self->roots = ltea_allocate(self->radix, sizeof *self->roots, status);
+    self->weights = ltea_allocate(self->radix, sizeof *self->weights, status);
+    self->offsets = ltea_allocate(self->radix, sizeof *self->offsets, status);
+    for (size_t part = 0; *status == LTEA_OK && part < self->radix; part++) {
+        const double turns = (double)direction * (double)part;
+        self->roots[part] = cf_from_turns(turns / (double)self->radix);
+        self->offsets[part] = (ptrdiff_t)(part * self->length);
+        for (size_t k = 0; k < self->length; k++) {
+            self->twiddles[part * self->length + k] =
+                cf_from_turns(turns * (double)k / (double)n_points);
+        }
+    }
+}
+
+ltea_fft *ltea_fft_create(size_t n_points, ltea_fft_direction direction, ltea_fft_planning planning,
+                          ltea_status *status)
+{
+    ltea_fft *const self = ltea_allocate(1, sizeof *self, status);
+    if (self == NULL) {
+        return NULL;
+    }
+    self->radix = large_prime_factors(n_points);
+    self->length = n_points / self->radix;
+    /* Out of place, because FFTW's in-place plans allocate while they execute. */
+    self->in = ltea_allocate(self->length, sizeof *self->in, status);
+    self->out = ltea_allocate(self->length, sizeof *self->out, status);
+    if (*status == LTEA_OK) {
+        const unsigned effort = planning == LTEA_FFT_MEASURE ? FFTW_MEASURE : FFTW_ESTIMATE;
+        lock_planner();
+        self->plan = fftwf_plan_dft_1d((int)self->length, (fftwf_complex *)self->in,
+                                       (fftwf_complex *)self->out, direction,
+                                       effort | FFTW_PRESERVE_INPUT | FFTW_NO_BUFFERING);
+        unlock_planner();
+        if (self->plan == NULL) {
+            ltea_set_error("FFTW could not plan a transform of %zu points", n_points);
+            *status = LTEA_ERROR_NUMERIC;
+        }
+    }
+    if (self->radix > 1) {
+        plan_butterflies(self, direction, status);
+    } else {
+        free(self->in);
+        free(self->out);
+        self->in = self->out = NULL;
+    }
+    return self;
+}
+
+void ltea_fft_destroy(ltea_fft *fft)
+{
+    if (fft != NULL) {
+        lock_planner();
+        fftwf_destroy_plan(fft->plan);
+        unlock_planner();
+        free(fft->in);
+        free(fft->out);
+        free(fft->twiddles);
+        free(fft->parts);
+        free(fft->roots);
+        free(fft->weights);
+        free(fft->offsets);
+        free(fft);
+    }
+}
+
+static void run_in_parts(const ltea_fft *self, const ltea_cf32 *in, ltea_cf32 *out)
+{
+    const size_t radix = self->radix;
+    const size_t length = self->length;
+    for (size_t part = 0; part < radix; part++) {
+        for (size_t i = 0; i < length; i++) {
+            self->in[i] = in[i * radix + part];
+        }
+        fftwf_execute(self->plan);
+        ltea_vector()->multiply(self->out, self->twiddles + part * length,
+                                self->parts + part * length, length);
+    }
+    memset(out, 0, radix * length * sizeof *out);
+    for (size_t row = 0; row < radix; row++) {
+        for (size_t part = 0; part < radix; part++) {
+            self->weights[part] = self->roots[row * part % radix];
+        }
+        ltea_vector()->weighted_sum(self->parts, self->offsets, self->weights, radix,
+                                    out + row * length, length);
+    }
+}
+
+void ltea_fft_run(const ltea_fft *fft, const ltea_cf32 *in, ltea_cf32 *out)
+{
+    if (fft->radix > 1) {
+        run_in_parts(fft, in, out);
+        return;
+    }
+    /* FFTW's prototype lacks const, though it does not write to the input. */
+    const union {
+        const void *given;
+        void *writable;
+    } input = {in};
+    fftwf_execute_dft(fft->plan, input.writable, (fftwf_complex *)out);
+}

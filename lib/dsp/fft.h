@@ -1,0 +1,36 @@
+/* The library's one FFTW wrapper. */
+#ifndef LTEA_DSP_FFT_H
+#define LTEA_DSP_FFT_H
+
+#include <lteaphy/core.h>
+
+typedef enum ltea_fft_direction {
+    LTEA_FFT_FORWARD = -1, /* exp(-j 2 pi k n / N) */
+    LTEA_FFT_INVERSE = 1   /* exp(+j 2 pi k n / N) */
+} ltea_fft_direction;
+
+typedef struct ltea_fft ltea_fft;
+
+/* Some longer transforms make FFTW allocate while they run. */
+enum {
+    LTEA_FFT_MAX_POINTS = 1 << 17
+};
+
+/*
+ * Plans one transform, for one thread at a time. The status is sticky, as for ltea_allocate();
+ * destroy the result even after a failure.
+ */
+ltea_fft *ltea_fft_create(size_t n_points, ltea_fft_direction direction, ltea_fft_planning planning,
+                          ltea_status *status);
+void ltea_fft_destroy(ltea_fft *fft);
+
+/* Transforms without scaling. `in` and `out` are different arrays from ltea_allocate(). */
+void ltea_fft_run(const ltea_fft *fft, const ltea_cf32 *in, ltea_cf32 *out);
+
+/* Whether an array that did not come from ltea_allocate() can be transformed as well. */
+static inline bool ltea_fft_is_aligned(const ltea_cf32 *array)
+{
+    return (uintptr_t)array % 32 == 0;
+}
+
+#endif

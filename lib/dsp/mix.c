@@ -1,0 +1,25 @@
+#include "dsp/mix.h"
+
+#include "dsp/vector.h"
+
+void ltea_mix(mixing how, const ltea_cf32 *in, ltea_cf32 *out, size_t width, size_t stride)
+{
+    const size_t run = width / how.n_groups;
+    for (size_t row = 0; row < how.n_out; row++) {
+        memset(out + row * stride, 0, width * sizeof *out);
+        for (size_t group = 0; group < how.n_groups; group++) {
+            const ltea_cf32 *const matrix = how.matrices + group * how.n_out * how.n_in;
+            ltea_cf32 weights[LTEA_MAX_LINKS];
+            ptrdiff_t offsets[LTEA_MAX_LINKS];
+            size_t n_terms = 0;
+            for (size_t i = 0; i < how.n_in; i++) {
+                weights[n_terms] =
+                    matrix[how.transposed ? i * how.n_out + row : row * how.n_in + i];
+                offsets[n_terms] = (ptrdiff_t)(i * stride);
+                n_terms += weights[n_terms].re != 0 || weights[n_terms].im != 0;
+            }
+            ltea_vector()->weighted_sum(in + group * run, offsets, weights, n_terms,
+                                        out + row * stride + group * run, run);
+        }
+    }
+}

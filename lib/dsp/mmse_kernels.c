@@ -1,0 +1,264 @@
+/*
+ * With the columns of A scaled by the prior deviations, and G = A^H A, the filter's output is
+ * (G + e I)^-1 A^H (y - A m), where e is the noise variance for MMSE and nearly 0 for ZF. Its gain
+ * is g = 1 - e diag (G + e I)^-1, and its SINR g / (1 - g). For SC-FDM, g is the mean over the
+ * subcarriers (Berardinelli 2010, (3.17) to (3.27) and (A.3)).
+ */
+#include "base/simd.h"
+#include "dsp/mmse.h"
+
+/* Below this share of G's trace, a regulariser is lost in rounding. */
+#define MIN_REGULARISER 1e-6F
+#define MIN_PRIOR_VARIANCE 1e-5F
+#define MAX_ESTIMATE 1e9F
+#define TINY 1e-30F
+
+#define FOR_EACH_LAYER(layer, count) \
+    _Pragma("GCC unroll 4") for (size_t layer = 0; (layer) < (count); (layer)++)
+
+/* Only the lower triangle is kept. */
+typedef struct hermitian {
+    vsplit at[LTEA_MAX_LAYERS][LTEA_MAX_LAYERS];
+} hermitian;
+
+/* The filter's output for one vector of subcarriers, before its bias is removed. */
+typedef struct biased {
+    vsplit estimate;
+    vfloat gain, error; /* error / gain is the variance after that. */
+} biased;
+
+LTEA_INLINE vsplit entry(const hermitian *m, size_t row, size_t column)
+{
+    return row >= column ? m->at[row][column] : vs_conj(m->at[column][row]);
+}
+
+/* Forms G and the matched filter's output. */
+LTEA_INLINE void correlate(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
+                           hermitian *gram, vsplit *matched)
+{
+    const size_t width = p->shape.n_subcarriers;
+    const vsplit zero = {{0}, {0}};
+    FOR_EACH_LAYER (i, n_layers) {
+        matched[i] = zero;
+        FOR_EACH_LAYER (j, i + 1) {
+            gram->at[i][j] = zero;
+        }
+    }
+    for (size_t rx = 0; rx < p->shape.n_rx; rx++) {
+        const vsplit y = p->received ? vs_load_some(p->received + rx * width + first, count) : zero;
+        vsplit a[LTEA_MAX_LAYERS];
+        FOR_EACH_LAYER (i, n_layers) {
+            a[i] = vs_load_some(p->channel + (rx * n_layers + i) * width + first, count);
+            matched[i] = vs_add_product(matched[i], vs_conj(a[i]), y);
+            gram->at[i][i].re += vs_power(a[i]);
+            FOR_EACH_LAYER (j, i) {
+                gram->at[i][j] = vs_add_product(gram->at[i][j], vs_conj(a[i]), a[j]);
+            }
+        }
+    }
+}
+
+LTEA_INLINE void apply_priors(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
+                              hermitian *gram, vsplit *matched, vfloat *deviations)
+{
+    const size_t width = p->shape.n_subcarriers;
+    FOR_EACH_LAYER (j, n_layers) {
+        const vsplit mean = vs_load_some(p->prior_means + j * width + first, count);
+        FOR_EACH_LAYER (i, n_layers) {
+            matched[i] =
+                vs_add_product(matched[i], entry(gram, i, j), (vsplit){-mean.re, -mean.im});
+        }
+        vfloat variance = vf_splat(p->prior_variances[j]);
+        if (p->shape.waveform == LTEA_WAVEFORM_OFDM) {
+            memcpy(&variance, p->prior_variances + j * width + first, count * sizeof(float));
+        }
+        deviations[j] = vf_sqrt(vf_max(variance, vf_splat(MIN_PRIOR_VARIANCE)));
+    }
+    FOR_EACH_LAYER (i, n_layers) {
+        matched[i] = vs_scale(matched[i], deviations[i]);
+        FOR_EACH_LAYER (j, i + 1) {
+            gram->at[i][j] = vs_scale(gram->at[i][j], deviations[i] * deviations[j]);
+        }
+    }
+}
+
+/* Sweeps each pivot in turn, which leaves minus the inverse. No true pivot is below `floor`. */
+LTEA_INLINE void sweep(hermitian *m, size_t order, vfloat floor)
+{
+    FOR_EACH_LAYER (pivot, order) {
+        const vfloat inverse = 1 / vf_max(m->at[pivot][pivot].re, floor);
+        vsplit column[LTEA_MAX_LAYERS] = {{{0}, {0}}};
+        FOR_EACH_LAYER (i, order) {
+            column[i] = entry(m, i, pivot);
+        }
+        FOR_EACH_LAYER (i, order) {
+            FOR_EACH_LAYER (j, i + 1) {
+                const vsplit scaled = vs_scale(column[i], inverse);
+                m->at[i][j] = i == pivot && j == pivot ? (vsplit){-inverse, {0}}
+                              : j == pivot             ? scaled
+                              : i == pivot             ? vs_scale(vs_conj(column[j]), inverse)
+                                                       : vs_add_product(m->at[i][j], scaled,
+                                                                        (vsplit){-column[j].re, column[j].im});
+            }
+        }
+    }
+}
+
+LTEA_INLINE void invert_and_filter(const mmse_problem *p, size_t n_layers, const hermitian *gram,
+                                   const vsplit *matched, biased *out)
+{
+    vfloat trace = {0};
+    FOR_EACH_LAYER (i, n_layers) {
+        trace += gram->at[i][i].re;
+    }
+    const vfloat least = trace * MIN_REGULARISER + TINY;
+    const vfloat noise = vf_max(vf_splat(p->shape.noise_variance), least);
+    const vfloat regulariser = p->shape.filter == FILTER_MMSE ? noise : least;
+    hermitian negated;
+    FOR_EACH_LAYER (i, n_layers) {
+        FOR_EACH_LAYER (j, i + 1) {
+            negated.at[i][j] = gram->at[i][j];
+        }
+        negated.at[i][i].re += regulariser;
+    }
+    sweep(&negated, n_layers, regulariser);
+
+    FOR_EACH_LAYER (i, n_layers) {
+        vsplit estimate = {{0}, {0}};
+        vfloat gain = {0};
+        FOR_EACH_LAYER (j, n_layers) {
+            const vsplit weight =
+                i == j ? (vsplit){negated.at[i][i].re, {0}} : entry(&negated, i, j);
+            estimate = vs_add_product(estimate, weight, matched[j]);
+            gain -= weight.re * entry(gram, i, j).re + weight.im * entry(gram, i, j).im;
+        }
+        /* Of the two forms of the gain, each is accurate where the other cancels. */
+        const vfloat diagonal = vf_max(-negated.at[i][i].re, vf_splat(0));
+        const vfloat loss = regulariser * diagonal;
+        out[i] = (biased){
+            {-estimate.re, -estimate.im}, vf_select(loss < 0.5F, 1 - loss, gain), noise * diagonal};
+    }
+}
+
+LTEA_INLINE void combine(const mmse_problem *p, size_t n_layers, const hermitian *gram,
+                         const vsplit *matched, biased *out)
+{
+    FOR_EACH_LAYER (i, n_layers) {
+        const vfloat power = gram->at[i][i].re;
+        const vfloat inverse = 1 / (power + TINY);
+        vfloat disturbance = p->shape.noise_variance + power * MIN_REGULARISER + TINY;
+        FOR_EACH_LAYER (j, n_layers) {
+            const vsplit leak = entry(gram, i, j);
+            if (j != i) {
+                disturbance += leak.re * inverse * leak.re + leak.im * inverse * leak.im;
+            }
+        }
+        out[i] = (biased){vs_scale(matched[i], inverse), power * inverse, disturbance * inverse};
+    }
+}
+
+LTEA_INLINE void filter(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
+                        biased *out)
+{
+    hermitian gram;
+    vsplit matched[LTEA_MAX_LAYERS];
+    vfloat deviations[LTEA_MAX_LAYERS] = {{0}};
+    correlate(p, n_layers, first, count, &gram, matched);
+    if (p->prior_means != NULL) {
+        apply_priors(p, n_layers, first, count, &gram, matched, deviations);
+    }
+    if (p->shape.filter == FILTER_MRC) {
+        combine(p, n_layers, &gram, matched, out);
+    } else {
+        invert_and_filter(p, n_layers, &gram, matched, out);
+    }
+    if (p->prior_means != NULL) {
+        FOR_EACH_LAYER (i, n_layers) {
+            out[i].estimate = vs_scale(out[i].estimate, deviations[i]);
+            out[i].error *= deviations[i] * deviations[i];
+        }
+    }
+}
+
+LTEA_INLINE vsplit limited(vsplit a)
+{
+    return (vsplit){vf_clamp(a.re, MAX_ESTIMATE), vf_clamp(a.im, MAX_ESTIMATE)};
+}
+
+/* OFDM removes each subcarrier's bias at once; SC-FDM adds to the sums and does it afterwards. */
+LTEA_INLINE void solve_vector(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
+                              vfloat *gains, vfloat *errors)
+{
+    biased out[LTEA_MAX_LAYERS];
+    filter(p, n_layers, first, count, out);
+    FOR_EACH_LAYER (i, n_layers) {
+        const size_t at = i * p->shape.n_subcarriers + first;
+        if (p->shape.waveform == LTEA_WAVEFORM_OFDM) {
+            const vfloat inverse = 1 / vf_max(out[i].gain, vf_splat(TINY));
+            const vfloat variance = vf_min(out[i].error * inverse, vf_splat(LTEA_ERASED));
+            memcpy(p->variances + at, &variance, count * sizeof(float));
+            out[i].estimate = vs_scale(out[i].estimate, inverse);
+        } else {
+            const vint inside = vi_lane_numbers() < (int32_t)count;
+            gains[i] += (vfloat)((vint)out[i].gain & inside);
+            errors[i] += (vfloat)((vint)out[i].error & inside);
+        }
+        if (p->estimates != NULL) {
+            vs_store_some(p->estimates + at, limited(out[i].estimate), count);
+        }
+    }
+}
+
+static void remove_common_bias(const mmse_problem *p, size_t layer, float gain, float error)
+{
+    const size_t width = p->shape.n_subcarriers;
+    const float inverse = 1 / LTEA_MAX(gain, TINY);
+    p->variances[layer] = LTEA_MIN(error * inverse, LTEA_ERASED);
+    for (size_t i = 0; i < (p->estimates != NULL ? 2 * width : 0); i++) {
+        float *const parts = &p->estimates[layer * width].re;
+        parts[i] = saturate(parts[i] * inverse, MAX_ESTIMATE);
+    }
+}
+
+LTEA_INLINE void solve_layers(const mmse_problem *p, size_t n_layers)
+{
+    const size_t width = p->shape.n_subcarriers;
+    vfloat gains[LTEA_MAX_LAYERS] = {{0}};
+    vfloat errors[LTEA_MAX_LAYERS] = {{0}};
+    size_t first = 0;
+    for (; first + SIMD_FLOATS <= width; first += SIMD_FLOATS) {
+        solve_vector(p, n_layers, first, SIMD_FLOATS, gains, errors);
+    }
+    if (first < width) {
+        solve_vector(p, n_layers, first, width - first, gains, errors);
+    }
+    for (size_t i = 0; p->shape.waveform == LTEA_WAVEFORM_SCFDM && i < n_layers; i++) {
+        remove_common_bias(p, i, vf_sum(gains[i]) / (float)width, vf_sum(errors[i]) / (float)width);
+    }
+}
+
+static void solve(const mmse_problem *problem)
+{
+    /* A local copy cannot be changed by the stores, so its fields stay in registers. */
+    const mmse_problem p = *problem;
+    switch (p.shape.n_layers) {
+    case 1:
+        solve_layers(&p, 1);
+        break;
+    case 2:
+        solve_layers(&p, 2);
+        break;
+    case 3:
+        solve_layers(&p, 3);
+        break;
+    default:
+        solve_layers(&p, 4);
+    }
+    if (p.prior_means != NULL && p.estimates != NULL) {
+        for (size_t i = 0; i < 2 * p.shape.n_layers * p.shape.n_subcarriers; i++) {
+            (&p.estimates->re)[i] += (&p.prior_means->re)[i];
+        }
+    }
+}
+
+LTEA_KERNEL_TABLE(ltea_mmse) = {.solve = solve};

@@ -1,0 +1,36 @@
+/* Element-wise operations on complex arrays. An output may be the same array as an input. */
+#ifndef LTEA_DSP_VECTOR_H
+#define LTEA_DSP_VECTOR_H
+
+#include "base/dispatch.h"
+#include "base/scalar.h"
+
+struct ltea_vector_kernels {
+    /* The largest |re| or |im|; NaN if there is one. */
+    float (*peak)(const ltea_cf32 *x, size_t n);
+    /* sum |x|^2 */
+    double (*energy)(const ltea_cf32 *x, size_t n);
+    /* sum x conj(y) */
+    ltea_cf32 (*dot)(const ltea_cf32 *x, const ltea_cf32 *y, size_t n);
+    /* out = factor x */
+    void (*scale)(const ltea_cf32 *x, float factor, ltea_cf32 *out, size_t n);
+    /* out = factor x */
+    void (*rotate)(const ltea_cf32 *x, ltea_cf32 factor, ltea_cf32 *out, size_t n);
+    /* out += factor x */
+    void (*accumulate)(const ltea_cf32 *x, ltea_cf32 factor, ltea_cf32 *out, size_t n);
+    /* out = x y */
+    void (*multiply)(const ltea_cf32 *x, const ltea_cf32 *y, ltea_cf32 *out, size_t n);
+    /* out = x conj(y) */
+    void (*multiply_conj)(const ltea_cf32 *x, const ltea_cf32 *y, ltea_cf32 *out, size_t n);
+    /* out += x y */
+    void (*multiply_add)(const ltea_cf32 *x, const ltea_cf32 *y, ltea_cf32 *out, size_t n);
+    /* out[i] += the sum over terms t of weights[t] x[offsets[t] + i]; out is not part of x. */
+    void (*weighted_sum)(const ltea_cf32 *x, const ptrdiff_t *offsets, const ltea_cf32 *weights,
+                         size_t n_terms, ltea_cf32 *out, size_t n);
+    /* out[i] = exp(j (start + step i + curve i (i + 1) / 2)); a plain ramp if curve is 0. */
+    void (*chirp)(ltea_phase start, ltea_phase step, ltea_phase curve, ltea_cf32 *out, size_t n);
+};
+
+LTEA_DECLARE_KERNELS(ltea_vector)
+
+#endif

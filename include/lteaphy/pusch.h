@@ -102,7 +102,10 @@ typedef struct ltea_pusch_grant {
     unsigned prb_start;  /**< The first resource block. */
     int prb_start_slot1; /**< The same for the second slot. Default LTEA_NO_HOPPING. */
 
-    /** In place of prb_start, without hopping: separate runs of resource blocks under one DFT. */
+    /**
+     * In place of prb_start, without hopping: up to 5 separate runs of resource blocks under one
+     * DFT. More than two are not in the standard.
+     */
     unsigned n_clusters;
     unsigned cluster_start[LTEA_MAX_CLUSTERS]; /**< The first resource block of each, rising. */
     unsigned cluster_prb[LTEA_MAX_CLUSTERS];   /**< Their widths, which add up to n_prb. */
@@ -117,17 +120,27 @@ typedef struct ltea_pusch_grant {
     unsigned delta_ss;         /**< Reference signal: the group assignment, 0 to 29. */
     bool group_hopping;        /**< Reference signal: hop between sequence groups. */
     bool sequence_hopping;     /**< Reference signal: hop within the group. */
-    bool cover_code;           /**< Reference signal: use the cover code on a single layer. */
+    /**
+     * Reference signal: apply the orthogonal cover code (OCC) on one transmit antenna too, as with
+     * Activate-DMRS-with-OCC. Two or four antennas always apply it (TS 36.211, 5.5.2.1.1).
+     */
+    bool cover_code;
 
     bool shortened;         /**< Leave the last symbol empty, for a sounding signal. */
     bool scrambling;        /**< Default true, as in the standard. */
     ltea_waveform waveform; /**< Default SC-FDM. OFDM also leaves out the channel interleaver. */
 
-    unsigned n_layers;    /**< The rank, 1 to n_tx. From 2 on there are two codewords. Default 1. */
-    bool single_codeword; /**< At rank 2: one codeword on both layers, as in a retransmission. */
+    unsigned n_layers; /**< The rank, 1 to n_tx. From 2 on there are two codewords. Default 1. */
+    /**
+     * At rank 2: one codeword on both layers, as in a retransmission from four antennas. On two
+     * antennas this is not in the standard.
+     */
+    bool single_codeword;
     /**
      * `[group][tx][layer]`, for equal groups of the allocation's subcarriers; see precoding.h.
-     * Default NULL: each layer on its own antenna, with a total power of 1.
+     * Default NULL: each layer on its own antenna, with a total power of 1. That is in the
+     * standard's codebook only at full rank: not at ranks 1 to 3 on four antennas, and at rank 1 on
+     * two only with half the power. For a standard signal, take an entry of LTEA_CODEBOOK_REL10.
      */
     const ltea_cf32 *precoders;
     size_t n_precoders; /**< Its length in values. */

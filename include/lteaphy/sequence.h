@@ -69,7 +69,10 @@ typedef struct ltea_dmrs_config {
     unsigned delta_ss;                /**< The group assignment, 0 to 29. Default 0. */
     bool group_hopping;               /**< Default false. */
     bool sequence_hopping;            /**< Has no effect with group hopping. Default false. */
-    /** Apply the cover code to a single layer too; several always have it. Default false. */
+    /**
+     * Apply the orthogonal cover code (OCC) to a single layer too; several always have it. Set it
+     * for a layer that is sent from 2 or 4 ports, or with Activate-DMRS-with-OCC. Default false.
+     */
     bool cover_code;
 } ltea_dmrs_config;
 

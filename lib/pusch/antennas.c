@@ -100,7 +100,8 @@ static ltea_status user_pilots(const pusch_plan *plan, const user_plan *user, lt
         .delta_ss = grant->delta_ss,
         .group_hopping = grant->group_hopping,
         .sequence_hopping = grant->sequence_hopping,
-        .cover_code = grant->cover_code,
+        /* TS 36.211, 5.5.2.1.1: only DCI format 0, which grants one port, can go without it. */
+        .cover_code = grant->cover_code || user->n_tx > 1,
     };
     return ltea_dmrs_generate(&dmrs, pilots, (size_t)dmrs.n_layers * LTEA_SLOTS * plan->width);
 }

@@ -101,14 +101,15 @@ TEST(reference_signals_hop_shift_and_cover_as_specified)
                                           {10, 4, 1, 7}, {9, 3, 0, 6}};
     static const char *const covers[8] = {"++--", "--++", "--++", "++++",
                                           "++++", "----", "----", "++--"};
-    ltea_cf32 pilots[4][2][72];
+    ltea_cf32 pilots[4 * 2 * 72];
     ltea_cf32 expected[72];
     for (unsigned trial = 0; trial < 200; trial++) {
         DEFAULTS(ltea_dmrs_config, c);
         c.cyclic_prefix = random_below(2);
         c.cell_id = random_below(504);
         c.subframe = random_below(10);
-        c.n_prb = 6;
+        c.n_prb = 5 + random_below(2); /* Sequence hopping starts at 6. */
+        const size_t length = (size_t)12 * c.n_prb;
         c.n_layers = 1 + random_below(4);
         c.cyclic_shift = random_below(8);
         c.dci_cyclic_shift = random_below(8);
@@ -116,20 +117,20 @@ TEST(reference_signals_hop_shift_and_cover_as_specified)
         c.group_hopping = random_below(2);
         c.sequence_hopping = random_below(2);
         c.cover_code = random_below(2);
-        OK(ltea_dmrs_generate(&c, pilots[0][0], sizeof pilots / sizeof(ltea_cf32)));
+        OK(ltea_dmrs_generate(&c, pilots, COUNT(pilots)));
         const unsigned pattern = (c.cell_id % 30 + c.delta_ss) % 30;
         const uint8_t *const bits = plain_gold(c.cell_id / 30 * 32 + pattern, 1200);
         for (unsigned i = 0; i < 2 * c.n_layers; i++) {
             const unsigned slot = 2 * c.subframe + i % 2;
             const unsigned hop =
                 c.group_hopping ? byte_at(plain_gold(c.cell_id / 30, 160), slot) : 0;
-            const unsigned v = c.sequence_hopping && !c.group_hopping && bits[slot];
+            const unsigned v = c.sequence_hopping && !c.group_hopping && c.n_prb == 6 && bits[slot];
             const unsigned shift = first[c.cyclic_shift] + second[c.dci_cyclic_shift][i / 2] +
                                    byte_at(bits, (c.cyclic_prefix ? 6 : 7) * slot);
             const bool negated = i % 2 && (c.cover_code || c.n_layers > 1) &&
                                  covers[c.dci_cyclic_shift][i / 2] == '-';
-            OK(ltea_base_sequence((hop + pattern) % 30, v, shift % 12, expected, 72));
-            EXPECT_NEAR(mean_squared_error(pilots[i / 2][i % 2], expected, 72), negated ? 4 : 0,
+            OK(ltea_base_sequence((hop + pattern) % 30, v, shift % 12, expected, length));
+            EXPECT_NEAR(mean_squared_error(pilots + i * length, expected, length), negated ? 4 : 0,
                         1e-5);
         }
     }

@@ -101,10 +101,16 @@ LTEA_API ltea_status ltea_numerology_get_for_fft(ltea_bandwidth bandwidth,
  */
 LTEA_API bool ltea_prb_count_is_valid(unsigned n_prb);
 
-/** Selects one of the standard's two MCS tables, or the matching CQI table. */
+/** Selects one of the standard's MCS tables, or the matching CQI table. */
 typedef enum ltea_mcs_table {
-    LTEA_MCS_TABLE_64QAM = 0, /**< TS 36.213, Tables 8.6.1-1 and 7.2.3-1. */
-    LTEA_MCS_TABLE_256QAM = 1 /**< TS 36.213, Tables 8.6.1-3 and 7.2.3-2. */
+    LTEA_MCS_TABLE_64QAM = 0,  /**< TS 36.213, Tables 8.6.1-1 and 7.2.3-1. */
+    LTEA_MCS_TABLE_256QAM = 1, /**< TS 36.213, Tables 8.6.1-3 and 7.2.3-2. */
+    /**
+     * For a UE without uplink 64QAM (TS 36.213, 8.6.1): the block sizes of Table 8.6.1-1, with
+     * 16QAM at MCS 21 to 28 too. The highest of those exceed a code rate of 1, and need HARQ. The
+     * CQI describes the downlink, so its table stays 7.2.3-1.
+     */
+    LTEA_MCS_TABLE_16QAM = 2
 } ltea_mcs_table;
 
 /** The number that stands for row "32A" of the block size table. */

@@ -101,27 +101,35 @@ static const struct {
     {"A17-6", 100, LTEA_256QAM, 93800, LTEA_CP_NORMAL},
 };
 
+/* The index into `schemes` and `qualities`. A UE without 64QAM reads the tables of one with it. */
+static size_t printed_table(ltea_mcs_table table)
+{
+    return table == LTEA_MCS_TABLE_256QAM;
+}
+
 ltea_status ltea_mcs_lookup(ltea_mcs_table table, unsigned mcs, ltea_modulation *modulation,
                             unsigned *tbs_index)
 {
-    LTEA_REQUIRE_RANGE(table, LTEA_MCS_TABLE_64QAM, LTEA_MCS_TABLE_256QAM);
+    LTEA_REQUIRE_RANGE(table, LTEA_MCS_TABLE_64QAM, LTEA_MCS_TABLE_16QAM);
     LTEA_REQUIRE_RANGE(mcs, 0, N_MCS - 1);
     LTEA_REQUIRE_POINTER(modulation);
     LTEA_REQUIRE_POINTER(tbs_index);
-    *modulation = (ltea_modulation)schemes[table][mcs].bits_per_symbol;
-    *tbs_index = schemes[table][mcs].tbs_index;
+    const ltea_modulation listed =
+        (ltea_modulation)schemes[printed_table(table)][mcs].bits_per_symbol;
+    *modulation = table == LTEA_MCS_TABLE_16QAM && listed > LTEA_16QAM ? LTEA_16QAM : listed;
+    *tbs_index = schemes[printed_table(table)][mcs].tbs_index;
     return LTEA_OK;
 }
 
 ltea_status ltea_cqi_lookup(ltea_mcs_table table, unsigned cqi, ltea_modulation *modulation,
                             double *code_rate)
 {
-    LTEA_REQUIRE_RANGE(table, LTEA_MCS_TABLE_64QAM, LTEA_MCS_TABLE_256QAM);
+    LTEA_REQUIRE_RANGE(table, LTEA_MCS_TABLE_64QAM, LTEA_MCS_TABLE_16QAM);
     LTEA_REQUIRE_RANGE(cqi, 1, N_CQI);
     LTEA_REQUIRE_POINTER(modulation);
     LTEA_REQUIRE_POINTER(code_rate);
-    *modulation = (ltea_modulation)qualities[table][cqi - 1].bits_per_symbol;
-    *code_rate = qualities[table][cqi - 1].rate_x1024 / 1024.0;
+    *modulation = (ltea_modulation)qualities[printed_table(table)][cqi - 1].bits_per_symbol;
+    *code_rate = qualities[printed_table(table)][cqi - 1].rate_x1024 / 1024.0;
     return LTEA_OK;
 }
 

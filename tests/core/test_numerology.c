@@ -76,6 +76,22 @@ TEST(cqi_efficiency_rises_to_the_published_peak)
     }
 }
 
+/* TS 36.213, 8.6.1: Q_m = min(4, Q'_m), and the block size stays. */
+TEST(a_ue_without_64qam_sends_the_same_blocks_in_at_most_16qam)
+{
+    ltea_modulation modulation;
+    unsigned rows[2];
+    for (unsigned mcs = 0; mcs <= 28; mcs++) {
+        OK(ltea_mcs_lookup(LTEA_MCS_TABLE_64QAM, mcs, &modulation, &rows[0]));
+        OK(ltea_mcs_lookup(LTEA_MCS_TABLE_16QAM, mcs, &modulation, &rows[1]));
+        EXPECT(modulation == (mcs <= 10 ? LTEA_QPSK : LTEA_16QAM) && rows[0] == rows[1]);
+    }
+    double rate = 0;
+    OK(ltea_cqi_lookup(LTEA_MCS_TABLE_16QAM, 15, &modulation, &rate));
+    EXPECT(modulation == LTEA_64QAM && rate == 948 / 1024.0);
+    REFUSED(ltea_mcs_lookup((ltea_mcs_table)3, 0, &modulation, &rows[0]), "table is 3");
+}
+
 TEST(unknown_rows_are_refused)
 {
     DEFAULTS(ltea_numerology, carrier);

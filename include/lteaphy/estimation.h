@@ -1,13 +1,21 @@
 /**
  * @file
- * Channel estimation from one pilot symbol in each slot, placed as in PUSCH: symbols 3 and 10, or
- * 2 and 8 with the extended prefix.
+ * Channel estimation from the demodulation reference signals (DMRS, here also called pilots) of
+ * PUSCH: one symbol in each slot, which is 3 and 10, or 2 and 8 with the extended prefix.
  *
- * ltea_estimate_channel() takes a subframe's pilots and measures the noise, the timing and the
- * frequency offset. ltea_estimator_response() then gives the channel at any of its symbols.
+ *     ltea_estimator_config_init(&config, sizeof config);
+ *     config.n_rx = 2;
+ *     ltea_estimator_create(&config, &estimator);
+ *     ltea_pilot_layout_init(&layout, sizeof layout);
+ *     layout.n_subcarriers = 300;
+ *     // For each subframe, and then for each of its symbols:
+ *     ltea_estimate_channel(estimator, &layout, received, 2 * 2 * 300, pilots, 2 * 300, NULL);
+ *     ltea_estimator_response(estimator, symbol, response, 2 * 300, &error_variance);
  *
- * Several layers send cyclic shifts of one sequence, as ltea_dmrs_generate() gives them: all a
- * multiple of 3 twelfths apart, or all a multiple of 4.
+ * Up to four layers, of up to four users, may send any distinct cyclic shifts of one sequence, as
+ * ltea_dmrs_generate() gives them, with or without cover codes. A shift of one twelfth looks like a
+ * delay of 5.6 us, so an echo that is more than 3.7 us late is taken for a neighbour at that
+ * distance. The manual gives what close shifts cost.
  */
 #ifndef LTEA_ESTIMATION_H
 #define LTEA_ESTIMATION_H
@@ -27,11 +35,13 @@ typedef enum ltea_estimation {
      */
     LTEA_ESTIMATION_ADAPTIVE = 0,
     /**
-     * Not at all, and linear in time. Several layers are told apart by a window in delay
-     * (Berardinelli 2010, 3.6.2), which has an error floor at the edges of the allocation.
+     * Does not smooth across subcarriers, and interpolates linearly in time. The layers of one or
+     * two users, if all a multiple of 3 twelfths apart or all of 4, are told apart by a window in
+     * delay (Berardinelli 2010, 3.6.2), which has an error floor at the edges of the allocation.
+     * Other layers are told apart by cancelling each other's paths, as in the default method.
      */
     LTEA_ESTIMATION_LEAST_SQUARES = 1,
-    /** The same, and then by a Wiener filter over 48 subcarriers, for a fixed delay profile. */
+    /** Least squares, and then a Wiener filter over 48 subcarriers for a fixed delay profile. */
     LTEA_ESTIMATION_WIENER = 2
 } ltea_estimation;
 
@@ -43,26 +53,27 @@ typedef struct ltea_estimator_config {
     size_t size;                      /**< Set by ltea_estimator_config_init(). */
     ltea_estimation method;           /**< Default LTEA_ESTIMATION_ADAPTIVE. */
     ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
-    unsigned max_subcarriers;         /**< 12 to 1200. Default 1200. */
-    unsigned n_rx;                    /**< 1 to 8. Default 1. */
-    unsigned max_layers;              /**< 1 to 4. Default 1. */
+    unsigned max_subcarriers;         /**< The widest allocation, 12 to 1200. Default 1200. */
+    unsigned n_rx;                    /**< Receive antennas, 1 to 8. Default 1. */
+    unsigned max_layers;              /**< Layers of all users, 1 to 4. Default 1. */
     ltea_fft_planning fft_planning;   /**< Default LTEA_FFT_ESTIMATE. */
     /** Paths are sought this far before and after the cyclic prefix, 0 to 8000. Default 2600. */
     double timing_margin_ns;
-    /** The Wiener filter's profile. Default none: uniform over all delays that are sought. */
+    /** The delays of the Wiener filter's profile. Default none: uniform over all delays that are
+     * sought. */
     const double *delays_ns;
-    const double *powers_db; /**< The profile's relative powers. */
+    const double *powers_db; /**< The relative power at each of those delays. */
     size_t n_paths;          /**< The length of both, up to 64. */
 } ltea_estimator_config;
 
 /** The pilots of one subframe. */
 typedef struct ltea_pilot_layout {
     size_t size;            /**< Set by ltea_pilot_layout_init(). */
-    unsigned n_subcarriers; /**< Adjacent subcarriers, at least 12. Default 12. */
+    unsigned n_subcarriers; /**< Adjacent subcarriers, 12 to max_subcarriers. Default 12. */
     /** The slots use different subcarriers, so they are not interpolated. Default false. */
     bool hopping;
-    unsigned n_layers; /**< Of all users. Default 1. */
-    /** How many of them, the last, come from a second user, who moves independently. Default 0. */
+    unsigned n_layers; /**< The layers of all users, 1 to max_layers. Default 1. */
+    /** How many of the last layers come from a second user, 0 to n_layers - 1. Default 0. */
     unsigned n_partner_layers;
     /**
      * Also seek echoes this much later than the config allows, and half as much earlier: 0 to
@@ -84,13 +95,21 @@ typedef struct ltea_pilot_layout {
  * power over it is the mean of their SNRs. Antennas that give only zeros are left out.
  */
 typedef struct ltea_estimator_result {
-    size_t size;                /**< Set by ltea_estimator_result_init(). */
-    double signal_power;        /**< Of all layers; 0 if nothing is above the noise. */
-    double noise_variance;      /**< With interference; shows up to about 50 dB of SNR. */
-    double timing_offset_ns;    /**< The mean delay of the paths. Positive is late. */
-    double delay_spread_ns;     /**< Their root-mean-square distance from it. */
-    double frequency_offset_hz; /**< Within +-1000; drawn towards 0 when unsure, 0 with hopping. */
-    size_t n_paths;             /**< The paths that were found; see ltea_estimator_paths(). */
+    size_t size;             /**< Set by ltea_estimator_result_init(). */
+    double signal_power;     /**< Linear, summed over the layers; 0 if only noise is seen. */
+    double noise_variance;   /**< Includes interference. It shows SNRs up to about 50 dB. */
+    double timing_offset_ns; /**< The mean delay of the paths. Positive is late. */
+    double delay_spread_ns;  /**< Their root-mean-square distance from it. */
+    /**
+     * Within +-1000, and drawn towards 0 when it is uncertain. It is 0 with hopping. With several
+     * users it is the first one's; see ltea_estimator_user_result().
+     */
+    double frequency_offset_hz;
+    /**
+     * The paths that were found; see ltea_estimator_paths(). The number that each layer is fitted
+     * with is in its own user's result.
+     */
+    size_t n_paths;
 } ltea_estimator_result;
 
 /** Sets the defaults. */
@@ -125,12 +144,12 @@ LTEA_API void ltea_estimator_destroy(ltea_estimator *estimator);
  * Estimates the channel of one subframe. Nothing carries over from earlier subframes.
  *
  * @param estimator   The estimator.
- * @param layout      The width of the pilots.
- * @param received    The received pilots, `[rx][slot][subcarrier]`.
+ * @param layout      The width of the pilots, and their layers and users.
+ * @param received    The received pilots, `[rx][slot][subcarrier]`, in any scale up to 1e15.
  * @param n_received  n_rx * 2 * n_subcarriers.
  * @param pilots      The sent pilots, `[layer][slot][subcarrier]`, of magnitude 1.
  * @param n_pilots    n_layers * 2 * n_subcarriers.
- * @param result      May be NULL.
+ * @param result      Receives the measurements over all users. May be NULL.
  */
 LTEA_API ltea_status ltea_estimate_channel(ltea_estimator *estimator,
                                            const ltea_pilot_layout *layout,
@@ -154,8 +173,8 @@ LTEA_API ltea_status ltea_estimator_user_result(const ltea_estimator *estimator,
  *
  * @param estimator       The estimator.
  * @param symbol          0 to 13, or to 11 with the extended prefix.
- * @param response        Receives `[rx][layer][subcarrier]`.
- * @param n_response      Its length.
+ * @param response        Receives the gains, `[rx][layer][subcarrier]`, in the received scale.
+ * @param n_response      Its length: at least n_rx * n_layers * n_subcarriers.
  * @param error_variance  Receives the expected squared error, summed over the layers, which an
  *                        equaliser should add to the noise variance. May be NULL.
  */
@@ -180,21 +199,28 @@ LTEA_API ltea_status ltea_estimator_noise(const ltea_estimator *estimator, float
 
 /**
  * Gives the covariance of what the latest estimate leaves unexplained in the pilots, interference
- * plus noise, for ltea_whitening_filters(): `[slot][resource block][rx][rx]`. Both slots get the
- * same unless they hop. The layout must be whole resource blocks, and the method one that smooths.
+ * plus noise, for interference rejection combining (IRC) with ltea_whitening_filters(). Both slots
+ * get the same unless they hop. The layout must be whole resource blocks, and the method one that
+ * smooths.
+ *
+ * @param estimator      The estimator.
+ * @param covariances    Receives `[slot][resource block][rx][rx]`, in the received scale.
+ * @param n_covariances  Its length: at least 2 * n_subcarriers / 12 * n_rx * n_rx.
  */
 LTEA_API ltea_status ltea_estimator_covariance(ltea_estimator *estimator, ltea_cf32 *covariances,
                                                size_t n_covariances);
 
 /**
  * Gives the paths of the latest estimate, in the order found, which is roughly strongest first.
- * Paths closer than 1 / (the pilots' bandwidth) cannot be told apart.
+ * Paths closer than 1 / (the pilots' bandwidth) cannot be told apart. One or two users whose layers
+ * are all a multiple of 3 twelfths apart, or all of 4, share one list. Otherwise each user has
+ * its own paths, and they are given together, strongest first.
  *
  * @param estimator  The estimator.
- * @param delays_ns  Receives the delays.
+ * @param delays_ns  Receives the delays. Positive is late.
  * @param n_delays   Its length. Further paths are left out.
  * @param powers_db  Receives their powers, in the scale of the received pilots.
- * @param n_powers   Its length.
+ * @param n_powers   Its length: at least n_delays.
  * @param n_paths    Receives the number given.
  */
 LTEA_API ltea_status ltea_estimator_paths(const ltea_estimator *estimator, double *delays_ns,
@@ -209,8 +235,8 @@ LTEA_API ltea_status ltea_estimator_paths(const ltea_estimator *estimator, doubl
  * @param cyclic_prefix  Its prefix.
  * @param samples        One subframe, `[antenna][sample]`.
  * @param n_samples      A multiple of ltea_numerology::n_samples.
- * @param offset_hz      Receives the estimate.
- * @param deviation_hz   Receives its expected error.
+ * @param offset_hz      Receives the estimate, within +-7500.
+ * @param deviation_hz   Receives its expected standard deviation.
  */
 LTEA_API ltea_status ltea_estimate_frequency_offset(ltea_bandwidth bandwidth,
                                                     ltea_cyclic_prefix cyclic_prefix,

@@ -9,20 +9,16 @@
 #ifndef LTEA_ESTIMATION_BALANCE_H
 #define LTEA_ESTIMATION_BALANCE_H
 
-#include <lteaphy/numerology.h>
-
-enum {
-    MAX_INPUTS = LTEA_MAX_RX * LTEA_SLOTS
-};
+#include "estimation/pilot_pattern.h"
 
 /*
  * Gives each input the inverse of its noise variance, with equal values for those that do not
  * differ significantly, and 0 for a silent one.
  *
- * `noise` holds the measured variances, 0 for silence, each from `n_freedoms` complex values. Only
- * with `by_slot` may the two slots of an antenna get different values.
+ * `noise` holds the measured variances, 0 for silence, each from `degrees_of_freedom` complex
+ * values. Only with `by_slot` may the two slots of an antenna get different values.
  */
-void ltea_balance_inputs(const double *noise, size_t n_rx, double n_freedoms, bool by_slot,
+void ltea_balance_inputs(const double *noise, size_t n_rx, double degrees_of_freedom, bool by_slot,
                          double *precisions);
 
 #endif

@@ -1,9 +1,9 @@
-/* The channel estimator: least squares, then one of the smoothers, then interpolation in time. */
+/* Creates a channel estimator, and runs its stages on a subframe. estimator.h lists them. */
 #include "estimation/estimator.h"
 
 #include "base/memory.h"
+#include "base/scalar.h"
 #include "base/structs.h"
-#include "dsp/vector.h"
 #include "estimation/pilot_repair.h"
 #include "standard/carrier.h"
 
@@ -62,6 +62,9 @@ ltea_status ltea_estimator_create(const ltea_estimator_config *config, ltea_esti
     self->paths.n_inputs = settings.n_rx * LTEA_SLOTS;
     ltea_pursuit_prepare(&self->paths, settings.max_subcarriers,
                          settings.max_layers > 1 ? MAX_COMBS : 1, settings.fft_planning, &status);
+    if (settings.max_layers > 1) {
+        ltea_separation_prepare(&self->separation, &settings, &status);
+    }
     const size_t n_observed = self->paths.n_inputs * settings.max_subcarriers;
     self->observed = ltea_allocate(n_observed, sizeof(ltea_cf32), &status);
     self->parts = ltea_allocate(settings.max_layers * n_observed, sizeof(ltea_cf32), &status);
@@ -82,6 +85,7 @@ void ltea_estimator_destroy(ltea_estimator *estimator)
 {
     if (estimator != NULL) {
         ltea_pursuit_release(&estimator->paths);
+        ltea_separation_release(&estimator->separation);
         free(estimator->wiener);
         free(estimator->scratch);
         free(estimator->observed);
@@ -90,62 +94,80 @@ void ltea_estimator_destroy(ltea_estimator *estimator)
     }
 }
 
-static void measure_source(ltea_estimator *self, size_t first_layer, size_t end_layer)
+/* Estimates one user's channel from the paths that the pursuit now holds. */
+static void estimate_user(ltea_estimator *self, user_channel *user, size_t first_series)
 {
     pursuit *const paths = &self->paths;
-    source *const from = &self->sources[self->n_sources++];
-    from->series = (series_range){first_layer * paths->n_inputs, end_layer * paths->n_inputs};
+    user->series = (series_range){first_series, first_series + user->n_layers * paths->n_inputs};
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        from->repair_errors[slot] =
-            ltea_repair_pilot(paths, from->series, slot, self->attenuations, self->layout.hopping) /
+        user->repair_errors[slot] =
+            ltea_repair_pilot(paths, user->series, slot, self->attenuations, self->layout.hopping) /
             self->layout.n_subcarriers;
     }
-    from->power = 0;
+    user->power = 0;
+    user->n_paths = paths->n_found;
     for (size_t path = 0; path < paths->n_found; path++) {
-        from->snr[path] = ltea_pursuit_snr(paths, from->series, path);
-        from->power += (double)from->snr[path] * paths->noise_variance / self->layout.n_subcarriers;
+        user->delays_ns[path] = ltea_pursuit_delay_ns(paths, path);
+        user->snr[path] = ltea_pursuit_snr(paths, user->series, path);
+        user->power += (double)user->snr[path] * paths->noise_variance / self->layout.n_subcarriers;
     }
-    from->motion =
-        self->layout.hopping ? (motion){0, 0} : ltea_motion_measure(paths, from->series, from->snr);
-    ltea_smooth(self, from);
+    user->motion =
+        self->layout.hopping ? (motion){0, 0} : ltea_motion_measure(paths, user->series, user->snr);
+    ltea_smooth(self, user);
+    user->separation_error = 0;
 }
 
-static size_t count_layers(const ltea_estimator *self, const source *from)
+/* The same after the separation, from a search of the user's own layers. */
+static void estimate_separated_user(ltea_estimator *self, user_channel *user)
 {
-    return (from->series.end - from->series.first) / self->paths.n_inputs;
+    const ltea_pilot_layout *const layout = &self->layout;
+    const tap_model *const model = self->separation.model;
+    const size_t per_layer = self->paths.n_inputs * layout->n_subcarriers;
+    ltea_pursuit_search_layers(
+        &self->paths, self->separation.layers + user->first_layer * per_layer, user->n_layers,
+        layout->n_subcarriers, layout->echo_margin_ns, (float)model->noise_variance);
+    estimate_user(self, user, 0);
+    /* The separation's error includes that from the noise, which the smoother has counted too. */
+    double error = 0;
+    for (size_t layer = 0; layer < user->n_layers; layer++) {
+        error += model->errors[user->first_layer + layer] / (double)user->n_layers;
+    }
+    const double from_noise = (user->errors[0] + user->errors[1]) / (layout->hopping ? 2 : 1);
+    user->separation_error = LTEA_MAX(error - from_noise, 0);
 }
 
-/* Summed over the layers of the users from `first` to before `end`. */
-static double path_power(const ltea_estimator *self, size_t first, size_t end, size_t path)
+static void assign_layers(ltea_estimator *self)
 {
-    double snr = 0;
-    for (const source *from = self->sources + first; from < self->sources + end; from++) {
-        snr += from->snr[path] * (double)count_layers(self, from);
+    self->n_users = 0;
+    for (size_t first = 0; first < self->layout.n_layers; self->n_users++) {
+        user_channel *const user = &self->users[self->n_users];
+        user->first_layer = first;
+        user->n_layers = self->layout.user_layers[self->n_users];
+        first += user->n_layers;
     }
-    return snr * self->paths.noise_variance / self->layout.n_subcarriers;
 }
 
-static ltea_estimator_result summarise(const ltea_estimator *self, size_t first, size_t end)
+static void estimate_from_combs(ltea_estimator *self, const ltea_cf32 *received,
+                                const ltea_cf32 *pilots)
 {
-    double power = 0;
-    double moment = 0;
-    double second_moment = 0;
-    for (size_t path = 0; path < self->paths.n_found; path++) {
-        const double delay = ltea_pursuit_delay_ns(&self->paths, path);
-        power += path_power(self, first, end, path);
-        moment += delay * path_power(self, first, end, path);
-        second_moment += delay * delay * path_power(self, first, end, path);
+    ltea_search_weighted(self, received, pilots);
+    for (user_channel *user = self->users; user < self->users + self->n_users; user++) {
+        estimate_user(self, user, user->first_layer * self->paths.n_inputs);
     }
-    const double mean = power > 0 ? moment / power : 0;
-    return (ltea_estimator_result){
-        .signal_power = power * self->pilot_power,
-        .noise_variance = self->paths.noise_variance * self->pilot_power,
-        .timing_offset_ns = mean,
-        .delay_spread_ns = power > 0 ? sqrt(LTEA_MAX(second_moment / power - mean * mean, 0)) : 0,
-        .frequency_offset_hz =
-            self->sources[first].motion.rotation / (2 * M_PI * LTEA_SLOT_SECONDS),
-        .n_paths = self->paths.n_found,
-    };
+}
+
+static void estimate_by_separation(ltea_estimator *self, const ltea_cf32 *received,
+                                   const ltea_cf32 *pilots)
+{
+    const double margin_ns = self->layout.echo_margin_ns;
+    const delay_window window = {self->paths.earliest_ns - margin_ns / 2,
+                                 self->paths.latest_ns + margin_ns};
+    ltea_separation_set_windows(&self->separation, &self->pattern, &self->layout, window);
+    ltea_search_weighted(self, received, pilots);
+    ltea_separate_layers(&self->separation, &self->pattern, self->observed);
+    for (user_channel *user = self->users; user < self->users + self->n_users; user++) {
+        estimate_separated_user(self, user);
+    }
 }
 
 ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_layout *layout,
@@ -160,138 +182,17 @@ ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_la
     LTEA_REQUIRE_SIGNAL(received, n_received, estimator->paths.n_inputs * given.n_subcarriers);
     pilot_pattern pattern;
     LTEA_TRY(ltea_pilot_pattern(&given, pilots, n_pilots, &pattern));
-    LTEA_REQUIRE(pattern.period <= MAX_COMBS,
-                 "pilots of the layers must all be a multiple of 3 twelfths apart, or all of 4");
     LTEA_REQUIRE_RESULT(result);
 
     estimator->layout = given;
     estimator->pattern = pattern;
-    ltea_search_weighted(estimator, received, pilots);
-    estimator->n_sources = 0;
-    for (size_t first = 0; first < given.n_layers;) {
-        const size_t end = first + given.user_layers[estimator->n_sources];
-        measure_source(estimator, first, end);
-        first = end;
+    assign_layers(estimator);
+    if (forms_combs(&pattern)) {
+        estimate_from_combs(estimator, received, pilots);
+    } else {
+        estimate_by_separation(estimator, received, pilots);
     }
-    const ltea_estimator_result summary = summarise(estimator, 0, estimator->n_sources);
+    const ltea_estimator_result summary = ltea_estimator_summary(estimator);
     LTEA_STRUCT_WRITE(result, summary);
-    return LTEA_OK;
-}
-
-ltea_status ltea_estimator_check(const ltea_estimator *estimator)
-{
-    LTEA_REQUIRE_POINTER(estimator);
-    LTEA_REQUIRE(estimator->layout.n_subcarriers > 0,
-                 "estimator holds no estimate; call ltea_estimate_channel() first");
-    return LTEA_OK;
-}
-
-ltea_status ltea_estimator_user_result(const ltea_estimator *estimator, unsigned user,
-                                       ltea_estimator_result *result)
-{
-    LTEA_TRY(ltea_estimator_check(estimator));
-    LTEA_REQUIRE_RANGE(user, 0, estimator->n_sources - 1);
-    LTEA_REQUIRE_POINTER(result);
-    LTEA_REQUIRE_RESULT(result);
-    const ltea_estimator_result summary = summarise(estimator, user, user + 1);
-    LTEA_STRUCT_WRITE(result, summary);
-    return LTEA_OK;
-}
-
-static time_weights weights_at(const ltea_estimator *self, const source *from, double time,
-                               bool in_second_slot)
-{
-    if (self->layout.hopping) {
-        return (time_weights){!in_second_slot, in_second_slot, 0};
-    }
-    if (self->config.method != LTEA_ESTIMATION_ADAPTIVE) {
-        return (time_weights){1, 2 * time, 0};
-    }
-    return ltea_motion_weights(from->motion.doppler_hz, time);
-}
-
-/* Fills in one source's layers, and returns their error. */
-static double interpolate(const ltea_estimator *self, const source *from, unsigned symbol,
-                          ltea_cf32 *response)
-{
-    const unsigned per_slot = symbols_per_slot(self->config.cyclic_prefix);
-    const size_t width = self->layout.n_subcarriers;
-    const double time =
-        ((double)symbol - pilot_symbol(self->config.cyclic_prefix)) / per_slot - 0.5;
-    const time_weights weights = weights_at(self, from, time, symbol >= per_slot);
-    const ltea_cf32 rotation = cf_from_turns(from->motion.rotation * time / (2 * M_PI));
-    for (size_t s = from->series.first; s < from->series.end; s += 2) {
-        const size_t rx = s % self->paths.n_inputs / 2;
-        const double scale = antenna_scale(self, rx);
-        const ltea_cf32 common = cf_scale(rotation, scale > 0 ? (float)(1 / scale) : 0);
-        ltea_cf32 *const row =
-            response + (rx * self->layout.n_layers + s / self->paths.n_inputs) * width;
-        ltea_vector()->rotate(self->parts + s * width, cf_scale(common, (float)weights.of_mean),
-                              row, width);
-        ltea_vector()->accumulate(self->parts + (s + 1) * width,
-                                  cf_scale(common, (float)weights.of_slope), row, width);
-    }
-    /* The weights of the two slots' own pilots. */
-    const double of_first =
-        self->layout.hopping ? weights.of_mean : (weights.of_mean - weights.of_slope) / 2;
-    const double of_second =
-        self->layout.hopping ? weights.of_slope : (weights.of_mean + weights.of_slope) / 2;
-    return self->pilot_power * (double)count_layers(self, from) *
-           (weights.of_mean * weights.of_mean * from->errors[0] +
-            weights.of_slope * weights.of_slope * from->errors[1] +
-            of_first * of_first * from->repair_errors[0] +
-            of_second * of_second * from->repair_errors[1] + weights.unexplained * from->power);
-}
-
-ltea_status ltea_estimator_response(const ltea_estimator *estimator, unsigned symbol,
-                                    ltea_cf32 *response, size_t n_response, float *error_variance)
-{
-    LTEA_TRY(ltea_estimator_check(estimator));
-    const ltea_pilot_layout *const layout = &estimator->layout;
-    LTEA_REQUIRE_RANGE(symbol, 0,
-                       LTEA_SLOTS * symbols_per_slot(estimator->config.cyclic_prefix) - 1);
-    LTEA_REQUIRE_OUTPUT(response, n_response,
-                        estimator->config.n_rx * layout->n_layers * layout->n_subcarriers);
-    double error = 0;
-    for (size_t i = 0; i < estimator->n_sources; i++) {
-        error += interpolate(estimator, &estimator->sources[i], symbol, response);
-    }
-    if (error_variance != NULL) {
-        *error_variance = (float)error;
-    }
-    return LTEA_OK;
-}
-
-ltea_status ltea_estimator_noise(const ltea_estimator *estimator, float *variances,
-                                 size_t n_variances)
-{
-    LTEA_TRY(ltea_estimator_check(estimator));
-    const pursuit *const paths = &estimator->paths;
-    LTEA_REQUIRE_OUTPUT(variances, n_variances, paths->n_inputs);
-    for (size_t input = 0; input < paths->n_inputs; input++) {
-        const double scale = estimator->scales[input];
-        variances[input] =
-            scale > 0
-                ? (float)(paths->noise_variance / ltea_pursuit_live_share(paths) / (scale * scale))
-                : 0;
-    }
-    return LTEA_OK;
-}
-
-ltea_status ltea_estimator_paths(const ltea_estimator *estimator, double *delays_ns,
-                                 size_t n_delays, double *powers_db, size_t n_powers,
-                                 size_t *n_paths)
-{
-    LTEA_TRY(ltea_estimator_check(estimator));
-    LTEA_REQUIRE_BUFFER(delays_ns, n_delays);
-    LTEA_REQUIRE_OUTPUT(powers_db, n_powers, n_delays);
-    LTEA_REQUIRE_POINTER(n_paths);
-    *n_paths = LTEA_MIN(n_delays, estimator->paths.n_found);
-    for (size_t path = 0; path < *n_paths; path++) {
-        delays_ns[path] = ltea_pursuit_delay_ns(&estimator->paths, path);
-        const double power =
-            path_power(estimator, 0, estimator->n_sources, path) * estimator->pilot_power;
-        powers_db[path] = 10 / M_LN10 * log(LTEA_MAX(power, 1e-100));
-    }
     return LTEA_OK;
 }

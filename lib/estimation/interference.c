@@ -1,4 +1,7 @@
-/* The covariance of interference plus noise, from what the estimate leaves of the pilots. */
+/*
+ * The covariance of interference plus noise for interference rejection combining (IRC): the sample
+ * covariance, in each resource block, of what the estimate leaves of the DMRS.
+ */
 #include "base/check.h"
 #include "dsp/vector.h"
 #include "estimation/estimator.h"
@@ -7,6 +10,7 @@
 /* A covariance from few samples has eigenvalues that are too small. This share lifts them. */
 #define DIAGONAL_LOADING 0.01F
 
+/* Adds one slot's covariance in one resource block. `scratch` holds the response in that slot. */
 static void add_slot(const ltea_estimator *self, size_t slot, size_t block, float weight,
                      ltea_cf32 *sum)
 {
@@ -14,25 +18,26 @@ static void add_slot(const ltea_estimator *self, size_t slot, size_t block, floa
     const size_t n_layers = self->layout.n_layers;
     const size_t width = self->layout.n_subcarriers;
     const size_t first = block * LTEA_PRB_SUBCARRIERS;
-    ltea_cf32 rest[LTEA_MAX_RX][LTEA_PRB_SUBCARRIERS];
+    ltea_cf32 residual[LTEA_MAX_RX][LTEA_PRB_SUBCARRIERS];
     for (size_t rx = 0; rx < n_rx; rx++) {
         const double scale = self->scales[rx * LTEA_SLOTS + slot];
         ltea_vector()->scale(self->observed + (rx * LTEA_SLOTS + slot) * width + first,
-                             scale > 0 ? (float)(1 / scale) : 0, rest[rx], LTEA_PRB_SUBCARRIERS);
+                             scale > 0 ? (float)(1 / scale) : 0, residual[rx],
+                             LTEA_PRB_SUBCARRIERS);
         for (size_t layer = 0; layer < n_layers; layer++) {
             const ltea_cf32 *const response =
                 self->scratch + (rx * n_layers + layer) * width + first;
             const ltea_cf32 *const ratios = self->pattern.ratios[layer][slot];
             for (size_t k = 0; k < LTEA_PRB_SUBCARRIERS; k++) {
-                rest[rx][k] =
-                    cf_sub(rest[rx][k], cf_mul(response[k], ratios[k % self->pattern.period]));
+                residual[rx][k] =
+                    cf_sub(residual[rx][k], cf_mul(response[k], ratios[k % self->pattern.period]));
             }
         }
     }
     for (size_t i = 0; i < n_rx * n_rx; i++) {
         const float loading = i / n_rx == i % n_rx ? 1 + DIAGONAL_LOADING : 1;
         const ltea_cf32 product =
-            ltea_vector()->dot(rest[i / n_rx], rest[i % n_rx], LTEA_PRB_SUBCARRIERS);
+            ltea_vector()->dot(residual[i / n_rx], residual[i % n_rx], LTEA_PRB_SUBCARRIERS);
         sum[i] = cf_add(sum[i], cf_scale(product, loading * weight / LTEA_PRB_SUBCARRIERS));
     }
 }
@@ -40,7 +45,7 @@ static void add_slot(const ltea_estimator *self, size_t slot, size_t block, floa
 ltea_status ltea_estimator_covariance(ltea_estimator *estimator, ltea_cf32 *covariances,
                                       size_t n_covariances)
 {
-    LTEA_TRY(ltea_estimator_check(estimator));
+    LTEA_TRY(require_estimate(estimator));
     const ltea_estimator_config *const config = &estimator->config;
     const ltea_pilot_layout *const layout = &estimator->layout;
     LTEA_REQUIRE(config->method != LTEA_ESTIMATION_LEAST_SQUARES,

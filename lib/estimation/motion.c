@@ -4,6 +4,7 @@
 #include "base/scalar.h"
 #include "standard/carrier.h"
 
+/* The autocorrelation of fading with the classical (Jakes) Doppler spectrum. */
 static double fading_correlation(double doppler_hz, double slots)
 {
     return j0(2 * M_PI * doppler_hz * slots * LTEA_SLOT_SECONDS);
@@ -14,7 +15,10 @@ double ltea_motion_correlation(double doppler_hz)
     return fading_correlation(doppler_hz, 1);
 }
 
-/* The posterior mean for Gaussian priors, whose variances are in radians squared per slot. */
+/*
+ * Returns the posterior mean under a mixture of two Gaussian priors. Their deviations, 0.1 and 1
+ * radian per slot, are frequency offsets of 32 and 318 Hz.
+ */
 double ltea_motion_shrink(double phase, double error)
 {
     static const struct {
@@ -33,7 +37,11 @@ double ltea_motion_shrink(double phase, double error)
     return phase * shrinkage / total;
 }
 
-/* The phase between the pilots. Noise blurs it, and so does fading. */
+/*
+ * Measures the phase from the first DMRS symbol to the second, with each path weighted by its
+ * Wiener gain. Its error has one term from the noise, and one from fading, which averages out over
+ * independent paths and antennas.
+ */
 static double measure_rotation(const pursuit *paths, series_range series, const float *snr,
                                double doppler_hz)
 {
@@ -57,19 +65,23 @@ static double measure_rotation(const pursuit *paths, series_range series, const 
     return ltea_motion_shrink(phase, error);
 }
 
-/* A posterior mean over a few speeds. It is taken over their roots, as guessing high costs more. */
+/*
+ * Returns the posterior mean of the Doppler spread over a few hypotheses, from the energy in the
+ * sum and the difference of the slots. The mean is of their square roots, since too high a guess
+ * lets through more noise than too low a one saves.
+ */
 static double measure_doppler(const pursuit *paths, series_range series, const float *snr,
                               double rotation)
 {
-    static const double speeds_hz[] = {1, 5, 15, 40, 80, 140, 220, 320, 450, 600};
+    static const double dopplers_hz[] = {1, 5, 15, 40, 80, 140, 220, 320, 450, 600};
     enum {
-        N_SPEEDS = LTEA_COUNT(speeds_hz)
+        N_DOPPLERS = LTEA_COUNT(dopplers_hz)
     };
 
-    float correlations[N_SPEEDS];
-    double likelihoods[N_SPEEDS] = {0};
-    for (size_t i = 0; i < N_SPEEDS; i++) {
-        correlations[i] = (float)ltea_motion_correlation(speeds_hz[i]);
+    float correlations[N_DOPPLERS];
+    double likelihoods[N_DOPPLERS] = {0};
+    for (size_t i = 0; i < N_DOPPLERS; i++) {
+        correlations[i] = (float)ltea_motion_correlation(dopplers_hz[i]);
     }
     const ltea_cf32 undo = cf_from_turns(-rotation / (2 * M_PI));
     const float n_rx = (float)(series.end - series.first) / LTEA_SLOTS;
@@ -83,28 +95,29 @@ static double measure_doppler(const pursuit *paths, series_range series, const f
             change += cf_power(cf_sub(second, values[s])) / (2 * paths->noise_variance);
         }
         /* Weak paths may be noise, or echoes that move while the strong ones do not. */
-        const float say = snr[path] / (snr[0] + 1e-20F);
-        for (size_t i = 0; i < N_SPEEDS; i++) {
+        const float weight = snr[path] / (snr[0] + 1e-20F);
+        for (size_t i = 0; i < N_DOPPLERS; i++) {
             const float of_common = 1 + snr[path] * (1 + correlations[i]);
             const float of_change = 1 + snr[path] * (1 - correlations[i]);
-            likelihoods[i] -= say * (common / of_common + change / of_change +
-                                     n_rx * logf(of_common * of_change));
+            likelihoods[i] -= weight * (common / of_common + change / of_change +
+                                        n_rx * logf(of_common * of_change));
         }
     }
     double best = likelihoods[0];
-    for (size_t i = 1; i < N_SPEEDS; i++) {
+    for (size_t i = 1; i < N_DOPPLERS; i++) {
         best = LTEA_MAX(best, likelihoods[i]);
     }
     double total = 0;
     double mean = 0;
-    for (size_t i = 0; i < N_SPEEDS; i++) {
+    for (size_t i = 0; i < N_DOPPLERS; i++) {
         const double weight = exp(LTEA_MAX(likelihoods[i] - best, -50));
         total += weight;
-        mean += weight * sqrt(speeds_hz[i]);
+        mean += weight * sqrt(dopplers_hz[i]);
     }
     return mean * mean / (total * total);
 }
 
+/* Each estimate needs the other, so the rotation is first measured as if nothing faded. */
 motion ltea_motion_measure(const pursuit *paths, series_range series, const float *snr)
 {
     const double doppler_hz =

@@ -1,8 +1,8 @@
 /*
- * How the channel moves between a subframe's two pilots: a common rotation, which is the frequency
- * offset, and on top of it fading with the classical Doppler spectrum.
+ * How the channel moves between a subframe's two DMRS symbols: a common rotation, which is the
+ * frequency offset, and on top of it fading with the classical Doppler spectrum.
  *
- * With the rotation removed, the mean and the half-difference of the two pilots are independent,
+ * With the rotation removed, the mean and the half-difference of the two symbols are independent,
  * so each gets its own Wiener gain and its own weight in time. Time is in slots from the midpoint.
  */
 #ifndef LTEA_ESTIMATION_MOTION_H
@@ -11,8 +11,8 @@
 #include "estimation/pursuit.h"
 
 typedef struct motion {
-    double rotation; /* Radians per slot. */
-    double doppler_hz;
+    double rotation;   /* Radians per slot. */
+    double doppler_hz; /* The largest Doppler shift of the fading. */
 } motion;
 
 /* The channel at an instant is of_mean * mean + of_slope * slope. */
@@ -21,7 +21,8 @@ typedef struct time_weights {
     double unexplained; /* The share of the channel's power that two pilots cannot predict. */
 } time_weights;
 
-/* `snr` is each path's ltea_pursuit_snr(). The series alternate between the slots. */
+/* Measures one user's motion. `snr` is each path's ltea_pursuit_snr(). The series alternate between
+ * the slots. */
 motion ltea_motion_measure(const pursuit *paths, series_range series, const float *snr);
 
 /*
@@ -30,9 +31,10 @@ motion ltea_motion_measure(const pursuit *paths, series_range series, const floa
  */
 double ltea_motion_shrink(double phase, double error);
 
-/* The correlation of the fading across one slot. */
+/* Returns the correlation of the fading across one slot. */
 double ltea_motion_correlation(double doppler_hz);
 
+/* Returns the weights of Wiener interpolation at `time`, in slots from the midpoint. */
 time_weights ltea_motion_weights(double doppler_hz, double time);
 
 /* Replaces the values at the two pilots by their mean and slope. */

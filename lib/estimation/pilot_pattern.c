@@ -153,6 +153,13 @@ ltea_status ltea_pilot_pattern(const ltea_pilot_layout *layout, const ltea_cf32 
     LTEA_REQUIRE(fabs(power - 1) < 0.01, "pilots have mean power %g; each must have magnitude 1",
                  power);
     pattern->n_layers = layout->n_layers;
+    /*
+     * Combs are much the faster, but all their layers share one set of paths. Three or four users
+     * have too many different delays for that.
+     */
+    if (layout->user_layers[2] > 0) {
+        return find_shifts(pilots, width, pattern);
+    }
     for (pattern->period = layout->n_layers; pattern->period <= MAX_COMBS; pattern->period++) {
         if (width % pattern->period == 0 && repeats(pilots, width, pattern) &&
             is_orthogonal(pattern)) {

@@ -7,14 +7,15 @@
 enum {
     N_CYCLIC_SHIFTS = 12, /* TS 36.211, 5.5.2.1.1. */
     MAX_COMBS = 4,
-    MAX_ECHO_MARGIN_NS = 16000 /* Reaches the last path of ITU Vehicular B, at 20 us. */
+    MAX_INPUTS = LTEA_MAX_RX * LTEA_SLOTS, /* An input is one antenna's DMRS in one slot. */
+    MAX_ECHO_MARGIN_NS = 16000             /* Reaches the last path of ITU Vehicular B, at 20 us. */
 };
 
 typedef struct pilot_pattern {
     size_t n_layers;
     /*
      * The ratios repeat after this many subcarriers, and are orthogonal over them. It is at most
-     * MAX_COMBS if that is possible, and otherwise N_CYCLIC_SHIFTS.
+     * MAX_COMBS if that is possible and there are at most two users, and otherwise N_CYCLIC_SHIFTS.
      */
     size_t period;
     /* Each layer's DMRS divided by the first layer's, on the first `period` subcarriers. */
@@ -22,6 +23,12 @@ typedef struct pilot_pattern {
     /* Each layer's cyclic shift less the first layer's, in twelfths. Not set for combs. */
     size_t shifts[LTEA_MAX_LAYERS];
 } pilot_pattern;
+
+/* Whether the layers are estimated together, from combs of subcarriers. One layer is one comb. */
+static inline bool forms_combs(const pilot_pattern *pattern)
+{
+    return pattern->period <= MAX_COMBS;
+}
 
 /*
  * Copies a host's layout and checks it against an estimator's capacity. In the copy, user_layers is

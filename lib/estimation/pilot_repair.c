@@ -29,8 +29,7 @@ static double clean_power(const pursuit *paths, const noisy_series *noisy, size_
     return LTEA_MAX(sum / (double)noisy->count - paths->noise_variance, 0);
 }
 
-/* The phasor that turns the other slot into this one, from every antenna whose other slot is clean.
- */
+/* Measures the phasor from the other slot to this one, on the antennas where that is clean. */
 static ltea_cf32 common_rotation(const pursuit *paths, series_range series, size_t slot,
                                  const float *attenuations)
 {
@@ -59,8 +58,10 @@ static ltea_cf32 innovation(const ltea_cf32 *values, const noisy_series *noisy, 
     return cf_sub(values[s], cf_scale(cf_mul(values[s ^ 1], rotation), noisy->attenuations[i]));
 }
 
-/* The share by which fading has changed the paths: a regression of the innovations' power on
- * theirs. */
+/*
+ * Estimates the share by which fading has changed the paths, by regressing the power of the
+ * innovations on that of the paths. USUAL_CHANGE is the prior.
+ */
 static double fading_change(const pursuit *paths, const noisy_series *noisy, ltea_cf32 rotation)
 {
     double information = 1 / (CHANGE_DEVIATION * CHANGE_DEVIATION);

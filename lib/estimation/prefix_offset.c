@@ -1,6 +1,7 @@
 /*
- * The frequency offset from the phase between each prefix and the end of its symbol. Echoes and a
- * timing offset spoil part of the prefix, so each position in it counts by its own coherence.
+ * Estimates the frequency offset from the phase between each prefix and the end of its symbol.
+ * Echoes and a timing offset spoil part of the prefix, so each position in it counts by its own
+ * coherence.
  */
 #include "base/check.h"
 #include "base/scalar.h"
@@ -51,7 +52,7 @@ ltea_status ltea_estimate_frequency_offset_for_fft(ltea_bandwidth bandwidth,
 
     const double n_pairs = (double)n_samples / (double)carrier.n_samples * carrier.n_symbols;
     double complex sum = 0;
-    double information = 3 / (M_PI * M_PI); /* That of a uniform phase. */
+    double information = 3 / (M_PI * M_PI); /* The inverse variance of a uniformly random phase. */
     for (size_t back = 1; back <= carrier.prefix_length; back++) {
         const double complex coherence = coherence_at(&carrier, samples, n_samples, back);
         /* Noise alone has a squared coherence of 1 / n_pairs. */

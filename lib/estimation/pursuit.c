@@ -4,15 +4,10 @@
 #include "dsp/vector.h"
 #include "standard/carrier.h"
 
-/*
- * Neighbouring candidates are nearly parallel. Adding this to their own inner product keeps the
- * factorisation stable in floats; it also shows up as noise, about 50 dB below the signal.
- */
-#define RIDGE 1e-5F
+/* These are multiples of 12, so that a cyclic shift of the DMRS is a whole number of points. */
+static const size_t grid_points[N_GRIDS] = {COARSEST_GRID, 384, 768, 1536, 2304};
 
-/* Multiples of 12, so that a pilot's cyclic shift is a whole number of points. */
-static const size_t grid_points[N_GRIDS] = {192, 384, 768, 1536, 2304};
-
+/* The coarsest grid with 2.5 points to each resolvable delay, or else the finest. */
 static size_t choose_grid(size_t n_subcarriers)
 {
     size_t grid = 0;
@@ -22,40 +17,57 @@ static size_t choose_grid(size_t n_subcarriers)
     return grid;
 }
 
-/* A comb cannot tell delays apart that differ by its period, so a range must be shorter. */
+size_t ltea_pursuit_grid_points(size_t n_subcarriers)
+{
+    return grid_points[choose_grid(n_subcarriers)];
+}
+
+/* A comb cannot tell delays apart that differ by its period, so a range stays 10% shorter. */
 static double unambiguous_range_ns(size_t n_combs)
 {
     return 0.9 * LTEA_SYMBOL_NS / (double)n_combs;
 }
 
+/* The factor, at most 1, by which a range of delays must shrink to be unambiguous. */
 static double unambiguous_share(size_t n_combs, double range_ns)
 {
     return LTEA_MIN(unambiguous_range_ns(n_combs) / range_ns, 1);
 }
 
-static void lay_out(pursuit *self, size_t n_subcarriers, size_t n_combs, double echo_margin_ns)
+static void set_grid(pursuit *self, size_t n_subcarriers, size_t n_combs)
 {
-    self->echo_margin_ns = echo_margin_ns;
     self->n_subcarriers = n_subcarriers;
     self->n_combs = n_combs;
     self->grid = choose_grid(n_subcarriers);
     self->n_points = grid_points[self->grid];
+}
+
+static void set_candidates(pursuit *self, ptrdiff_t first_delay, size_t n_candidates)
+{
+    self->first_delay = first_delay;
+    self->n_candidates = n_candidates;
+    self->stride = divide_up(n_candidates, CANDIDATE_ALIGNMENT) * CANDIDATE_ALIGNMENT;
+}
+
+static void lay_out(pursuit *self, size_t n_subcarriers, size_t n_combs, double echo_margin_ns)
+{
+    self->echo_margin_ns = echo_margin_ns;
+    set_grid(self, n_subcarriers, n_combs);
     const double range_ns = self->latest_ns - self->earliest_ns;
     const double points_per_ns =
         (double)self->n_points / LTEA_SYMBOL_NS * unambiguous_share(n_combs, range_ns);
     /* Two thirds of the room that the combs leave go to late echoes, and a third to early ones. */
     const double later_ns =
         LTEA_CLAMP((unambiguous_range_ns(n_combs) - range_ns) * 2 / 3, 0, echo_margin_ns);
-    self->first_delay = (ptrdiff_t)floor((self->earliest_ns - later_ns / 2) * points_per_ns);
-    self->n_candidates = (size_t)((ptrdiff_t)ceil((self->latest_ns + later_ns) * points_per_ns) -
-                                  self->first_delay + 1);
-    self->stride = divide_up(self->n_candidates, CANDIDATE_ALIGNMENT) * CANDIDATE_ALIGNMENT;
+    const ptrdiff_t first = (ptrdiff_t)floor((self->earliest_ns - later_ns / 2) * points_per_ns);
+    const ptrdiff_t last = (ptrdiff_t)ceil((self->latest_ns + later_ns) * points_per_ns);
+    set_candidates(self, first, (size_t)(last - first + 1));
 }
 
-void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, size_t max_combs,
-                          ltea_fft_planning planning, ltea_status *status)
+/* Allocates for the current layout, and marks it as not yet tabulated. */
+static void allocate(pursuit *self, size_t max_combs, ltea_fft_planning planning,
+                     ltea_status *status)
 {
-    lay_out(self, max_subcarriers, 1, MAX_ECHO_MARGIN_NS);
     self->n_subcarriers = 0;
     for (size_t grid = 0; grid <= self->grid; grid++) {
         self->inverse[grid] =
@@ -66,12 +78,27 @@ void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, size_t max_comb
     self->fft_in = ltea_allocate(self->n_points, sizeof(ltea_cf32), status);
     self->fft_out = ltea_allocate(self->n_points, sizeof(ltea_cf32), status);
     self->centring = ltea_allocate(self->stride, sizeof(ltea_cf32), status);
-    self->skew = ltea_allocate(max_combs * self->stride, sizeof(ltea_cf32), status);
-    self->overlap = ltea_allocate(2 * self->stride, sizeof(float), status);
-    self->novelty = ltea_allocate(self->stride, sizeof(float), status);
+    self->comb_centring = ltea_allocate(max_combs * self->stride, sizeof(ltea_cf32), status);
+    self->gram = ltea_allocate(2 * self->stride, sizeof(float), status);
+    self->residual_norms = ltea_allocate(self->stride, sizeof(float), status);
     self->correlations =
         ltea_allocate(2 * max_combs * self->n_inputs * self->stride, sizeof(float), status);
     self->basis = ltea_allocate(MAX_FOUND * self->stride, sizeof(float), status);
+}
+
+void ltea_pursuit_prepare(pursuit *self, size_t max_subcarriers, size_t max_combs,
+                          ltea_fft_planning planning, ltea_status *status)
+{
+    lay_out(self, max_subcarriers, 1, MAX_ECHO_MARGIN_NS);
+    allocate(self, max_combs, planning, status);
+}
+
+void ltea_pursuit_prepare_circle(pursuit *self, size_t max_subcarriers, ltea_fft_planning planning,
+                                 ltea_status *status)
+{
+    set_grid(self, max_subcarriers, 1);
+    set_candidates(self, 0, self->n_points);
+    allocate(self, 1, planning, status);
 }
 
 void ltea_pursuit_release(pursuit *self)
@@ -83,49 +110,50 @@ void ltea_pursuit_release(pursuit *self)
     free(self->fft_in);
     free(self->fft_out);
     free(self->centring);
-    free(self->skew);
-    free(self->overlap);
-    free(self->novelty);
+    free(self->comb_centring);
+    free(self->gram);
+    free(self->residual_norms);
     free(self->correlations);
     free(self->basis);
 }
 
-/* exp(j 2 pi subcarriers delay), for each candidate. */
+/* Tabulates exp(j 2 pi subcarriers delay / n_points) for each candidate. */
 static void tabulate_ramp(const pursuit *self, double subcarriers, ltea_cf32 *ramp)
 {
     const ltea_phase step = phase_from_turns(subcarriers / (double)self->n_points);
     ltea_vector()->chirp(step * (ltea_phase)self->first_delay, step, 0, ramp, self->n_candidates);
 }
 
-/* Tabulates what depends only on the width of the allocation and on its combs. */
+/* Tabulates what depends only on the layout. The inner product is a Dirichlet kernel. */
 static void tabulate(pursuit *self)
 {
     const double width = (double)self->n_subcarriers;
     const double n_combs = (double)self->n_combs;
     const double half_turn = M_PI / (double)self->n_points;
-    memset(self->overlap, 0, 2 * self->stride * sizeof *self->overlap);
-    self->overlap[self->stride] = 1 + RIDGE;
+    memset(self->gram, 0, 2 * self->stride * sizeof *self->gram);
+    self->gram[self->stride] = 1 + RIDGE;
     for (size_t distance = 1; distance < self->n_candidates; distance++) {
         const double angle = half_turn * (double)distance;
-        self->overlap[self->stride - distance] = self->overlap[self->stride + distance] =
+        self->gram[self->stride - distance] = self->gram[self->stride + distance] =
             (float)(n_combs * sin(width * angle) / (width * sin(n_combs * angle)));
     }
     tabulate_ramp(self, (width - 1) / 2, self->centring);
     ltea_vector()->scale(self->centring, (float)(1 / sqrt(width)), self->centring,
                          self->n_candidates);
     for (size_t comb = 0; comb < self->n_combs; comb++) {
-        tabulate_ramp(self, (double)comb - (n_combs - 1) / 2, self->skew + comb * self->stride);
+        tabulate_ramp(self, (double)comb - (n_combs - 1) / 2,
+                      self->comb_centring + comb * self->stride);
     }
 }
 
-static size_t bin_of(const pursuit *self, size_t candidate)
+size_t ltea_pursuit_grid_point(const pursuit *self, size_t candidate)
 {
     const ptrdiff_t delay = self->first_delay + (ptrdiff_t)candidate;
     return (size_t)(delay < 0 ? delay + (ptrdiff_t)self->n_points : delay);
 }
 
 /* The transform of a comb is a sum of equally spaced stretches of the transform of the whole. */
-static void correlate_comb(pursuit *self, size_t comb, size_t input)
+static void correlate_comb(pursuit *self, size_t comb, size_t series)
 {
     const struct ltea_vector_kernels *const vector = ltea_vector();
     const size_t n = self->n_candidates;
@@ -136,15 +164,16 @@ static void correlate_comb(pursuit *self, size_t comb, size_t input)
             cf_scale(cf_from_turns(-(double)(comb * part) / (double)self->n_combs),
                      1 / sqrtf((float)self->n_combs));
         const size_t start =
-            (bin_of(self, 0) + part * self->n_points / self->n_combs) % self->n_points;
+            (ltea_pursuit_grid_point(self, 0) + part * self->n_points / self->n_combs) %
+            self->n_points;
         const size_t before_wrap = LTEA_MIN(n, self->n_points - start);
         vector->accumulate(self->fft_out + start, weight, sum, before_wrap);
         vector->accumulate(self->fft_out, weight, sum + before_wrap, n - before_wrap);
     }
     vector->multiply_conj(sum, self->centring, sum, n);
-    vector->multiply_conj(sum, self->skew + comb * self->stride, sum, n);
+    vector->multiply_conj(sum, self->comb_centring + comb * self->stride, sum, n);
 
-    float *const re = self->correlations + 2 * (comb * self->n_inputs + input) * self->stride;
+    float *const re = self->correlations + 2 * series * self->stride;
     memset(re, 0, 2 * self->stride * sizeof *re);
     for (size_t i = 0; i < n; i++) {
         re[i] = sum[i].re;
@@ -160,17 +189,20 @@ static void transform_to_delays(pursuit *self, const ltea_cf32 *values)
     ltea_fft_run(self->inverse[self->grid], self->fft_in, self->fft_out);
 }
 
-static void correlate(pursuit *self, const ltea_cf32 *inputs)
+/* Starts a search of `[row][subcarrier]`, with no paths. */
+static void correlate(pursuit *self, const ltea_cf32 *rows, size_t n_rows)
 {
-    self->n_series = self->n_combs * self->n_inputs;
-    for (size_t input = 0; input < self->n_inputs; input++) {
-        transform_to_delays(self, inputs + input * self->n_subcarriers);
+    self->n_found = 0;
+    memset(self->explained, 0, sizeof self->explained);
+    self->n_series = self->n_combs * n_rows;
+    for (size_t row = 0; row < n_rows; row++) {
+        transform_to_delays(self, rows + row * self->n_subcarriers);
         for (size_t comb = 0; comb < self->n_combs; comb++) {
-            correlate_comb(self, comb, input);
+            correlate_comb(self, comb, comb * n_rows + row);
         }
     }
     for (size_t i = 0; i < self->stride; i++) {
-        self->novelty[i] = i < self->n_candidates ? 1 + RIDGE : 0;
+        self->residual_norms[i] = i < self->n_candidates ? 1 + RIDGE : 0;
     }
 }
 
@@ -178,7 +210,7 @@ static void correlate(pursuit *self, const ltea_cf32 *inputs)
  * A path is kept if its log-likelihood ratio outweighs the number of distinct delays at which
  * noise had the chance to imitate one.
  */
-static bool stands_out(const pursuit *self, double power_over_noise)
+static bool is_significant(const pursuit *self, double power_over_noise)
 {
     const double n_resolved =
         (double)(self->n_candidates * self->n_subcarriers) / (double)self->n_points;
@@ -191,7 +223,7 @@ static void add_path(pursuit *self, size_t candidate)
 {
     found_path *const path = &self->found[self->n_found++];
     path->candidate = candidate;
-    path->pivot = sqrtf(self->novelty[candidate]);
+    path->pivot = sqrtf(self->residual_norms[candidate]);
     for (size_t s = 0; s < self->n_series; s++) {
         const float *const re = self->correlations + 2 * s * self->stride + candidate;
         path->coordinates[s] = cf_scale((ltea_cf32){re[0], re[self->stride]}, 1 / path->pivot);
@@ -200,24 +232,24 @@ static void add_path(pursuit *self, size_t candidate)
     ltea_delay_search()->remove_latest(self);
 }
 
-static void find_paths(pursuit *self)
+/* Adds paths while they are significant, and takes the noise from what they leave. */
+static void find_paths(pursuit *self, size_t max_paths)
 {
-    const size_t n_teeth = self->n_subcarriers / self->n_combs;
-    const size_t most = LTEA_MIN(self->n_subcarriers / 2, 3 * n_teeth / 4);
+    const size_t per_comb = self->n_subcarriers / self->n_combs;
+    /* A quarter of the dimensions is always left for measuring the noise. */
+    const size_t most = LTEA_MIN(max_paths, 3 * per_comb / 4);
     /* Energies are per series. */
-    double residual = (double)n_teeth;
+    double residual = (double)per_comb;
     double noise = 1;
-    self->n_found = 0;
-    memset(self->explained, 0, sizeof self->explained);
     while (self->n_found < LTEA_MIN((size_t)MAX_FOUND, most)) {
         float energy = 0;
         const size_t candidate = ltea_delay_search()->best(self, &energy);
         const double explained = (double)energy / (double)self->n_series;
-        const double left = (residual - explained) / (double)(n_teeth - self->n_found - 1);
-        const double noise_after = LTEA_MAX(left, RIDGE / 2);
+        const double left = (residual - explained) / (double)(per_comb - self->n_found - 1);
+        const double noise_after = LTEA_MAX(left, MIN_NOISE_VARIANCE);
         /* The first path needs no evidence: a weak one is still better than none. */
         if (self->n_found == 0 ? explained <= noise_after
-                               : !stands_out(self, explained / noise_after)) {
+                               : !is_significant(self, explained / noise_after)) {
             break;
         }
         add_path(self, candidate);
@@ -227,7 +259,7 @@ static void find_paths(pursuit *self)
     self->noise_variance = (float)noise;
 }
 
-/* What the later paths add to a path's coordinate. */
+/* Returns what the later paths add to a path's coordinate. */
 static ltea_cf32 from_later(const pursuit *self, size_t path, const ltea_cf32 *gains)
 {
     const float *const column = self->basis + path * self->stride;
@@ -238,6 +270,7 @@ static ltea_cf32 from_later(const pursuit *self, size_t path, const ltea_cf32 *g
     return sum;
 }
 
+/* Turns one series' coordinates into the paths' gains, by back substitution. */
 static void solve_gains(const pursuit *self, size_t series, ltea_cf32 *gains)
 {
     for (size_t i = self->n_found; i-- > 0;) {
@@ -248,14 +281,15 @@ static void solve_gains(const pursuit *self, size_t series, ltea_cf32 *gains)
 }
 
 /* Turns the combs' coordinates into the layers'. Only gains can be moved to a common origin. */
-static void separate_layers(pursuit *self, const pilot_pattern *pattern, size_t input)
+static void combs_to_layers(pursuit *self, const pilot_pattern *pattern, size_t input)
 {
     ltea_cf32 gains[LTEA_MAX_LAYERS][MAX_FOUND] = {0};
     for (size_t comb = 0; comb < self->n_combs; comb++) {
         ltea_cf32 mixed[MAX_FOUND];
         solve_gains(self, comb * self->n_inputs + input, mixed);
         for (size_t i = 0; i < self->n_found; i++) {
-            mixed[i] = cf_mul(mixed[i], self->skew[comb * self->stride + self->found[i].candidate]);
+            mixed[i] = cf_mul(mixed[i],
+                              self->comb_centring[comb * self->stride + self->found[i].candidate]);
         }
         for (size_t layer = 0; layer < pattern->n_layers; layer++) {
             const ltea_cf32 weight = cf_conj(pattern->ratios[layer][input % LTEA_SLOTS][comb]);
@@ -271,33 +305,128 @@ static void separate_layers(pursuit *self, const pilot_pattern *pattern, size_t 
     }
 }
 
+static void update_layout(pursuit *self, size_t n_subcarriers, size_t n_combs,
+                          double echo_margin_ns)
+{
+    if (self->n_subcarriers != n_subcarriers || self->n_combs != n_combs ||
+        self->echo_margin_ns != echo_margin_ns) {
+        lay_out(self, n_subcarriers, n_combs, echo_margin_ns);
+        tabulate(self);
+    }
+}
+
 void ltea_pursuit_search(pursuit *self, const pilot_pattern *pattern, const ltea_cf32 *inputs,
                          size_t n_subcarriers, double echo_margin_ns)
 {
-    if (self->n_subcarriers != n_subcarriers || self->n_combs != pattern->period ||
-        self->echo_margin_ns != echo_margin_ns) {
-        lay_out(self, n_subcarriers, pattern->period, echo_margin_ns);
-        tabulate(self);
-    }
-    correlate(self, inputs);
-    find_paths(self);
+    update_layout(self, n_subcarriers, pattern->period, echo_margin_ns);
+    correlate(self, inputs, self->n_inputs);
+    find_paths(self, n_subcarriers / 2);
     for (size_t input = 0; self->n_combs > 1 && input < self->n_inputs; input++) {
-        separate_layers(self, pattern, input);
+        combs_to_layers(self, pattern, input);
     }
     self->n_series = pattern->n_layers * self->n_inputs;
+}
+
+void ltea_pursuit_search_layers(pursuit *self, const ltea_cf32 *layers, size_t n_layers,
+                                size_t n_subcarriers, double echo_margin_ns, float noise_variance)
+{
+    update_layout(self, n_subcarriers, 1, echo_margin_ns);
+    correlate(self, layers, n_layers * self->n_inputs);
+    self->noise_variance = noise_variance;
+    while (self->n_found < LTEA_MIN((size_t)MAX_FOUND, n_subcarriers / 2)) {
+        float energy = 0;
+        const size_t candidate = ltea_delay_search()->best(self, &energy);
+        const double power_over_noise = (double)energy / (double)self->n_series / noise_variance;
+        if (self->n_found == 0 ? power_over_noise <= 1 : !is_significant(self, power_over_noise)) {
+            break;
+        }
+        add_path(self, candidate);
+    }
+}
+
+void ltea_pursuit_search_circle(pursuit *self, const ltea_cf32 *inputs, size_t n_subcarriers,
+                                const bool *is_sought)
+{
+    /* The candidates are the circle less its longest gap. Point 0 is sought, so no gap wraps. */
+    const size_t n_points = ltea_pursuit_grid_points(n_subcarriers);
+    size_t longest_gap = 0;
+    ptrdiff_t first_delay = 0;
+    for (size_t point = 0, gap = 0; point < n_points; point++) {
+        gap = is_sought[point] ? 0 : gap + 1;
+        if (gap > longest_gap) {
+            longest_gap = gap;
+            first_delay = (ptrdiff_t)(point + 1) - (ptrdiff_t)n_points;
+        }
+    }
+    if (self->n_subcarriers != n_subcarriers || self->first_delay != first_delay ||
+        self->n_candidates != n_points - longest_gap) {
+        set_grid(self, n_subcarriers, 1);
+        set_candidates(self, first_delay, n_points - longest_gap);
+        tabulate(self);
+    }
+    correlate(self, inputs, self->n_inputs);
+    for (size_t i = 0; i < self->n_candidates; i++) {
+        if (!is_sought[ltea_pursuit_grid_point(self, i)]) {
+            self->residual_norms[i] = 0;
+        }
+    }
+    find_paths(self, n_subcarriers);
+}
+
+void ltea_pursuit_complete_basis(pursuit *self)
+{
+    while (self->n_found < LTEA_MIN((size_t)MAX_FOUND, self->n_subcarriers)) {
+        size_t longest = 0;
+        for (size_t i = 1; i < self->n_candidates; i++) {
+            longest = self->residual_norms[i] > self->residual_norms[longest] ? i : longest;
+        }
+        if (self->residual_norms[longest] <= MIN_RESIDUAL_NORM) {
+            break;
+        }
+        add_path(self, longest);
+    }
+}
+
+void ltea_pursuit_project(const pursuit *self, size_t candidate, double *coordinates)
+{
+    /* A path has no part along the vectors that came after its own. */
+    bool is_spanned = false;
+    for (size_t path = 0; path < self->n_found; path++) {
+        coordinates[path] = is_spanned ? 0 : self->basis[path * self->stride + candidate];
+        is_spanned = is_spanned || self->found[path].candidate == candidate;
+    }
+}
+
+double ltea_pursuit_residual(const pursuit *self)
+{
+    double residual = (double)self->n_subcarriers;
+    for (size_t input = 0; input < self->n_inputs; input++) {
+        residual -= self->explained[input] / (double)self->n_inputs;
+    }
+    return LTEA_MAX(residual, 0);
+}
+
+void ltea_pursuit_synthesise_taps(pursuit *self, const size_t *candidates, const ltea_cf32 *gains,
+                                  size_t n_taps, ltea_cf32 *response)
+{
+    memset(self->fft_in, 0, self->n_points * sizeof *self->fft_in);
+    for (size_t i = 0; i < n_taps; i++) {
+        self->fft_in[ltea_pursuit_grid_point(self, candidates[i])] =
+            cf_mul(gains[i], self->centring[candidates[i]]);
+    }
+    ltea_fft_run(self->forward[self->grid], self->fft_in, self->fft_out);
+    memcpy(response, self->fft_out, self->n_subcarriers * sizeof *response);
 }
 
 void ltea_pursuit_synthesise(pursuit *self, size_t series, ltea_cf32 *response)
 {
     ltea_cf32 gains[MAX_FOUND];
+    size_t candidates[MAX_FOUND];
     solve_gains(self, series, gains);
-    memset(self->fft_in, 0, self->n_points * sizeof *self->fft_in);
     for (size_t i = 0; i < self->n_found; i++) {
-        const size_t candidate = self->found[i].candidate;
-        self->fft_in[bin_of(self, candidate)] = cf_mul(gains[i], self->centring[candidate]);
+        candidates[i] = self->found[i].candidate;
     }
-    ltea_fft_run(self->forward[self->grid], self->fft_in, self->fft_out);
-    memcpy(response, self->fft_out, self->n_subcarriers * sizeof *response);
+    ltea_pursuit_synthesise_taps(self, candidates, gains, self->n_found, response);
 }
 
 double ltea_pursuit_window(pursuit *self, double prefix_ns, ltea_cf32 *values)

@@ -3,17 +3,16 @@
  * input weighted by its own noise for as long as that changes the weights.
  */
 #include "dsp/vector.h"
+#include "estimation/balance.h"
 #include "estimation/estimator.h"
 #include "standard/carrier.h"
 
 enum {
-    /* A search among badly weighted inputs misses paths, which the next one takes out of the noise.
-     */
+    /* A search among badly weighted inputs misses paths, which the next one then finds. */
     MAX_SEARCHES = 3
 };
 
-/* Once inputs are weighted, a search is repeated only if two weights are off by this power ratio.
- */
+/* Once inputs are weighted, a search is repeated only if a ratio of weights moves by more. */
 #define WEIGHT_TOLERANCE 1.05
 /*
  * The search's rounding leaves a residual that follows the signal, about 50 dB below it. Adding
@@ -44,19 +43,34 @@ static void least_squares(ltea_estimator *self, const ltea_cf32 *received, const
     }
 }
 
-/* The inputs' weights, by what the latest search leaves of them. */
-static void measure_precisions(const ltea_estimator *self, const double *powers, double *precisions)
+/* Searches `observed`, and returns the pursuit that holds the paths. */
+static const pursuit *search_paths(ltea_estimator *self)
 {
-    const pursuit *const paths = &self->paths;
+    const size_t width = self->layout.n_subcarriers;
+    if (forms_combs(&self->pattern)) {
+        ltea_pursuit_search(&self->paths, &self->pattern, self->observed, width,
+                            self->layout.echo_margin_ns);
+        return &self->paths;
+    }
+    pursuit *const joint = &self->separation.paths;
+    joint->n_silent = self->paths.n_silent;
+    ltea_pursuit_search_circle(joint, self->observed, width, self->separation.is_sought);
+    return joint;
+}
+
+/* Gives each input the inverse of its noise, measured in the residual of the latest search. */
+static void measure_precisions(const ltea_estimator *self, const pursuit *paths,
+                               const double *powers, double *precisions)
+{
     const double width = self->layout.n_subcarriers;
-    const double n_freedoms = width - (double)(paths->n_combs * paths->n_found);
+    const double degrees_of_freedom = width - (double)(paths->n_combs * paths->n_found);
     double noise[MAX_INPUTS];
     for (size_t input = 0; input < paths->n_inputs; input++) {
         const double gain = self->scales[input] * self->scales[input];
         const double left = LTEA_MAX(powers[input] * gain * width - paths->explained[input], 0);
-        noise[input] = powers[input] > 0 ? (left / n_freedoms + NOISE_FLOOR) / gain : 0;
+        noise[input] = powers[input] > 0 ? (left / degrees_of_freedom + NOISE_FLOOR) / gain : 0;
     }
-    ltea_balance_inputs(noise, self->config.n_rx, n_freedoms,
+    ltea_balance_inputs(noise, self->config.n_rx, degrees_of_freedom,
                         self->config.method == LTEA_ESTIMATION_ADAPTIVE, precisions);
 }
 
@@ -104,13 +118,12 @@ void ltea_search_weighted(ltea_estimator *self, const ltea_cf32 *received, const
     }
     for (size_t search = 1;; search++) {
         least_squares(self, received, pilots, powers, precisions);
-        ltea_pursuit_search(&self->paths, &self->pattern, self->observed, width,
-                            self->layout.echo_margin_ns);
+        const pursuit *const paths = search_paths(self);
         if (search == MAX_SEARCHES) {
             break;
         }
         double measured[MAX_INPUTS];
-        measure_precisions(self, powers, measured);
+        measure_precisions(self, paths, powers, measured);
         if (weight_change(precisions, measured, n_inputs) <= (search == 1 ? 1 : WEIGHT_TOLERANCE)) {
             break;
         }

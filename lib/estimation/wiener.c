@@ -4,6 +4,9 @@
 #include "dsp/linalg.h"
 #include "dsp/vector.h"
 
+/* Eigenvectors whose SNR is below this, -30 dB, get so little gain that they are skipped. */
+#define MIN_MODE_SNR 1e-3F
+
 ltea_status ltea_wiener_design(wiener_filter *filter, const path_list *profile, double spread_ns)
 {
     for (size_t width = WIENER_STEP; width <= WIENER_WIDTH; width += WIENER_STEP) {
@@ -31,7 +34,7 @@ float ltea_wiener_apply(const wiener_filter *filter, float snr, const ltea_cf32 
     const size_t hop = width / 2;
     float error = 0;
     memset(out, 0, n_subcarriers * sizeof *out);
-    for (size_t i = 0; i < width && basis->eigenvalues[i] * snr > 1e-3F; i++) {
+    for (size_t i = 0; i < width && basis->eigenvalues[i] * snr > MIN_MODE_SNR; i++) {
         const float gain = 1 - 1 / (1 + basis->eigenvalues[i] * snr);
         error += gain / (float)width;
         for (size_t first = 0; first < n_subcarriers; first += hop) {

@@ -1,4 +1,7 @@
-/* A Wiener filter across subcarriers for a fixed delay profile, applied in its eigenvectors. */
+/*
+ * A Wiener (LMMSE) filter across subcarriers for a fixed power delay profile. It is applied in the
+ * eigenvectors of the channel's frequency correlation, so that one design serves every SNR.
+ */
 #ifndef LTEA_ESTIMATION_WIENER_H
 #define LTEA_ESTIMATION_WIENER_H
 
@@ -14,7 +17,7 @@ typedef struct wiener_basis {
     ltea_cf32 vectors[WIENER_WIDTH][WIENER_WIDTH];
 } wiener_basis;
 
-/* For widths of 12, 24, 36 and 48 subcarriers. */
+/* The filter has one basis for each of the widths 12, 24, 36 and 48 subcarriers. */
 typedef struct wiener_filter {
     wiener_basis bases[WIENER_WIDTH / WIENER_STEP];
 } wiener_filter;
@@ -22,7 +25,8 @@ typedef struct wiener_filter {
 /* Each of the profile's paths is spread evenly over `spread_ns` around its delay. */
 ltea_status ltea_wiener_design(wiener_filter *filter, const path_list *profile, double spread_ns);
 
-/* Returns the expected squared error, as a share of the input's noise variance. */
+/* Filters one row at a linear `snr`. Returns the expected squared error, as a share of the input's
+ * noise variance. */
 float ltea_wiener_apply(const wiener_filter *filter, float snr, const ltea_cf32 *in, ltea_cf32 *out,
                         size_t n_subcarriers);
 

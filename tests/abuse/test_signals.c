@@ -96,7 +96,8 @@ TEST(channel_helpers)
                                    ARRAY(ltea_cf32, some_samples(), 64, WRITTEN)));
 }
 
-TEST_EACH(estimators, 3)
+/* Each method runs on combs, and then on two users whose shifts form none. */
+TEST_EACH(estimators, 6)
 {
     ltea_cf32 pilots[96];
     DEFAULTS(ltea_dmrs_config, dmrs);
@@ -104,11 +105,17 @@ TEST_EACH(estimators, 3)
     DEFAULTS(ltea_pilot_layout, layout);
     dmrs.n_prb = dmrs.n_layers = layout.n_layers = config.max_layers = config.n_rx = 2;
     config.max_subcarriers = layout.n_subcarriers = 24;
-    config.method = RUN;
+    config.method = RUN % 3;
     config.delays_ns = delays_ns;
     config.powers_db = powers_db;
-    config.n_paths = RUN == LTEA_ESTIMATION_WIENER ? 3 : 0;
+    config.n_paths = config.method == LTEA_ESTIMATION_WIENER ? 3 : 0;
     OK(ltea_dmrs_generate(&dmrs, pilots, 96));
+    if (RUN >= 3) {
+        layout.user_layers[0] = layout.user_layers[1] = 1;
+        for (size_t i = 0; i < 48; i++) {
+            pilots[48 + i] = narrow(widen(pilots[i]) * turns((double)i / 12) * (i < 24 ? 1 : -1));
+        }
+    }
     TRY(ltea_pilots_check(STRUCT(ltea_pilot_layout, layout), IN(ltea_cf32, pilots, 96)));
     CREATE(estimator, ltea_estimator, STRUCT(ltea_estimator_config, config), NEW(estimator));
     TRY(ltea_estimate_channel(HANDLE(estimator), STRUCT(ltea_pilot_layout, layout), SIGNAL(96),
@@ -129,7 +136,7 @@ TEST_EACH(estimators, 3)
         TRY(ltea_estimator_noise(HANDLE(estimator), OUT(float, 4)));
         TRY(ltea_estimator_paths(HANDLE(estimator), OUT_ANY(double, 2), OUT(double, 2),
                                  ONE(size_t)));
-        if (RUN != LTEA_ESTIMATION_LEAST_SQUARES) {
+        if (config.method != LTEA_ESTIMATION_LEAST_SQUARES) {
             TRY(ltea_estimator_covariance(HANDLE(estimator), OUT(ltea_cf32, 16)));
         }
     }

@@ -43,7 +43,8 @@ typedef enum ltea_pucch_format {
 typedef enum ltea_pucch_detector {
     /**
      * Non-coherent maximum likelihood over whole code words, so that the data help to learn the
-     * channel. The most sensitive of those that are not told it. Exact, except in format 3.
+     * channel. The most sensitive of those that are not told it. Exact, except in format 3,
+     * where it decides between a flat channel's best word and an MMSE equaliser's.
      */
     LTEA_PUCCH_JOINT = 0,
     /** Coherent, (9) and (17), with the response in ::ltea_pucch_knowledge taken as true. */
@@ -75,7 +76,10 @@ typedef enum ltea_pucch_decoding {
 
 /** Where the noise variance comes from when it is not given. */
 typedef enum ltea_pucch_noise {
-    /** From the cyclic shifts and cover codes that no user occupies. */
+    /**
+     * From the cyclic shifts and cover codes that no user occupies, for each antenna and slot. Only
+     * with this are bursts and spurs removed, and other users rejected before decoding.
+     */
     LTEA_PUCCH_NOISE_UNUSED_CODES = 0,
     /** From the difference of a slot's pilots: (55), made unbiased. Format 2, normal prefix. */
     LTEA_PUCCH_NOISE_PILOTS = 1
@@ -93,7 +97,9 @@ typedef struct ltea_pucch_config {
     ltea_pucch_decoding decoding;     /**< Default LTEA_PUCCH_SOFT. */
     ltea_pucch_noise noise;           /**< Default LTEA_PUCCH_NOISE_UNUSED_CODES. */
     /**
-     * The most that noise alone may be detected, above 0. 1 detects all but silence. Default 0.01.
+     * The most that noise alone may be detected, above 0, also if it differs between antennas or
+     * has a burst or a spur in it. The manual's PUCCH page says how far other users keep to it.
+     * 1 detects all but silence. Default 0.01.
      */
     double false_alarm;
     /** The Doppler shift that the joint detector allows for in format 2, to 1000. Default 100. */
@@ -143,7 +149,7 @@ typedef struct ltea_pucch_grant {
 /** What a simulation may tell the receiver. */
 typedef struct ltea_pucch_knowledge {
     size_t size;          /**< Set by ltea_pucch_knowledge_init(). */
-    float noise_variance; /**< Default -1: unknown. */
+    float noise_variance; /**< Of white noise, alike on all antennas. Default -1: unknown. */
     /** For the perfect and error-aware detectors: `[rx][tx]`, then as the input. Default NULL. */
     const ltea_cf32 *response;
     size_t n_response; /**< n_tx times the length of the input. */
@@ -153,8 +159,8 @@ typedef struct ltea_pucch_knowledge {
 typedef struct ltea_pucch_result {
     size_t size;           /**< Set by ltea_pucch_result_init(). */
     bool detected;         /**< False is DTX: the bits are then only a best guess. */
-    double snr_db;         /**< Per resource element and antenna, within +-60. */
-    double noise_variance; /**< Per complex sample, without other users. */
+    double snr_db;         /**< Per resource element and live antenna, within +-60. */
+    double noise_variance; /**< Per complex sample of a live antenna, without users or spurs. */
 } ltea_pucch_result;
 
 /** A PUCCH transmitter. */

@@ -14,9 +14,15 @@ static size_t slot_offset(const ltea_pucch_receiver *self, const pucch_input *in
                            : self->plan.resources[port][slot].offset;
 }
 
+/* `index` counts the branches' slots. */
+static const slot_resource *resource_of(const ltea_pucch_receiver *self, size_t index)
+{
+    return &self->plan.resources[index / LTEA_SLOTS % self->setup.config.n_tx][index % LTEA_SLOTS];
+}
+
 /* Copies a slot's resource block, checks it and returns its peak. */
-static ltea_status gather(const char *name, const ltea_cf32 *all, size_t first, size_t stride,
-                          size_t n_symbols, ltea_cf32 rows[SLOT_SYMBOLS][WIDTH], float *peak)
+static ltea_status copy_block(const char *name, const ltea_cf32 *all, size_t first, size_t stride,
+                              size_t n_symbols, ltea_cf32 rows[SLOT_SYMBOLS][WIDTH], float *peak)
 {
     for (size_t symbol = 0; symbol < n_symbols; symbol++) {
         memcpy(rows[symbol], all + first + symbol * stride, sizeof rows[symbol]);
@@ -29,44 +35,59 @@ static ltea_status gather(const char *name, const ltea_cf32 *all, size_t first, 
     return LTEA_OK;
 }
 
-static void remove_sequences(const ltea_pucch_receiver *self, const slot_resource *resource,
-                             branch_slot *branch)
+void ltea_pucch_remove_sequences(const pucch_setup *setup, pucch_family family,
+                                 const slot_resource *resource, slot_block *block)
 {
+    const struct ltea_vector_kernels *const vector = ltea_vector();
+    const size_t count = resource->n_symbols * WIDTH;
     ltea_cf32 bases[SLOT_ELEMENTS];
-    ltea_cf32 ramps[SLOT_ELEMENTS];
+    ltea_cf32 sequences[SLOT_ELEMENTS];
     for (size_t symbol = 0; symbol < resource->n_symbols; symbol++) {
         const spreading *const how = &resource->symbols[symbol];
-        const bool has_base = how->is_pilot || self->plan.family != FAMILY_3;
-        memcpy(bases + symbol * WIDTH,
-               has_base ? self->setup.bases[resource->group] : self->setup.ramps[0],
-               sizeof branch->symbols[0]);
-        memcpy(ramps + symbol * WIDTH, self->setup.ramps[how->shift], sizeof branch->symbols[0]);
+        const bool has_base = how->is_pilot || family != FAMILY_3;
+        memcpy(bases + symbol * WIDTH, has_base ? setup->bases[resource->group] : setup->ramps[0],
+               sizeof *setup->bases);
+        memcpy(sequences + symbol * WIDTH, setup->ramps[how->shift], sizeof *setup->ramps);
     }
-    ltea_cf32 *const values = (ltea_cf32 *)branch->symbols;
-    ltea_vector()->multiply_conj(values, bases, values, resource->n_symbols * WIDTH);
-    ltea_vector()->multiply_conj(values, ramps, values, resource->n_symbols * WIDTH);
+    vector->multiply(sequences, bases, sequences, count);
+    for (size_t rx = 0; rx < block->n_rx; rx++) {
+        ltea_cf32 *const values = (ltea_cf32 *)block->at[rx];
+        vector->multiply_conj(values, sequences, values, count);
+    }
 }
 
-/* Correlates with the cover codes, which removes the users who have the others. */
-static void merge_symbols(const slot_resource *resource, bool has_truth, branch_slot *branch)
+static void merge_branch(const slot_resource *resource, bool has_truth, branch_slot *branch)
 {
-    ltea_cf32 truth[2][WIDTH] = {{{0, 0}}};
-    memset(branch->merged, 0, sizeof branch->merged);
+    ltea_cf32 covers[2][SLOT_SYMBOLS] = {{{0, 0}}};
+    ltea_cf32 means[2][SLOT_SYMBOLS] = {{{0, 0}}};
+    const float counts[2] = {(float)count_symbols(resource, true),
+                             (float)count_symbols(resource, false)};
     for (size_t symbol = 0; symbol < resource->n_symbols; symbol++) {
-        const spreading *const how = &resource->symbols[symbol];
-        const float count = (float)count_symbols(resource, how->is_pilot);
-        ltea_vector()->accumulate(branch->symbols[symbol],
-                                  cf_scale(cf_conj(how->cover), 1 / sqrtf(count)),
-                                  branch->merged[!how->is_pilot], WIDTH);
+        const size_t row = !resource->symbols[symbol].is_pilot;
+        covers[row][symbol] = cf_scale(resource->symbols[symbol].cover, 1 / sqrtf(counts[row]));
+        means[row][symbol].re = 1 / counts[row];
+    }
+    ltea_cf32 truth[2][WIDTH] = {{{0, 0}}};
+    for (size_t row = 0; row < 2; row++) {
+        ltea_pucch_block()->correlate(branch->symbols[0], covers[row], resource->n_symbols,
+                                      branch->merged[row]);
         if (has_truth) {
-            ltea_vector()->accumulate(branch->truth[symbol], (ltea_cf32){1 / count, 0},
-                                      truth[!how->is_pilot], WIDTH);
+            ltea_pucch_block()->correlate(branch->truth[0], means[row], resource->n_symbols,
+                                          truth[row]);
         }
     }
     memcpy(branch->truth, truth, sizeof truth);
 }
 
-ltea_status ltea_pucch_despread(ltea_pucch_receiver *self, const pucch_input *input)
+void ltea_pucch_merge_symbols(ltea_pucch_receiver *self, bool has_truth)
+{
+    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
+        merge_branch(resource_of(self, i), has_truth,
+                     &self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS]);
+    }
+}
+
+ltea_status ltea_pucch_gather(ltea_pucch_receiver *self, const pucch_input *input)
 {
     const size_t n_ports = self->setup.config.n_tx;
     float peak = 0;
@@ -76,12 +97,13 @@ ltea_status ltea_pucch_despread(ltea_pucch_receiver *self, const pucch_input *in
         branch_slot *const branch = &self->branches[number][i % LTEA_SLOTS];
         const size_t offset = slot_offset(self, input, number % n_ports, i % LTEA_SLOTS);
         const size_t n_symbols = self->plan.resources[0][i % LTEA_SLOTS].n_symbols;
-        LTEA_TRY(gather(input->despread ? "block" : "grid", input->values,
-                        number / n_ports * input->antenna_stride + offset, input->symbol_stride,
-                        n_symbols, branch->symbols, &peak));
+        LTEA_TRY(copy_block(input->despread ? "block" : "grid", input->values,
+                            number / n_ports * input->antenna_stride + offset, input->symbol_stride,
+                            n_symbols, branch->symbols, &peak));
         if (input->response != NULL) {
-            LTEA_TRY(gather("response", input->response, number * input->antenna_stride + offset,
-                            input->symbol_stride, n_symbols, branch->truth, &response_peak));
+            LTEA_TRY(copy_block("response", input->response,
+                                number * input->antenna_stride + offset, input->symbol_stride,
+                                n_symbols, branch->truth, &response_peak));
         }
     }
     /* With a peak of 1, every later square and product stays in range. */
@@ -89,21 +111,20 @@ ltea_status ltea_pucch_despread(ltea_pucch_receiver *self, const pucch_input *in
 
     for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
         branch_slot *const branch = &self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS];
-        const slot_resource *const resource =
-            &self->plan.resources[i / LTEA_SLOTS % n_ports][i % LTEA_SLOTS];
-        const size_t count = resource->n_symbols * WIDTH;
+        const size_t count = resource_of(self, i)->n_symbols * WIDTH;
         ltea_vector()->scale((ltea_cf32 *)branch->symbols, self->gain, (ltea_cf32 *)branch->symbols,
                              count);
         if (input->response != NULL) {
             ltea_vector()->scale((ltea_cf32 *)branch->truth, self->gain / sqrtf((float)n_ports),
                                  (ltea_cf32 *)branch->truth, count);
         }
-        if (!input->despread) {
-            remove_sequences(self, resource, branch);
-        }
-        if (self->plan.family != FAMILY_2) {
-            merge_symbols(resource, input->response != NULL, branch);
-        }
+    }
+    for (size_t i = 0; i < n_ports * LTEA_SLOTS; i++) {
+        slot_observation *const slot = &self->ports[i / LTEA_SLOTS].slots[i % LTEA_SLOTS];
+        slot->symbols.n_rx = slot->merged.n_rx = self->setup.config.n_rx;
+        slot->symbols.n_rows = resource_of(self, i)->n_symbols;
+        slot->merged.n_rows = self->plan.family == FAMILY_3 ? 1 : 2;
+        slot->blanked = 0;
     }
     return LTEA_OK;
 }

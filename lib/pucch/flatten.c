@@ -1,6 +1,7 @@
 /*
  * Format 3 sends twelve different values across the subcarriers, so a second mode would mix them.
- * The receiver treats its channel as one path, at the best of a few delays, and undoes the DFT.
+ * The joint detector treats its channel as one path, at the best of a few delays, and undoes the
+ * DFT. The equaliser then improves on its decision.
  */
 #include "dsp/vector.h"
 #include "pucch/receiver.h"
@@ -15,7 +16,7 @@ static void path_at(double delay_ns, ltea_cf32 *response)
     ltea_vector()->scale(response, 1 / sqrtf(WIDTH), response, WIDTH);
 }
 
-static size_t choose_delay(const ltea_pucch_receiver *self)
+static size_t choose_delay(const ltea_pucch_receiver *self, ltea_cf32 (*pilots)[WIDTH])
 {
     size_t best = 0;
     double best_score = -INFINITY;
@@ -24,9 +25,7 @@ static size_t choose_delay(const ltea_pucch_receiver *self)
         path_at(delays[d].delay_ns, path);
         double score = log(delays[d].probability);
         for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-            const ltea_cf32 *const pilots =
-                self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS].merged[0];
-            score += cf_power(ltea_vector()->dot(pilots, path, WIDTH)) / self->noise_variance;
+            score += cf_power(ltea_vector()->dot(pilots[i], path, WIDTH)) / self->noise_variance;
         }
         if (score > best_score) {
             best_score = score;
@@ -36,27 +35,24 @@ static size_t choose_delay(const ltea_pucch_receiver *self)
     return best;
 }
 
-/*
- * Other users' pilots are orthogonal to ours only at zero delay. They lie at least 2 shifts away.
- */
-static void remove_other_pilots(ltea_pucch_receiver *self, const float *others)
+void ltea_pucch_flatten(ltea_pucch_receiver *self, bool rejects_neighbours)
 {
-    for (size_t shift = 2; shift < WIDTH - 1; shift++) {
-        const ltea_cf32 *const ramp = self->setup.ramps[shift];
-        for (size_t i = 0; others[shift] > 0 && i < self->n_branches * LTEA_SLOTS; i++) {
-            ltea_cf32 *const pilots = self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS].merged[0];
-            const ltea_cf32 theirs = ltea_vector()->dot(pilots, ramp, WIDTH);
-            ltea_vector()->accumulate(ramp, cf_scale(theirs, -1.0F / WIDTH), pilots, WIDTH);
+    const struct ltea_vector_kernels *const vector = ltea_vector();
+    const size_t n_ports = self->setup.config.n_tx;
+    ltea_cf32 pilots[MAX_BRANCHES * LTEA_SLOTS][WIDTH];
+    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
+        memcpy(pilots[i], self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS].merged[0], sizeof *pilots);
+    }
+    /* Other users' pilots, and our other port's, are orthogonal to ours only at zero delay. */
+    for (size_t i = 0; rejects_neighbours && i < n_ports * LTEA_SLOTS; i++) {
+        const slot_observation *const slot = &self->ports[i / LTEA_SLOTS].slots[i % LTEA_SLOTS];
+        if (slot->is_shared) {
+            ltea_pucch_cancel(&self->prior, slot->powers, self->noise_variance, &pilots[i],
+                              slot->merged.n_rx, n_ports * LTEA_SLOTS);
         }
     }
-}
-
-void ltea_pucch_flatten(ltea_pucch_receiver *self, const float *others)
-{
-    remove_other_pilots(self, others);
-    const struct ltea_vector_kernels *const vector = ltea_vector();
-    const size_t chosen = choose_delay(self);
-    ltea_cf32 path[WIDTH];
+    const size_t chosen = choose_delay(self, pilots);
+    ltea_cf32 *const path = self->first_mode;
     path_at(delays[chosen].delay_ns, path);
     self->delay_probability = delays[chosen].probability;
     for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
@@ -65,7 +61,7 @@ void ltea_pucch_flatten(ltea_pucch_receiver *self, const float *others)
         vector->multiply_conj(branch->merged[1], path, data, WIDTH);
         for (size_t row = 0; row <= WIDTH; row++) {
             const ltea_cf32 value =
-                row == 0 ? vector->dot(branch->merged[0], path, WIDTH)
+                row == 0 ? vector->dot(pilots[i], path, WIDTH)
                          : vector->dot(data, self->setup.ramps[(WIDTH + 1 - row) % WIDTH], WIDTH);
             branch->modes[row].re[0] = value.re;
             branch->modes[row].im[0] = value.im;

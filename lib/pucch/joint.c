@@ -32,7 +32,7 @@ static void build_form(const ltea_pucch_receiver *self, size_t slot, quadratic_f
         memset(form->at[slot][row], 0, row * sizeof(ltea_cf32));
     }
     for (size_t mode = 0; mode < self->n_modes; mode++) {
-        const float noise = self->mode_noises[mode];
+        const float noise = self->mode_noises[slot][mode];
         const float power = self->mode_powers[mode];
         const float of_level = power / (noise * (noise + energy * power));
         const float of_slope = drift * power / (noise * (noise + slope_energy * drift * power));

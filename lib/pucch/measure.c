@@ -1,152 +1,209 @@
-/*
- * Noise, interference and signal power in a resource block that other users share.
- *
- * Each user sits at one cyclic shift, so the power by shift shows who is there. The noise is the
- * mean over the shifts that look empty. For a full block there is also a combination of symbols
- * that no user sends: format 1's spare cover code, or the difference of a slot's two pilots.
- */
+/* The noise, the modes and the signal power that the detectors work with. */
+#include "dsp/vector.h"
+#include "pucch/noise.h"
 #include "pucch/receiver.h"
 
 /* Relative to a peak of 1. Keeps the metrics within a float's precision when there is no noise. */
 #define MIN_NOISE 1e-5F
 #define MAX_SNR 1e9F
+/* What a given noise variance counts as. */
+#define MANY_SAMPLES 1e7F
 
-typedef struct occupancy {
-    float total[PADDED], spare[PADDED]; /* Sums of powers, by cyclic shift. */
-    float n_total, n_spare;             /* The terms in each sum. */
-} occupancy;
-
-/* Returns the number of symbols in the spare combination, which may be 0, and their signs. */
-static unsigned spare_signs(pucch_family family, const slot_resource *resource, float *signs)
+/* Scales each live antenna of a slot to the receiver's noise, and completes its observation. */
+static void level_slot(ltea_pucch_receiver *self, size_t port, size_t number,
+                       const slot_survey *survey, const float *variances, float mean_variance,
+                       bool has_truth)
 {
-    const bool uses_pilots = family != FAMILY_1;
-    const unsigned count = count_symbols(resource, uses_pilots);
-    for (unsigned symbol = 0, seen = 0; symbol < resource->n_symbols; symbol++) {
-        const bool used = resource->symbols[symbol].is_pilot == uses_pilots;
-        signs[symbol] = !used ? 0 : 2 * seen++ < count ? 1.0F : -1.0F;
-    }
-    return count % 2 == 0 ? count : 0;
-}
-
-static void survey_slot(const ltea_pucch_receiver *self, size_t slot, const branch_slot *branch,
-                        occupancy *found)
-{
-    const slot_resource *const resource = &self->plan.resources[0][slot];
-    split_row shifts[SLOT_SYMBOLS];
-    split_row spare = {{0}, {0}};
-    float signs[SLOT_SYMBOLS];
-    const unsigned n_signs = spare_signs(self->plan.family, resource, signs);
-    memset(shifts, 0, sizeof shifts);
-    ltea_pucch_search()->transform(&self->model.to_shifts, (const ltea_cf32 *)branch->symbols,
-                                   resource->n_symbols, shifts);
-    for (size_t symbol = 0; symbol < resource->n_symbols; symbol++) {
-        /* Format 3's data fill every shift. */
-        const float counts =
-            self->plan.family != FAMILY_3 || resource->symbols[symbol].is_pilot ? 1.0F : 0.0F;
-        found->n_total += counts;
-#pragma omp simd
-        for (size_t i = 0; i < WIDTH; i++) {
-            const float re = shifts[symbol].re[i];
-            const float im = shifts[symbol].im[i];
-            found->total[i] += counts * (re * re + im * im);
-            spare.re[i] += signs[symbol] * re;
-            spare.im[i] += signs[symbol] * im;
+    slot_observation *const slot = &self->ports[port].slots[number];
+    const size_t count = slot->symbols.n_rows * WIDTH;
+    size_t n_live = 0;
+    memset(slot->total, 0, sizeof slot->total);
+    for (size_t rx = 0; rx < slot->symbols.n_rx; rx++) {
+        branch_slot *const branch = &self->branches[rx * self->setup.config.n_tx + port][number];
+        const float gain = variances[rx] > 0 ? mean_variance / variances[rx] : 0;
+        n_live += variances[rx] > 0;
+        if (gain != 1) {
+            ltea_vector()->scale(branch->symbols[0], sqrtf(gain), branch->symbols[0], count);
+        }
+        if (gain != 1 && has_truth) {
+            ltea_vector()->scale(branch->truth[0], sqrtf(gain), branch->truth[0], count);
+        }
+        for (size_t shift = 0; shift < WIDTH; shift++) {
+            slot->total[shift] += gain * survey->total[rx][shift];
         }
     }
-    found->n_spare += n_signs > 0 ? 1.0F : 0.0F;
-    for (size_t i = 0; n_signs > 0 && i < WIDTH; i++) {
-        found->spare[i] += cf_power(split_at(&spare, i)) / (float)n_signs;
-    }
-}
-
-/* A mean of n noise powers all but never exceeds the noise by this factor. */
-static float plausible_ratio(float n)
-{
-    return 1 + 5 / sqrtf(n) + 6 / n;
-}
-
-/* A first guess that other users cannot raise much: the lower of two that each can fail. */
-static float rough_noise(const occupancy *found)
-{
-    float lowest[3] = {INFINITY, INFINITY, INFINITY};
-    float spare = 0;
+    slot->symbols.n_live = slot->merged.n_live = n_live;
+    const float scale = 1 / (float)(survey->n_total * LTEA_MAX(n_live, 1));
     for (size_t shift = 0; shift < WIDTH; shift++) {
-        float value = found->total[shift];
-        for (size_t i = 0; i < 3; i++) {
-            const float larger = LTEA_MAX(lowest[i], value);
-            lowest[i] = LTEA_MIN(lowest[i], value);
-            value = larger;
+        slot->total[shift] *= scale;
+    }
+}
+
+static void estimate_noise(const ltea_pucch_receiver *self, const slot_survey surveys[LTEA_SLOTS],
+                           float known_noise, noise_estimate *noise)
+{
+    if (known_noise >= 0) {
+        const double variance = (double)known_noise * self->gain * self->gain;
+        *noise = (noise_estimate){.n_samples = MANY_SAMPLES};
+        for (size_t i = 0; i < LTEA_SLOTS * LTEA_MAX_RX; i++) {
+            noise->variances[i % LTEA_SLOTS][i / LTEA_SLOTS] =
+                (float)LTEA_CLAMP(variance, MIN_NOISE, 1e9);
         }
-        spare += found->spare[shift];
+    } else if (self->setup.config.noise == LTEA_PUCCH_NOISE_PILOTS) {
+        ltea_pucch_noise_of_pilots(surveys, noise);
+    } else {
+        ltea_pucch_noise_of_unused_codes(surveys, noise);
     }
-    /* The third lowest of twelve lies about 0.8 standard deviations below their mean. */
-    const float by_rank = lowest[2] / (found->n_total - 0.8F * sqrtf(found->n_total));
-    return found->n_spare > 0 ? LTEA_MIN(by_rank, spare / (WIDTH * found->n_spare)) : by_rank;
 }
 
-static void estimate_noise(ltea_pucch_receiver *self, const occupancy *found)
+void ltea_pucch_level_noise(ltea_pucch_receiver *self, float known_noise, bool has_truth)
 {
-    const bool pilots_only = self->setup.config.noise == LTEA_PUCCH_NOISE_PILOTS;
-    const float rough = rough_noise(found);
-    const float total_limit = rough * found->n_total * plausible_ratio(found->n_total);
-    const float spare_limit =
-        found->n_spare > 0 ? rough * found->n_spare * plausible_ratio(found->n_spare) : -1;
-    float energy = 0;
-    float count = 0;
-    for (size_t shift = 0; shift < WIDTH; shift++) {
-        const bool is_ours = shift <= 1 || shift == WIDTH - 1;
-        if (!pilots_only && !is_ours && found->total[shift] <= total_limit) {
-            energy += found->total[shift];
-            count += found->n_total;
-        } else if (pilots_only || found->spare[shift] <= spare_limit) {
-            energy += found->spare[shift];
-            count += found->n_spare;
+    const ltea_pucch_config *const config = &self->setup.config;
+    slot_survey surveys[MAX_PORTS][LTEA_SLOTS];
+    noise_estimate noises[MAX_PORTS];
+    double sum = 0;
+    size_t n_live = 0;
+    self->noise_samples = 1;
+    for (size_t port = 0; port < config->n_tx; port++) {
+        for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+            ltea_pucch_survey(&self->model.to_shifts, self->plan.family,
+                              &self->plan.resources[port][slot],
+                              &self->ports[port].slots[slot].symbols, &surveys[port][slot]);
+        }
+        estimate_noise(self, surveys[port], known_noise, &noises[port]);
+        for (size_t i = 0; i < LTEA_SLOTS * config->n_rx; i++) {
+            sum += noises[port].variances[i % LTEA_SLOTS][i / LTEA_SLOTS];
+            n_live += noises[port].variances[i % LTEA_SLOTS][i / LTEA_SLOTS] > 0;
+        }
+        /* Two ports in one resource block show the same noise twice. */
+        self->noise_samples = LTEA_MAX(self->noise_samples, noises[port].n_samples);
+    }
+    const float mean = (float)(sum / (double)LTEA_MAX(n_live, 1));
+    float strongest = 0;
+    for (size_t i = 0; i < config->n_tx * LTEA_SLOTS; i++) {
+        const size_t port = i / LTEA_SLOTS;
+        const size_t slot = i % LTEA_SLOTS;
+        memcpy(self->ports[port].slots[slot].is_empty, noises[port].is_empty[slot],
+               sizeof noises[port].is_empty[slot]);
+        level_slot(self, port, slot, &surveys[port][slot], noises[port].variances[slot], mean,
+                   has_truth);
+        strongest = LTEA_MAX(strongest, self->ports[port].slots[slot].total[0]);
+    }
+    /* The peak may have been that of a spur or a burst, which is gone now. */
+    self->noise_variance = LTEA_MAX(mean, MIN_NOISE * LTEA_CLAMP(strongest, 1e-7F, 1));
+}
+
+/*
+ * Makes the map to the modes that rejects a slot's neighbours, and gives the noise that each mode
+ * is left with. The modes are made orthogonal under the interference (Gram-Schmidt), since the
+ * joint detector takes their noises to be independent.
+ */
+static void reject_by_mode(const channel_model *model, const interference *others, basis *map,
+                           float *noises)
+{
+    ltea_cf32 vectors[WIDTH][WIDTH];
+    ltea_cf32 filters[WIDTH][WIDTH];
+    memset(map, 0, sizeof *map);
+    memcpy(vectors, model->vectors, sizeof vectors);
+    for (size_t mode = 0; mode < model->n_modes; mode++) {
+        for (size_t earlier = 0; earlier < mode; earlier++) {
+            const ltea_cf32 shared = ltea_vector()->dot(vectors[mode], filters[earlier], WIDTH);
+            ltea_vector()->accumulate(vectors[earlier], cf_scale(shared, -1), vectors[mode], WIDTH);
+        }
+        noises[mode] = ltea_pucch_reject(others, vectors[mode], filters[mode]);
+        for (size_t k = 0; k < WIDTH; k++) {
+            map->rows[k].re[mode] = filters[mode][k].re;
+            map->rows[k].im[mode] = -filters[mode][k].im;
         }
     }
-    self->noise_variance = count > 0 ? energy / count : rough;
-    self->noise_samples = count > 0 ? count : found->n_total;
 }
 
-/* Gives the power of the user at each cyclic shift, or 0 where there seems to be none. */
-static void find_others(const ltea_pucch_receiver *self, const occupancy *found, float *others)
+/* The other detectors keep the plain modes, and count what those let through as noise. */
+static void add_leakage(const ltea_pucch_receiver *self, const float *theirs, float *noises)
 {
-    const float limit = self->noise_variance * plausible_ratio(found->n_total);
-    const float ours = found->total[0] / found->n_total;
-    for (size_t shift = 1; shift < WIDTH; shift++) {
-        /* A timing offset can put this much of our own power there. */
-        const size_t distance = LTEA_MIN(shift, WIDTH - shift);
-        const float theirs =
-            found->total[shift] / found->n_total - 0.55F * ours / (float)(distance * distance);
-        others[shift] = theirs > limit ? theirs : 0;
+    for (size_t mode = 0; mode < self->n_modes; mode++) {
+        float leakage[PADDED];
+        ltea_pucch_leakage(&self->prior, self->model.vectors[mode], leakage);
+        for (size_t shift = 0; shift < WIDTH; shift++) {
+            noises[mode] += leakage[shift] * theirs[shift];
+        }
     }
 }
 
-static float sent_energy(const message_plan *message, size_t slot)
+/* Formats 1 and 2. Adds this port's share to the slot's `mode_noises`. */
+static void project_slot(ltea_pucch_receiver *self, size_t port, size_t number,
+                         bool rejects_neighbours)
 {
-    float energy = 0;
-    for (size_t row = 0; row < message->n_rows; row++) {
-        energy += cf_power(message->rows[slot][row].terms[0]) +
-                  cf_power(message->rows[slot][row].terms[1]);
+    const ltea_pucch_config *const config = &self->setup.config;
+    const slot_observation *const slot = &self->ports[port].slots[number];
+    const slot_block *const rows = shifted_rows(self->plan.family, slot);
+    const basis *map = &self->model.to_modes;
+    basis rejecting;
+    float noises[WIDTH];
+    for (size_t mode = 0; mode < WIDTH; mode++) {
+        noises[mode] = self->noise_variance;
     }
-    return energy;
+    if (rejects_neighbours && slot->is_shared) {
+        float theirs[WIDTH];
+        ltea_pucch_without_us(self->ports[port].map.at[number], slot->powers, theirs);
+        if (config->detector == LTEA_PUCCH_JOINT) {
+            interference others;
+            ltea_pucch_model_interference(&self->prior.usual, theirs, self->noise_variance,
+                                          &others);
+            reject_by_mode(&self->model, &others, &rejecting, noises);
+            map = &rejecting;
+        } else {
+            add_leakage(self, theirs, noises);
+        }
+    }
+    for (size_t rx = 0; rx < rows->n_rx; rx++) {
+        ltea_pucch_block()->transform(map, rows->at[rx][0], rows->n_rows,
+                                      self->branches[rx * config->n_tx + port][number].modes);
+    }
+    for (size_t mode = 0; mode < WIDTH; mode++) {
+        self->mode_noises[number][mode] +=
+            (noises[mode] - self->noise_variance) / (float)config->n_tx;
+    }
+}
+
+/* The energy that a channel of power 1 per element would bring to all live branches. */
+static float unit_energy(const ltea_pucch_receiver *self)
+{
+    size_t n_symbols = 0;
+    for (size_t i = 0; i < self->setup.config.n_tx * LTEA_SLOTS; i++) {
+        const slot_block *const block = &self->ports[i / LTEA_SLOTS].slots[i % LTEA_SLOTS].symbols;
+        n_symbols += block->n_live * block->n_rows;
+    }
+    return (float)(WIDTH * LTEA_MAX(n_symbols, 1));
+}
+
+static float live_branches(const ltea_pucch_receiver *self, size_t slot)
+{
+    size_t count = 0;
+    for (size_t port = 0; port < self->setup.config.n_tx; port++) {
+        count += self->ports[port].slots[slot].symbols.n_live;
+    }
+    return (float)count;
 }
 
 static void estimate_powers(ltea_pucch_receiver *self)
 {
-    const message_plan *const message = &self->plan.message;
+    const size_t n_rows = self->plan.message.n_rows;
     float excess = 0;
-    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-        const split_row *const modes = self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS].modes;
-        for (size_t row = 0; row < message->n_rows; row++) {
-            for (size_t mode = 0; mode < self->n_modes; mode++) {
-                excess += cf_power(split_at(&modes[row], mode)) - self->mode_noises[mode];
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        for (size_t mode = 0; mode < self->n_modes; mode++) {
+            excess -= live_branches(self, slot) * (float)n_rows * self->mode_noises[slot][mode];
+            for (size_t branch = 0; branch < self->n_branches; branch++) {
+                for (size_t row = 0; row < n_rows; row++) {
+                    excess += cf_power(split_at(&self->branches[branch][slot].modes[row], mode));
+                }
             }
         }
     }
-    const float energy = WIDTH * (sent_energy(message, 0) + sent_energy(message, 1));
-    self->signal_power = LTEA_MAX(excess, 0) / (energy * (float)self->n_branches);
+    self->signal_power = LTEA_MAX(excess, 0) / unit_energy(self);
     /* Nothing weaker than this could be decoded, so the weights need not suit it. */
-    const double assumed = LTEA_MAX(self->signal_power, 4 * self->noise_variance / energy);
+    const float weakest = 4 * self->noise_variance / (float)(WIDTH * self->setup.carrier.n_symbols);
+    const double assumed = LTEA_MAX(self->signal_power, weakest);
     const double scale = self->model.absolute ? (double)self->gain * self->gain : assumed;
     for (size_t mode = 0; mode < WIDTH; mode++) {
         self->mode_powers[mode] =
@@ -154,77 +211,45 @@ static void estimate_powers(ltea_pucch_receiver *self)
     }
 }
 
-void ltea_pucch_measure(ltea_pucch_receiver *self, float known_noise)
+void ltea_pucch_measure(ltea_pucch_receiver *self, bool rejects_neighbours)
 {
-    const bool is_format_3 = self->plan.family == FAMILY_3;
-    occupancy found = {.n_total = 0};
-    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-        branch_slot *const branch = &self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS];
-        /* Two ports in one resource block would show the same noise twice. */
-        if (known_noise < 0 && i / LTEA_SLOTS % self->setup.config.n_tx == 0) {
-            survey_slot(self, i % LTEA_SLOTS, branch, &found);
-        }
-        if (!is_format_3) {
-            const void *const rows =
-                self->plan.family == FAMILY_2 ? (void *)branch->symbols : branch->merged;
-            ltea_pucch_search()->transform(&self->model.to_modes, rows, self->plan.message.n_rows,
-                                           branch->modes);
-        }
-    }
-    if (known_noise < 0) {
-        estimate_noise(self, &found);
-    } else {
-        self->noise_variance = (float)LTEA_MIN((double)known_noise * self->gain * self->gain, 1e9);
-        self->noise_samples = 1e7;
-    }
-    self->noise_variance = LTEA_MAX(self->noise_variance, MIN_NOISE);
-    self->n_modes = is_format_3 ? 1 : self->model.n_modes;
-    self->delay_probability = 1;
-    float others[WIDTH] = {0};
-    if (known_noise < 0 && self->setup.config.noise == LTEA_PUCCH_NOISE_UNUSED_CODES) {
-        find_others(self, &found, others);
-    }
     for (size_t mode = 0; mode < WIDTH; mode++) {
-        self->mode_noises[mode] = self->noise_variance;
+        self->mode_noises[0][mode] = self->mode_noises[1][mode] = self->noise_variance;
     }
-    for (size_t shift = 1; !is_format_3 && shift < WIDTH; shift++) {
-        for (size_t mode = 0; others[shift] > 0 && mode < self->n_modes; mode++) {
-            self->mode_noises[mode] += self->model.shares[mode][shift] * others[shift];
+    if (self->plan.family == FAMILY_3) {
+        self->n_modes = 1;
+        ltea_pucch_flatten(self, rejects_neighbours);
+    } else {
+        self->n_modes = self->model.n_modes;
+        self->delay_probability = 1;
+        memcpy(self->first_mode, self->model.vectors[0], sizeof self->first_mode);
+        for (size_t i = 0; i < self->setup.config.n_tx * LTEA_SLOTS; i++) {
+            project_slot(self, i / LTEA_SLOTS, i % LTEA_SLOTS, rejects_neighbours);
         }
-    }
-    if (is_format_3) {
-        ltea_pucch_flatten(self, others);
     }
     estimate_powers(self);
 }
 
-/*
- * For one message, the energy in the first mode over the estimated noise has an F distribution.
- * The union bound over the messages is nearly tight at the rates that matter.
- */
-double ltea_pucch_false_alarm_bound(const ltea_pucch_receiver *self, uint32_t message)
+float ltea_pucch_message_power(const ltea_pucch_receiver *self, uint32_t message)
 {
     const message_plan *const plan = &self->plan.message;
     ltea_cf32 sent[LTEA_SLOTS][MAX_ROWS];
     ltea_pucch_modulate(plan, message, sent);
-    double statistic = 0;
-    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-        const size_t slot = i % LTEA_SLOTS;
-        ltea_cf32 sum = {0, 0};
-        float energy = 0;
-        for (size_t row = 0; row < plan->n_rows; row++) {
-            const ltea_cf32 seen = split_at(&self->branches[i / LTEA_SLOTS][slot].modes[row], 0);
-            sum = cf_add(sum, cf_mul_conj(seen, sent[slot][row]));
-            energy += cf_power(sent[slot][row]);
+    float excess = 0;
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        const float energy = (float)ltea_vector()->energy(sent[slot], plan->n_rows);
+        for (size_t mode = 0; mode < self->n_modes; mode++) {
+            excess -= live_branches(self, slot) * self->mode_noises[slot][mode];
+            for (size_t branch = 0; branch < self->n_branches; branch++) {
+                ltea_cf32 sum = {0, 0};
+                for (size_t row = 0; row < plan->n_rows; row++) {
+                    const ltea_cf32 seen = split_at(&self->branches[branch][slot].modes[row], mode);
+                    sum = cf_add(sum, cf_mul_conj(seen, sent[slot][row]));
+                }
+                excess += cf_power(sum) / energy;
+            }
         }
-        statistic += cf_power(sum) / (energy * self->mode_noises[0]);
     }
-    const double n = self->noise_samples;
-    double term = exp(-n * log1p(statistic / n));
-    double tail = 0;
-    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-        tail += term;
-        term *= (n + (double)i) / (double)(i + 1) * statistic / (n + statistic);
-    }
-    return tail * (double)(1U << plan->n_bits) / self->delay_probability;
+    /* The estimate cannot resolve less than the noise of one correlation. */
+    return LTEA_MAX(excess, self->noise_variance) / unit_energy(self);
 }

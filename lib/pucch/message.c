@@ -1,6 +1,8 @@
 /* Coding, scrambling and modulation, written as parities of the message. */
 #include "base/check.h"
 #include "coding/block_code.h"
+#include "dsp/vector.h"
+#include "dsp/walsh.h"
 #include "pucch/plan.h"
 #include "sequence/gold.h"
 
@@ -163,4 +165,37 @@ void ltea_pucch_modulate(const message_plan *plan, uint32_t message,
         values[0][row] = precode(plan, 0, first, values[1][row]);
         values[1][row] = precode(plan, 1, first, values[1][row]);
     }
+}
+
+void ltea_pucch_precode_format_3(const pucch_setup *setup, const ltea_cf32 *values,
+                                 ltea_cf32 subcarriers[WIDTH])
+{
+    for (size_t k = 0; k < WIDTH; k++) {
+        subcarriers[k] = ltea_vector()->dot(values + 1, setup->ramps[k], WIDTH);
+    }
+}
+
+static uint32_t decode_word(const message_plan *plan, float llr[LTEA_SLOTS][MAX_ROWS][2],
+                            unsigned first_bit, unsigned n_bits, float *metrics)
+{
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        for (size_t i = 0; i < 2 * plan->n_rows; i++) {
+            const uint32_t mask = plan->rows[slot][i / 2].masks[i % 2] >> first_bit;
+            metrics[mask & ((1U << n_bits) - 1)] += llr[slot][i / 2][i % 2];
+        }
+    }
+    ltea_walsh()->transform(metrics, n_bits);
+    return ltea_walsh()->largest(metrics, n_bits) << first_bit;
+}
+
+uint32_t ltea_pucch_decode(const message_plan *plan, float llr[LTEA_SLOTS][MAX_ROWS][2],
+                           float *metrics)
+{
+    uint32_t message = decode_word(plan, llr, 0, plan->n_low_bits, metrics);
+    if (plan->n_low_bits < plan->n_bits) {
+        memset(metrics, 0, sizeof(float) << plan->n_low_bits);
+        message |=
+            decode_word(plan, llr, plan->n_low_bits, plan->n_bits - plan->n_low_bits, metrics);
+    }
+    return message;
 }

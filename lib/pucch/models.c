@@ -1,7 +1,6 @@
 /* What the receiver assumes about the channel, and about a given estimate of it. */
 #include "base/check.h"
 #include "dsp/linalg.h"
-#include "dsp/vector.h"
 #include "pucch/receiver.h"
 #include "standard/paths.h"
 
@@ -10,8 +9,6 @@
 #define GENERIC_MODES 2
 /* Modes below this share of the first are the rounding of a singular covariance. */
 #define NEGLIGIBLE 1e-7
-/* What a user's own delay spread is assumed to put into the next cyclic shift. */
-#define NEIGHBOUR_LEAKAGE 0.02F
 
 enum {
     CELLS = WIDTH * WIDTH
@@ -66,13 +63,6 @@ static void adopt_modes(const pucch_setup *setup, const double complex *vectors,
     for (size_t mode = 0; mode < model->n_modes; mode++) {
         model->powers[mode] =
             (float)values[mode] / (model->absolute ? (float)setup->config.n_tx : 1);
-        for (size_t shift = 1; shift < WIDTH; shift++) {
-            const size_t distance = LTEA_MIN(shift, WIDTH - shift);
-            model->shares[mode][shift] =
-                cf_power(ltea_vector()->dot(model->vectors[mode], setup->ramps[shift], WIDTH)) /
-                    WIDTH +
-                NEIGHBOUR_LEAKAGE / (float)(distance * distance);
-        }
     }
 }
 

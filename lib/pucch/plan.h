@@ -76,15 +76,58 @@ typedef struct pucch_plan {
     message_plan message;
 } pucch_plan;
 
+/* Who may send at a cyclic shift with our cover code. Shifts count from ours. */
+typedef enum shift_owner {
+    OWNER_NOBODY,
+    OWNER_US, /* On this transmit antenna or the other. */
+    OWNER_NEIGHBOUR
+} shift_owner;
+
+typedef struct shift_use {
+    shift_owner owner;
+    bool hop_is_known;      /* The owner has our format, so the next two are valid. */
+    uint8_t hopped_shift;   /* Where the owner is in the other slot... */
+    bool hops_to_our_cover; /* ...and whether it has our cover code there too. */
+} shift_use;
+
+typedef struct block_map {
+    shift_use at[LTEA_SLOTS][WIDTH];
+} block_map;
+
 ltea_status ltea_pucch_setup(const ltea_pucch_config *config, pucch_setup *setup);
 ltea_status ltea_pucch_plan(const pucch_setup *setup, const ltea_pucch_grant *grant, size_t n_bits,
                             pucch_plan *plan);
 ltea_status ltea_pucch_place(const pucch_setup *setup, pucch_plan *plan);
 ltea_status ltea_pucch_plan_message(size_t n_bits, pucch_plan *plan);
 
+/* Lists the resources that share a port's block, and that only their cyclic shift tells from it. */
+void ltea_pucch_map_block(const pucch_setup *setup, const pucch_plan *plan, size_t port,
+                          block_map *map);
+
+/* Element m of a cover code: a Walsh code at length 4, and otherwise a row of the DFT. */
+ltea_cf32 ltea_pucch_cover(pucch_family family, unsigned length, unsigned code, unsigned m);
+
+/*
+ * Gives the unit-energy weights of a combination of a slot's symbols that no user sends, and
+ * returns the number of symbols in it, which is 0 if there is none.
+ */
+unsigned ltea_pucch_spare_signs(pucch_family family, const slot_resource *resource,
+                                ltea_cf32 signs[SLOT_SYMBOLS]);
+
 /* The value of every row for a message, after complex-field coding. */
 void ltea_pucch_modulate(const message_plan *plan, uint32_t message,
                          ltea_cf32 values[LTEA_SLOTS][MAX_ROWS]);
+
+/* Format 3's transform precoding: from the values of a slot's rows to its data's subcarriers. */
+void ltea_pucch_precode_format_3(const pucch_setup *setup, const ltea_cf32 *values,
+                                 ltea_cf32 subcarriers[WIDTH]);
+
+/*
+ * Maximum-likelihood decoding from the LLR of each term. `metrics` has room for every value of the
+ * first code word, and holds what else is known of each parity of it, or zeros.
+ */
+uint32_t ltea_pucch_decode(const message_plan *plan, float llr[LTEA_SLOTS][MAX_ROWS][2],
+                           float *metrics);
 
 static inline bool is_pilot_row(const carrier_row *row)
 {

@@ -4,6 +4,8 @@
 #include "base/memory.h"
 #include "base/structs.h"
 #include "coding/block_code.h"
+#include "pucch/dtx.h"
+#include "pucch/excision.h"
 
 static const ltea_pucch_knowledge no_knowledge = {.size = sizeof no_knowledge,
                                                   .noise_variance = -1};
@@ -24,6 +26,7 @@ static ltea_status build(ltea_pucch_receiver *self, const ltea_pucch_config *con
     const pucch_setup *const setup = &self->setup;
     LTEA_TRY(ltea_pucch_setup(config, &self->setup));
     LTEA_TRY(ltea_pucch_prepare_models(self));
+    LTEA_TRY(ltea_pucch_prepare_prior(setup, &self->prior));
     LTEA_TRY(ltea_ofdm_create(&setup->ofdm, &self->ofdm));
     ltea_status status = LTEA_OK;
     self->n_branches = setup->config.n_rx * setup->config.n_tx;
@@ -31,6 +34,15 @@ static ltea_status build(ltea_pucch_receiver *self, const ltea_pucch_config *con
         ltea_allocate(setup->config.n_rx * setup->carrier.n_elements, sizeof(ltea_cf32), &status);
     self->branches = ltea_allocate(self->n_branches, sizeof *self->branches, &status);
     self->metrics = ltea_allocate(1 << MAX_SEARCH_BITS, sizeof *self->metrics, &status);
+    self->ports = ltea_allocate(setup->config.n_tx, sizeof *self->ports, &status);
+    for (size_t i = 0; status == LTEA_OK && i < self->n_branches * LTEA_SLOTS; i++) {
+        const size_t number = i / LTEA_SLOTS;
+        slot_observation *const slot =
+            &self->ports[number % setup->config.n_tx].slots[i % LTEA_SLOTS];
+        branch_slot *const branch = &self->branches[number][i % LTEA_SLOTS];
+        branch->symbols = slot->symbols.at[number / setup->config.n_tx];
+        branch->merged = slot->merged.at[number / setup->config.n_tx];
+    }
     return status;
 }
 
@@ -53,6 +65,7 @@ void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver)
     if (receiver != NULL) {
         ltea_ofdm_destroy(receiver->ofdm);
         free(receiver->grid);
+        free(receiver->ports);
         free(receiver->branches);
         free(receiver->metrics);
         free(receiver);
@@ -88,22 +101,68 @@ static ltea_status check_method(const ltea_pucch_receiver *self, const pucch_inp
     return LTEA_OK;
 }
 
-static ltea_status detect(ltea_pucch_receiver *self, float known_noise, uint32_t *message,
-                          ltea_pucch_result *outcome)
+/* From the gathered resource blocks to the ports' observations, and the modes of each branch. */
+static void observe(ltea_pucch_receiver *self, const pucch_input *input, float known_noise)
 {
     const ltea_pucch_config *const config = &self->setup.config;
-    ltea_pucch_measure(self, known_noise);
-    const double snr = self->signal_power * (float)config->n_tx / self->noise_variance;
-    outcome->snr_db = 10 * log10f((float)LTEA_CLAMP(snr, 1e-6, 1e6));
+    /* A host that gives the noise, or asks for the papers' estimate, vouches that it is white. */
+    const bool is_wary = known_noise < 0 && config->noise == LTEA_PUCCH_NOISE_UNUSED_CODES;
+    for (size_t i = 0; !input->despread && i < config->n_tx * LTEA_SLOTS; i++) {
+        const slot_resource *const resource = &self->plan.resources[i / LTEA_SLOTS][i % LTEA_SLOTS];
+        slot_observation *const slot = &self->ports[i / LTEA_SLOTS].slots[i % LTEA_SLOTS];
+        if (is_wary) {
+            ltea_pucch_excise(&self->setup, &self->model.to_shifts, self->plan.family, resource,
+                              &slot->symbols, &slot->blanked);
+        }
+        ltea_pucch_remove_sequences(&self->setup, self->plan.family, resource, &slot->symbols);
+    }
+    ltea_pucch_level_noise(self, known_noise, input->response != NULL);
+    if (self->plan.family != FAMILY_2) {
+        ltea_pucch_merge_symbols(self, input->response != NULL);
+    }
+    for (size_t port = 0; port < config->n_tx; port++) {
+        ltea_pucch_map_block(&self->setup, &self->plan, port, &self->ports[port].map);
+        ltea_pucch_find_users(&self->prior, &self->model.to_shifts, self->plan.family,
+                              self->noise_variance, &self->ports[port]);
+    }
+    ltea_pucch_measure(self, is_wary);
+}
+
+static uint32_t decode(ltea_pucch_receiver *self, const subframe_view *view)
+{
+    if (self->setup.config.detector != LTEA_PUCCH_JOINT) {
+        return ltea_pucch_detect_by_symbol(self);
+    }
+    const uint32_t message = ltea_pucch_detect_jointly(self);
+    return self->plan.family == FAMILY_3
+               ? ltea_pucch_refine_format_3(view, self->signal_power, message, self->metrics)
+               : message;
+}
+
+static ltea_status detect(ltea_pucch_receiver *self, const pucch_input *input, float known_noise,
+                          uint32_t *message, ltea_pucch_result *outcome)
+{
+    const ltea_pucch_config *const config = &self->setup.config;
+    observe(self, input, known_noise);
     outcome->noise_variance =
         known_noise >= 0 ? known_noise : (double)self->noise_variance / self->gain / self->gain;
     if (config->detector == LTEA_PUCCH_ERROR_AWARE) {
         LTEA_TRY(ltea_pucch_update_error_model(&self->given_error, outcome->noise_variance));
     }
-    *message = config->detector == LTEA_PUCCH_JOINT ? ltea_pucch_detect_jointly(self)
-                                                    : ltea_pucch_detect_by_symbol(self);
+    const subframe_view view = {&self->setup,           &self->plan, &self->prior,
+                                &self->model.to_shifts, self->ports, self->noise_variance,
+                                self->noise_samples};
+    *message = decode(self, &view);
     outcome->detected = config->false_alarm == 1 ||
-                        ltea_pucch_false_alarm_bound(self, *message) <= config->false_alarm;
+                        ltea_pucch_is_present(&view, self->first_mode, *message,
+                                              config->false_alarm * self->delay_probability);
+    /* Under the noise, the energy alone can miss a user whom the message's correlation shows. */
+    float power = self->signal_power;
+    if (outcome->detected && power < self->noise_variance) {
+        power = ltea_pucch_message_power(self, *message);
+    }
+    const double snr = power * (float)config->n_tx / self->noise_variance;
+    outcome->snr_db = 10 * log10f((float)LTEA_CLAMP(snr, 1e-6, 1e6));
     return LTEA_OK;
 }
 
@@ -118,12 +177,12 @@ static ltea_status receive(ltea_pucch_receiver *self, const ltea_pucch_grant *gr
     LTEA_TRY(ltea_pucch_plan(&self->setup, grant, n_bits, &self->plan));
     LTEA_TRY(check_method(self, &input, &known));
     input.response = known.response;
-    LTEA_TRY(ltea_pucch_despread(self, &input));
+    LTEA_TRY(ltea_pucch_gather(self, &input));
 
     uint32_t message = 0;
     ltea_pucch_result outcome = {.snr_db = -60};
     if (self->gain > 0) {
-        LTEA_TRY(detect(self, known.noise_variance, &message, &outcome));
+        LTEA_TRY(detect(self, &input, known.noise_variance, &message, &outcome));
     }
     self->n_message_bits = n_bits;
     self->n_report_bits =

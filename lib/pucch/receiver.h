@@ -8,32 +8,19 @@
 #ifndef LTEA_PUCCH_RECEIVER_H
 #define LTEA_PUCCH_RECEIVER_H
 
-#include "base/dispatch.h"
-#include "pucch/plan.h"
+#include "pucch/equaliser.h"
+#include "pucch/observation.h"
 
 enum {
     MAX_BRANCHES = MAX_PORTS * LTEA_MAX_RX,
-    PADDED = 16, /* WIDTH, rounded up to whole vectors. */
     MAX_SEARCH_BITS = 15,
     PAIR_LABELS = 16
 };
-
-/* Twelve complex values, laid out for the kernels. */
-typedef struct split_row {
-    _Alignas(64) float re[PADDED];
-    float im[PADDED];
-} split_row;
-
-/* A linear map of twelve values: the output is the sum of input n times row n. */
-typedef struct basis {
-    split_row rows[WIDTH];
-} basis;
 
 typedef struct channel_model {
     basis to_modes, to_shifts;
     ltea_cf32 vectors[WIDTH][WIDTH]; /* [mode][subcarrier] */
     float powers[WIDTH];             /* Per branch if `absolute`; otherwise they sum to 12. */
-    float shares[WIDTH][WIDTH];      /* [mode][cyclic shift]: what it takes in of a user there. */
     size_t n_modes;
     bool absolute;
 } channel_model;
@@ -48,9 +35,7 @@ typedef struct error_model {
 } error_model;
 
 typedef struct branch_slot {
-    ltea_cf32 symbols[SLOT_SYMBOLS]
-                     [WIDTH];             /* With sequence and shift removed, but not the cover. */
-    ltea_cf32 merged[2][WIDTH];           /* Formats 1 and 3: all pilots, and all data. */
+    ltea_cf32 (*symbols)[WIDTH], (*merged)[WIDTH]; /* This antenna's part of the observation. */
     ltea_cf32 truth[SLOT_SYMBOLS][WIDTH]; /* The given response, by symbol or as `merged`. */
     split_row modes[MAX_ROWS];            /* By row. */
 } branch_slot;
@@ -59,8 +44,10 @@ struct ltea_pucch_receiver {
     pucch_setup setup;
     channel_model model;
     error_model given_error;
+    delay_prior prior;
     ltea_ofdm *ofdm;
     ltea_cf32 *grid;
+    port_observation *ports;
     branch_slot (*branches)[LTEA_SLOTS];
     size_t n_branches;
 
@@ -68,12 +55,13 @@ struct ltea_pucch_receiver {
     pucch_plan plan;
     size_t n_message_bits, n_report_bits; /* Unlike the plan, these outlast a refused call. */
     float gain;
-    float noise_variance;
-    double noise_samples; /* Behind that estimate. */
+    float noise_variance; /* Of every live branch, once their gains are made alike. */
+    float noise_samples;  /* Behind that estimate. */
     float signal_power;   /* Per element and branch. */
     size_t n_modes;
-    float mode_powers[WIDTH], mode_noises[WIDTH];
-    double delay_probability; /* Format 3: that of the delay chosen, beforehand. */
+    float mode_powers[WIDTH], mode_noises[LTEA_SLOTS][WIDTH];
+    ltea_cf32 first_mode[WIDTH]; /* In format 3, a path at the delay chosen. */
+    double delay_probability;    /* Format 3: that of the delay chosen, beforehand. */
     float llr[LTEA_PUCCH_2_CODED_BITS];
     float *metrics; /* By message. */
 };
@@ -91,25 +79,29 @@ static inline const ltea_cf32 *row_of(const pucch_plan *plan, const branch_slot 
     return plan->family == FAMILY_2 ? branch->symbols[row] : branch->merged[row];
 }
 
-static inline ltea_cf32 split_at(const split_row *row, size_t i)
-{
-    return (ltea_cf32){row->re[i], row->im[i]};
-}
-
 ltea_status ltea_pucch_prepare_models(ltea_pucch_receiver *self);
 ltea_status ltea_pucch_update_error_model(error_model *model, double noise_variance);
 
-/* Sets the gain and fills the branches, but for their modes. Leaves the gain at 0 for silence. */
-ltea_status ltea_pucch_despread(ltea_pucch_receiver *self, const pucch_input *input);
+/* Sets the gain, and copies the resource blocks into `ports`. Leaves the gain at 0 for silence. */
+ltea_status ltea_pucch_gather(ltea_pucch_receiver *self, const pucch_input *input);
 
-/* Sets the branches' modes, the noise and the powers. `known_noise` is negative if it is not. */
-void ltea_pucch_measure(ltea_pucch_receiver *self, float known_noise);
+/* Formats 1 and 3: correlates with the cover codes, which removes the users who have the others. */
+void ltea_pucch_merge_symbols(ltea_pucch_receiver *self, bool has_truth);
 
-/* Format 3's part of that: it has one mode, a single path. `others` is by cyclic shift. */
-void ltea_pucch_flatten(ltea_pucch_receiver *self, const float *others);
+/*
+ * Sets the noise, and scales each antenna and slot so that all have that noise. `known_noise` is
+ * the host's, or negative.
+ */
+void ltea_pucch_level_noise(ltea_pucch_receiver *self, float known_noise, bool has_truth);
 
-/* The chance that noise alone gives some message as much energy as this one has. */
-double ltea_pucch_false_alarm_bound(const ltea_pucch_receiver *self, uint32_t message);
+/* Sets the branches' modes, their noises and the powers. */
+void ltea_pucch_measure(ltea_pucch_receiver *self, bool rejects_neighbours);
+
+/* Format 3's part of that: it has one mode, a single path. */
+void ltea_pucch_flatten(ltea_pucch_receiver *self, bool rejects_neighbours);
+
+/* The power per element and branch of what correlates with a message. It is never quite 0. */
+float ltea_pucch_message_power(const ltea_pucch_receiver *self, uint32_t message);
 
 uint32_t ltea_pucch_detect_jointly(ltea_pucch_receiver *self);
 uint32_t ltea_pucch_detect_by_symbol(ltea_pucch_receiver *self);
@@ -118,7 +110,6 @@ uint32_t ltea_pucch_detect_by_symbol(ltea_pucch_receiver *self);
 float ltea_pucch_drift(const ltea_pucch_receiver *self);
 
 struct ltea_pucch_search_kernels {
-    void (*transform)(const basis *map, const ltea_cf32 *rows, size_t n_rows, split_row *out);
     /* Fills `metrics` with the joint metric under complex-field coding. */
     void (*precoded_metrics)(ltea_pucch_receiver *self, float drift);
 };

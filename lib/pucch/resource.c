@@ -7,7 +7,8 @@
 
 /* What a resource index selects in each slot. */
 typedef struct selection {
-    size_t block; /* The standard's m. */
+    size_t block;          /* The standard's m. */
+    unsigned first, count; /* The resources of this format in the block. */
     unsigned shifts[LTEA_SLOTS];
     unsigned data_codes[LTEA_SLOTS], pilot_codes[LTEA_SLOTS];
     bool turned[LTEA_SLOTS]; /* Format 1: the data are multiplied by j. */
@@ -28,7 +29,7 @@ static selection select_format_1(const ltea_pucch_grant *grant, bool normal, uns
     index[1] = mixed ? hopped / n_codes + hopped % n_codes * n_shifts / spacing
                      : n_codes * (index[0] + 1) % (per_block + 1) - 1;
 
-    selection chosen = {.block = grant->n_rb_2};
+    selection chosen = {.block = grant->n_rb_2, .first = resource - index[0], .count = per_block};
     chosen.block += mixed ? 0 : (resource - in_mixed) / per_block + (size_t)(grant->n_cs_1 > 0);
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
         const unsigned code = index[slot] * spacing / n_shifts;
@@ -45,18 +46,19 @@ static selection select_format_2(const ltea_pucch_grant *grant, unsigned resourc
 {
     const unsigned index = resource % WIDTH;
     if (resource < WIDTH * grant->n_rb_2) {
-        return (selection){resource / WIDTH,
+        return (selection){resource / WIDTH, resource - index, WIDTH,
                            .shifts = {index, WIDTH * (index + 1) % (WIDTH + 1) - 1}};
     }
-    return (selection){resource / WIDTH, .shifts = {(index + grant->n_cs_1 + 1) % WIDTH,
-                                                    (2 * WIDTH - 2 - index) % WIDTH}};
+    return (selection){
+        resource / WIDTH, resource - index, WIDTH - 2 - grant->n_cs_1,
+        .shifts = {(index + grant->n_cs_1 + 1) % WIDTH, (2 * WIDTH - 2 - index) % WIDTH}};
 }
 
 /* 5.4.2A, and Table 5.5.2.2.1-4 for the pilots' shifts. */
 static selection select_format_3(const ltea_pucch_grant *grant, unsigned resource)
 {
     static const unsigned full_shifts[5] = {0, 3, 6, 8, 10};
-    selection chosen = {.block = resource / 5};
+    selection chosen = {.block = resource / 5, .first = resource / 5 * 5, .count = 5};
     chosen.data_codes[0] = resource % (grant->shortened ? 4 : 5);
     chosen.data_codes[1] = grant->shortened ? chosen.data_codes[0] : 3 * chosen.data_codes[0] % 5;
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
@@ -66,8 +68,7 @@ static selection select_format_3(const ltea_pucch_grant *grant, unsigned resourc
     return chosen;
 }
 
-/* Element m of a cover code: a Walsh code at length 4, and otherwise a row of the DFT. */
-static ltea_cf32 cover(pucch_family family, unsigned length, unsigned code, unsigned m)
+ltea_cf32 ltea_pucch_cover(pucch_family family, unsigned length, unsigned code, unsigned m)
 {
     const unsigned walsh = family == FAMILY_1 && code == 2 ? 3 : code;
     if (code == 0 || length == 4) {
@@ -96,13 +97,22 @@ static void spread_slot(const pucch_setup *setup, pucch_family family, const sel
         const unsigned quarter_turns =
             unspread ? cell_shifts[symbol] / 64 : !is_pilot && chosen->turned[slot];
         out->symbols[symbol] = (spreading){
-            .cover = cf_mul(cover(family, lengths[is_pilot], codes[is_pilot], counted[is_pilot]++),
-                            setup->ramps[WIDTH / 4][quarter_turns]),
+            .cover = cf_mul(
+                ltea_pucch_cover(family, lengths[is_pilot], codes[is_pilot], counted[is_pilot]++),
+                setup->ramps[WIDTH / 4][quarter_turns]),
             .shift =
                 (uint8_t)((cell_shifts[symbol] + (unspread ? 0 : chosen->shifts[slot])) % WIDTH),
             .is_pilot = is_pilot,
         };
     }
+}
+
+static selection select_any(const pucch_setup *setup, const pucch_plan *plan, unsigned resource)
+{
+    const bool normal = setup->config.cyclic_prefix == LTEA_CP_NORMAL;
+    return plan->family == FAMILY_1   ? select_format_1(&plan->grant, normal, resource)
+           : plan->family == FAMILY_2 ? select_format_2(&plan->grant, resource)
+                                      : select_format_3(&plan->grant, resource);
 }
 
 static ltea_status select_resource(const pucch_setup *setup, const pucch_plan *plan, unsigned port,
@@ -116,10 +126,7 @@ static ltea_status select_resource(const pucch_setup *setup, const pucch_plan *p
     LTEA_REQUIRE(plan->family != FAMILY_2 || resource < n_format_2,
                  "resource[%u] is %u; with n_rb_2 %u and n_cs_1 %u it must be below %u", port,
                  resource, grant->n_rb_2, grant->n_cs_1, n_format_2);
-    const bool normal = setup->config.cyclic_prefix == LTEA_CP_NORMAL;
-    *chosen = plan->family == FAMILY_1   ? select_format_1(grant, normal, resource)
-              : plan->family == FAMILY_2 ? select_format_2(grant, resource)
-                                         : select_format_3(grant, resource);
+    *chosen = select_any(setup, plan, resource);
     LTEA_REQUIRE(chosen->block / 2 < setup->carrier.n_prb,
                  "resource[%u] is %u, which lies in resource block %zu, outside the band of %u",
                  port, resource, chosen->block / 2, setup->carrier.n_prb);
@@ -152,4 +159,57 @@ ltea_status ltea_pucch_place(const pucch_setup *setup, pucch_plan *plan)
         }
     }
     return LTEA_OK;
+}
+
+void ltea_pucch_map_block(const pucch_setup *setup, const pucch_plan *plan, size_t port,
+                          block_map *map)
+{
+    const ltea_pucch_grant *const grant = &plan->grant;
+    const selection ours = select_any(setup, plan, grant->resource[port]);
+    memset(map, 0, sizeof *map);
+    /* In the mixed block, the other format may use any shift that ours does not. */
+    const bool mixed = plan->family != FAMILY_3 && grant->n_cs_1 > 0 && ours.block == grant->n_rb_2;
+    for (unsigned shift = 0; mixed && shift < WIDTH; shift++) {
+        const bool of_format_1 = shift < grant->n_cs_1;
+        const bool of_format_2 = shift > grant->n_cs_1 && shift < WIDTH - 1;
+        for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+            map->at[slot][(WIDTH + shift - ours.shifts[slot]) % WIDTH].owner =
+                (plan->family == FAMILY_1 ? of_format_2 : of_format_1) ? OWNER_NEIGHBOUR
+                                                                       : OWNER_NOBODY;
+        }
+    }
+    for (unsigned resource = ours.first; resource < ours.first + ours.count; resource++) {
+        const selection theirs = select_any(setup, plan, resource);
+        const bool is_ours = resource == grant->resource[0] ||
+                             (setup->config.n_tx == 2 && resource == grant->resource[1]);
+        for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+            const size_t other = 1 - slot;
+            shift_use *const use =
+                &map->at[slot][(WIDTH + theirs.shifts[slot] - ours.shifts[slot]) % WIDTH];
+            /* Two resources of shortened format 3 coincide, and one of them may be ours. */
+            if (theirs.pilot_codes[slot] == ours.pilot_codes[slot] && use->owner != OWNER_US) {
+                *use = (shift_use){
+                    .owner = is_ours ? OWNER_US : OWNER_NEIGHBOUR,
+                    .hop_is_known = true,
+                    .hopped_shift =
+                        (uint8_t)((WIDTH + theirs.shifts[other] - ours.shifts[other]) % WIDTH),
+                    .hops_to_our_cover = theirs.pilot_codes[other] == ours.pilot_codes[other],
+                };
+            }
+        }
+    }
+}
+
+/* Format 1 leaves one Walsh code of its data unused. In the others, two pilots are alike. */
+unsigned ltea_pucch_spare_signs(pucch_family family, const slot_resource *resource,
+                                ltea_cf32 signs[SLOT_SYMBOLS])
+{
+    const bool uses_pilots = family != FAMILY_1;
+    const unsigned count = count_symbols(resource, uses_pilots);
+    const float size = 1 / sqrtf((float)count);
+    for (unsigned symbol = 0, seen = 0; symbol < resource->n_symbols; symbol++) {
+        const bool used = resource->symbols[symbol].is_pilot == uses_pilots;
+        signs[symbol] = (ltea_cf32){!used ? 0 : 2 * seen++ < count ? size : -size, 0};
+    }
+    return count % 2 == 0 ? count : 0;
 }

@@ -1,22 +1,6 @@
 #include "base/simd.h"
 #include "pucch/receiver.h"
 
-static void transform(const basis *map, const ltea_cf32 *rows, size_t n_rows, split_row *out)
-{
-    for (size_t row = 0; row < n_rows; row++, rows += WIDTH) {
-        for (size_t i = 0; i < WIDTH; i += SIMD_FLOATS) {
-            vsplit sums[2] = {{{0}, {0}}, {{0}, {0}}};
-#pragma GCC unroll 12
-            for (size_t n = 0; n < WIDTH; n++) {
-                const vsplit weights = {vf_load(map->rows[n].re + i), vf_load(map->rows[n].im + i)};
-                sums[n % 2] = vs_add_product(sums[n % 2], weights, vs_splat(rows[n]));
-            }
-            vf_store(out[row].re + i, sums[0].re + sums[1].re);
-            vf_store(out[row].im + i, sums[0].im + sums[1].im);
-        }
-    }
-}
-
 /* The conjugate of a row's value, for SIMD_FLOATS messages from `first` on. */
 LTEA_INLINE vsplit conjugate_values(const carrier_row *row, uint32_t first)
 {
@@ -76,14 +60,14 @@ LTEA_INLINE vfloat slot_metric(const ltea_pucch_receiver *self, size_t slot, con
             of_slope += vs_power(slope);
             mixed += level.re * slope.re + level.im * slope.im;
         }
-        const float u = self->mode_powers[mode] / self->mode_noises[mode];
+        const float u = self->mode_powers[mode] / self->mode_noises[slot][mode];
         const float v = u * drift;
         const vfloat determinant =
             (1 + u * moments[0]) * (1 + v * moments[2]) - u * v * moments[1] * moments[1];
         const vfloat explained = u * (1 + v * moments[2]) * of_level +
                                  v * (1 + u * moments[0]) * of_slope -
                                  2 * u * v * moments[1] * mixed;
-        metric += explained / (determinant * self->mode_noises[mode]) -
+        metric += explained / (determinant * self->mode_noises[slot][mode]) -
                   (float)self->n_branches * vf_log(determinant);
     }
     return metric;
@@ -115,5 +99,4 @@ static void precoded_metrics(ltea_pucch_receiver *self, float drift)
     }
 }
 
-LTEA_KERNEL_TABLE(ltea_pucch_search) = {.transform = transform,
-                                        .precoded_metrics = precoded_metrics};
+LTEA_KERNEL_TABLE(ltea_pucch_search) = {.precoded_metrics = precoded_metrics};

@@ -27,7 +27,7 @@ static size_t count_wide_rows(const pucch_plan *plan)
 static void change_axes(const basis *map, const ltea_cf32 *in, ltea_cf32 *out)
 {
     split_row mapped;
-    ltea_pucch_search()->transform(map, in, 1, &mapped);
+    ltea_pucch_block()->transform(map, in, 1, &mapped);
     for (size_t i = 0; i < WIDTH; i++) {
         out[i] = split_at(&mapped, i);
     }
@@ -51,12 +51,12 @@ static float least_squares(const pucch_plan *plan, size_t slot, const branch_slo
 }
 
 /* (38) and (40), along the modes. */
-static void shrink(const ltea_pucch_receiver *self, float pilot_energy, ltea_cf32 *estimate,
-                   float *uncertainty)
+static void shrink(const ltea_pucch_receiver *self, size_t slot, float pilot_energy,
+                   ltea_cf32 *estimate, float *uncertainty)
 {
     change_axes(&self->model.to_modes, estimate, estimate);
     for (size_t mode = 0; mode < WIDTH; mode++) {
-        const float error = self->mode_noises[mode] / pilot_energy;
+        const float error = self->mode_noises[slot][mode] / pilot_energy;
         const float gain = self->mode_powers[mode] / (self->mode_powers[mode] + error);
         estimate[mode] = cf_scale(estimate[mode], gain);
         uncertainty[mode] = gain * error;
@@ -74,12 +74,12 @@ static const basis *learn_from_pilots(const ltea_pucch_receiver *self, size_t sl
         const ltea_cf32 sum = ltea_vector()->dot(mean, self->setup.ramps[0], WIDTH);
         ltea_vector()->rotate(self->setup.ramps[0], cf_scale(sum, 1.0F / WIDTH), mean, WIDTH);
     } else if (detector == LTEA_PUCCH_NONCOHERENT) {
-        shrink(self, pilot_energy, mean, uncertainty);
+        shrink(self, slot, pilot_energy, mean, uncertainty);
         return &self->model.to_modes;
     } else if (detector == LTEA_PUCCH_MISMATCHED_MMSE) {
         ltea_cf32 along_modes[WIDTH];
         float ignored[WIDTH];
-        shrink(self, pilot_energy, memcpy(along_modes, mean, sizeof along_modes), ignored);
+        shrink(self, slot, pilot_energy, memcpy(along_modes, mean, sizeof along_modes), ignored);
         memset(mean, 0, sizeof along_modes);
         for (size_t mode = 0; mode < self->model.n_modes; mode++) {
             ltea_vector()->accumulate(self->model.vectors[mode], along_modes[mode], mean, WIDTH);
@@ -115,8 +115,8 @@ static void add_branch(const ltea_pucch_receiver *self, size_t slot, const branc
             rows[row].expected[i] += cf_power(mean[i]);
             rows[row].matched[i] = cf_add(rows[row].matched[i], cf_mul_conj(seen[i], mean[i]));
             rows[row].uncertainty[i] = uncertainty[i];
-            rows[row].noise[i] =
-                detector == LTEA_PUCCH_NONCOHERENT ? self->mode_noises[i] : self->noise_variance;
+            rows[row].noise[i] = detector == LTEA_PUCCH_NONCOHERENT ? self->mode_noises[slot][i]
+                                                                    : self->noise_variance;
         }
     }
 }
@@ -141,16 +141,19 @@ static void linear_llr(const ltea_pucch_receiver *self, const evidence *rows, si
                        float llr[MAX_ROWS][2])
 {
     const message_plan *const plan = &self->plan.message;
-    const bool is_format_3 = self->plan.family == FAMILY_3;
+    if (self->plan.family == FAMILY_3) {
+        ltea_pucch_equalise(&self->setup, plan->rows[slot], rows[1].matched, rows[1].expected,
+                            self->noise_variance, llr);
+        return;
+    }
     for (size_t row = 0; row < plan->n_rows; row++) {
         const carrier_row *const carried = &plan->rows[slot][row];
-        const evidence *const e = &rows[is_format_3 ? 1 : row];
+        const evidence *const e = &rows[row];
         const float energy = cf_power(row_value(carried, false, false));
         ltea_cf32 sum = {0, 0};
         for (size_t i = 0; i < WIDTH && !is_pilot_row(carried); i++) {
-            const ltea_cf32 matched =
-                is_format_3 ? cf_mul(e->matched[i], self->setup.ramps[row - 1][i]) : e->matched[i];
-            sum = cf_add(sum, cf_scale(matched, 1 / (e->noise[i] + energy * e->uncertainty[i])));
+            sum = cf_add(sum,
+                         cf_scale(e->matched[i], 1 / (e->noise[i] + energy * e->uncertainty[i])));
         }
         for (size_t term = 0; term < 2; term++) {
             llr[row][term] = 4 * cf_mul_conj(sum, carried->terms[term]).re;
@@ -199,24 +202,6 @@ static void add_pair_table(const message_plan *plan, size_t row, float *table, f
     }
 }
 
-/* Soft decoding of the code word that starts at a bit, on top of what `metrics` holds. */
-static uint32_t decode(ltea_pucch_receiver *self, float llr[LTEA_SLOTS][MAX_ROWS][2],
-                       unsigned first_bit, unsigned n_bits)
-{
-    const message_plan *const plan = &self->plan.message;
-    const bool hard = self->setup.config.decoding == LTEA_PUCCH_HARD;
-    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        for (size_t i = 0; i < 2 * plan->n_rows; i++) {
-            const float value = llr[slot][i / 2][i % 2];
-            const uint32_t mask = plan->rows[slot][i / 2].masks[i % 2] >> first_bit;
-            self->metrics[mask & ((1U << n_bits) - 1)] +=
-                hard ? (float)((value > 0) - (value < 0)) : value;
-        }
-    }
-    ltea_walsh()->transform(self->metrics, n_bits);
-    return ltea_walsh()->largest(self->metrics, n_bits) << first_bit;
-}
-
 uint32_t ltea_pucch_detect_by_symbol(ltea_pucch_receiver *self)
 {
     const message_plan *const plan = &self->plan.message;
@@ -246,10 +231,10 @@ uint32_t ltea_pucch_detect_by_symbol(ltea_pucch_receiver *self)
             *value = by_table ? 0 : *value;
         }
     }
-    uint32_t message = decode(self, llr, 0, plan->n_low_bits);
-    if (plan->n_low_bits < plan->n_bits) {
-        memset(self->metrics, 0, sizeof(float) << plan->n_low_bits);
-        message |= decode(self, llr, plan->n_low_bits, plan->n_bits - plan->n_low_bits);
+    for (size_t i = 0;
+         self->setup.config.decoding == LTEA_PUCCH_HARD && i < LTEA_SLOTS * 2 * plan->n_rows; i++) {
+        float *const value = &llr[i % 2][i / 4][i / 2 % 2];
+        *value = (float)((*value > 0) - (*value < 0));
     }
-    return message;
+    return ltea_pucch_decode(plan, llr, self->metrics);
 }

@@ -61,9 +61,8 @@ static void spread_symbol(const pucch_setup *setup, const pucch_plan *plan,
     const ltea_cf32 factor =
         cf_scale(how->cover, 1 / sqrtf((float)(n_repeats * setup->config.n_tx)));
     if (plan->family == FAMILY_3 && !how->is_pilot) {
-        for (size_t k = 0; k < WIDTH; k++) {
-            out[k] = cf_mul(vector->dot(values + 1, setup->ramps[k], WIDTH), factor);
-        }
+        ltea_pucch_precode_format_3(setup, values, out);
+        vector->rotate(out, factor, out, WIDTH);
     } else {
         const ltea_cf32 value = values[plan->family == FAMILY_2 ? symbol : !how->is_pilot];
         vector->rotate(setup->bases[resource->group], cf_mul(value, factor), out, WIDTH);

@@ -186,7 +186,7 @@ STRUCT_OF(ltea_pucch_result, F(detected), F(snr_db), F(noise_variance))
 STRUCT_OF(ltea_pusch_config, F(bandwidth), F(cyclic_prefix), F(n_tx), F(n_rx), F(fft_planning),
           F(estimation), F(equalization), F(demapper), F(turbo_algorithm), F(max_iterations),
           F(reject_interference), F(detection), F(max_passes), F(pass_iterations[0]),
-          F(pass_iterations[1]), F(crc_shortcut), F(reestimate), F(fft_size))
+          F(pass_iterations[1]), F(crc_shortcut), F(reestimate), F(fft_size), F(max_users))
 #undef T
 
 #define T ltea_pusch_grant
@@ -209,6 +209,32 @@ STRUCT_OF(ltea_pusch_result, F(crc_ok[0]), F(crc_ok[1]), F(half_iterations[0]),
           F(half_iterations[1]), F(snr_db), F(noise_variance), F(timing_offset_ns),
           F(frequency_offset_hz), F(n_passes), F(n_inversions), F(evm[0]), F(evm[1]),
           F(pilots_found))
+#undef T
+
+#define T ltea_pusch_layout
+STRUCT_OF(ltea_pusch_layout, F(n_subcarriers), F(n_data_symbols), F(n_layers), F(n_codewords),
+          F(n_pilot_layers), F(n_columns), F(pilot_symbols[0]), F(data_symbols[0]),
+          F(codeword_layers[0]), F(codeword_bits[0]), F(codeword_bytes[0]), F(dft_size),
+          F(n_sent_pilots), F(n_pilots), F(n_data), F(n_channel), F(n_symbols), F(n_coded_bits),
+          F(n_bytes))
+#undef T
+
+#define T ltea_pusch_inputs
+STRUCT_OF(ltea_pusch_inputs, B(samples, n_samples), B(grid, n_grid), P(knowledge), B(data, n_data),
+          B(channel, n_channel), B(antenna_channel, n_antenna_channel), B(noise, n_noise),
+          B(channel_error, n_channel_error), B(symbols, n_symbols), B(variances, n_variances),
+          B(llr, n_llr), F(provisional))
+#undef T
+
+#define T ltea_pusch_outputs
+STRUCT_OF(ltea_pusch_outputs, B(pilots, n_pilots), B(data, n_data), B(channel, n_channel),
+          B(noise, n_noise), B(channel_error, n_channel_error), B(covariances, n_covariances),
+          B(symbols, n_symbols), B(variances, n_variances), B(llr, n_llr),
+          B(soft_symbols, n_soft_symbols), B(soft_variances, n_soft_variances))
+#undef T
+
+#define T ltea_pusch_user
+STRUCT_OF(ltea_pusch_user, P(grant), F(n_tx), P(harq), F(n_harq), B(payload, n_bytes), P(result))
 #undef T
 
 #define T ltea_pusch_search_settings

@@ -73,6 +73,10 @@ typedef struct struct_fields {
     X(ltea_pusch_grant)              \
     X(ltea_pusch_knowledge)          \
     X(ltea_pusch_result)             \
+    X(ltea_pusch_layout)             \
+    X(ltea_pusch_inputs)             \
+    X(ltea_pusch_outputs)            \
+    X(ltea_pusch_user)               \
     X(ltea_pusch_search_settings)    \
     X(ltea_pusch_match)              \
     X(ltea_dmrs_config)              \

@@ -119,6 +119,63 @@ TEST_EACH(pusch_allocates_nothing_at_any_width, 6)
     ltea_harq_buffer_destroy(harq[1]);
 }
 
+TEST_EACH(the_stages_and_several_users_allocate_nothing, 2)
+{
+    enum {
+        N_SAMPLES = 2 * 1920,
+        N_SYMBOLS = 12 * 2 * 72,
+        N_BYTES = 75
+    };
+    DEFAULTS(ltea_pusch_config, config);
+    DEFAULTS(ltea_pusch_grant, grant);
+    DEFAULTS(ltea_pusch_layout, layout);
+    DEFAULTS(ltea_pusch_result, result);
+    DEFAULTS(ltea_pusch_inputs, in);
+    DEFAULTS(ltea_pusch_outputs, out);
+    DEFAULTS(ltea_pusch_user, first);
+    config.bandwidth = LTEA_BANDWIDTH_1_4_MHZ;
+    config.n_rx = 2;
+    OK(ltea_pusch_grant_set_frc(&grant, "A3-2"));
+    ltea_pusch_grant other = grant;
+    other.dci_cyclic_shift = 1;
+    first.grant = &grant;
+    first.payload = BUFFER(uint8_t, N_BYTES);
+    first.n_bytes = N_BYTES;
+    first.result = &result;
+    ltea_pusch_user second = first;
+    second.grant = &other;
+    second.payload = BUFFER(uint8_t, N_BYTES);
+    in.samples = random_samples(N_SAMPLES, 1);
+    in.n_samples = N_SAMPLES;
+    out.n_channel = 2 * N_SYMBOLS;
+    out.n_symbols = out.n_soft_symbols = N_SYMBOLS;
+    out.channel = BUFFER(ltea_cf32, out.n_channel);
+    out.symbols = BUFFER(ltea_cf32, N_SYMBOLS);
+    out.soft_symbols = BUFFER(ltea_cf32, N_SYMBOLS);
+    uint8_t bits[N_SYMBOLS];
+    unsigned subcarriers[2 * 72];
+    ltea_pusch_transmitter *transmitter = NULL;
+    ltea_pusch_receiver *receiver = NULL;
+    n_allocations = 0;
+    OK(RUN == 1 ? ltea_pusch_config_set_most_sensitive(&config) : LTEA_OK);
+    OK(ltea_pusch_transmitter_create(&config, &transmitter));
+    OK(ltea_pusch_receiver_create(&config, &receiver));
+    start_counting();
+    OK(ltea_pusch_layout_get(&config, &grant, &layout));
+    OK(ltea_pusch_subcarriers(&config, &grant, subcarriers, COUNT(subcarriers)));
+    OK(ltea_pusch_sent_pilots(&config, &grant, out.symbols, N_SYMBOLS));
+    OK(ltea_pusch_sent_bits(transmitter, &grant, first.payload, N_BYTES, bits, COUNT(bits)));
+    OK(ltea_pusch_sent_symbols(transmitter, &grant, first.payload, N_BYTES, out.symbols,
+                               N_SYMBOLS));
+    OK(ltea_pusch_receive_stages(receiver, &grant, &in, NULL, 0, first.payload, N_BYTES, &out,
+                                 &result));
+    OK(ltea_pusch_receive_users(receiver, &in, (const ltea_pusch_user *[]){&first, &second}, 2,
+                                &out));
+    EXPECT_THAT(n_allocations == 0, "%zu allocations", n_allocations);
+    ltea_pusch_transmitter_destroy(transmitter);
+    ltea_pusch_receiver_destroy(receiver);
+}
+
 TEST(pucch_allocates_nothing)
 {
     enum {

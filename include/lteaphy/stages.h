@@ -15,8 +15,8 @@
  * inputs.n_samples = n_samples;
  * outputs.symbols = malloc(layout.n_symbols * sizeof(ltea_cf32));
  * outputs.n_symbols = layout.n_symbols;
- * ltea_pusch_receive_stages(receiver, &grant, &inputs, NULL, 0, payload, n_bytes, &outputs,
- * &result);
+ * ltea_pusch_receive_stages(receiver, &grant, &inputs, NULL, 0, payload, n_bytes,
+ *                           &outputs, &result);
  * @endcode
  *
  * In this header a subcarrier is one of the allocation, lowest first, and a data symbol is an
@@ -51,8 +51,7 @@ typedef struct ltea_pusch_layout {
     unsigned codeword_layers[LTEA_MAX_CODEWORDS]; /**< The layers of each codeword: 0, 1 or 2. */
     size_t codeword_bits[LTEA_MAX_CODEWORDS];     /**< The coded bits of each: G. */
     size_t codeword_bytes[LTEA_MAX_CODEWORDS];    /**< The bytes of each in the payload. */
-    /** The length of the DFT that spreads a layer's symbols: usually n_subcarriers, and 0 for OFDM.
-     */
+    /** The length of the DFT that spreads a layer: usually n_subcarriers, and 0 for OFDM. */
     size_t dft_size;
     size_t n_sent_pilots; /**< The length of `[pilot layer][slot][subcarrier]`. */
     size_t n_pilots;      /**< The length of `[rx][slot][subcarrier]`. */
@@ -67,8 +66,9 @@ typedef struct ltea_pusch_layout {
 LTEA_API ltea_status ltea_pusch_layout_init(ltea_pusch_layout *layout, size_t size);
 
 /**
- * Checks a grant against a config, and fills in its layout. For several users, add up the lengths
- * that count layers, columns or bits.
+ * Checks a grant against a config, and fills in its layout. For several users, call this and the
+ * functions below with each user's own n_tx, and add up the lengths that count layers, columns or
+ * bits.
  */
 LTEA_API ltea_status ltea_pusch_layout_get(const ltea_pusch_config *config,
                                            const ltea_pusch_grant *grant,
@@ -80,8 +80,7 @@ LTEA_API ltea_status ltea_pusch_layout_get(const ltea_pusch_config *config,
  *
  * @param config         The carrier.
  * @param grant          The allocation.
- * @param subcarriers    Receives `[slot][subcarrier]`, each from 0 to
- * ltea_numerology::n_subcarriers - 1.
+ * @param subcarriers    Receives `[slot][subcarrier]`, counted from the carrier's lowest.
  * @param n_subcarriers  Its length: 2 * 12 * n_prb.
  */
 LTEA_API ltea_status ltea_pusch_subcarriers(const ltea_pusch_config *config,
@@ -139,11 +138,13 @@ LTEA_API ltea_status ltea_pusch_sent_symbols(ltea_pusch_transmitter *transmitter
  * | Set | The receiver starts with |
  * |---|---|
  * | `samples` or `grid` | Synchronisation and channel estimation |
- * | `grid` or `data`, and `channel` or `antenna_channel`, and `noise` | Equalisation, with no
- * offset corrected | | `symbols` and `variances` | Demapping | | `llr` | Decoding |
+ * | `grid` or `data`, `channel` or `antenna_channel`, and `noise` | Equalisation |
+ * | `symbols` and `variances` | Demapping |
+ * | `llr` | Decoding |
  *
- * From symbols or LLRs even an iterative receiver makes one pass, as it has no equaliser to return
- * to.
+ * With a channel from the host no offset is corrected, but bursts are still discounted. From
+ * symbols or LLRs even an iterative receiver makes one pass, as it has no equaliser to return to.
+ * Variances are from 0 to 1e30.
  */
 typedef struct ltea_pusch_inputs {
     size_t size;              /**< Set by ltea_pusch_inputs_init(). */
@@ -182,8 +183,7 @@ typedef struct ltea_pusch_inputs {
     /** Their error variances: one value, `[data symbol][layer]`, or one for each symbol. */
     const float *variances;
     size_t n_variances; /**< Its length. */
-    /** Descrambled LLRs, in the order of ltea_pusch_sent_bits(). They may be infinite, but not NaN.
-     */
+    /** Descrambled LLRs, in the order of ltea_pusch_sent_bits(); infinite is legal, NaN is not. */
     const float *llr;
     size_t n_llr; /**< Its length. */
     /**
@@ -197,11 +197,15 @@ typedef struct ltea_pusch_inputs {
 /**
  * What the host wants to read. Every pointer is NULL by default, and one that stays so costs
  * nothing. Only what lies after the receiver's starting point can be read. The values are in the
- * scale of the input, and can be given back as the ::ltea_pusch_inputs of the same names.
+ * scale of the input, and can be given back as the ::ltea_pusch_inputs of the same names. An array
+ * that overlaps an input, a payload or another output is refused.
  */
 typedef struct ltea_pusch_outputs {
     size_t size; /**< Set by ltea_pusch_outputs_init(). */
-    /** The received DMRS, `[rx][slot][subcarrier]`, with the DC and frequency offsets corrected. */
+    /**
+     * The received DMRS, `[rx][slot][subcarrier]`, with any DC offset removed. A frequency offset
+     * is removed if it is harmful; one below 900 Hz may stay, as a phase that turns in the channel.
+     */
     ltea_cf32 *pilots;
     size_t n_pilots; /**< Its length: ltea_pusch_layout::n_pilots. */
     ltea_cf32 *data; /**< The data symbols, corrected alike: `[data symbol][rx][subcarrier]`. */
@@ -215,13 +219,11 @@ typedef struct ltea_pusch_outputs {
     size_t n_channel_error; /**< Its length: n_data_symbols. */
     /**
      * With ltea_pusch_config::reject_interference, the measured covariance of interference plus
-     * noise,
-     * `[slot][subcarrier][rx][rx]`, as ltea_pusch_knowledge::covariances takes it.
+     * noise, `[slot][subcarrier][rx][rx]`, as ltea_pusch_knowledge::covariances takes it.
      */
     ltea_cf32 *covariances;
     size_t n_covariances; /**< Its length: 2 * n_subcarriers * n_rx * n_rx. */
-    /** The equalised symbols, `[data symbol][layer][subcarrier]`; of the last pass if there are
-     * several. */
+    /** The equalised symbols of the last pass, `[data symbol][layer][subcarrier]`. */
     ltea_cf32 *symbols;
     size_t n_symbols;   /**< Its length: ltea_pusch_layout::n_symbols. */
     float *variances;   /**< The error variance of each. Its inverse is the SINR. */
@@ -230,9 +232,8 @@ typedef struct ltea_pusch_outputs {
     float *llr;
     size_t n_llr; /**< Its length: ltea_pusch_layout::n_coded_bits. */
     /**
-     * The mean of each sent symbol given all that the decoder knows, `[data
-     * symbol][layer][subcarrier]`. These are the priors of a turbo equaliser; see
-     * ltea_equalize_with_priors(). Needs a payload.
+     * The mean of each sent symbol given all that the decoder knows, laid out like `symbols`. These
+     * are the priors of a turbo equaliser; see ltea_equalize_with_priors(). Needs a payload.
      */
     ltea_cf32 *soft_symbols;
     size_t n_soft_symbols;   /**< Its length: ltea_pusch_layout::n_symbols. */
@@ -255,7 +256,7 @@ LTEA_API ltea_status ltea_pusch_outputs_init(ltea_pusch_outputs *outputs, size_t
  * @param harq      One buffer for each codeword, or NULL for no HARQ.
  * @param n_harq    Its length: at least ltea_pusch_codewords(), or 0.
  * @param payload   Receives the transport blocks. With NULL nothing is decoded, no HARQ buffer
- * changes, and the receiver stops after the last stage that `outputs` asks for.
+ *                  changes, and the receiver stops after the last stage that `outputs` asks for.
  * @param n_bytes   Its length: ltea_pusch_layout::n_bytes.
  * @param outputs   Says which arrays to fill. May be NULL.
  * @param result    Receives the CRC's verdict, and what the stages that ran have measured.
@@ -294,7 +295,7 @@ LTEA_API ltea_status ltea_pusch_user_init(ltea_pusch_user *user, size_t size);
  *
  * @param receiver  A receiver whose config has `max_users` of at least n_users.
  * @param inputs    Where to start. A known response has each user's `[rx][tx][symbol][subcarrier]`
- * in turn.
+ *                  in turn.
  * @param users     The users.
  * @param n_users   1 to 4.
  * @param outputs   Says which arrays to fill. May be NULL.

@@ -1,6 +1,7 @@
 /* The public receive calls. Each makes a request, runs the chain, and writes the results. */
 #include "base/structs.h"
 #include "pusch/chain.h"
+#include "pusch/overlap.h"
 
 static const ltea_pusch_user no_user;
 
@@ -11,6 +12,7 @@ ltea_status ltea_pusch_user_init(ltea_pusch_user *user, size_t size)
 
 static ltea_status run_chain(reception *subframe)
 {
+    LTEA_TRY(ltea_request_check_overlap(&subframe->request));
     LTEA_TRY(ltea_chain_acquire(subframe));
     return ltea_chain_detect(subframe, 1, LTEA_MIXING_NONE);
 }
@@ -85,6 +87,10 @@ static ltea_status plan_users(const pusch_setup *setup, const ltea_pusch_user *c
                      "users[%zu].n_tx is %zu; it must be 1, 2 or 4, and at most the config's %u", i,
                      user.n_tx, setup->config.n_tx);
         LTEA_TRY(ltea_struct_check("result", user.result));
+        for (size_t other = 0; other < i; other++) {
+            LTEA_REQUIRE(user.result != given[other].result,
+                         "users %zu and %zu have one result; each needs its own", other, i);
+        }
         given[i] = user;
         grants[i] = user.grant;
         n_tx[i] = user.n_tx > 0 ? (unsigned)user.n_tx : setup->config.n_tx;

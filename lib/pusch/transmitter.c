@@ -220,5 +220,6 @@ ltea_status ltea_pusch_sent_symbols(ltea_pusch_transmitter *transmitter,
     pusch_plan plan;
     LTEA_TRY(ltea_pusch_plan_payload(transmitter, grant, payload, n_bytes, &plan));
     LTEA_REQUIRE_OUTPUT(symbols, n_symbols, count_values(&plan.layers));
+    LTEA_REQUIRE_APART(payload, n_bytes, symbols, count_values(&plan.layers));
     return ltea_pusch_encode(transmitter, &plan, payload, symbols);
 }

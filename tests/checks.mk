@@ -29,7 +29,7 @@ $(BUILD)/obj/tests/%.o: tests/%.c $(BUILD)/flags
 
 LIBRARY_SUITES := $(filter-out programs,$(SUITES))
 
-# Without ltea-iq, its tests are left out too.
+# Without ltea-iq, its tests are left out too, and count as skipped.
 LEFT_OUT := $(if $(HAS_IQ),,$(call objects,tests/programs/*iq*.c))
 
 # One program per folder of tests/, linked statically so that it can reach internal functions.
@@ -46,9 +46,11 @@ $(BUILD)/has-iq: FORCE | $(BUILD)/flags
 	@echo '$(LEFT_OUT)' | cmp -s - $@ || echo '$(LEFT_OUT)' > $@
 
 $(BUILD)/tests/abuse: private TEST_LIBS += -Wl,--wrap=posix_memalign,--wrap=free
+$(BUILD)/tests/levels: private TEST_LIBS += -Wl,--wrap=ltea_active_level
 
 test: all $(SUITES:%=$(BUILD)/tests/%)
-	@sh tests/run $(BUILD) $(SUITES)
+	@LTEA_LEFT_OUT=$(if $(HAS_IQ),0,$$(cat tests/programs/*iq*.c | grep -c '^TEST')) \
+	    sh tests/run $(BUILD) $(SUITES)
 
 conformance: $(BUILD)/bin/ltea-conformance
 	@test -n '$(VECTORS)' || { echo 'usage: make conformance VECTORS=DIR' >&2; exit 2; }

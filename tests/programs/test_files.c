@@ -59,8 +59,7 @@ TEST(a_missing_gnuplot_is_named_before_the_run)
 TEST(plots_take_names_as_text_and_files_from_spreadsheets)
 {
     if (shell("command -v gnuplot").status != 0) {
-        puts("SKIPPED: there is no gnuplot");
-        return;
+        SKIP("there is no gnuplot");
     }
     SHELL_OK("ltea-sim turbo --k 40 --ebn0 0:1.5:3 --csv a.csv --plot '|touch x.png'");
     EXPECT(strstr(SHELL_OK("head -c 4 ./'|touch x.png'"), "PNG") != NULL);

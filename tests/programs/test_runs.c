@@ -74,8 +74,7 @@ TEST(a_write_that_fails_is_an_error_and_spares_the_old_file)
 TEST_EACH(mpi_gives_the_counts_of_one_process, 2)
 {
     if (shell("command -v mpirun && ldd \"$(command -v ltea-sim)\" | grep libmpi").status != 0) {
-        puts("SKIPPED: ltea-sim was built without MPI");
-        return;
+        SKIP("ltea-sim was built without MPI");
     }
     const char *const alone = SHELL_OK(LINK " --blocks 700 --errors 330 --threads 1 --csv -");
     expect_same_rows(SHELL_OK(MPIRUN " -n %u " LINK

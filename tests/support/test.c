@@ -168,7 +168,11 @@ int main(int argc, char **argv)
     (void)argc;
     const char *const wanted = getenv("LTEA_KERNELS");
     if (wanted != NULL && strcmp(wanted, ltea_kernel_level()) != 0) {
-        printf("This CPU has no %s kernels.\n", wanted);
+        int n_runs = 0;
+        for (size_t i = 0; i < n_tests; i++) {
+            n_runs += tests[i].n_runs;
+        }
+        printf("NOT RUN %d: this CPU has no %s kernels\n", n_runs, wanted);
         return NOT_ON_THIS_CPU;
     }
     char name[256];

@@ -12,6 +12,7 @@
 #include <check.h>
 #include <complex.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -34,6 +35,13 @@
             ck_abort_msg(__VA_ARGS__); \
             abort();                   \
         }                              \
+    } while (0)
+
+/* Ends a test that cannot run here. tests/run counts it as skipped, not as passed. */
+#define SKIP(reason)                \
+    do {                            \
+        puts("SKIPPED 1: " reason); \
+        return;                     \
     } while (0)
 
 #define EXPECT(condition) EXPECT_THAT(condition, "%s", #condition)

@@ -1,10 +1,24 @@
 /**
  * @file
- * Fading channels with noise, for up to 4 transmit and 8 receive antennas.
+ * MIMO fading channels with noise, for up to 4 transmit and 8 receive antennas. To pass a 5 MHz
+ * subframe through Extended Vehicular A, to two antennas at an SNR of 10 dB:
+ *
+ * @code
+ * ltea_channel_config config;
+ * ltea_channel *channel;
+ * ltea_channel_config_init(&config, sizeof config);
+ * config.n_rx = 2;
+ * config.profile = LTEA_PROFILE_EVA;
+ * config.doppler_hz = 70;
+ * ltea_channel_create(&config, &channel);
+ * ltea_channel_apply(channel, 0.1F, sent, 7680, received, 2 * 7680);
+ * ltea_channel_destroy(channel);
+ * @endcode
  *
  * A channel is a tapped delay line whose mean power gain is 1 on every antenna pair. It can be
- * applied to samples, which gives real inter-symbol and inter-carrier interference, or, several
- * times faster and without either, to a resource grid. Both forms show the same realisation.
+ * applied to samples, which gives real inter-symbol and inter-carrier interference (ISI and ICI),
+ * or, several times faster and without either, to a resource grid. Both forms show the same
+ * realisation.
  */
 #ifndef LTEA_CHANNEL_H
 #define LTEA_CHANNEL_H
@@ -22,25 +36,25 @@ typedef enum ltea_profile {
     /** "awgn": no fading. Several transmit antennas get the unit gains of a DFT matrix. */
     LTEA_PROFILE_AWGN = 0,
     LTEA_PROFILE_FLAT = 1,    /**< "flat": a single path. */
-    LTEA_PROFILE_EPA = 2,     /**< "epa": TS 36.104, B.2. */
-    LTEA_PROFILE_EVA = 3,     /**< "eva": TS 36.104, B.2. */
-    LTEA_PROFILE_ETU = 4,     /**< "etu": TS 36.104, B.2. */
+    LTEA_PROFILE_EPA = 2,     /**< "epa": Extended Pedestrian A (TS 36.104, B.2). */
+    LTEA_PROFILE_EVA = 3,     /**< "eva": Extended Vehicular A (TS 36.104, B.2). */
+    LTEA_PROFILE_ETU = 4,     /**< "etu": Extended Typical Urban (TS 36.104, B.2). */
     LTEA_PROFILE_PED_A = 5,   /**< "peda": ITU Pedestrian A. */
     LTEA_PROFILE_PED_B = 6,   /**< "pedb": ITU Pedestrian B. */
     LTEA_PROFILE_VEH_A = 7,   /**< "veha": ITU Vehicular A. */
-    LTEA_PROFILE_VEH_B = 8,   /**< "vehb": ITU Vehicular B; longer than either prefix. */
+    LTEA_PROFILE_VEH_B = 8,   /**< "vehb": ITU Vehicular B, which outlasts the cyclic prefix. */
     LTEA_PROFILE_SUI_1 = 9,   /**< "sui1": the delays and powers of SUI-1, with no Rice factor. */
-    LTEA_PROFILE_SUI_2 = 10,  /**< "sui2": likewise. */
-    LTEA_PROFILE_SUI_3 = 11,  /**< "sui3": likewise. */
+    LTEA_PROFILE_SUI_2 = 10,  /**< "sui2": SUI-2, with no Rice factor. */
+    LTEA_PROFILE_SUI_3 = 11,  /**< "sui3": SUI-3, with no Rice factor. */
     LTEA_PROFILE_TU = 12,     /**< "tu": Typical Urban, from Berardinelli (2010), Table B.1. */
-    LTEA_PROFILE_INDOOR = 13, /**< "indoor": from the same table. */
-    LTEA_PROFILE_SCMD = 14,   /**< "scmd": from the same table. */
+    LTEA_PROFILE_INDOOR = 13, /**< "indoor": Indoor, from Berardinelli (2010), Table B.1. */
+    LTEA_PROFILE_SCMD = 14,   /**< "scmd": SCM-D, from Berardinelli (2010), Table B.1. */
     LTEA_PROFILE_CUSTOM = 15  /**< The paths in ltea_channel_config. */
 } ltea_profile;
 
 /** How the path gains change. */
 typedef enum ltea_fading {
-    /** Continuously, with the classical Doppler spectrum. At 0 Hz, only on a reset. */
+    /** Continuously, with the classical (Jakes) Doppler spectrum; at 0 Hz, only on a reset. */
     LTEA_FADING_DOPPLER = 0,
     /** Constant within a subframe, and independent between subframes. */
     LTEA_FADING_BLOCK = 1,
@@ -48,23 +62,29 @@ typedef enum ltea_fading {
     LTEA_FADING_IID = 2
 } ltea_fading;
 
-/** Finds a profile by the name quoted above, in either case. */
+/** Finds a profile by its name as quoted in ::ltea_profile, in upper or lower case. */
 LTEA_API ltea_status ltea_profile_lookup(const char *name, ltea_profile *profile);
 
 /**
  * Gives the paths of a profile, as published.
  *
  * @param profile    Any but LTEA_PROFILE_CUSTOM.
- * @param delays_ns  Receives the delays.
+ * @param delays_ns  Receives each path's delay in nanoseconds.
  * @param n_delays   Its length. LTEA_MAX_PATHS is always enough.
- * @param powers_db  Receives the relative powers.
- * @param n_powers   Its length.
+ * @param powers_db  Receives each path's relative power in dB, not normalised.
+ * @param n_powers   Its length. LTEA_MAX_PATHS is always enough.
  * @param n_paths    Receives the number of paths.
  */
 LTEA_API ltea_status ltea_profile_paths(ltea_profile profile, double *delays_ns, size_t n_delays,
                                         double *powers_db, size_t n_powers, size_t *n_paths);
 
-/** Gives the largest Doppler shift at a speed, up to 1e5 km/h, and a carrier, up to 1e12 Hz. */
+/**
+ * Gives the maximum Doppler shift: the carrier frequency times the speed over that of light.
+ *
+ * @param speed_kmh   The speed, 0 to 1e5 km/h.
+ * @param carrier_hz  The carrier frequency, 0 to 1e12 Hz.
+ * @param doppler_hz  Receives the shift in Hz.
+ */
 LTEA_API ltea_status ltea_doppler_hz(double speed_kmh, double carrier_hz, double *doppler_hz);
 
 /** One realisation of a channel, and its clock. */
@@ -75,23 +95,28 @@ typedef struct ltea_channel_config {
     size_t size;                      /**< Set by ltea_channel_config_init(). */
     ltea_bandwidth bandwidth;         /**< Sets the grid. Default 5 MHz. */
     ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
-    unsigned n_tx;                    /**< 1 to 4. Default 1. */
-    unsigned n_rx;                    /**< 1 to 8. Default 1. */
+    unsigned n_tx;                    /**< Transmit antennas, 1 to 4. Default 1. */
+    unsigned n_rx;                    /**< Receive antennas, 1 to 8. Default 1. */
     ltea_profile profile;             /**< Default LTEA_PROFILE_AWGN. */
     ltea_fading fading;               /**< Default LTEA_FADING_DOPPLER. */
-    double doppler_hz;                /**< The largest shift, 0 to 5000. Default 0. */
-    double timing_offset_ns;          /**< Positive is late. Default 0. */
-    double frequency_offset_hz;       /**< Within +-7500. Default 0. */
-    const double *delays_ns;          /**< For LTEA_PROFILE_CUSTOM: in any order. Copied. */
-    const double *powers_db;          /**< Their relative powers, within +-200. Copied. */
-    size_t n_paths;                   /**< The length of both. */
+    /**
+     * The maximum Doppler shift, 0 to 5000 Hz. It must be 0, the default, for AWGN and for block or
+     * i.i.d. fading.
+     */
+    double doppler_hz;
+    double timing_offset_ns;    /**< Within +-60000 ns; positive is late. Default 0. */
+    double frequency_offset_hz; /**< The carrier's (CFO), within +-7500 Hz. Default 0. */
+    /** For LTEA_PROFILE_CUSTOM: the paths' delays, 0 to 60000 ns, in any order. Copied. */
+    const double *delays_ns;
+    const double *powers_db; /**< Their relative powers, within +-200 dB. Copied. */
+    size_t n_paths;          /**< The length of both: 1 to 64, or 0 for other profiles. */
     /**
      * The covariance of the antenna pairs' gains, from an `ltea_correlation_` function or your own:
      * a square matrix over the pairs, numbered rx * n_tx + tx. Copied. Default NULL: independent.
      */
     const ltea_cf32 *correlation;
-    size_t n_correlation; /**< Its length in values. */
-    /** Each transmit antenna's gain, within +-100. Copied. Default NULL: all 0 dB. */
+    size_t n_correlation; /**< Its length in values: (n_rx * n_tx) squared. */
+    /** Each transmit antenna's gain, within +-100 dB. Copied. Default NULL: all 0 dB. */
     const double *tx_gains_db;
     size_t n_tx_gains; /**< Its length: n_tx. */
     /**
@@ -118,27 +143,29 @@ LTEA_API ltea_status ltea_channel_create(const ltea_channel_config *config, ltea
 LTEA_API void ltea_channel_destroy(ltea_channel *channel);
 
 /**
- * Starts a new realisation of the fading and the noise, at subframe 0. It is independent of an
- * ::ltea_random with the same seed and stream.
+ * Starts a new realisation of the fading and the noise, at subframe 0. Any seed and stream number
+ * will do, and each pair gives its own realisation, which is independent of an ::ltea_random with
+ * the same pair.
  */
 LTEA_API ltea_status ltea_channel_reset(ltea_channel *channel, uint64_t seed, uint64_t stream);
 
 /** Returns the subframe that the clock is in, counted from the last reset; 0 for NULL. */
 LTEA_API uint32_t ltea_channel_subframe(const ltea_channel *channel);
 
-/** Lets up to 2^32 - 1 subframes pass in silence. */
+/** Advances the clock by 0 to 2^32 - 1 subframes, in which nothing is sent. */
 LTEA_API ltea_status ltea_channel_skip(ltea_channel *channel, uint32_t n_subframes);
 
 /**
  * Passes any number of samples through the channel, and advances its clock by as many. Fractional
  * delays are accurate to -55 dB over the carrier, or -48 dB at the edges of 3 MHz at 256 points.
  *
- * @param channel         The channel.
- * @param noise_variance  Per complex sample. For an SNR per resource element, 10^(-snr_db / 10).
+ * @param channel         The channel, which must not have i.i.d. fading.
+ * @param noise_variance  Per complex sample, 0 to 1e24. For an SNR per resource element, it is
+ *                        10^(-snr_db / 10).
  * @param sent            `[tx][sample]`.
- * @param n_sent          A multiple of n_tx.
- * @param received        Receives `[rx][sample]`.
- * @param n_received      Its length.
+ * @param n_sent          Its length: a positive multiple of n_tx.
+ * @param received        Receives `[rx][sample]`. It must not overlap `sent`.
+ * @param n_received      Its length: at least n_rx * n_sent / n_tx.
  */
 LTEA_API ltea_status ltea_channel_apply(ltea_channel *channel, float noise_variance,
                                         const ltea_cf32 *sent, size_t n_sent, ltea_cf32 *received,
@@ -151,11 +178,11 @@ LTEA_API size_t ltea_channel_latency(const ltea_channel *channel);
  * Multiplies one subframe's grid by the channel's response, adds noise, and advances the clock.
  *
  * @param channel         The channel, with its clock at the start of a subframe.
- * @param noise_variance  Per resource element.
+ * @param noise_variance  Per resource element, 0 to 1e24.
  * @param sent            `[tx][symbol][subcarrier]`.
- * @param n_sent          n_tx * ltea_numerology::n_elements.
- * @param received        Receives `[rx][symbol][subcarrier]`.
- * @param n_received      Its length.
+ * @param n_sent          Its length: n_tx * ltea_numerology::n_elements.
+ * @param received        Receives `[rx][symbol][subcarrier]`. It must not overlap `sent`.
+ * @param n_received      Its length: at least n_rx * ltea_numerology::n_elements.
  */
 LTEA_API ltea_status ltea_channel_apply_grid(ltea_channel *channel, float noise_variance,
                                              const ltea_cf32 *sent, size_t n_sent,
@@ -168,21 +195,27 @@ LTEA_API ltea_status ltea_channel_apply_grid(ltea_channel *channel, float noise_
  * @param subframe    Any subframe, past or future, counted from the last reset. Just before a
  *                    subframe is applied, ltea_channel_subframe() gives its number.
  * @param response    Receives `[rx][tx][symbol][subcarrier]`.
- * @param n_response  Its length.
+ * @param n_response  Its length: at least n_rx * n_tx * ltea_numerology::n_elements.
  */
 LTEA_API ltea_status ltea_channel_response(ltea_channel *channel, uint32_t subframe,
                                            ltea_cf32 *response, size_t n_response);
 
 /**
- * Gives the covariance of the response across adjacent subcarriers, E[h(i) conj(h(k))], as an
- * `[i][k]` matrix of n_subcarriers squared values.
+ * Gives the covariance of the frequency response h across adjacent subcarriers, as a Wiener
+ * estimator needs it.
+ *
+ * @param channel        The channel.
+ * @param n_subcarriers  The number of subcarriers, 1 to 1200.
+ * @param covariance     Receives E[h(i) conj(h(k))] as an `[i][k]` matrix.
+ * @param n_covariance   Its length: at least n_subcarriers squared.
  */
 LTEA_API ltea_status ltea_channel_covariance(const ltea_channel *channel, size_t n_subcarriers,
                                              ltea_cf32 *covariance, size_t n_covariance);
 
 /** @name Antenna correlation
  *
- * Each function fills the (n_rx * n_tx) squared values of ltea_channel_config::correlation.
+ * Each function writes a matrix for ltea_channel_config::correlation. In all of them `n_rx` is 1 to
+ * 8, `n_tx` is 1 to 4, and `n_correlation` is at least (n_rx * n_tx) squared.
  * @{ */
 
 /** The correlation levels of TS 36.104, B.5.2, and TS 36.101, B.2.3. */
@@ -193,32 +226,42 @@ typedef enum ltea_correlation_level {
 } ltea_correlation_level;
 
 /**
- * The Kronecker product of an n_rx x n_rx and an n_tx x n_tx matrix, both positive semi-definite.
+ * Gives the Kronecker product of the correlation matrices of the receive antennas, n_rx x n_rx, and
+ * of the transmit antennas, n_tx x n_tx. Both must be Hermitian and positive semi-definite.
  */
 LTEA_API ltea_status ltea_correlation_kronecker(unsigned n_rx, unsigned n_tx,
                                                 const ltea_cf32 *rx_matrix, size_t n_rx_matrix,
                                                 const ltea_cf32 *tx_matrix, size_t n_tx_matrix,
                                                 ltea_cf32 *correlation, size_t n_correlation);
 
-/** Linear arrays in which antennas d apart correlate by the coefficient to the power d. */
+/**
+ * Gives the matrix of two linear arrays, in which antennas d apart correlate by c^d. The
+ * coefficient c of each array is from -1 to 1.
+ */
 LTEA_API ltea_status ltea_correlation_exponential(unsigned n_rx, unsigned n_tx,
                                                   double rx_coefficient, double tx_coefficient,
                                                   ltea_cf32 *correlation, size_t n_correlation);
 
-/** The 3GPP matrices, without the small diagonal term that they add against rounding. */
+/**
+ * Gives the 3GPP matrix of a level, without the small diagonal term that 3GPP adds against
+ * rounding.
+ */
 LTEA_API ltea_status ltea_correlation_3gpp(unsigned n_rx, unsigned n_tx,
                                            ltea_correlation_level level, ltea_cf32 *correlation,
                                            size_t n_correlation);
 
 /**
- * Pairs of cross-polarised antennas (Berardinelli 2010, (5.18)), scaled to a mean gain of 1.
+ * Gives the matrix of linear arrays of cross-polarised antenna pairs, scaled to a mean gain of 1
+ * (Berardinelli 2010, (5.18)).
  *
- * @param n_rx               Even. Antennas 0 and 1 are a pair, and so on.
- * @param n_tx               Likewise.
- * @param cross_polar_ratio  Cross-polar over co-polar power, 0 to 1: the inverse of the XPD.
- * @param cross_correlation  Between the slants of a pair. Too much for that ratio is refused.
- * @param rx_coefficient     Between neighbouring pairs of the receiver.
- * @param tx_coefficient     Between those of the transmitter.
+ * @param n_rx               2, 4, 6 or 8. Antennas 0 and 1 are a pair, and so on.
+ * @param n_tx               2 or 4, paired in the same way.
+ * @param cross_polar_ratio  Cross-polar over co-polar power, 0 to 1: the inverse of the cross-polar
+ *                           discrimination (XPD).
+ * @param cross_correlation  The correlation between the slants of a pair, -1 to 1. It is refused
+ *                           if, with that ratio, the matrix is not positive semi-definite.
+ * @param rx_coefficient     The correlation of neighbouring receive pairs, -1 to 1.
+ * @param tx_coefficient     The correlation of neighbouring transmit pairs, -1 to 1.
  * @param correlation        Receives the matrix.
  * @param n_correlation      Its length.
  */
@@ -233,14 +276,27 @@ LTEA_API ltea_status ltea_correlation_dual_polarized(unsigned n_rx, unsigned n_t
  * @{ */
 
 /**
- * Adds a transmitter's error vector magnitude, given as a fraction, to one antenna's grid: Gaussian
- * noise on the occupied elements, with evm^2 times their mean power.
+ * Adds a transmitter's error vector magnitude (EVM) to a grid: Gaussian noise on the elements that
+ * are not zero, with evm^2 times their mean power.
+ *
+ * @param random  The generator, which advances.
+ * @param evm     The EVM as a fraction, 0 to 1.
+ * @param grid    One antenna's resource elements, changed in place.
+ * @param n_grid  Its length, from 1.
  */
 LTEA_API ltea_status ltea_add_evm(ltea_random *random, double evm, ltea_cf32 *grid, size_t n_grid);
 
 /**
- * Turns a response, `[rx][tx][...]`, into what the other end measures in TDD: each antenna gets a
- * random gain and phase error, Gaussian with these standard deviations.
+ * Turns a response into what the other end of a TDD link measures with imperfect calibration: each
+ * antenna gets a Gaussian gain error and a Gaussian phase error.
+ *
+ * @param random      The generator, which advances.
+ * @param n_rx        Receive antennas, 1 to 8.
+ * @param n_tx        Transmit antennas, 1 to 4.
+ * @param gain_db     The gain error's standard deviation, 0 to 10 dB.
+ * @param phase_rad   The phase error's standard deviation, 0 to pi radians.
+ * @param response    `[rx][tx][...]`, changed in place.
+ * @param n_response  Its length: a positive multiple of n_rx * n_tx.
  */
 LTEA_API ltea_status ltea_add_calibration_error(ltea_random *random, unsigned n_rx, unsigned n_tx,
                                                 double gain_db, double phase_rad,

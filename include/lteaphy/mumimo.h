@@ -1,10 +1,27 @@
 /**
  * @file
- * Downlink multi-user MIMO from two antennas, after Ghaffar and Knopp (2011): precoder feedback,
- * the pairing of users, and three detectors.
+ * Downlink multi-user MIMO (MU-MIMO) from two antennas: precoder feedback (PMI), the pairing of
+ * users, and three detectors. To find a partner for the first of 10 users with one antenna each,
+ * and to demap 100 QPSK symbols at that first user:
  *
- * A user's channel on one resource element is `[rx][2]`, and a precoder multiplies it as it stands.
- * precoding.h applies precoders, and diversity.h has the Alamouti code of transmission mode 2.
+ * @code
+ * ltea_mumimo_config config;
+ * ltea_cf32 precoders[2 * 2];
+ * size_t partner;
+ * ltea_mumimo_config_init(&config, sizeof config);
+ * ltea_mumimo_pair(&config, channels, 10 * 2, precoders, 2 * 2, &partner);
+ *
+ * ltea_stream_pair pair;
+ * float llr[2 * 100];
+ * ltea_stream_pair_init(&pair, sizeof pair);
+ * pair.noise_variance = 0.1F;
+ * ltea_mumimo_demap(LTEA_MUMIMO_AWARE, &pair, received, 100, effective, 2 * 100, llr, 2 * 100);
+ * @endcode
+ *
+ * A user's channel H on one resource element is `[rx][2]`, and the effective channel behind a
+ * precoder w is H w, with no conjugate. precoding.h applies precoders, and diversity.h has the
+ * Alamouti code of transmission mode 2. Equations and figures are those of Ghaffar and Knopp
+ * (2011).
  */
 #ifndef LTEA_MUMIMO_H
 #define LTEA_MUMIMO_H
@@ -18,20 +35,20 @@ extern "C" {
 
 /** The precoders, each proportional to [1, q]. Only the first set is in the standard. */
 typedef enum ltea_mumimo_codebook {
-    LTEA_MUMIMO_LTE = 0,    /**< q is 1, -1, j or -j. */
-    LTEA_MUMIMO_ANGLES = 1, /**< One more bit: q on 8-PSK, Fig. 8(a). */
-    LTEA_MUMIMO_LEVELS = 2, /**< One more bit: the four phases at two levels, (b). */
-    LTEA_MUMIMO_ROTATED_LEVELS =
-        3,                       /**< The same with the second level turned by 45 degrees, (c). */
-    LTEA_MUMIMO_FOUR_LEVELS = 4, /**< Two more bits. */
+    LTEA_MUMIMO_LTE = 0,    /**< 2 bits: q is 1, -1, j or -j. */
+    LTEA_MUMIMO_ANGLES = 1, /**< 3 bits: q is a point of 8-PSK, Fig. 8(a). */
+    LTEA_MUMIMO_LEVELS = 2, /**< 3 bits: LTE's four phases at two levels of |q|, Fig. 8(b). */
+    /** 3 bits: two levels, with the phases of the second turned by 45 degrees, Fig. 8(c). */
+    LTEA_MUMIMO_ROTATED_LEVELS = 3,
+    LTEA_MUMIMO_FOUR_LEVELS = 4, /**< 4 bits: LTE's four phases at four levels. */
     LTEA_MUMIMO_MATCHED = 5,     /**< Unquantised: the matched filter, (20). */
-    LTEA_MUMIMO_EQUAL_GAIN = 6   /**< Unquantised, with |q| = 1, (21). */
+    LTEA_MUMIMO_EQUAL_GAIN = 6   /**< Unquantised equal-gain transmission: |q| = 1, (21). */
 } ltea_mumimo_codebook;
 
 /** What the users of a cell have in common. */
 typedef struct ltea_mumimo_config {
     size_t size;                   /**< Set by ltea_mumimo_config_init(). */
-    unsigned n_rx;                 /**< 1 to 8. Default 1. */
+    unsigned n_rx;                 /**< Each user's receive antennas, 1 to 8. Default 1. */
     ltea_mumimo_codebook codebook; /**< Default LTEA_MUMIMO_LTE. */
     /**
      * The values of |q|, from 0.01 to 100, of which two-level codebooks use the first two. Only
@@ -44,63 +61,83 @@ typedef struct ltea_mumimo_config {
 LTEA_API ltea_status ltea_mumimo_config_init(ltea_mumimo_config *config, size_t size);
 
 /**
- * Gives the precoder that a user asks for: the one with the strongest signal. It serves as it is in
- * transmission mode 6.
+ * Gives the precoder that a user asks for: the one that maximises its received power. Single-user
+ * transmission mode 6 uses it unchanged.
  *
- * @param config      The codebook.
+ * @param config      The codebook and the number of antennas.
  * @param channel     `[rx][2]`.
- * @param n_channel   Its length.
+ * @param n_channel   Its length: 2 * n_rx.
  * @param precoder    Receives 2 values, of total power 1.
- * @param n_precoder  Its length.
- * @param index       Receives its number in the codebook, or 0 if unquantised. May be NULL.
+ * @param n_precoder  Its length: at least 2.
+ * @param index       Receives its index in the codebook, 0 to 15, or 0 if unquantised. May be NULL.
  */
 LTEA_API ltea_status ltea_mumimo_feedback(const ltea_mumimo_config *config,
                                           const ltea_cf32 *channel, size_t n_channel,
                                           ltea_cf32 *precoder, size_t n_precoder, unsigned *index);
 
 /**
- * Pairs the first user of a pool with another, for transmission mode 5. The partner is the first
- * who asks for the precoder that is least correlated with the user's own, or, unquantised, whose
- * channel lies at least 67.5 degrees away, (22). Failing that, it is the one who comes nearest.
+ * Pairs the first user of a pool with another, for transmission mode 5. With a codebook, the
+ * partner is the first user who asks for an entry that is least correlated with the first user's.
+ * Without one, it is the first whose channel is at an angle of at least 67.5 degrees to the first
+ * user's, (22). If there is no such user, it is the one with the lowest correlation.
  *
- * @param config       The codebook.
+ * @param config       The codebook and the number of antennas.
  * @param channels     `[user][rx][2]`, for at least two users.
- * @param n_channels   Its length.
- * @param precoders    Receives `[tx][2]`, the first user's and the partner's, of total power 1.
- * @param n_precoders  Its length.
- * @param partner      Receives the partner's place in the pool.
+ * @param n_channels   Its length: 2 * n_rx for each user.
+ * @param precoders    Receives `[tx][2]`: a column for the first user and one for the partner, each
+ *                     of power 1/2.
+ * @param n_precoders  Its length: at least 4.
+ * @param partner      Receives the partner's index in the pool, from 1.
  */
 LTEA_API ltea_status ltea_mumimo_pair(const ltea_mumimo_config *config, const ltea_cf32 *channels,
                                       size_t n_channels, ltea_cf32 *precoders, size_t n_precoders,
                                       size_t *partner);
 
-/** How a user deals with the other stream. */
+/** How a user's detector treats the other user's stream. */
 typedef enum ltea_mumimo_detector {
-    LTEA_MUMIMO_AWARE = 0,  /**< By its constellation: ltea_demap_aware(). */
-    LTEA_MUMIMO_SINGLE = 1, /**< As noise behind a matched filter, (18). */
-    LTEA_MUMIMO_MMSE = 2    /**< As noise behind an MMSE filter. The same, with one antenna. */
+    LTEA_MUMIMO_AWARE = 0,  /**< As QAM symbols: the interference-aware ltea_demap_aware(). */
+    LTEA_MUMIMO_SINGLE = 1, /**< As Gaussian noise after a matched filter, (18). */
+    /** As Gaussian noise after an MMSE filter. With one antenna this equals LTEA_MUMIMO_SINGLE. */
+    LTEA_MUMIMO_MMSE = 2
 } ltea_mumimo_detector;
 
-/** As ltea_demap_aware(), with a choice of detector. */
+/**
+ * Gives the log-likelihood ratios (LLRs) of one user's stream.
+ *
+ * @param detector    How to treat the other stream.
+ * @param pair        The antennas, the modulations and the noise.
+ * @param received    `[rx][symbol]`.
+ * @param n_received  Its length: a positive multiple of n_rx.
+ * @param channel     The effective channels, `[rx][stream][symbol]`, with the precoders.
+ * @param n_channel   Its length: 2 * n_received.
+ * @param llr         Receives ln P(0)/P(1) for each bit of the wanted stream.
+ * @param n_llr       Its length: at least the symbols times the bits per symbol.
+ */
 LTEA_API ltea_status ltea_mumimo_demap(ltea_mumimo_detector detector, const ltea_stream_pair *pair,
                                        const ltea_cf32 *received, size_t n_received,
                                        const ltea_cf32 *channel, size_t n_channel, float *llr,
                                        size_t n_llr);
 
-/** As ltea_mutual_information(), with a choice of detector. Both users' add up to the sum rate. */
+/**
+ * Measures the rate that a detector can reach, as ltea_mutual_information() does. `sent_bits` are
+ * the wanted stream's, one per byte, and `n_bits` is exactly the symbols times the bits per symbol.
+ * `rate` receives bits per symbol; the two users' rates add up to the sum rate. The other arguments
+ * are those of ltea_mumimo_demap().
+ */
 LTEA_API ltea_status ltea_mumimo_rate(ltea_mumimo_detector detector, const ltea_stream_pair *pair,
                                       const ltea_cf32 *received, size_t n_received,
                                       const ltea_cf32 *channel, size_t n_channel,
                                       const uint8_t *sent_bits, size_t n_bits, double *rate);
 
 /**
- * Gives the bound (25) on the pairwise error probability of one user with equal-gain precoding, in
- * fast Rayleigh fading. It is loose, but has the right diversity order.
+ * Bounds the pairwise error probability of one user with equal-gain precoding, in fast Rayleigh
+ * fading, by (48 / (d^2 snr)^2)^free_distance / 2, where d is the constellation's minimum distance,
+ * (25). The bound is loose, but has the right diversity order.
  *
  * @param modulation     QPSK to 256QAM.
- * @param snr            Linear.
- * @param free_distance  Of the code, 1 to 1000.
- * @param bound          Receives it, limited to 1/2.
+ * @param snr            A linear ratio, 0 to 1e30.
+ * @param free_distance  The code's minimum Hamming distance, 1 to 1000.
+ * @param bound          Receives the bound, limited to 1/2.
  */
 LTEA_API ltea_status ltea_equal_gain_bound(ltea_modulation modulation, double snr,
                                            unsigned free_distance, double *bound);

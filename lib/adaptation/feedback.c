@@ -1,4 +1,7 @@
-/* The outer loop, and what feedback costs. */
+/*
+ * Outer-loop link adaptation (OLLA), which corrects the predicted SNR from HARQ acknowledgements,
+ * and the number of bits that adaptation costs in feedback.
+ */
 #include "base/scalar.h"
 #include "base/structs.h"
 
@@ -24,7 +27,10 @@ ltea_status ltea_outer_loop_update(ltea_outer_loop *loop, bool acknowledged)
     LTEA_REQUIRE_RANGE(state.down_db, 0, 100);
     LTEA_REQUIRE_RANGE(state.limit_db, 0, 100);
     LTEA_REQUIRE_RANGE(state.offset_db, -100, 100);
-    /* The steps balance exactly when the share of failures is the target. */
+    /*
+     * A NACK lowers the offset by down_db, and an ACK raises it by down_db * target / (1 - target).
+     * These steps cancel on average exactly when the BLER is the target.
+     */
     state.offset_db += state.down_db * (acknowledged ? state.target / (1 - state.target) : -1);
     state.offset_db = LTEA_CLAMP(state.offset_db, -state.limit_db, state.limit_db);
     LTEA_STRUCT_WRITE(loop, state);
@@ -36,10 +42,12 @@ ltea_status ltea_bundled_target(double target, size_t n_bundled, double *bundled
     LTEA_TRY(check_target(target));
     LTEA_REQUIRE_RANGE(n_bundled, 1, 16);
     LTEA_REQUIRE_POINTER(bundled);
+    /* This is 1 - (1 - target)^n_bundled, in a form that stays accurate for small targets. */
     *bundled = -expm1((double)n_bundled * log1p(-target));
     return LTEA_OK;
 }
 
+/* Returns the bits that an index needs: log2(n_choices), rounded up. */
 static unsigned index_bits(size_t n_choices)
 {
     unsigned n_bits = 0;

@@ -1,4 +1,7 @@
-/* Building a set of modulation and coding schemes. */
+/*
+ * Builds a set of modulation and coding schemes (MCS), from the tables of TS 36.213, from
+ * Berardinelli's thesis (2010), or from the host's own.
+ */
 #include "adaptation/curves.h"
 #include "base/memory.h"
 #include "base/scalar.h"
@@ -6,7 +9,7 @@
 #include "standard/carrier.h"
 
 enum {
-    N_STANDARD_SCHEMES = 29
+    N_STANDARD_SCHEMES = 29 /* MCS 0 to 28; the higher indices only signal retransmissions. */
 };
 
 static const ltea_mcs default_mcs = {.modulation = LTEA_QPSK};
@@ -45,6 +48,9 @@ ltea_status ltea_mcs_set_reset(ltea_mcs_set *set)
     return LTEA_OK;
 }
 
+/*
+ * Checks a host's BLER curve and copies it into the entry, whose pointers then refer to the copy.
+ */
 static ltea_status copy_curve(scheme *entry)
 {
     ltea_mcs *const mcs = &entry->mcs;
@@ -84,14 +90,17 @@ ltea_status ltea_mcs_set_add(ltea_mcs_set *set, const ltea_mcs *mcs)
     return LTEA_OK;
 }
 
-static ltea_status describe(ltea_mcs_family family, unsigned index, unsigned n_prb,
-                            unsigned n_layers, ltea_mcs *mcs)
+/* Sets the modulation and transport block size (TBS) of a family's MCS, given mcs->n_elements. */
+static ltea_status describe_scheme(ltea_mcs_family family, unsigned index, unsigned n_prb,
+                                   unsigned n_layers, ltea_mcs *mcs)
 {
     if (family == LTEA_MCS_FAMILY_THESIS) {
         mcs->modulation = thesis_schemes[index].modulation;
         return ltea_transport_size_for_rate(mcs->n_elements * mcs->modulation,
                                             thesis_schemes[index].rate, &mcs->n_bits);
     }
+    /* The standard's two families are numbered as their MCS tables are. */
+    LTEA_ASSERT(family == LTEA_MCS_FAMILY_64QAM || family == LTEA_MCS_FAMILY_256QAM);
     unsigned tbs_index = 0;
     LTEA_TRY(ltea_mcs_lookup((ltea_mcs_table)family, index, &mcs->modulation, &tbs_index));
     return ltea_tbs_lookup(tbs_index, n_prb, n_layers, &mcs->n_bits);
@@ -111,7 +120,7 @@ ltea_status ltea_mcs_set_add_family(ltea_mcs_set *set, ltea_mcs_family family, u
     for (unsigned index = 0; index < count; index++) {
         ltea_mcs mcs = {.size = sizeof mcs,
                         .n_elements = n_layers * n_data_symbols * n_prb * LTEA_PRB_SUBCARRIERS};
-        LTEA_TRY(describe(family, index, n_prb, n_layers, &mcs));
+        LTEA_TRY(describe_scheme(family, index, n_prb, n_layers, &mcs));
         LTEA_TRY(ltea_mcs_set_add(set, &mcs));
     }
     return LTEA_OK;

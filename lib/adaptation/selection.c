@@ -1,4 +1,12 @@
-/* From SINRs to an error rate, and to the choice of a scheme. */
+/*
+ * Predicts the block error rate (BLER) from SINRs, and picks a modulation and coding scheme (MCS),
+ * after Berardinelli (2010), appendix A.
+ *
+ * 1. For SC-FDM, the SINRs of each DFT's subcarriers become the one SINR that despreading leaves.
+ * 2. The exponential effective SNR mapping (EESM) reduces a block's values to one SNR.
+ * 3. The scheme's AWGN curve gives the BLER at that SNR.
+ * 4. Of the schemes that meet the BLER target, the one with the highest throughput is chosen.
+ */
 #include "adaptation/curves.h"
 #include "base/scalar.h"
 #include "base/structs.h"
@@ -12,24 +20,32 @@ ltea_status ltea_adaptation_config_init(ltea_adaptation_config *config, size_t s
     return LTEA_STRUCT_INIT(config, size, default_config);
 }
 
-/* Replaces `dft_size` by the number of values that become one, which for OFDM is 1. */
+/*
+ * Checks that the SINRs make n_blocks equal blocks of whole DFTs. It replaces `dft_size` by the
+ * number of SINRs that step 1 merges: 1 for OFDM, and a whole block's if it was 0 for SC-FDM.
+ */
 static ltea_status check_sinr(const float *sinr, size_t n_sinr, size_t n_blocks,
                               ltea_waveform waveform, size_t *dft_size)
 {
     LTEA_REQUIRE_RANGE(waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
     LTEA_REQUIRE(*dft_size <= 1 << 16, "dft_size is %zu; it must be at most 65536", *dft_size);
     LTEA_TRY(ltea_check_ratios("sinr", sinr, n_sinr));
-    const size_t run = waveform == LTEA_WAVEFORM_OFDM ? 1 : *dft_size;
-    const size_t unit = n_blocks * LTEA_MAX(run, 1);
+    const size_t per_dft = waveform == LTEA_WAVEFORM_OFDM ? 1 : *dft_size;
+    const size_t unit = n_blocks * LTEA_MAX(per_dft, 1);
     LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, n_sinr > 0 && n_sinr % unit == 0,
                       "n_sinr is %zu; it must be a positive multiple of %zu", n_sinr, unit);
-    *dft_size = run > 0 ? run : n_sinr / n_blocks;
+    *dft_size = per_dft > 0 ? per_dft : n_sinr / n_blocks;
     return LTEA_OK;
 }
 
-/* The sum is kept relative to the lowest value so far, so that it never underflows. */
+/*
+ * Returns the EESM, -beta ln(mean(exp(-SINR / beta))). The sum is kept relative to the term of the
+ * lowest SINR so far, so that it never underflows; a term below exp(-100) of that counts for
+ * nothing.
+ */
 static double effective_snr(const float *sinr, size_t n_sinr, size_t dft_size, double beta)
 {
+    LTEA_ASSERT(dft_size >= 1 && n_sinr % dft_size == 0);
     double lowest = INFINITY;
     double sum = 0;
     for (size_t first = 0; first < n_sinr; first += dft_size) {
@@ -66,6 +82,10 @@ static ltea_status read_problem(const ltea_mcs_set *set, const ltea_adaptation_c
                       &problem->dft_size);
 }
 
+/*
+ * Returns the probability that any block of a bundle fails, taking the blocks as independent, and
+ * averaged over the snapshots of the channel.
+ */
 static double predict(const scheme *entry, const ltea_adaptation_config *problem, const float *sinr,
                       size_t n_sinr)
 {
@@ -110,7 +130,11 @@ ltea_status ltea_mcs_select(const ltea_mcs_set *set, const ltea_adaptation_confi
     LTEA_REQUIRE_POINTER(index);
     double best = 0;
     *index = 0;
-    /* Sets usually rise in rate, so from the top most schemes need no prediction. */
+    /*
+     * A scheme whose rate is below the best throughput so far needs no prediction. Sets usually
+     * rise in rate, so the search starts at the top. Until a scheme meets the target, `index`
+     * follows the lowest rate.
+     */
     for (size_t i = set->size; i-- > 0;) {
         const double rate = bits_per_symbol(&set->schemes[i]);
         const double bler = rate > best ? predict(&set->schemes[i], &problem, sinr, n_sinr) : 1;

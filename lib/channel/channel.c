@@ -1,4 +1,7 @@
-/* A channel's life cycle. */
+/*
+ * Creates and destroys a channel: checks its config, reads its power delay profile, and factorises
+ * its antenna correlation.
+ */
 #include "base/memory.h"
 #include "base/structs.h"
 #include "channel/model.h"
@@ -63,7 +66,11 @@ static ltea_status find_paths(const ltea_channel_config *config, path_list *path
     return ltea_paths_read(delays_ns, powers_db, n_paths, paths);
 }
 
-/* A square root of the correlation, by eigenvectors so that it may be singular, times the gains. */
+/*
+ * Builds the colouring matrix C = G V sqrt(L), where V L V^H is the eigendecomposition of the
+ * correlation R and the diagonal G holds the transmit antennas' amplitudes. Independent gains w
+ * then give C w the covariance G R G. Unlike Cholesky's method, this works for a singular R.
+ */
 static ltea_status plan_colouring(ltea_channel *self)
 {
     const ltea_channel_config *const config = &self->config;
@@ -85,7 +92,7 @@ static ltea_status plan_colouring(ltea_channel *self)
     }
     ltea_status status = LTEA_OK;
     self->colouring = ltea_allocate(n_links * n_links, sizeof(ltea_cf32), &status);
-    self->independent =
+    self->uncoloured =
         ltea_allocate(n_links * self->carrier.n_subcarriers, sizeof(ltea_cf32), &status);
     for (size_t link = 0; status == LTEA_OK && link < n_links; link++) {
         const double gain = config->tx_gains_db != NULL
@@ -119,11 +126,11 @@ ltea_status ltea_channel_create(const ltea_channel_config *config, ltea_channel 
     self->carrier = carrier;
     self->paths = paths;
     self->n_links = settings.n_tx * settings.n_rx;
-    self->offset_step = phase_from_turns(settings.frequency_offset_hz / carrier.sample_rate_hz);
+    self->cfo_step = phase_from_turns(settings.frequency_offset_hz / carrier.sample_rate_hz);
     status = plan_colouring(self);
     self->fading = ltea_allocate(self->n_links * paths.n_paths, sizeof *self->fading, &status);
     self->gains = ltea_allocate(self->n_links * paths.n_paths, sizeof *self->gains, &status);
-    ltea_steering_plan(self, &status);
+    ltea_phase_ramps_plan(self, &status);
     ltea_delay_line_plan(self, &status);
     if (status != LTEA_OK) {
         ltea_channel_destroy(self);
@@ -138,43 +145,12 @@ void ltea_channel_destroy(ltea_channel *channel)
     if (channel != NULL) {
         free(channel->fading);
         free(channel->gains);
-        free(channel->steering);
+        free(channel->phase_ramps);
         free(channel->colouring);
-        free(channel->independent);
+        free(channel->uncoloured);
         free(channel->response);
         free(channel->line.history);
         free(channel->line.staging);
         free(channel);
     }
-}
-
-static void forget_input(ltea_channel *channel)
-{
-    memset(channel->line.history, 0,
-           channel->config.n_tx * channel->line.n_past * sizeof(ltea_cf32));
-}
-
-ltea_status ltea_channel_reset(ltea_channel *channel, uint64_t seed, uint64_t stream)
-{
-    LTEA_REQUIRE_POINTER(channel);
-    channel->noise = (ltea_random){seed, stream, NOISE_POSITION};
-    channel->clock = 0;
-    forget_input(channel);
-    ltea_fading_restart(channel);
-    return LTEA_OK;
-}
-
-uint32_t ltea_channel_subframe(const ltea_channel *channel)
-{
-    return channel != NULL ? (uint32_t)(channel->clock / channel->carrier.n_samples) : 0;
-}
-
-ltea_status ltea_channel_skip(ltea_channel *channel, uint32_t n_subframes)
-{
-    LTEA_REQUIRE_POINTER(channel);
-    if (n_subframes > 0) {
-        channel->clock += (uint64_t)n_subframes * channel->carrier.n_samples;
-        forget_input(channel);
-    }
-    return LTEA_OK;
 }

@@ -1,13 +1,22 @@
 /*
- * The channel on samples. Each path is a short windowed sinc at its delay; their sum is one sparse
- * filter per link, which is rebuilt whenever the fading has moved enough to matter.
+ * Applies the channel to time-domain samples, as a tapped delay line.
+ *
+ * A path's delay seldom falls on a sample, so each path is a fractional-delay filter: a sinc under
+ * a Kaiser window. The sum of these, weighted by the path gains, is one sparse FIR filter for each
+ * link. The gains are held constant over short segments, and the filter is rebuilt for each. The
+ * carrier frequency offset (CFO) and the noise are applied last.
  */
 #include "base/check.h"
 #include "base/memory.h"
 #include "channel/model.h"
 #include "dsp/vector.h"
 
-/* Holding the gains while the fastest sinusoid turns this far leaves an error below -50 dB. */
+/*
+ * The most that the largest Doppler shift may turn the phase within a segment. Gains taken at the
+ * middle of a turn by x have a mean squared error of x^2 / 12, and of half that over the classical
+ * Doppler spectrum, which makes -51 dB. A segment is never shorter than MIN_SEGMENT, so the error
+ * is larger at Doppler shifts above 1/3600 of the sample rate.
+ */
 #define MAX_RADIANS_PER_SEGMENT 0.014
 
 enum {
@@ -16,9 +25,10 @@ enum {
 
 typedef struct kaiser_window {
     unsigned n_taps;
-    double shape; /* Beta. */
+    double beta; /* A larger one lowers the ripple and widens the transition band. */
 } kaiser_window;
 
+/* The modified Bessel function I0, by its power series, which 25 terms exhaust for x up to 6. */
 static double bessel_i0(double x)
 {
     double sum = 1;
@@ -31,20 +41,25 @@ static double bessel_i0(double x)
 }
 
 /*
- * A standard carrier fills at most 70.3% of the sample rate. For a fuller one, Kaiser's formula
- * asks for taps in inverse proportion to the share that stays empty; these constants give -56 dB.
+ * The filter must be accurate over the occupied band, and the rest of the sample rate is its
+ * transition band. At the standard rates a carrier occupies at most 70.3%, for which 12 taps and a
+ * beta of 5.7 are an empirical choice. For a fuller carrier, Kaiser's formulas for 63 dB ask for 2
+ * * 1.92 / (1 - occupancy) taps and a beta of 6; the delay is then accurate to -56 dB.
  */
 static kaiser_window choose_window(const ltea_numerology *carrier)
 {
-    const double full_share = (double)carrier->n_subcarriers / carrier->fft_size;
-    if (full_share < 0.71) {
-        return (kaiser_window){.n_taps = 12, .shape = 5.7};
+    const double occupancy = (double)carrier->n_subcarriers / carrier->fft_size;
+    if (occupancy < 0.71) {
+        return (kaiser_window){.n_taps = 12, .beta = 5.7};
     }
-    const unsigned n_taps = 2 * (unsigned)ceil(1.92 / (1 - full_share));
-    return (kaiser_window){.n_taps = LTEA_MIN(n_taps, (unsigned)MAX_INTERPOLATOR_TAPS), .shape = 6};
+    const unsigned n_taps = 2 * (unsigned)ceil(1.92 / (1 - occupancy));
+    return (kaiser_window){.n_taps = LTEA_MIN(n_taps, (unsigned)MAX_INTERPOLATOR_TAPS), .beta = 6};
 }
 
-/* Returns the delay, in whole samples, of the first weight. */
+/*
+ * Designs the filter for a delay in samples, and returns the lag of its first weight. A whole
+ * number of samples needs only one tap.
+ */
 static ptrdiff_t design_interpolator(double delay, kaiser_window kaiser, interpolator *out)
 {
     if (fabs(delay - nearbyint(delay)) < 1e-6) {
@@ -53,17 +68,21 @@ static ptrdiff_t design_interpolator(double delay, kaiser_window kaiser, interpo
     }
     const double reach = kaiser.n_taps / 2.0;
     const double first = floor(delay) - reach + 1;
+    LTEA_ASSERT(kaiser.n_taps % 2 == 0 && kaiser.n_taps <= MAX_INTERPOLATOR_TAPS);
     out->n_taps = kaiser.n_taps;
     for (unsigned i = 0; i < kaiser.n_taps; i++) {
         const double t = first + i - delay;
         const double window =
-            bessel_i0(kaiser.shape * sqrt(1 - t * t / (reach * reach))) / bessel_i0(kaiser.shape);
+            bessel_i0(kaiser.beta * sqrt(1 - t * t / (reach * reach))) / bessel_i0(kaiser.beta);
         out->weights[i] = (float)(window * sin(M_PI * t) / (M_PI * t));
     }
     return (ptrdiff_t)first;
 }
 
-/* Lists the lags that any path uses, in order, and tells each path where its own begin. */
+/*
+ * Gives the delay line a tap at each lag that any path uses, in order, and sets each path's
+ * first_tap.
+ */
 static void merge_taps(delay_line *line, const ptrdiff_t *first_lags, size_t n_paths,
                        ptrdiff_t earliest, ptrdiff_t latest)
 {
@@ -117,11 +136,16 @@ size_t ltea_channel_latency(const ltea_channel *channel)
     return channel != NULL ? channel->line.latency : 0;
 }
 
-/* Returns the input from `first` on, with history before the call's start and silence after. */
+/*
+ * Returns a pointer to input sample `first`, around which the filter can read all that `count`
+ * outputs need. Near either end of the input, that is a copy in `staging`, with the history before
+ * the input and zeros after it.
+ */
 static const ltea_cf32 *input_around(const delay_line *line, const ltea_cf32 *history,
                                      const ltea_cf32 *input, size_t length, size_t first,
                                      size_t count)
 {
+    LTEA_ASSERT(count <= MAX_SEGMENT && first + count <= length);
     const size_t end = first + count + line->n_future;
     if (first >= line->n_past && end <= length) {
         return input + first;
@@ -135,8 +159,9 @@ static const ltea_cf32 *input_around(const delay_line *line, const ltea_cf32 *hi
     return line->staging + line->n_past;
 }
 
-static void remember(const delay_line *line, const ltea_cf32 *input, size_t length,
-                     ltea_cf32 *history)
+/* Keeps the last n_past input samples for the next call. */
+static void update_history(const delay_line *line, const ltea_cf32 *input, size_t length,
+                           ltea_cf32 *history)
 {
     const size_t n_new = LTEA_MIN(length, line->n_past);
     const size_t n_kept = line->n_past - n_new;
@@ -144,6 +169,7 @@ static void remember(const delay_line *line, const ltea_cf32 *input, size_t leng
     memcpy(history + n_kept, input + length - n_new, n_new * sizeof *history);
 }
 
+/* Builds one link's taps from its current path gains, and adds the filtered input to `output`. */
 static void filter_link(const ltea_channel *self, size_t link, const ltea_cf32 *input,
                         ltea_cf32 *output, size_t count)
 {
@@ -151,17 +177,21 @@ static void filter_link(const ltea_channel *self, size_t link, const ltea_cf32 *
     ltea_cf32 taps[LTEA_MAX_PATHS * MAX_INTERPOLATOR_TAPS];
     memset(taps, 0, line->n_taps * sizeof *taps);
     for (size_t path = 0; path < self->paths.n_paths; path++) {
-        const interpolator *const share = &line->paths[path];
+        const interpolator *const interpolation = &line->paths[path];
         const ltea_cf32 gain = self->gains[link * self->paths.n_paths + path];
-        ltea_cf32 *const own = taps + share->first_tap;
-        for (size_t i = 0; i < share->n_taps; i++) {
-            own[i] = cf_add(own[i], cf_scale(gain, share->weights[i]));
+        ltea_cf32 *const own = taps + interpolation->first_tap;
+        for (size_t i = 0; i < interpolation->n_taps; i++) {
+            own[i] = cf_add(own[i], cf_scale(gain, interpolation->weights[i]));
         }
     }
     ltea_vector()->weighted_sum(input, line->offsets, taps, line->n_taps, output, count);
 }
 
-/* Filters from `first` to the end of the segment that the clock is in, and returns that length. */
+/*
+ * Filters from sample `first` to the end of the current segment or of the input, and returns the
+ * number of samples done. Segments are counted from the start of each subframe, so their gains do
+ * not depend on how the host divides its samples among calls.
+ */
 static size_t filter_segment(ltea_channel *self, const ltea_cf32 *sent, size_t length, size_t first,
                              ltea_cf32 *received)
 {
@@ -184,9 +214,8 @@ static size_t filter_segment(ltea_channel *self, const ltea_cf32 *sent, size_t l
             filter_link(self, rx * n_tx + tx, input, received + rx * length + first, count);
         }
     }
-    if (self->offset_step != 0) {
-        ltea_vector()->chirp(self->offset_step * self->clock, self->offset_step, 0, line->staging,
-                             count);
+    if (self->cfo_step != 0) {
+        ltea_vector()->chirp(self->cfo_step * self->clock, self->cfo_step, 0, line->staging, count);
         for (size_t rx = 0; rx < self->config.n_rx; rx++) {
             ltea_cf32 *const output = received + rx * length + first;
             ltea_vector()->multiply(output, line->staging, output, count);
@@ -212,8 +241,8 @@ ltea_status ltea_channel_apply(ltea_channel *channel, float noise_variance, cons
         done += filter_segment(channel, sent, length, done, received);
     }
     for (size_t tx = 0; tx < channel->config.n_tx; tx++) {
-        remember(&channel->line, sent + tx * length, length,
-                 channel->line.history + tx * channel->line.n_past);
+        update_history(&channel->line, sent + tx * length, length,
+                       channel->line.history + tx * channel->line.n_past);
     }
     if (noise_variance > 0) {
         ltea_philox()->gaussian(&channel->noise, noise_variance, true, received,

@@ -1,10 +1,13 @@
 /*
- * Path gains as a function of time.
+ * Rayleigh path gains as a function of time, by the sum-of-sinusoids method.
  *
- * A moving path is a sum of equal sinusoids with random phases. Their angles of arrival are evenly
- * spaced over half a circle, with a random offset, so the correlation over realisations is exactly
- * J0, and the power over time is exactly 1 within each. Still gains are exactly Gaussian.
+ * With a maximum Doppler shift f, a gain is the sum of N_SINUSOIDS complex sinusoids of equal
+ * amplitude and random phase, at the frequencies f cos(a). The angles of arrival a are evenly
+ * spaced over half a circle, from a random start. The autocorrelation over realisations is
+ * therefore exactly J0(2 pi f t), as in the classical (Jakes) spectrum, and the mean power over
+ * time is exactly 1 in each realisation. Without Doppler, the gains are drawn as Gaussians.
  */
+#include "base/check.h"
 #include "channel/model.h"
 #include "dsp/mix.h"
 #include "dsp/vector.h"
@@ -15,15 +18,16 @@ void ltea_fading_restart(ltea_channel *channel)
         return;
     }
     const double turns_per_sample = channel->config.doppler_hz / channel->carrier.sample_rate_hz;
-    const ltea_phase angle_step = phase_from_turns(0.5 / SINUSOIDS);
+    const ltea_phase angle_step = phase_from_turns(0.5 / N_SINUSOIDS);
     ltea_random random = fading_stream(channel, 0);
     for (size_t p = 0; p < channel->n_links * channel->paths.n_paths; p++) {
-        uint32_t words[SINUSOIDS + 1];
-        ltea_cf32 directions[SINUSOIDS];
-        ltea_philox()->words(&random, words, SINUSOIDS + 1);
-        ltea_vector()->chirp((angle_step >> 32) * words[SINUSOIDS], angle_step, 0, directions,
-                             SINUSOIDS);
-        for (size_t i = 0; i < SINUSOIDS; i++) {
+        /* There is a random word for each sinusoid's phase, and one for the first angle. */
+        uint32_t words[N_SINUSOIDS + 1];
+        ltea_cf32 directions[N_SINUSOIDS];
+        ltea_philox()->words(&random, words, N_SINUSOIDS + 1);
+        ltea_vector()->chirp((angle_step >> 32) * words[N_SINUSOIDS], angle_step, 0, directions,
+                             N_SINUSOIDS);
+        for (size_t i = 0; i < N_SINUSOIDS; i++) {
             channel->fading[p].start[i] = (ltea_phase)words[i] << 32;
             channel->fading[p].step[i] =
                 (ltea_phase)(int64_t)(0x1p64 * turns_per_sample * directions[i].re);
@@ -35,8 +39,9 @@ void ltea_fading_colour(ltea_channel *channel, ltea_cf32 *gains, size_t n_per_li
 {
     const size_t n_links = channel->n_links;
     if (channel->colouring != NULL) {
-        memcpy(channel->independent, gains, n_links * n_per_link * sizeof *gains);
-        ltea_mix((mixing){channel->colouring, 1, n_links, n_links, false}, channel->independent,
+        LTEA_ASSERT(n_per_link <= channel->carrier.n_subcarriers);
+        memcpy(channel->uncoloured, gains, n_links * n_per_link * sizeof *gains);
+        ltea_mix((mixing){channel->colouring, 1, n_links, n_links, false}, channel->uncoloured,
                  gains, n_per_link, n_per_link);
     }
 }
@@ -47,6 +52,8 @@ void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample)
     const size_t n_paths = channel->paths.n_paths;
     const size_t n_gains = channel->n_links * n_paths;
     if (config->profile == LTEA_PROFILE_AWGN) {
+        /* The entries of a DFT matrix have unit gain, and keep the antennas separable. */
+        LTEA_ASSERT(n_paths == 1);
         const double order = LTEA_MAX(config->n_tx, config->n_rx);
         for (size_t link = 0; link < n_gains; link++) {
             const size_t product = link / config->n_tx * (link % config->n_tx);
@@ -58,8 +65,9 @@ void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample)
     double variance = 1;
     if (config->doppler_hz > 0) {
         ltea_sinusoid()->sum(channel->fading, n_gains, sample, channel->gains);
-        variance = SINUSOIDS;
+        variance = N_SINUSOIDS;
     } else {
+        /* The gains of a block depend only on its number, so blocks can be visited in any order. */
         const uint64_t block =
             config->fading == LTEA_FADING_BLOCK ? sample / channel->carrier.n_samples : 0;
         ltea_random random = fading_stream(channel, block * n_gains);

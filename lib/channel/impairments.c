@@ -1,4 +1,7 @@
-/* Imperfections of the radios. */
+/*
+ * Imperfections of the radios: a transmitter's error vector magnitude (EVM), modelled as Gaussian
+ * noise, and the calibration errors that spoil channel reciprocity in TDD.
+ */
 #include "base/check.h"
 #include "base/philox.h"
 #include "dsp/vector.h"
@@ -41,6 +44,11 @@ ltea_status ltea_add_calibration_error(ltea_random *random, unsigned n_rx, unsig
     LTEA_REQUIRE_RANGE(gain_db, 0, 10);
     LTEA_REQUIRE_RANGE(phase_rad, 0, M_PI);
     LTEA_REQUIRE_BLOCKS(response, n_response, n_rx * n_tx);
+    /*
+     * Each antenna draws one complex value of variance 2. Its real part is the gain error and its
+     * imaginary part the phase error, both in standard deviations. A link has the sum of its two
+     * antennas' errors.
+     */
     ltea_cf32 draws[LTEA_MAX_RX + LTEA_MAX_TX];
     ltea_philox()->gaussian(random, 2, false, draws, n_rx + n_tx);
     const size_t per_link = n_response / n_rx / n_tx;

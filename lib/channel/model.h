@@ -1,4 +1,10 @@
-/* The inside of a channel. A link is an antenna pair, numbered rx * n_tx + tx. */
+/*
+ * The state of a fading channel, which is a tapped delay line with a Rayleigh gain on each path.
+ * fading.c gives the gains at any instant; delay_line.c applies them to samples, and
+ * per_subcarrier.c to a resource grid.
+ *
+ * A link is a pair of a receive and a transmit antenna, numbered rx * n_tx + tx.
+ */
 #ifndef LTEA_CHANNEL_MODEL_H
 #define LTEA_CHANNEL_MODEL_H
 
@@ -11,74 +17,85 @@
 #include <lteaphy/channel.h>
 
 enum {
-    SINUSOIDS = 32,
-    MAX_INTERPOLATOR_TAPS = 62, /* For the fullest carriers: 15/16 of the sample rate. */
-    MAX_SEGMENT = 2048
+    N_SINUSOIDS = 32, /* In each path's fading; a multiple of every SIMD width. */
+    /* What choose_window() needs for a carrier that fills 15/16 of the sample rate. */
+    MAX_INTERPOLATOR_TAPS = 62,
+    MAX_SEGMENT = 2048 /* The most samples that are filtered with one set of gains. */
 };
 
-/* Where in the random stream each use starts; a host's ltea_random starts at 0. */
+/*
+ * The noise and the fading read separate parts of one counter-based random stream. A host's
+ * ltea_random with the same seed starts at position 0, so it is independent of both.
+ */
 #define NOISE_POSITION (UINT64_C(1) << 62)
 #define FADING_POSITION (UINT64_C(1) << 63)
 
-/* The fading of one path on one link. */
+/* The fading of one path on one link: the phase of sinusoid i at sample n is start + n step. */
 typedef struct sinusoids {
-    ltea_phase start[SINUSOIDS];
-    ltea_phase step[SINUSOIDS]; /* Per sample. */
+    ltea_phase start[N_SINUSOIDS];
+    ltea_phase step[N_SINUSOIDS]; /* The Doppler shift, as a phase per sample. */
 } sinusoids;
 
-/* A path's share of the time-domain filter. */
+/* A fractional-delay filter that places one path among the taps of the delay line. */
 typedef struct interpolator {
-    size_t first_tap, n_taps;
+    size_t first_tap, n_taps; /* The taps of the delay line that it adds to. */
     float weights[MAX_INTERPOLATOR_TAPS];
 } interpolator;
 
+/* A sparse FIR filter, which has taps only at the lags that some path uses. */
 typedef struct delay_line {
     interpolator paths[LTEA_MAX_PATHS];
     size_t n_taps;
-    ptrdiff_t
-        offsets[LTEA_MAX_PATHS * MAX_INTERPOLATOR_TAPS]; /* From an output to each tap's input. */
-    size_t n_past, n_future;                             /* The reach of those offsets. */
-    size_t latency;
-    size_t segment;     /* Samples over which the gains are held. */
-    ltea_cf32 *history; /* [tx][n_past] */
-    ltea_cf32 *staging;
+    /* Tap i multiplies input sample n + offsets[i] to give output sample n. */
+    ptrdiff_t offsets[LTEA_MAX_PATHS * MAX_INTERPOLATOR_TAPS];
+    size_t n_past, n_future; /* How many samples the offsets reach back and ahead. */
+    size_t latency;          /* Samples of delay that make a streaming filter causal. */
+    size_t segment;          /* Samples over which the path gains are held constant. */
+    ltea_cf32 *history;      /* [tx][n_past]: the last input samples of earlier calls. */
+    ltea_cf32 *staging; /* Scratch for one segment: its padded input, and then its CFO phasors. */
 } delay_line;
 
 struct ltea_channel {
     ltea_channel_config config;
     ltea_numerology carrier;
-    path_list paths; /* With the timing offset. */
+    path_list paths; /* Their delays include the timing offset. */
     size_t n_links;
-    uint64_t clock; /* In samples. */
-    ltea_phase offset_step;
+    uint64_t clock;      /* Samples since the last reset. */
+    ltea_phase cfo_step; /* The carrier frequency offset (CFO), as a phase per sample. */
     ltea_random noise;
-    sinusoids *fading;   /* [link][path] */
-    ltea_cf32 *gains;    /* [link][path] */
-    ltea_cf32 *steering; /* [path][subcarrier] */
-    ltea_cf32 *response; /* [link][subcarrier], of one symbol. */
-    /* [link][link]: turns independent gains into correlated, unequal ones. NULL if it need not. */
+    sinusoids *fading;      /* [link][path] */
+    ltea_cf32 *gains;       /* [link][path], at the instant last evaluated. */
+    ltea_cf32 *phase_ramps; /* [path][subcarrier]: exp(-j 2 pi f delay). */
+    ltea_cf32 *response;    /* [link][subcarrier], of one symbol. */
+    /*
+     * [link][link]: turns independent gains into ones with the antenna correlation and the transmit
+     * antennas' gains. It is NULL if it would be the identity.
+     */
     ltea_cf32 *colouring;
-    ltea_cf32 *independent; /* Its input. */
+    ltea_cf32 *uncoloured; /* A copy of the gains, so that they can be coloured in place. */
     delay_line line;
 };
 
 /* Draws the sinusoids of a new realisation. */
 void ltea_fading_restart(ltea_channel *channel);
-/* Sets `gains` for an instant, which may be any sample since the reset. */
+/* Sets channel->gains to the path gains at a sample, counted from the last reset. */
 void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample);
 
-/* Colours `[link][value]` gains in place. */
+/* Multiplies gains, [link][n_per_link], by the colouring matrix in place. */
 void ltea_fading_colour(ltea_channel *channel, ltea_cf32 *gains, size_t n_per_link);
 
+/* These allocate and fill the tables for samples and for grids. A failure sets `status`. */
 void ltea_delay_line_plan(ltea_channel *channel, ltea_status *status);
-void ltea_steering_plan(ltea_channel *channel, ltea_status *status);
+void ltea_phase_ramps_plan(ltea_channel *channel, ltea_status *status);
 
+/* Returns a generator at a position within the fading's part of the random stream. */
 static inline ltea_random fading_stream(const ltea_channel *channel, uint64_t position)
 {
     return (ltea_random){channel->noise.seed, channel->noise.stream, FADING_POSITION + position};
 }
 
 struct ltea_sinusoid_kernels {
+    /* Gives the sum of each process's unit sinusoids at one sample. */
     void (*sum)(const sinusoids *processes, size_t n_processes, uint64_t sample, ltea_cf32 *sums);
 };
 

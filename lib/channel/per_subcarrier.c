@@ -1,28 +1,39 @@
-/* The channel as one gain per resource element. */
+/*
+ * Applies the channel in the frequency domain, as one complex gain for each resource element.
+ *
+ * The response at frequency f is the sum over the paths of gain * exp(-j 2 pi f delay), with the
+ * gains taken at the middle of each symbol. There is no inter-symbol or inter-carrier interference.
+ */
 #include "base/check.h"
 #include "base/memory.h"
 #include "channel/model.h"
 #include "dsp/linalg.h"
 #include "dsp/vector.h"
 
-void ltea_steering_plan(ltea_channel *channel, ltea_status *status)
+/* Subcarrier k lies k + 1/2 - width / 2 spacings from the centre, with the uplink's half shift. */
+void ltea_phase_ramps_plan(ltea_channel *channel, ltea_status *status)
 {
     const size_t width = channel->carrier.n_subcarriers;
-    channel->steering = ltea_allocate(channel->paths.n_paths * width, sizeof(ltea_cf32), status);
+    channel->phase_ramps = ltea_allocate(channel->paths.n_paths * width, sizeof(ltea_cf32), status);
     channel->response = ltea_allocate(channel->n_links * width, sizeof(ltea_cf32), status);
     for (size_t path = 0; *status == LTEA_OK && path < channel->paths.n_paths; path++) {
         const double turns = -channel->paths.delays_ns[path] / LTEA_SYMBOL_NS;
         ltea_vector()->chirp(phase_from_turns(turns * (0.5 - (double)width / 2)),
-                             phase_from_turns(turns), 0, channel->steering + path * width, width);
+                             phase_from_turns(turns), 0, channel->phase_ramps + path * width,
+                             width);
     }
 }
 
-/* Sets `response`. Symbols must come in order, from the first of a subframe. */
+/*
+ * Sets self->response for one symbol. A subframe's symbols must be asked for in order, because a
+ * channel that is constant within the subframe is evaluated only at symbol 0.
+ */
 static void evaluate_symbol(ltea_channel *self, uint64_t subframe, unsigned symbol)
 {
     const ltea_numerology *const carrier = &self->carrier;
     const size_t width = carrier->n_subcarriers;
     const size_t n_paths = self->paths.n_paths;
+    LTEA_ASSERT(symbol < carrier->n_symbols);
     const uint64_t middle =
         subframe * carrier->n_samples + symbol_start(carrier, symbol) + carrier->fft_size / 2;
     if (self->config.fading == LTEA_FADING_IID) {
@@ -32,7 +43,7 @@ static void evaluate_symbol(ltea_channel *self, uint64_t subframe, unsigned symb
         ltea_fading_colour(self, self->response, width);
         return;
     }
-    if (symbol > 0 && self->config.doppler_hz == 0 && self->offset_step == 0) {
+    if (symbol > 0 && self->config.doppler_hz == 0 && self->cfo_step == 0) {
         return;
     }
     ptrdiff_t rows[LTEA_MAX_PATHS];
@@ -40,11 +51,11 @@ static void evaluate_symbol(ltea_channel *self, uint64_t subframe, unsigned symb
         rows[path] = (ptrdiff_t)(path * width);
     }
     ltea_fading_evaluate(self, middle);
-    ltea_vector()->rotate(self->gains, cf_from_phase(self->offset_step * middle), self->gains,
+    ltea_vector()->rotate(self->gains, cf_from_phase(self->cfo_step * middle), self->gains,
                           self->n_links * n_paths);
     memset(self->response, 0, self->n_links * width * sizeof *self->response);
     for (size_t link = 0; link < self->n_links; link++) {
-        ltea_vector()->weighted_sum(self->steering, rows, self->gains + link * n_paths, n_paths,
+        ltea_vector()->weighted_sum(self->phase_ramps, rows, self->gains + link * n_paths, n_paths,
                                     self->response + link * width, width);
     }
 }

@@ -1,6 +1,7 @@
 /*
- * The published delay profiles. SUI-1 to 3 are from Annavajjala, Orlik and Zhang (2011), Table I.
- * SCMD is as printed in Berardinelli (2010), with its delays out of order.
+ * The published power delay profiles; lteaphy/channel.h names their sources. SUI-1 to SUI-3 are
+ * from Annavajjala, Orlik and Zhang (2011), Table I. SCMD is as printed in Berardinelli (2010),
+ * Table B.1, where its delays are out of order.
  */
 #include "base/check.h"
 #include "base/names.h"
@@ -10,14 +11,14 @@
 #include <string.h>
 
 enum {
-    LONGEST = 20
+    MAX_PROFILE_PATHS = 20
 };
 
 static const struct {
     const char *name;
     size_t n_paths;
-    double delays_ns[LONGEST];
-    double powers_db[LONGEST];
+    double delays_ns[MAX_PROFILE_PATHS];
+    double powers_db[MAX_PROFILE_PATHS];
 } profiles[] = {
     [LTEA_PROFILE_AWGN] = {"awgn", 1, {0}, {0}},
     [LTEA_PROFILE_FLAT] = {"flat", 1, {0}, {0}},

@@ -1,4 +1,7 @@
-/* The schemes' layouts, and encoding. */
+/*
+ * Transmit diversity encoding: divides the grid into the regions of a scheme, and fills each with
+ * the block code of diversity/code.h.
+ */
 #include "base/structs.h"
 #include "diversity/code.h"
 #include "dsp/vector.h"
@@ -24,7 +27,8 @@ unsigned ltea_diversity_antennas(ltea_diversity scheme)
     return (size_t)scheme < LTEA_COUNT(counts) ? counts[scheme] : 0;
 }
 
-ltea_status ltea_diversity_shape(const ltea_diversity_config *config, ltea_diversity_config *shape)
+ltea_status ltea_diversity_read_config(const ltea_diversity_config *config,
+                                       ltea_diversity_config *shape)
 {
     LTEA_STRUCT_READ(ltea_diversity_config, given, config, defaults);
     LTEA_REQUIRE_RANGE(given.scheme, LTEA_DIVERSITY_STC, LTEA_DIVERSITY_SFBC);
@@ -41,61 +45,66 @@ ltea_status ltea_diversity_shape(const ltea_diversity_config *config, ltea_diver
     return LTEA_OK;
 }
 
-bool ltea_next_tile(const ltea_diversity_config *shape, tile *current)
+bool ltea_next_code_region(const ltea_diversity_config *shape, code_region *current)
 {
     const ltea_diversity scheme = shape->scheme;
-    const bool halves = scheme == LTEA_DIVERSITY_FS_STC;
-    if (halves && current->width > 0 && current->first_antenna == 0) {
+    const bool splits_band = scheme == LTEA_DIVERSITY_FS_STC;
+    /* FS-STC sends the lower half of the band from antennas 0 and 1, and the upper from 2 and 3. */
+    if (splits_band && current->width > 0 && current->first_antenna == 0) {
         current->first_antenna = 2;
         current->first_subcarrier = current->width;
         return true;
     }
+    LTEA_ASSERT(current->first_symbol + current->n_symbols <= shape->n_symbols);
     const size_t first = current->first_symbol + current->n_symbols;
-    const size_t left = shape->n_symbols - first;
-    const word_shape form = scheme == LTEA_DIVERSITY_SFC || scheme == LTEA_DIVERSITY_SFBC
-                                ? OVER_NEIGHBOURS
-                            : scheme == LTEA_DIVERSITY_LOW_CM_SFC || left == 1 ? OVER_MIRRORED
-                                                                               : OVER_TIME;
-    const size_t length = scheme == LTEA_DIVERSITY_EA_STC && left >= 4 ? 4 : 2;
-    const bool all_four = ltea_diversity_antennas(scheme) == 4 && !halves;
-    *current = (tile){
-        .shape = form,
+    const size_t n_symbols_left = shape->n_symbols - first;
+    /* A time code falls back on a shorter one when too few symbols are left for a whole block. */
+    const code_axis axis =
+        scheme == LTEA_DIVERSITY_SFC || scheme == LTEA_DIVERSITY_SFBC ? OVER_ADJACENT
+        : scheme == LTEA_DIVERSITY_LOW_CM_SFC || n_symbols_left == 1  ? OVER_MIRRORED
+                                                                      : OVER_TIME;
+    const size_t length = scheme == LTEA_DIVERSITY_EA_STC && n_symbols_left >= 4 ? 4 : 2;
+    const bool all_four = ltea_diversity_antennas(scheme) == 4 && !splits_band;
+    *current = (code_region){
+        .axis = axis,
         .length = length,
         .first_symbol = first,
-        .n_symbols = form == OVER_TIME ? length : 1,
-        .width = shape->n_subcarriers / (halves ? 2 : 1),
-        .copied = all_four && length == 2,
+        .n_symbols = axis == OVER_TIME ? length : 1,
+        .width = shape->n_subcarriers / (splits_band ? 2 : 1),
+        .phase_shifted = all_four && length == 2,
         .amplitude = all_four ? 0.5F : (float)M_SQRT1_2,
     };
-    return left > 0;
+    return n_symbols_left > 0;
 }
 
-void ltea_copy_ramp(const ltea_diversity_config *shape, size_t antenna, ltea_cf32 *ramp)
+void ltea_phase_shift_ramp(const ltea_diversity_config *shape, size_t antenna, ltea_cf32 *ramp)
 {
     ltea_vector()->chirp(phase_from_turns(antenna == 1 ? shape->phase_offset_rad / (2 * M_PI) : 0),
                          phase_from_turns(shape->phase_step_rad / (2 * M_PI)), 0, ramp,
                          shape->n_subcarriers);
 }
 
-static void encode_tile(const ltea_diversity_config *shape, const tile *t, const ltea_cf32 *values,
-                        ltea_cf32 *antennas)
+static void encode_region(const ltea_diversity_config *shape, const code_region *region,
+                          const ltea_cf32 *values, ltea_cf32 *antennas)
 {
     const size_t width = shape->n_subcarriers;
+    LTEA_ASSERT(region->first_symbol + region->n_symbols <= shape->n_symbols);
     const size_t per_antenna = shape->n_symbols * width;
-    for (size_t antenna = 0; antenna < t->length; antenna++) {
-        ltea_cf32 *const out = antennas + (t->first_antenna + antenna) * per_antenna;
-        for (size_t position = 0; position < t->length; position++) {
-            const float factor = t->amplitude * code_sign(antenna, position);
-            for (size_t word = 0; word < count_words(t); word++) {
-                const ltea_cf32 value = values[word_element(shape, t, word, antenna ^ position)];
-                out[word_element(shape, t, word, position)] =
-                    cf_scale(conj_if_odd(value, antenna), factor);
+    for (size_t antenna = 0; antenna < region->length; antenna++) {
+        ltea_cf32 *const out = antennas + (region->first_antenna + antenna) * per_antenna;
+        for (size_t position = 0; position < region->length; position++) {
+            const float factor = region->amplitude * code_sign(antenna, position);
+            for (size_t block = 0; block < count_blocks(region); block++) {
+                const ltea_cf32 value =
+                    values[block_element(shape, region, block, antenna ^ position)];
+                out[block_element(shape, region, block, position)] =
+                    cf_scale(conj_if_odd_parity(value, antenna), factor);
             }
         }
-        for (size_t i = 0; t->copied && i < t->n_symbols; i++) {
-            ltea_cf32 *const row = out + (t->first_symbol + i) * width;
+        for (size_t i = 0; region->phase_shifted && i < region->n_symbols; i++) {
+            ltea_cf32 *const row = out + (region->first_symbol + i) * width;
             ltea_cf32 *const copy = row + 2 * per_antenna;
-            ltea_copy_ramp(shape, antenna, copy);
+            ltea_phase_shift_ramp(shape, antenna, copy);
             ltea_vector()->multiply(copy, row, copy, width);
         }
     }
@@ -105,14 +114,14 @@ ltea_status ltea_diversity_encode(const ltea_diversity_config *config, const lte
                                   size_t n_values, ltea_cf32 *antennas, size_t n_antenna_values)
 {
     ltea_diversity_config shape;
-    LTEA_TRY(ltea_diversity_shape(config, &shape));
+    LTEA_TRY(ltea_diversity_read_config(config, &shape));
     const size_t n_tx = ltea_diversity_antennas(shape.scheme);
     LTEA_REQUIRE_SIGNAL(values, n_values, shape.n_symbols * shape.n_subcarriers);
     LTEA_REQUIRE_OUTPUT(antennas, n_antenna_values, n_tx * n_values);
     LTEA_REQUIRE_APART(values, n_values, antennas, n_tx * n_values);
     memset(antennas, 0, n_tx * n_values * sizeof *antennas);
-    for (tile t = {.width = 0}; ltea_next_tile(&shape, &t);) {
-        encode_tile(&shape, &t, values, antennas);
+    for (code_region region = {.width = 0}; ltea_next_code_region(&shape, &region);) {
+        encode_region(&shape, &region, values, antennas);
     }
     return LTEA_OK;
 }

@@ -1,4 +1,8 @@
-/* The checks in front of the linear detector. */
+/*
+ * The public linear equalisers: minimum mean squared error (MMSE), zero forcing (ZF) and
+ * maximum-ratio combining (MRC). This file checks the arguments; the kernel of dsp/mmse.h does the
+ * arithmetic.
+ */
 #include "base/structs.h"
 #include "dsp/mmse.h"
 
@@ -8,8 +12,9 @@
 #include <string.h>
 
 enum {
-    MAX_WIDTH = 1 << 20,
-    MAX_IN_PLACE = LTEA_MAX_LAYERS * 110 * LTEA_PRB_SUBCARRIERS /* The standard's widest grid. */
+    MAX_SUBCARRIERS = 1 << 20,
+    /* The prior means that fit on the stack: four layers of the standard's widest grid. */
+    MAX_IN_PLACE = LTEA_MAX_LAYERS * 110 * LTEA_PRB_SUBCARRIERS
 };
 
 static const ltea_equalizer_config defaults = {
@@ -24,20 +29,24 @@ ltea_status ltea_equalizer_config_init(ltea_equalizer_config *config, size_t siz
     return LTEA_STRUCT_INIT(config, size, defaults);
 }
 
+/*
+ * OFDM has a variance for each subcarrier of a layer. SC-FDM's inverse DFT averages them into one.
+ */
 static size_t count_variances(const mmse_shape *shape)
 {
     return shape->n_layers * (shape->waveform == LTEA_WAVEFORM_OFDM ? shape->n_subcarriers : 1);
 }
 
-static ltea_status pose(const ltea_equalizer_config *config, const ltea_cf32 *channel,
-                        size_t n_channel, mmse_problem *problem)
+/* Checks the config and the channel, and starts the kernel's problem from them. */
+static ltea_status read_problem(const ltea_equalizer_config *config, const ltea_cf32 *channel,
+                                size_t n_channel, mmse_problem *problem)
 {
     LTEA_STRUCT_READ(ltea_equalizer_config, shape, config, defaults);
     LTEA_REQUIRE_RANGE(shape.method, LTEA_EQUALIZATION_MMSE, LTEA_EQUALIZATION_MRC);
     LTEA_REQUIRE_RANGE(shape.waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
     LTEA_REQUIRE_RANGE(shape.n_rx, 1, LTEA_MAX_OBSERVATIONS);
     LTEA_REQUIRE_RANGE(shape.n_layers, 1, LTEA_MAX_LAYERS);
-    LTEA_REQUIRE_RANGE(shape.n_subcarriers, 1, MAX_WIDTH);
+    LTEA_REQUIRE_RANGE(shape.n_subcarriers, 1, MAX_SUBCARRIERS);
     LTEA_REQUIRE_RANGE(shape.noise_variance, 0, 1e32);
     LTEA_REQUIRE_SIGNAL(channel, n_channel, shape.n_rx * shape.n_layers * shape.n_subcarriers);
     static const mmse_filter filters[] = {[LTEA_EQUALIZATION_MMSE] = FILTER_MMSE,
@@ -49,7 +58,10 @@ static ltea_status pose(const ltea_equalizer_config *config, const ltea_cf32 *ch
     return LTEA_OK;
 }
 
-/* The prior means are read again after the estimates have been written, so this copies them. */
+/*
+ * Handles estimates that overlap the prior means. The kernel reads the means again after it has
+ * written estimates, so they are copied. Not inlining this keeps the copy off other calls' stacks.
+ */
 __attribute__((noinline)) static ltea_status solve_in_place(mmse_problem problem, size_t n_means)
 {
     ltea_cf32 means[MAX_IN_PLACE];
@@ -61,6 +73,7 @@ __attribute__((noinline)) static ltea_status solve_in_place(mmse_problem problem
     return LTEA_OK;
 }
 
+/* Checks the received values and the outputs, and runs the kernel. */
 static ltea_status solve(mmse_problem *problem, const ltea_cf32 *received, size_t n_received,
                          ltea_cf32 *estimates, size_t n_estimates, float *variances,
                          size_t n_variances)
@@ -88,7 +101,7 @@ ltea_status ltea_equalize(const ltea_equalizer_config *config, const ltea_cf32 *
                           size_t n_variances)
 {
     mmse_problem problem;
-    LTEA_TRY(pose(config, channel, n_channel, &problem));
+    LTEA_TRY(read_problem(config, channel, n_channel, &problem));
     return solve(&problem, received, n_received, estimates, n_estimates, variances, n_variances);
 }
 
@@ -101,7 +114,7 @@ ltea_status ltea_equalize_with_priors(const ltea_equalizer_config *config,
                                       size_t n_variances)
 {
     mmse_problem problem;
-    LTEA_TRY(pose(config, channel, n_channel, &problem));
+    LTEA_TRY(read_problem(config, channel, n_channel, &problem));
     LTEA_REQUIRE_INPUT(prior_means, n_prior_means,
                        problem.shape.n_layers * problem.shape.n_subcarriers);
     LTEA_REQUIRE_INPUT(prior_variances, n_prior_variances, count_variances(&problem.shape));
@@ -115,8 +128,12 @@ ltea_status ltea_equalizer_sinr(const ltea_equalizer_config *config, const ltea_
                                 size_t n_channel, float *sinr, size_t n_sinr)
 {
     mmse_problem problem;
-    LTEA_TRY(pose(config, channel, n_channel, &problem));
+    LTEA_TRY(read_problem(config, channel, n_channel, &problem));
     LTEA_REQUIRE_OUTPUT(sinr, n_sinr, count_variances(&problem.shape));
+    /*
+     * Symbols have unit energy and estimates are unbiased, so the SINR is the inverse of the
+     * variance.
+     */
     problem.variances = sinr;
     ltea_mmse()->solve(&problem);
     for (size_t i = 0; i < count_variances(&problem.shape); i++) {

@@ -1,4 +1,10 @@
-/* Interference rejection: after whitening, the plain MMSE filter is the optimal linear one. */
+/*
+ * Interference rejection combining (IRC) by noise whitening.
+ *
+ * If interference plus noise has the covariance R = V L V^H across the antennas, the filter
+ * L^(-1/2) V^H makes it white with variance 1. Once the received values and the channel have both
+ * passed through that filter, the plain MMSE equaliser is the optimal linear receiver.
+ */
 #include "base/check.h"
 #include "base/scalar.h"
 #include "dsp/linalg.h"
@@ -7,16 +13,25 @@
 #include <lteaphy/equalizer.h>
 
 enum {
-    CELLS = LTEA_MAX_RX * LTEA_MAX_RX
+    MAX_MATRIX_VALUES = LTEA_MAX_RX * LTEA_MAX_RX
 };
 
-static ltea_status invert_root(const ltea_cf32 *covariance, size_t n_rx, ltea_cf32 *filter)
+/*
+ * Floors under the eigenvalues, which keep the filter of a singular or zero covariance finite. The
+ * first, 60 dB below the largest eigenvalue, is a little above the rounding error of a float.
+ */
+#define RELATIVE_FLOOR 1e-6
+#define ABSOLUTE_FLOOR 1e-24
+
+/* Gives L^(-1/2) V^H for one covariance. If `filter` is NULL, it only checks the covariance. */
+static ltea_status inverse_square_root(const ltea_cf32 *covariance, size_t n_rx, ltea_cf32 *filter)
 {
-    double complex vectors[CELLS];
+    double complex vectors[MAX_MATRIX_VALUES];
     double values[LTEA_MAX_RX];
     LTEA_TRY(ltea_covariance_read("covariances", covariance, n_rx, vectors, values));
     for (size_t i = 0; filter != NULL && i < n_rx * n_rx; i++) {
-        const double power = LTEA_MAX(values[i / n_rx], 1e-6 * values[0] + 1e-24);
+        const double power =
+            LTEA_MAX(values[i / n_rx], RELATIVE_FLOOR * values[0] + ABSOLUTE_FLOOR);
         filter[i] = cf_from_complex(conj(vectors[i]) / sqrt(power));
     }
     return LTEA_OK;
@@ -30,10 +45,10 @@ ltea_status ltea_whitening_filters(unsigned n_rx, const ltea_cf32 *covariances,
     LTEA_REQUIRE_OUTPUT(filters, n_filters, n_covariances);
     /* All but the first are checked beforehand, so that a refusal writes nothing. */
     for (size_t first = n_rx * n_rx; first < n_covariances; first += n_rx * n_rx) {
-        LTEA_TRY(invert_root(covariances + first, n_rx, NULL));
+        LTEA_TRY(inverse_square_root(covariances + first, n_rx, NULL));
     }
     for (size_t first = 0; first < n_covariances; first += n_rx * n_rx) {
-        LTEA_TRY(invert_root(covariances + first, n_rx, filters + first));
+        LTEA_TRY(inverse_square_root(covariances + first, n_rx, filters + first));
     }
     return LTEA_OK;
 }

@@ -1,11 +1,14 @@
-/* The shape and the parameters of a block. */
+/*
+ * Creates an embedded resource block (see erb/block.h): checks its config, divides it into groups,
+ * and shares its energy between the pilot, the data and the means.
+ */
 #include "erb/block.h"
 
 #include "base/memory.h"
 #include "base/structs.h"
 
 enum {
-    MAX_UNITS = 16800
+    MAX_UNITS = 16800 /* A whole 20 MHz subframe: 1200 subcarriers by 14 symbols. */
 };
 
 static const ltea_erb_config defaults = {.n_units = 84, .n_rx = 2, .n_streams = 2, .n_pilots = 1};
@@ -21,6 +24,7 @@ ltea_status ltea_erb_layout_init(ltea_erb_layout *layout, size_t size)
     return LTEA_STRUCT_INIT(layout, size, empty);
 }
 
+/* Sets the numbers of streams, ports and transmit antennas, and copies any precoder. */
 static ltea_status read_antennas(ltea_erb *self)
 {
     const ltea_erb_config *const config = &self->config;
@@ -49,7 +53,8 @@ static ltea_status read_antennas(ltea_erb *self)
     return LTEA_OK;
 }
 
-static ltea_status divide(ltea_erb *self)
+/* There is one group for each port, or for each Alamouti pair, with at least two words of data. */
+static ltea_status divide_into_groups(ltea_erb *self)
 {
     const ltea_erb_config *const config = &self->config;
     const size_t tails[] = {1, config->n_pilots, 0};
@@ -69,7 +74,18 @@ static ltea_status divide(ltea_erb *self)
     return LTEA_OK;
 }
 
-/* The default share minimises the noise on the recovered symbols, to first order. */
+/*
+ * Sets the gains, for which the paper gives no values. With S streams and B data words in a group,
+ * these defaults put a mean energy of 1 on every unit:
+ *
+ *     beta^2  = sqrt(B) / (B - 1 + sqrt(B))
+ *     alpha^2 = (1 - beta^2) / (S (1 - 1 / B))
+ *     delta^2 = B / S
+ *
+ * The data keep 1 - 1 / B of their power once their mean is removed, and the mean has 1 / B. This
+ * beta minimises the noise on the recovered symbols, to first order. Explicit pilots get the same
+ * energy, B beta^2, in a group of B + 1 words, and the data get the rest.
+ */
 static ltea_status choose_gains(ltea_erb *self)
 {
     const ltea_erb_config *const config = &self->config;
@@ -85,6 +101,7 @@ static ltea_status choose_gains(ltea_erb *self)
     }
     LTEA_REQUIRE(!config->raw_channel || gains[0] == gains[1],
                  "with raw_channel, both values of alpha must be the same");
+    LTEA_ASSERT(self->group_length >= 2);
     const double n_streams = (double)self->n_streams;
     const double n_data = (double)self->group_length;
     const double b = (double)(self->group_length + self->tail_length - 1);
@@ -94,11 +111,11 @@ static ltea_status choose_gains(ltea_erb *self)
             config->pilot_share > 0 ? config->pilot_share : sqrt(b) / (b - 1 + sqrt(b));
     }
     if (config->reference == LTEA_ERB_EMBEDDED) {
-        self->constant = (float)sqrt(layout->pilot_share);
+        self->pilot_amplitude = (float)sqrt(layout->pilot_share);
         alpha *= sqrt((1 - layout->pilot_share) / (1 - 1 / b));
         layout->delta = config->delta > 0 ? config->delta : sqrt(b / n_streams);
     } else if (config->reference == LTEA_ERB_PILOTS) {
-        self->constant = (float)sqrt(b * layout->pilot_share / (double)self->tail_length);
+        self->pilot_amplitude = (float)sqrt(b * layout->pilot_share / (double)self->tail_length);
         alpha *= sqrt((b + 1 - b * layout->pilot_share) / n_data);
     }
     for (size_t i = 0; i < 2; i++) {
@@ -113,7 +130,7 @@ ltea_status ltea_erb_create(const ltea_erb_config *config, ltea_erb **erb)
     LTEA_REQUIRE_POINTER(erb);
     ltea_erb shape = {.config = settings};
     LTEA_TRY(read_antennas(&shape));
-    LTEA_TRY(divide(&shape));
+    LTEA_TRY(divide_into_groups(&shape));
     LTEA_TRY(choose_gains(&shape));
     LTEA_NEW(ltea_erb, self, status)
     *self = shape;
@@ -124,7 +141,7 @@ ltea_status ltea_erb_create(const ltea_erb_config *config, ltea_erb **erb)
     self->estimates = ltea_allocate(shape.n_streams * shape.n_words, sizeof(ltea_cf32), &status);
     self->variances = ltea_allocate(shape.n_streams * shape.n_words, sizeof(float), &status);
     self->decisions = ltea_allocate(shape.layout.n_symbols, sizeof(ltea_cf32), &status);
-    self->doubts = ltea_allocate(shape.layout.n_symbols, sizeof(float), &status);
+    self->decision_variances = ltea_allocate(shape.layout.n_symbols, sizeof(float), &status);
     self->bits = ltea_allocate(shape.layout.n_symbols, LTEA_256QAM, &status);
     if (status != LTEA_OK) {
         ltea_erb_destroy(self);
@@ -143,7 +160,7 @@ void ltea_erb_destroy(ltea_erb *erb)
         free(erb->estimates);
         free(erb->variances);
         free(erb->decisions);
-        free(erb->doubts);
+        free(erb->decision_variances);
         free(erb->bits);
         free(erb);
     }

@@ -1,4 +1,14 @@
-/* From the receive antennas' units to the channel, the noise and the data. */
+/*
+ * The receiver of an embedded resource block (see erb/block.h).
+ *
+ * 1. Estimate each port's channel by least squares: average the words that carry its pilot.
+ * 2. Subtract the pilot from each word, and undo any Alamouti conjugation, which leaves an ordinary
+ * MIMO system.
+ * 3. Equalise all words by MMSE, counting the error of the channel estimate as noise.
+ * 4. Add each group's mean back to its data.
+ *
+ * The noise variance is estimated apart from this, from the residual of hard decisions.
+ */
 #include "base/check.h"
 #include "erb/block.h"
 #include "standard/carrier.h"
@@ -6,17 +16,22 @@
 #include <lteaphy/equalizer.h>
 #include <lteaphy/modulation.h>
 
+/* Returns the number of words in a group that carry its pilot. */
 static size_t count_reference_words(const ltea_erb *self)
 {
     return self->config.reference == LTEA_ERB_EMBEDDED ? self->group_length : self->tail_length;
 }
 
-/* Of each channel estimate, over the noise variance: (10). */
+/*
+ * Returns the mean squared error of a channel estimate, over the noise variance. For a pilot of
+ * amplitude beta on B words it is 1 / (beta^2 B), as in the paper's (10).
+ */
 static float estimation_error(const ltea_erb *self)
 {
-    return 1 / (self->constant * self->constant * (float)count_reference_words(self));
+    return 1 / (self->pilot_amplitude * self->pilot_amplitude * (float)count_reference_words(self));
 }
 
+/* `estimates` says whether the caller will estimate the channel, which needs a pilot. */
 static ltea_status check_received(const ltea_erb *self, const ltea_cf32 *received,
                                   size_t n_received, bool estimates)
 {
@@ -27,9 +42,14 @@ static ltea_status check_received(const ltea_erb *self, const ltea_cf32 *receive
     return LTEA_OK;
 }
 
-/* A word's second unit has the constant on the other port of the pair, negated if that is even. */
+/*
+ * Estimates one port's channel from one antenna's units. Alamouti's code repeats the pilot at the
+ * second position on the other port of the pair, negated if that port is even, so one group serves
+ * both.
+ */
 static ltea_cf32 estimate_port(const ltea_erb *self, const ltea_cf32 *units, size_t port)
 {
+    LTEA_ASSERT(self->config.reference != LTEA_ERB_NO_REFERENCE && port < self->layout.n_ports);
     const size_t group = port / self->word_length;
     const size_t position = port != pilot_port(self, group);
     const size_t n_words = count_reference_words(self);
@@ -40,7 +60,7 @@ static ltea_cf32 estimate_port(const ltea_erb *self, const ltea_cf32 *units, siz
         sum = cf_add(sum, units[word * self->word_length + position]);
     }
     return cf_scale(sum, (position == 1 && port % 2 == 0 ? -1.0F : 1.0F) /
-                             (self->constant * (float)n_words));
+                             (self->pilot_amplitude * (float)n_words));
 }
 
 ltea_status ltea_erb_estimate(const ltea_erb *erb, const ltea_cf32 *received, size_t n_received,
@@ -58,7 +78,7 @@ ltea_status ltea_erb_estimate(const ltea_erb *erb, const ltea_cf32 *received, si
     return LTEA_OK;
 }
 
-static void hold_estimate(ltea_erb *self, const ltea_cf32 *received)
+static void fill_gains_with_estimate(ltea_erb *self, const ltea_cf32 *received)
 {
     const size_t n_units = self->config.n_units;
     const size_t n_ports = self->layout.n_ports;
@@ -70,25 +90,30 @@ static void hold_estimate(ltea_erb *self, const ltea_cf32 *received)
     }
 }
 
-/* What turns a word's values of unit power into the streams, and the noise that they then see. */
+/* The scale of one word's MIMO system. */
 typedef struct word_scale {
-    float amplitudes[LTEA_MAX_LAYERS];
-    float noise;
+    float amplitudes[LTEA_MAX_LAYERS]; /* The RMS amplitude of each stream, without the pilot. */
+    float noise; /* Noise plus the effect of channel estimation error, over the noise variance. */
 } word_scale;
 
-static float kept_share(const ltea_erb *self)
+/* Returns the share of their power that B symbols keep when their mean is removed: 1 - 1 / B. */
+static float data_power_share(const ltea_erb *self)
 {
     return self->config.reference == LTEA_ERB_EMBEDDED ? 1 - 1 / (float)self->group_length : 1;
 }
 
-/* Taking an estimated constant out of the data also takes out the mean of their noise. */
+/*
+ * `error` is estimation_error(), or 0 for a known channel. It adds noise in proportion to the power
+ * sent. The estimate also contains the mean of the data words' noise, so subtracting the pilot
+ * removes that mean, and leaves them 1 - 1 / B of their noise.
+ */
 static word_scale scale_of(const ltea_erb *self, size_t word, float error)
 {
     const bool is_data = word < count_data_words(self);
-    word_scale scale = {.noise = is_data && error > 0 ? kept_share(self) : 1};
+    word_scale scale = {.noise = is_data && error > 0 ? data_power_share(self) : 1};
     for (size_t stream = 0; stream < self->n_streams; stream++) {
         const float amplitude =
-            is_data ? data_gain(self, stream, group_of(self, word)) * sqrtf(kept_share(self))
+            is_data ? data_gain(self, stream, group_of(self, word)) * sqrtf(data_power_share(self))
                     : (float)self->layout.delta / sqrtf((float)self->group_length);
         scale.amplitudes[stream] = amplitude;
         scale.noise += error * amplitude * amplitude;
@@ -96,7 +121,10 @@ static word_scale scale_of(const ltea_erb *self, size_t word, float error)
     return scale;
 }
 
-/* The gain of a port's value at a position of its word, with the second position conjugated. */
+/*
+ * Returns the channel of a port's value at one position of its word. At the second position, whose
+ * received value is conjugated, Alamouti's code has sent it from the other port of the pair.
+ */
 static ltea_cf32 port_gain(const ltea_erb *self, const ltea_cf32 *gains, size_t position,
                            size_t port)
 {
@@ -104,6 +132,9 @@ static ltea_cf32 port_gain(const ltea_erb *self, const ltea_cf32 *gains, size_t 
     return position == 0 ? gain : cf_scale(cf_conj(gain), port % 2 == 0 ? 1 : -1);
 }
 
+/*
+ * As port_gain(), for a stream. With raw_channel the ports are antennas, so the precoder applies.
+ */
 static ltea_cf32 stream_gain(const ltea_erb *self, const ltea_cf32 *gains, size_t position,
                              size_t stream)
 {
@@ -118,14 +149,14 @@ static ltea_cf32 stream_gain(const ltea_erb *self, const ltea_cf32 *gains, size_
     return sum;
 }
 
-/* Makes a word an ordinary MIMO system, with no constant and with the noise of one unit. */
+/* Step 2 for one word. Its system is scaled so that every word has the same noise variance. */
 static void stack_word(ltea_erb *self, const ltea_cf32 *received, const ltea_cf32 *channel,
                        size_t word, float error)
 {
     const size_t n_units = self->config.n_units;
     const word_scale scale = scale_of(self, word, error);
     const float whitening = 1 / sqrtf(scale.noise);
-    const float constant = carries_constant(self, word) ? self->constant : 0;
+    const float pilot_amplitude = carries_pilot(self, word) ? self->pilot_amplitude : 0;
     const size_t pilot = pilot_port(self, group_of(self, word));
     for (size_t row = 0; row < self->config.n_rx * self->word_length; row++) {
         const size_t rx = row / self->word_length;
@@ -135,7 +166,7 @@ static void stack_word(ltea_erb *self, const ltea_cf32 *received, const ltea_cf3
         const ltea_cf32 value = received[rx * n_units + unit];
         self->stacked[row * self->n_words + word] =
             cf_scale(cf_sub(position == 0 ? value : cf_conj(value),
-                            cf_scale(port_gain(self, gains, position, pilot), constant)),
+                            cf_scale(port_gain(self, gains, position, pilot), pilot_amplitude)),
                      whitening);
         for (size_t stream = 0; stream < self->n_streams; stream++) {
             self->effective[(row * self->n_streams + stream) * self->n_words + word] = cf_scale(
@@ -144,6 +175,9 @@ static void stack_word(ltea_erb *self, const ltea_cf32 *received, const ltea_cf3
     }
 }
 
+/*
+ * Steps 2 to 4, with a channel of [rx][port][unit]. The equaliser takes the words as subcarriers.
+ */
 static ltea_status detect(ltea_erb *self, const ltea_cf32 *received, const ltea_cf32 *channel,
                           float noise_variance, float error, ltea_cf32 *estimates, float *variances)
 {
@@ -163,15 +197,16 @@ static ltea_status detect(ltea_erb *self, const ltea_cf32 *received, const ltea_
                            shape.n_rx * n_values, self->estimates, n_values, self->variances,
                            n_values));
     const size_t n_data = count_data_words(self);
-    const float kept = kept_share(self);
+    const float data_share = data_power_share(self);
     for (size_t i = 0; i < self->layout.n_symbols; i++) {
         const size_t row = i / n_data * self->n_words;
-        estimates[i] = cf_scale(self->estimates[row + i % n_data], sqrtf(kept));
-        variances[i] = self->variances[row + i % n_data] * kept;
+        estimates[i] = cf_scale(self->estimates[row + i % n_data], sqrtf(data_share));
+        variances[i] = self->variances[row + i % n_data] * data_share;
         if (self->config.reference == LTEA_ERB_EMBEDDED) {
             const size_t mean = row + n_data + i % n_data / self->group_length;
-            estimates[i] = cf_add(estimates[i], cf_scale(self->estimates[mean], sqrtf(1 - kept)));
-            variances[i] += self->variances[mean] * (1 - kept);
+            estimates[i] =
+                cf_add(estimates[i], cf_scale(self->estimates[mean], sqrtf(1 - data_share)));
+            variances[i] += self->variances[mean] * (1 - data_share);
         }
     }
     return LTEA_OK;
@@ -193,7 +228,7 @@ ltea_status ltea_erb_detect(ltea_erb *erb, const ltea_cf32 *received, size_t n_r
 {
     LTEA_TRY(check_received(erb, received, n_received, true));
     LTEA_TRY(check_outputs(erb, noise_variance, estimates, n_estimates, variances, n_variances));
-    hold_estimate(erb, received);
+    fill_gains_with_estimate(erb, received);
     return detect(erb, received, erb->gains, noise_variance, estimation_error(erb), estimates,
                   variances);
 }
@@ -210,7 +245,10 @@ ltea_status ltea_erb_detect_known_channel(ltea_erb *erb, const ltea_cf32 *receiv
     return detect(erb, received, channel, noise_variance, 0, estimates, variances);
 }
 
-/* Of one word, given the decisions and the estimated channel. */
+/*
+ * Returns the energy left in one word once its hard decisions, through the estimated channel, are
+ * subtracted.
+ */
 static double residual_energy(const ltea_erb *self, const ltea_cf32 *received,
                               const ltea_cf32 *means, size_t word)
 {
@@ -220,13 +258,13 @@ static double residual_energy(const ltea_erb *self, const ltea_cf32 *received,
     ltea_erb_word(self, self->decisions, word, means, ports);
     for (size_t rx = 0; rx < self->config.n_rx; rx++) {
         for (size_t position = 0; position < self->word_length; position++) {
-            ltea_cf32 rest = received[rx * n_units + word * self->word_length + position];
+            ltea_cf32 residual = received[rx * n_units + word * self->word_length + position];
             for (size_t port = 0; port < self->layout.n_ports; port++) {
-                rest =
-                    cf_sub(rest, cf_mul(self->gains[(rx * self->layout.n_ports + port) * n_units],
-                                        ports[position][port]));
+                residual = cf_sub(residual,
+                                  cf_mul(self->gains[(rx * self->layout.n_ports + port) * n_units],
+                                         ports[position][port]));
             }
-            energy += cf_power(rest);
+            energy += cf_power(residual);
         }
     }
     return energy;
@@ -240,8 +278,8 @@ ltea_status ltea_erb_estimate_noise(ltea_erb *erb, ltea_modulation modulation,
     LTEA_TRY(ltea_check_modulation(modulation));
     LTEA_REQUIRE_POINTER(noise_variance);
     const size_t n_symbols = erb->layout.n_symbols;
-    LTEA_TRY(ltea_erb_detect(erb, received, n_received, 0, erb->decisions, n_symbols, erb->doubts,
-                             n_symbols));
+    LTEA_TRY(ltea_erb_detect(erb, received, n_received, 0, erb->decisions, n_symbols,
+                             erb->decision_variances, n_symbols));
     LTEA_TRY(
         ltea_demap_hard(modulation, erb->decisions, n_symbols, erb->bits, n_symbols * modulation));
     LTEA_TRY(

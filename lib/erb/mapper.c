@@ -1,4 +1,8 @@
-/* From data symbols to the antennas' units. */
+/*
+ * The transmitter of an embedded resource block (see erb/block.h). For each word it removes the
+ * group's mean from the data, adds the pilot, and applies any precoder or Alamouti code. The pilot
+ * is added before the precoder, or after it with raw_channel.
+ */
 #include "base/check.h"
 #include "erb/block.h"
 
@@ -6,16 +10,17 @@ void ltea_erb_means(const ltea_erb *self, const ltea_cf32 *symbols, ltea_cf32 *m
 {
     const float weight =
         self->config.reference == LTEA_ERB_EMBEDDED ? 1 / (float)self->group_length : 0;
-    for (size_t run = 0; run < self->n_streams * self->n_groups; run++) {
+    for (size_t sequence = 0; sequence < self->n_streams * self->n_groups; sequence++) {
         ltea_cf32 sum = {0, 0};
         for (size_t i = 0; i < self->group_length; i++) {
-            sum = cf_add(sum, symbols[run * self->group_length + i]);
+            sum = cf_add(sum, symbols[sequence * self->group_length + i]);
         }
-        means[run % self->n_groups * self->n_streams + run / self->n_groups] =
+        means[sequence % self->n_groups * self->n_streams + sequence / self->n_groups] =
             cf_scale(sum, weight);
     }
 }
 
+/* Replaces one word's streams by the antennas' values. The array has LTEA_MAX_TX entries. */
 static void precode(const ltea_erb *self, ltea_cf32 *values)
 {
     ltea_cf32 sums[LTEA_MAX_TX] = {0};
@@ -40,9 +45,10 @@ void ltea_erb_word(const ltea_erb *self, const ltea_cf32 *symbols, size_t word,
     if (self->config.raw_channel) {
         precode(self, ports[0]);
     }
-    if (carries_constant(self, word)) {
-        ports[0][pilot_port(self, group)].re += self->constant;
+    if (carries_pilot(self, word)) {
+        ports[0][pilot_port(self, group)].re += self->pilot_amplitude;
     }
+    /* Alamouti's code: a pair of ports that has sent (a, b) then sends (-conj(b), conj(a)). */
     for (size_t port = 0; self->word_length == 2 && port < self->n_streams; port++) {
         ports[1][port] = cf_scale(cf_conj(ports[0][port ^ 1]), port % 2 == 0 ? -1 : 1);
     }
@@ -56,6 +62,7 @@ ltea_status ltea_erb_map(const ltea_erb *erb, const ltea_cf32 *symbols, size_t n
     LTEA_REQUIRE_SIGNAL(symbols, n_symbols, erb->layout.n_symbols);
     LTEA_REQUIRE_OUTPUT(sent, n_sent, erb->layout.n_tx * n_units);
     LTEA_REQUIRE_APART(symbols, n_symbols, sent, erb->layout.n_tx * n_units);
+    LTEA_ASSERT(erb->n_groups <= LTEA_MAX_TX && erb->word_length <= 2);
     ltea_cf32 means[LTEA_MAX_TX * LTEA_MAX_LAYERS];
     ltea_erb_means(erb, symbols, means);
     for (size_t word = 0; word < erb->n_words; word++) {

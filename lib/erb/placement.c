@@ -1,4 +1,7 @@
-/* A block in time and frequency: where it lies, and how large it may be. */
+/*
+ * Maps an embedded resource block to a rectangle of a resource grid, and gives the coherence time
+ * and bandwidth that limit its size.
+ */
 #include "base/scalar.h"
 #include "base/structs.h"
 
@@ -30,7 +33,7 @@ static ltea_status read_placement(const ltea_erb_placement *placement, ltea_erb_
     return LTEA_OK;
 }
 
-/* Of a unit, counted over all antennas. */
+/* Turns an index into [antenna][unit] into one into the grid, [antenna][symbol][subcarrier]. */
 static size_t element_of(const ltea_erb_placement *place, size_t index)
 {
     const size_t unit = index % place->n_units;
@@ -72,6 +75,7 @@ ltea_status ltea_coherence_symbols(double doppler_hz, double symbol_ns, double *
     LTEA_REQUIRE_RANGE(doppler_hz, 1e-6, 1e6);
     LTEA_REQUIRE_RANGE(symbol_ns, 1, 1e9);
     LTEA_REQUIRE_POINTER(n_symbols);
+    /* The coherence time is 0.423 / doppler_hz (Annavajjala, Orlik and Zhang 2011, (1)). */
     *n_symbols = sqrt(9 / (16 * M_PI)) / (doppler_hz * symbol_ns * 1e-9);
     return LTEA_OK;
 }
@@ -82,6 +86,7 @@ ltea_status ltea_coherence_subcarriers(double rms_delay_ns, double spacing_hz,
     LTEA_REQUIRE_RANGE(rms_delay_ns, 1e-3, 1e9);
     LTEA_REQUIRE_RANGE(spacing_hz, 1, 1e9);
     LTEA_REQUIRE_POINTER(n_subcarriers);
+    /* The coherence bandwidth is 1 / (5 times the RMS delay spread), by the paper's (2). */
     *n_subcarriers = 1e9 / (5 * rms_delay_ns * spacing_hz);
     return LTEA_OK;
 }

@@ -1,4 +1,8 @@
-/* The linear detectors that the interference-aware one is compared with. */
+/*
+ * The choice of MU-MIMO detector. The interference-aware one is in the modulation module. This file
+ * has the two linear ones that it is compared with, which treat the other user's stream as Gaussian
+ * noise: a matched filter (maximum-ratio combining, MRC), and an MMSE filter.
+ */
 #include "base/check.h"
 #include "modulation/stream_pair.h"
 
@@ -6,19 +10,23 @@
 #include <lteaphy/mumimo.h>
 
 enum {
-    CHUNK = 64
+    CHUNK = 64 /* Symbols that are equalised at once, on the stack. */
 };
 
-/* Some of the wanted symbols, after a linear filter. */
-typedef struct filtered {
+/* The equaliser's outputs, [stream][count]. The wanted stream comes first, and only it is used. */
+typedef struct equalized_chunk {
     size_t count;
     ltea_cf32 estimates[2 * CHUNK];
     float variances[2 * CHUNK];
-} filtered;
+} equalized_chunk;
 
-static ltea_status filter(ltea_mumimo_detector detector, const pair_problem *problem, size_t first,
-                          filtered *out)
+/*
+ * Equalises up to CHUNK symbols from `first` on, as if they were the subcarriers of an OFDM symbol.
+ */
+static ltea_status equalize_chunk(ltea_mumimo_detector detector, const pair_problem *problem,
+                                  size_t first, equalized_chunk *out)
 {
+    LTEA_ASSERT(detector != LTEA_MUMIMO_AWARE && first < problem->n_symbols);
     const size_t n = out->count = LTEA_MIN(problem->n_symbols - first, (size_t)CHUNK);
     const ltea_equalizer_config shape = {
         .size = sizeof shape,
@@ -56,8 +64,8 @@ ltea_status ltea_mumimo_demap(ltea_mumimo_detector detector, const ltea_stream_p
     const ltea_modulation modulation = problem.pair.modulation;
     LTEA_REQUIRE_OUTPUT(llr, n_llr, problem.n_symbols * modulation);
     for (size_t first = 0; first < problem.n_symbols; first += CHUNK) {
-        filtered part;
-        LTEA_TRY(filter(detector, &problem, first, &part));
+        equalized_chunk part;
+        LTEA_TRY(equalize_chunk(detector, &problem, first, &part));
         LTEA_TRY(ltea_demap(modulation, problem.pair.demapper, part.estimates, part.count,
                             part.variances, part.count, llr + first * modulation,
                             part.count * modulation));
@@ -80,25 +88,29 @@ ltea_status ltea_mumimo_rate(ltea_mumimo_detector detector, const ltea_stream_pa
     const ltea_modulation modulation = problem.pair.modulation;
     LTEA_REQUIRE_INPUT(sent_bits, n_bits, problem.n_symbols * modulation);
     LTEA_REQUIRE_POINTER(rate);
-    const ltea_stream_pair alone = {.size = sizeof alone,
-                                    .n_rx = 1,
-                                    .modulation = modulation,
-                                    .interferer = modulation,
-                                    .interferer_absent = true,
-                                    .noise_variance = 1};
+    /*
+     * After the filter, a symbol is x plus noise of a known variance. Divided by that noise's
+     * deviation, it is a lone stream in unit noise, whose mutual information can be measured.
+     */
+    const ltea_stream_pair single_stream = {.size = sizeof single_stream,
+                                            .n_rx = 1,
+                                            .modulation = modulation,
+                                            .interferer = modulation,
+                                            .interferer_absent = true,
+                                            .noise_variance = 1};
     double sum = 0;
     for (size_t first = 0; first < problem.n_symbols; first += CHUNK) {
-        filtered part;
+        equalized_chunk part;
         ltea_cf32 gains[2 * CHUNK] = {0};
         double information = 0;
-        LTEA_TRY(filter(detector, &problem, first, &part));
+        LTEA_TRY(equalize_chunk(detector, &problem, first, &part));
         for (size_t i = 0; i < part.count; i++) {
             gains[i].re = sqrtf(noise_weight(part.variances[i]));
             part.estimates[i] = cf_scale(part.estimates[i], gains[i].re);
         }
-        LTEA_TRY(ltea_mutual_information(&alone, part.estimates, part.count, gains, 2 * part.count,
-                                         sent_bits + first * modulation, part.count * modulation,
-                                         &information));
+        LTEA_TRY(ltea_mutual_information(&single_stream, part.estimates, part.count, gains,
+                                         2 * part.count, sent_bits + first * modulation,
+                                         part.count * modulation, &information));
         sum += information * (double)part.count;
     }
     *rate = sum / (double)problem.n_symbols;

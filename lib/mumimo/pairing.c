@@ -1,24 +1,34 @@
-/* Precoder feedback, and the geometric pairing of users. */
+/*
+ * Precoder feedback (PMI) and user pairing for downlink MU-MIMO from two antennas, after Ghaffar
+ * and Knopp (2011). Each user asks for the precoder w that maximises its received power, |H w|^2.
+ * The base station pairs users whose precoders are as nearly orthogonal as possible.
+ */
 #include "base/scalar.h"
 #include "base/structs.h"
 
 #include <lteaphy/mumimo.h>
 
-/* cos(67.5 degrees) squared: the last of four equal ranges of angle. */
+/*
+ * The paper divides the angle between two users' channels, 0 to 90 degrees, into four "quadrants",
+ * and pairs users in the last, (22). This is the squared cosine of its start, 67.5 degrees.
+ */
 #define OPPOSITE_QUADRANT 0.14644661F
+
+/* Correlations this close to the codebook's lowest differ from it only by rounding. */
+#define TIE_TOLERANCE 1e-5F
 
 enum {
     MAX_ENTRIES = 16
 };
 
-typedef struct beam {
+typedef struct precoding_vector {
     ltea_cf32 weights[2];
-} beam;
+} precoding_vector;
 
 typedef struct codebook {
     ltea_mumimo_config config;
-    beam entries[MAX_ENTRIES];
-    unsigned size; /* 0 if unquantised. */
+    precoding_vector entries[MAX_ENTRIES];
+    unsigned size; /* The number of entries, or 0 if feedback is not quantised. */
 } codebook;
 
 static const ltea_mumimo_config defaults = {.n_rx = 1, .levels = {0.5, 2, 0.25, 4}};
@@ -28,6 +38,11 @@ ltea_status ltea_mumimo_config_init(ltea_mumimo_config *config, size_t size)
     return LTEA_STRUCT_INIT(config, size, defaults);
 }
 
+/*
+ * Checks a config and builds its codebook. Each entry is [1, q] scaled to power 1. The values of q
+ * lie on rings of four, level * {1, -1, j, -j}, and some codebooks turn their second ring by 45
+ * degrees.
+ */
 static ltea_status read_codebook(const ltea_mumimo_config *config, codebook *book)
 {
     static const unsigned sizes[] = {4, 8, 8, 8, 16, 0, 0};
@@ -37,6 +52,7 @@ static ltea_status read_codebook(const ltea_mumimo_config *config, codebook *boo
     LTEA_REQUIRE_RANGE(given.codebook, LTEA_MUMIMO_LTE, LTEA_MUMIMO_EQUAL_GAIN);
     book->config = given;
     book->size = sizes[given.codebook];
+    LTEA_ASSERT(book->size <= MAX_ENTRIES);
     const bool turns_second_ring =
         given.codebook == LTEA_MUMIMO_ANGLES || given.codebook == LTEA_MUMIMO_ROTATED_LEVELS;
     for (unsigned ring = 0; ring < book->size / 4; ring++) {
@@ -47,60 +63,74 @@ static ltea_status read_codebook(const ltea_mumimo_config *config, codebook *boo
         const ltea_cf32 second =
             cf_scale(cf_from_turns(turns_second_ring ? ring / 8.0 : 0), (float)level * first);
         for (unsigned i = 0; i < 4; i++) {
-            book->entries[4 * ring + i] = (beam){{{first, 0}, cf_mul(second, phases[i])}};
+            book->entries[4 * ring + i] =
+                (precoding_vector){{{first, 0}, cf_mul(second, phases[i])}};
         }
     }
     return LTEA_OK;
 }
 
-/* The parts of H^H H on which a precoder's gain depends, scaled to a trace of 1. */
-typedef struct directions {
-    float imbalance; /* Half of the first antenna's power less the second's. */
-    ltea_cf32 cross;
-} directions;
+/*
+ * The Gram matrix H^H H, scaled to a trace of 1: [1/2 + imbalance, conj(cross); cross, 1/2 -
+ * imbalance].
+ */
+typedef struct gram_matrix {
+    float imbalance; /* Half the difference between the two transmit antennas' powers. */
+    ltea_cf32 cross; /* The sum of h0 conj(h1) over the receive antennas. */
+} gram_matrix;
 
-static directions find_directions(const ltea_cf32 *channel, size_t n_rx)
+static gram_matrix normalised_gram(const ltea_cf32 *channel, size_t n_rx)
 {
-    directions sum = {0, {0, 0}};
+    gram_matrix sum = {0, {0, 0}};
     float power = 1e-30F;
     for (const ltea_cf32 *row = channel; row < channel + 2 * n_rx; row += 2) {
         sum.imbalance += (cf_power(row[0]) - cf_power(row[1])) / 2;
         sum.cross = cf_add(sum.cross, cf_mul_conj(row[0], row[1]));
         power += cf_power(row[0]) + cf_power(row[1]);
     }
-    return (directions){sum.imbalance / power, cf_scale(sum.cross, 1 / power)};
+    return (gram_matrix){sum.imbalance / power, cf_scale(sum.cross, 1 / power)};
 }
 
-/* The strongest eigenvector of a 2 x 2 matrix, in closed form. */
-static beam unquantised(directions d, bool equal_gain)
+/*
+ * Returns the dominant eigenvector of the Gram matrix, in closed form: the antennas get the powers
+ * (1 + tilt) / 2 and (1 - tilt) / 2, and the second gets the phase of `cross`. Equal-gain
+ * transmission keeps only that phase.
+ */
+static precoding_vector unquantised(gram_matrix gram, bool equal_gain)
 {
-    const float magnitude = sqrtf(cf_power(d.cross));
-    const float radius = sqrtf(cf_power(d.cross) + d.imbalance * d.imbalance);
-    const float tilt = equal_gain || radius == 0 ? 0 : LTEA_CLAMP(d.imbalance / radius, -1, 1);
-    const ltea_cf32 phase = magnitude > 0 ? cf_scale(d.cross, 1 / magnitude) : (ltea_cf32){1, 0};
-    return (beam){{{sqrtf((1 + tilt) / 2), 0}, cf_scale(phase, sqrtf((1 - tilt) / 2))}};
+    const float magnitude = sqrtf(cf_power(gram.cross));
+    const float radius = sqrtf(cf_power(gram.cross) + gram.imbalance * gram.imbalance);
+    const float tilt = equal_gain || radius == 0 ? 0 : LTEA_CLAMP(gram.imbalance / radius, -1, 1);
+    const ltea_cf32 phase = magnitude > 0 ? cf_scale(gram.cross, 1 / magnitude) : (ltea_cf32){1, 0};
+    return (precoding_vector){{{sqrtf((1 + tilt) / 2), 0}, cf_scale(phase, sqrtf((1 - tilt) / 2))}};
 }
 
-static unsigned best_entry(const codebook *book, directions d)
+/* Returns the entry w with the highest gain w^H H^H H w. The constant 1/2 of that is left out. */
+static unsigned best_entry(const codebook *book, gram_matrix gram)
 {
     unsigned best = 0;
-    float most = -INFINITY;
+    float best_gain = -INFINITY;
     for (unsigned i = 0; i < book->size; i++) {
         const ltea_cf32 *const w = book->entries[i].weights;
-        const float gain = d.imbalance * (cf_power(w[0]) - cf_power(w[1])) +
-                           2 * w[0].re * cf_mul_conj(w[1], d.cross).re;
-        best = gain > most ? i : best;
-        most = LTEA_MAX(gain, most);
+        const float gain = gram.imbalance * (cf_power(w[0]) - cf_power(w[1])) +
+                           2 * w[0].re * cf_mul_conj(w[1], gram.cross).re;
+        best = gain > best_gain ? i : best;
+        best_gain = LTEA_MAX(gain, best_gain);
     }
     return best;
 }
 
-static beam request(const codebook *book, const ltea_cf32 *channel, bool as_direction)
+/*
+ * Returns the precoder that a user asks for. With `as_direction`, equal-gain feedback gives the
+ * channel's own direction instead, because users are paired by the angle between their channels.
+ */
+static precoding_vector preferred_precoder(const codebook *book, const ltea_cf32 *channel,
+                                           bool as_direction)
 {
-    const directions d = find_directions(channel, book->config.n_rx);
-    return book->size > 0
-               ? book->entries[best_entry(book, d)]
-               : unquantised(d, !as_direction && book->config.codebook == LTEA_MUMIMO_EQUAL_GAIN);
+    const gram_matrix gram = normalised_gram(channel, book->config.n_rx);
+    return book->size > 0 ? book->entries[best_entry(book, gram)]
+                          : unquantised(gram, !as_direction &&
+                                                  book->config.codebook == LTEA_MUMIMO_EQUAL_GAIN);
 }
 
 ltea_status ltea_mumimo_feedback(const ltea_mumimo_config *config, const ltea_cf32 *channel,
@@ -111,15 +141,15 @@ ltea_status ltea_mumimo_feedback(const ltea_mumimo_config *config, const ltea_cf
     LTEA_TRY(read_codebook(config, &book));
     LTEA_REQUIRE_SIGNAL(channel, n_channel, 2 * book.config.n_rx);
     LTEA_REQUIRE_OUTPUT(precoder, n_precoder, 2);
-    const beam chosen = request(&book, channel, false);
+    const precoding_vector chosen = preferred_precoder(&book, channel, false);
     if (index != NULL) {
-        *index = best_entry(&book, find_directions(channel, book.config.n_rx));
+        *index = best_entry(&book, normalised_gram(channel, book.config.n_rx));
     }
     memcpy(precoder, chosen.weights, sizeof chosen.weights);
     return LTEA_OK;
 }
 
-static float overlap(beam a, beam b)
+static float squared_correlation(precoding_vector a, precoding_vector b)
 {
     return cf_power(
         cf_add(cf_mul_conj(a.weights[0], b.weights[0]), cf_mul_conj(a.weights[1], b.weights[1])));
@@ -138,21 +168,27 @@ ltea_status ltea_mumimo_pair(const ltea_mumimo_config *config, const ltea_cf32 *
     LTEA_REQUIRE_OUTPUT(precoders, n_precoders, 4);
     LTEA_REQUIRE_POINTER(partner);
 
-    const beam own = request(&book, channels, true);
-    float enough = book.size > 0 ? 1 : OPPOSITE_QUADRANT;
+    const precoding_vector own = preferred_precoder(&book, channels, true);
+    /*
+     * The search stops at the first user whose correlation is this low: the lowest that the
+     * codebook allows or, without a codebook, that of the opposite quadrant.
+     */
+    float threshold = book.size > 0 ? 1 : OPPOSITE_QUADRANT;
     for (unsigned i = 0; i < book.size; i++) {
-        enough = LTEA_MIN(enough, overlap(own, book.entries[i]) + 1e-5F);
+        threshold = LTEA_MIN(threshold, squared_correlation(own, book.entries[i]) + TIE_TOLERANCE);
     }
     float least = INFINITY;
-    for (size_t user = 1; user < n_channels / per_user && least > enough; user++) {
-        const float shared = overlap(own, request(&book, channels + user * per_user, true));
-        if (shared < least) {
-            least = shared;
+    for (size_t user = 1; user < n_channels / per_user && least > threshold; user++) {
+        const float correlation =
+            squared_correlation(own, preferred_precoder(&book, channels + user * per_user, true));
+        if (correlation < least) {
+            least = correlation;
             *partner = user;
         }
     }
     for (size_t column = 0; column < 2; column++) {
-        const beam chosen = request(&book, channels + column * *partner * per_user, false);
+        const precoding_vector chosen =
+            preferred_precoder(&book, channels + column * *partner * per_user, false);
         precoders[column] = cf_scale(chosen.weights[0], (float)M_SQRT1_2);
         precoders[2 + column] = cf_scale(chosen.weights[1], (float)M_SQRT1_2);
     }

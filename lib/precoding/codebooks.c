@@ -1,17 +1,24 @@
 /*
- * The codebooks. A matrix is written row by row, with + - j J for 1, -1, j and -j, and is scaled
- * when it is read.
+ * The precoding codebooks: those of TS 36.211 for the Release 8 downlink and the Release 10 uplink,
+ * and those that Berardinelli (2010) proposes.
+ *
+ * A matrix is spelled as a string, with one word for each antenna and one character for each layer.
+ * The characters + - j J 0 stand for 1, -1, j, -j and 0. It is scaled when it is read. The number
+ * at the end of a table's name is the rank.
  */
 #include "base/check.h"
 #include "base/scalar.h"
 
 #include <lteaphy/precoding.h>
 
-/* TS 36.211, Table 6.3.4.2.3-1. The last two vectors are the ones that turn an antenna off. */
+/*
+ * Two ports: TS 36.211, Table 6.3.4.2.3-1. The last two vectors turn an antenna off, and are not in
+ * the downlink's codebook.
+ */
 static const char *const two_ports_1[] = {"+ +", "+ -", "+ j", "+ J", "+ 0", "0 +"};
 static const char *const two_ports_2[] = {"+0 0+", "++ +-", "++ jJ"};
 
-/* Tables 5.3.3A.2-2 to -5. */
+/* The uplink on four ports: TS 36.211, Tables 5.3.3A.2-2 to 5.3.3A.2-5. */
 static const char *const uplink_1[] = {
     "+ + + -", "+ + j j", "+ + - +", "+ + J J", "+ j + j", "+ j j +", "+ j - J", "+ j J -",
     "+ - + +", "+ - j J", "+ - - -", "+ - J j", "+ J + J", "+ J j -", "+ J - j", "+ J J +",
@@ -26,7 +33,11 @@ static const char *const uplink_3[] = {"+00 +00 0+0 00+", "+00 -00 0+0 00+", "+0
                                        "0+0 +00 00+ -00", "0+0 00+ +00 +00", "0+0 00+ +00 -00"};
 static const char *const uplink_4[] = {"+000 0+00 00+0 000+"};
 
-/* Berardinelli (2010), (5.22), (5.24), (5.25) and (5.27). */
+/*
+ * Berardinelli (2010): vectors that turn two antennas off, (5.22); matrices that preserve the cubic
+ * metric (CM) with one layer on each antenna, (5.24) and (5.25); and "CM-friendly" ones with two
+ * layers on each antenna, (5.27).
+ */
 static const char *const turn_off[] = {"+ 0 + 0", "+ 0 - 0", "+ 0 j 0", "+ 0 J 0",
                                        "0 + 0 +", "0 + 0 -", "0 + 0 j", "0 + 0 J"};
 static const char *const preserving_2[] = {
@@ -45,7 +56,9 @@ static const char *const friendly_3[] = {
     "++0 -0+ -0- jJ0", "++0 +-0 j0+ +0j", "++0 -+0 J0+ +0J", "++0 Jj0 -0+ -0-", "++0 jJ0 +0+ -0+"};
 
 /*
- * Table 6.3.4.2.3-2: the phases of u in units of pi / 4, and the columns of I - u u^H / 2 by rank.
+ * The downlink on four ports: TS 36.211, Table 6.3.4.2.3-2. A precoder consists of some columns of
+ * the Householder matrix I - u u^H / 2. Each row here gives the phases of u, in units of pi / 4,
+ * and the columns for ranks 1 to 4, counted from 1.
  */
 static const struct {
     uint8_t phases[4];
@@ -63,22 +76,23 @@ static const struct {
 
 typedef enum scaling {
     TOTAL_POWER,   /* The matrix has power 1. */
-    ANTENNA_POWER, /* An entry has the power of one antenna, however many are off. */
-    LAYER_POWER    /* Each column has the same share of 1. */
+    ANTENNA_POWER, /* Each non-zero entry has power 1 / n_tx, however many antennas are off. */
+    LAYER_POWER    /* Each column has power 1 / n_layers. */
 } scaling;
 
-typedef struct shelf {
+/* The precoders of one codebook for one number of antennas and one rank. */
+typedef struct codebook_table {
     ltea_codebook codebook;
     unsigned n_tx, n_layers;
     scaling scaling;
-    size_t n_householder; /* These come first. */
-    const char *const *written;
-    size_t n_written;
-} shelf;
+    size_t n_householder;       /* The first indices are this many Householder precoders. */
+    const char *const *spelled; /* The matrices of the remaining indices. */
+    size_t n_spelled;
+} codebook_table;
 
 #define ALL(matrices) matrices, LTEA_COUNT(matrices)
 
-static const shelf shelves[] = {
+static const codebook_table tables[] = {
     {LTEA_CODEBOOK_REL8, 2, 1, TOTAL_POWER, 0, two_ports_1, 4},
     {LTEA_CODEBOOK_REL8, 2, 2, TOTAL_POWER, 0, ALL(two_ports_2)},
     {LTEA_CODEBOOK_REL8, 4, 1, TOTAL_POWER, 16, NULL, 0},
@@ -100,9 +114,9 @@ static const shelf shelves[] = {
     {LTEA_CODEBOOK_CM_FRIENDLY_EQUAL, 4, 3, LAYER_POWER, 0, ALL(friendly_3)},
 };
 
-static const shelf *find_shelf(ltea_codebook codebook, unsigned n_tx, unsigned n_layers)
+static const codebook_table *find_table(ltea_codebook codebook, unsigned n_tx, unsigned n_layers)
 {
-    for (const shelf *s = shelves; s < shelves + LTEA_COUNT(shelves); s++) {
+    for (const codebook_table *s = tables; s < tables + LTEA_COUNT(tables); s++) {
         if (s->codebook == codebook && s->n_tx == n_tx && s->n_layers == n_layers) {
             return s;
         }
@@ -112,38 +126,41 @@ static const shelf *find_shelf(ltea_codebook codebook, unsigned n_tx, unsigned n
 
 size_t ltea_codebook_size(ltea_codebook codebook, unsigned n_tx, unsigned n_layers)
 {
-    const shelf *const found = find_shelf(codebook, n_tx, n_layers);
-    return found != NULL ? found->n_householder + found->n_written : 0;
+    const codebook_table *const found = find_table(codebook, n_tx, n_layers);
+    return found != NULL ? found->n_householder + found->n_spelled : 0;
 }
 
-static ltea_cf32 unscaled_entry(const shelf *from, size_t index, size_t tx, size_t layer)
+static ltea_cf32 unscaled_entry(const codebook_table *table, size_t index, size_t tx, size_t layer)
 {
-    if (index < from->n_householder) {
+    if (index < table->n_householder) {
+        /* Twice the Householder matrix has 1 on its diagonal, and -u(tx) conj(u(column)) off it. */
         const uint8_t *const phases = householder[index].phases;
-        const size_t column = (size_t)(householder[index].columns[from->n_layers - 1][layer] - '1');
+        const size_t column =
+            (size_t)(householder[index].columns[table->n_layers - 1][layer] - '1');
         return cf_scale(cf_from_turns((phases[tx] - phases[column]) / 8.0), tx == column ? 1 : -1);
     }
     const char symbol =
-        from->written[index - from->n_householder][tx * (from->n_layers + 1) + layer];
+        table->spelled[index - table->n_householder][tx * (table->n_layers + 1) + layer];
     return (ltea_cf32){(float)((symbol == '+') - (symbol == '-')),
                        (float)((symbol == 'j') - (symbol == 'J'))};
 }
 
-static void read_matrix(const shelf *from, size_t index, ltea_cf32 *precoder)
+static void read_matrix(const codebook_table *table, size_t index, ltea_cf32 *precoder)
 {
-    const size_t n_layers = from->n_layers;
-    float by_layer[LTEA_MAX_LAYERS] = {0};
+    LTEA_ASSERT(index < table->n_householder + table->n_spelled);
+    const size_t n_layers = table->n_layers;
+    float layer_powers[LTEA_MAX_LAYERS] = {0};
     float total = 0;
-    for (size_t i = 0; i < from->n_tx * n_layers; i++) {
-        precoder[i] = unscaled_entry(from, index, i / n_layers, i % n_layers);
-        by_layer[i % n_layers] += cf_power(precoder[i]);
+    for (size_t i = 0; i < table->n_tx * n_layers; i++) {
+        precoder[i] = unscaled_entry(table, index, i / n_layers, i % n_layers);
+        layer_powers[i % n_layers] += cf_power(precoder[i]);
         total += cf_power(precoder[i]);
     }
-    for (size_t i = 0; i < from->n_tx * n_layers; i++) {
-        const float power = from->scaling == TOTAL_POWER ? total
-                            : from->scaling == ANTENNA_POWER
-                                ? (float)from->n_tx
-                                : by_layer[i % n_layers] * (float)n_layers;
+    for (size_t i = 0; i < table->n_tx * n_layers; i++) {
+        const float power = table->scaling == TOTAL_POWER ? total
+                            : table->scaling == ANTENNA_POWER
+                                ? (float)table->n_tx
+                                : layer_powers[i % n_layers] * (float)n_layers;
         precoder[i] = cf_scale(precoder[i], 1 / sqrtf(power));
     }
 }
@@ -151,7 +168,7 @@ static void read_matrix(const shelf *from, size_t index, ltea_cf32 *precoder)
 static ltea_status check_shape(ltea_codebook codebook, unsigned n_tx, unsigned n_layers)
 {
     LTEA_REQUIRE_RANGE(codebook, LTEA_CODEBOOK_REL8, LTEA_CODEBOOK_CM_FRIENDLY_EQUAL);
-    LTEA_REQUIRE(find_shelf(codebook, n_tx, n_layers) != NULL,
+    LTEA_REQUIRE(find_table(codebook, n_tx, n_layers) != NULL,
                  "codebook has no precoders for n_tx %u and n_layers %u", n_tx, n_layers);
     return LTEA_OK;
 }
@@ -162,7 +179,7 @@ ltea_status ltea_codebook_entry(ltea_codebook codebook, unsigned n_tx, unsigned 
     LTEA_TRY(check_shape(codebook, n_tx, n_layers));
     LTEA_REQUIRE_RANGE(index, 0, ltea_codebook_size(codebook, n_tx, n_layers) - 1);
     LTEA_REQUIRE_OUTPUT(precoder, n_precoder, n_tx * n_layers);
-    read_matrix(find_shelf(codebook, n_tx, n_layers), index, precoder);
+    read_matrix(find_table(codebook, n_tx, n_layers), index, precoder);
     return LTEA_OK;
 }
 
@@ -173,7 +190,7 @@ ltea_status ltea_codebook_entries(ltea_codebook codebook, unsigned n_tx, unsigne
     const size_t size = ltea_codebook_size(codebook, n_tx, n_layers);
     LTEA_REQUIRE_OUTPUT(precoders, n_precoders, size * n_tx * n_layers);
     for (size_t index = 0; index < size; index++) {
-        read_matrix(find_shelf(codebook, n_tx, n_layers), index,
+        read_matrix(find_table(codebook, n_tx, n_layers), index,
                     precoders + index * n_tx * n_layers);
     }
     return LTEA_OK;

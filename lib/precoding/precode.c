@@ -1,4 +1,7 @@
-/* Applies precoders. */
+/*
+ * Applies precoders W to the layers, giving the antennas' signals W x, or to a channel, giving the
+ * effective channel H W. It also checks the module's config.
+ */
 #include "base/scalar.h"
 #include "base/structs.h"
 #include "dsp/mix.h"
@@ -26,7 +29,8 @@ ltea_status ltea_check_rank(unsigned n_tx, unsigned n_layers)
     return LTEA_OK;
 }
 
-ltea_status ltea_precoding_shape(const ltea_precoding_config *config, ltea_precoding_config *shape)
+ltea_status ltea_precoding_read_config(const ltea_precoding_config *config,
+                                       ltea_precoding_config *shape)
 {
     LTEA_STRUCT_READ(ltea_precoding_config, given, config, defaults);
     LTEA_TRY(ltea_check_rank(given.n_tx, given.n_layers));
@@ -47,7 +51,7 @@ ltea_status ltea_precode(const ltea_precoding_config *config, const ltea_cf32 *p
                          ltea_cf32 *antennas, size_t n_antenna_values)
 {
     ltea_precoding_config shape;
-    LTEA_TRY(ltea_precoding_shape(config, &shape));
+    LTEA_TRY(ltea_precoding_read_config(config, &shape));
     const size_t width = shape.n_subcarriers;
     LTEA_REQUIRE_SIGNAL(precoders, n_precoders, precoders_length(&shape));
     LTEA_REQUIRE_SIGNAL(layers, n_layer_values, shape.n_layers * width);
@@ -64,7 +68,7 @@ ltea_status ltea_precode_channel(const ltea_precoding_config *config, const ltea
                                  ltea_cf32 *effective, size_t n_effective)
 {
     ltea_precoding_config shape;
-    LTEA_TRY(ltea_precoding_shape(config, &shape));
+    LTEA_TRY(ltea_precoding_read_config(config, &shape));
     const size_t width = shape.n_subcarriers;
     LTEA_REQUIRE_SIGNAL(precoders, n_precoders, precoders_length(&shape));
     LTEA_REQUIRE_SIGNAL(channel, n_channel, channel_length(&shape));
@@ -79,7 +83,10 @@ ltea_status ltea_precode_channel(const ltea_precoding_config *config, const ltea
     return LTEA_OK;
 }
 
-/* W D(i) U, with W the scaled identity: the second row changes sign on each subcarrier. */
+/*
+ * Large-delay cyclic delay diversity (CDD) precodes subcarrier i by W D(i) U (TS 36.211,
+ * 6.3.4.2.2). On two ports, that is [1 1; 1 -1] / 2 for even i, and [1 1; -1 1] / 2 for odd i.
+ */
 ltea_status ltea_precoder_cdd(ltea_cf32 *precoders, size_t n_precoders)
 {
     LTEA_REQUIRE_BUFFER(precoders, n_precoders);

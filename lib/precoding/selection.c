@@ -1,31 +1,41 @@
-/* The choice of precoder and rank. */
+/*
+ * Chooses the precoder (PMI) and the rank (RI) by exhaustive search of a codebook.
+ *
+ * Each candidate W is scored over a group of subcarriers, either by the SINRs of an MMSE equaliser
+ * on the effective channel H W, or by its distance from the channel's right singular vectors. The
+ * rank is the one whose best precoders give the highest rate.
+ */
 #include "base/check.h"
 #include "dsp/mmse.h"
 #include "dsp/vector.h"
 #include "precoding/shape.h"
 
 enum {
-    CHUNK = 64,
-    MAX_ENTRIES = 1024
+    CHUNK = 64,        /* Subcarriers that are handled at once, on the stack. */
+    MAX_ENTRIES = 1024 /* In a host's codebook. */
 };
 
-/* Scores this close are a tie that rounding has split. */
-#define TIE 1e-5
+/*
+ * Scores that differ by less than this are equal but for rounding, and the lower index or rank
+ * wins. It is a fraction of the score for precoders, and in bits for ranks.
+ */
+#define TIE_TOLERANCE 1e-5
 
-/* Sums over subcarriers of what the MMSE filter reaches. */
-typedef struct quality {
-    double sinr;                    /* Over the layers too. */
-    double log_sinr;                /* log2(1 + SINR), likewise. */
-    double errors[LTEA_MAX_LAYERS]; /* 1 / (1 + SINR), whose mean sets SC-FDM's SINR. */
+/* Sums over subcarriers of functions of the SINR after MMSE equalisation. */
+typedef struct sinr_sums {
+    double sinr;                 /* The SINR, summed over the layers too. */
+    double log_sinr;             /* log2(1 + SINR), summed over the layers too. */
+    double mse[LTEA_MAX_LAYERS]; /* Each layer's mean squared error, 1 / (1 + SINR). */
     double n_subcarriers;
-} quality;
+} sinr_sums;
 
-static void add_quality(const ltea_precoding_config *shape, const ltea_cf32 *channel, size_t run,
-                        const ltea_cf32 *precoder, quality *sum)
+/* Adds to the sums the SINRs that one precoder gives on one group of subcarriers. */
+static void add_sinrs(const ltea_precoding_config *shape, const ltea_cf32 *channel,
+                      size_t group_width, const ltea_cf32 *precoder, sinr_sums *sum)
 {
     const size_t n_layers = shape->n_layers;
-    for (size_t first = 0; first < run; first += CHUNK) {
-        const size_t count = LTEA_MIN(run - first, (size_t)CHUNK);
+    for (size_t first = 0; first < group_width; first += CHUNK) {
+        const size_t count = LTEA_MIN(group_width - first, (size_t)CHUNK);
         ltea_cf32 effective[LTEA_MAX_RX * LTEA_MAX_LAYERS * CHUNK];
         float variances[LTEA_MAX_LAYERS * CHUNK];
         memset(effective, 0, shape->n_rx * n_layers * count * sizeof *effective);
@@ -37,6 +47,7 @@ static void add_quality(const ltea_precoding_config *shape, const ltea_cf32 *cha
                     effective + (link / shape->n_tx * n_layers + layer) * count, count);
             }
         }
+        /* Asking for OFDM gives a variance for each subcarrier; rate_of() allows for SC-FDM. */
         ltea_mmse()->solve(&(mmse_problem){
             .shape = {.waveform = LTEA_WAVEFORM_OFDM,
                       .n_rx = shape->n_rx,
@@ -49,52 +60,62 @@ static void add_quality(const ltea_precoding_config *shape, const ltea_cf32 *cha
         for (size_t layer = 0; layer < n_layers; layer++) {
             float sinr = 0;
             float nats = 0;
-            float errors = 0;
-#pragma omp simd reduction(+ : sinr, nats, errors)
+            float mse = 0;
+#pragma omp simd reduction(+ : sinr, nats, mse)
             for (size_t k = 0; k < count; k++) {
                 const float own = 1 / (variances[layer * count + k] + 1e-20F);
                 sinr += own;
                 nats += natural_log(1 + own);
-                errors += 1 / (1 + own);
+                mse += 1 / (1 + own);
             }
             sum->sinr += sinr;
             sum->log_sinr += nats * M_LOG2E;
-            sum->errors[layer] += errors;
+            sum->mse[layer] += mse;
         }
     }
-    sum->n_subcarriers += (double)run;
+    sum->n_subcarriers += (double)group_width;
 }
 
-static double rate_of(const ltea_precoding_config *shape, const quality *sum)
+/*
+ * Returns the bits per resource element, summed over the layers. For OFDM a layer carries the mean
+ * of log2(1 + SINR). SC-FDM's inverse DFT averages the errors, so there it carries -log2 of the
+ * mean MSE.
+ */
+static double rate_of(const ltea_precoding_config *shape, const sinr_sums *sum)
 {
-    double spread = 0;
+    double scfdm_rate = 0;
     for (size_t layer = 0; layer < shape->n_layers; layer++) {
-        spread -= log2(sum->errors[layer] / sum->n_subcarriers);
+        scfdm_rate -= log2(sum->mse[layer] / sum->n_subcarriers);
     }
-    return shape->waveform == LTEA_WAVEFORM_OFDM ? sum->log_sinr / sum->n_subcarriers : spread;
+    return shape->waveform == LTEA_WAVEFORM_OFDM ? sum->log_sinr / sum->n_subcarriers : scfdm_rate;
 }
 
-/* (5.8), with each singular vector turned to the phase of the candidate's column. */
+/*
+ * Subtracts from each candidate's score its Frobenius distance from the ideal precoder on each
+ * subcarrier (Berardinelli 2010, (5.8)). The ideal columns are the right singular vectors v over
+ * sqrt(n_layers), each turned to the phase that is nearest to the candidate's column w. The squared
+ * distance is then 1 + |W|^2 - 2 sum(|w^H v|) / sqrt(n_layers).
+ */
 static ltea_status score_distances(const ltea_precoding_config *shape, const ltea_cf32 *channel,
-                                   size_t run, const ltea_cf32 *codebook, size_t n_entries,
+                                   size_t group_width, const ltea_cf32 *codebook, size_t n_entries,
                                    double *scores)
 {
     const size_t n_tx = shape->n_tx;
     const size_t n_layers = shape->n_layers;
-    for (size_t subcarrier = 0; subcarrier < run; subcarrier++) {
-        double complex vectors[SQUARE];
+    for (size_t subcarrier = 0; subcarrier < group_width; subcarrier++) {
+        double complex vectors[MAX_GRAM_VALUES];
         double values[LTEA_MAX_TX];
         LTEA_TRY(ltea_subcarrier_svd(shape, channel, subcarrier, values, vectors));
         for (size_t entry = 0; entry < n_entries; entry++) {
             const ltea_cf32 *const precoder = codebook + entry * n_tx * n_layers;
             double squared = 1 + ltea_vector()->energy(precoder, n_tx * n_layers);
             for (size_t layer = 0; layer < n_layers; layer++) {
-                double complex overlap = 0;
+                double complex inner_product = 0;
                 for (size_t tx = 0; tx < n_tx; tx++) {
-                    overlap += conj(cf_to_complex(precoder[tx * n_layers + layer])) *
-                               vectors[layer * n_tx + tx];
+                    inner_product += conj(cf_to_complex(precoder[tx * n_layers + layer])) *
+                                     vectors[layer * n_tx + tx];
                 }
-                squared -= 2 * cabs(overlap) / sqrt((double)n_layers);
+                squared -= 2 * cabs(inner_product) / sqrt((double)n_layers);
             }
             scores[entry] -= sqrt(fmax(squared, 0));
         }
@@ -103,40 +124,42 @@ static ltea_status score_distances(const ltea_precoding_config *shape, const lte
 }
 
 static ltea_status best_entry(const ltea_precoding_config *shape, const ltea_cf32 *channel,
-                              size_t run, const ltea_cf32 *codebook, size_t n_entries,
+                              size_t group_width, const ltea_cf32 *codebook, size_t n_entries,
                               unsigned *best)
 {
+    LTEA_ASSERT(n_entries >= 1 && n_entries <= MAX_ENTRIES);
     double scores[MAX_ENTRIES];
     memset(scores, 0, n_entries * sizeof *scores);
     if (shape->selection == LTEA_SELECTION_DISTANCE) {
-        LTEA_TRY(score_distances(shape, channel, run, codebook, n_entries, scores));
+        LTEA_TRY(score_distances(shape, channel, group_width, codebook, n_entries, scores));
     }
     *best = 0;
     for (unsigned entry = 0; entry < n_entries; entry++) {
         if (shape->selection != LTEA_SELECTION_DISTANCE) {
-            quality own = {.sinr = 0};
-            add_quality(shape, channel, run, codebook + entry * shape->n_tx * shape->n_layers,
-                        &own);
+            sinr_sums own = {.sinr = 0};
+            add_sinrs(shape, channel, group_width, codebook + entry * shape->n_tx * shape->n_layers,
+                      &own);
             scores[entry] =
                 shape->selection == LTEA_SELECTION_SINR ? own.sinr : rate_of(shape, &own);
         }
-        *best = scores[entry] > scores[*best] + TIE * fabs(scores[*best]) ? entry : *best;
+        *best = scores[entry] > scores[*best] + TIE_TOLERANCE * fabs(scores[*best]) ? entry : *best;
     }
     return LTEA_OK;
 }
 
-/* `indices` may be NULL. */
-static ltea_status select_all(const ltea_precoding_config *shape, const ltea_cf32 *channel,
-                              const ltea_cf32 *codebook, size_t n_entries, unsigned *indices,
-                              double *rate)
+/* Picks each group's precoder, and gives the rate of them all. Either output may be NULL. */
+static ltea_status select_for_groups(const ltea_precoding_config *shape, const ltea_cf32 *channel,
+                                     const ltea_cf32 *codebook, size_t n_entries, unsigned *indices,
+                                     double *rate)
 {
-    const size_t run = shape->n_subcarriers / shape->n_groups;
-    quality chosen = {.sinr = 0};
+    const size_t group_width = shape->n_subcarriers / shape->n_groups;
+    sinr_sums chosen = {.sinr = 0};
     for (size_t group = 0; group < shape->n_groups; group++) {
         unsigned best = 0;
-        LTEA_TRY(best_entry(shape, channel + group * run, run, codebook, n_entries, &best));
-        add_quality(shape, channel + group * run, run,
-                    codebook + best * shape->n_tx * shape->n_layers, &chosen);
+        LTEA_TRY(best_entry(shape, channel + group * group_width, group_width, codebook, n_entries,
+                            &best));
+        add_sinrs(shape, channel + group * group_width, group_width,
+                  codebook + best * shape->n_tx * shape->n_layers, &chosen);
         if (indices != NULL) {
             indices[group] = best;
         }
@@ -152,7 +175,7 @@ ltea_status ltea_precoder_select(const ltea_precoding_config *config, const ltea
                                  unsigned *indices, size_t n_indices, double *rate)
 {
     ltea_precoding_config shape;
-    LTEA_TRY(ltea_precoding_shape(config, &shape));
+    LTEA_TRY(ltea_precoding_read_config(config, &shape));
     const size_t size = shape.n_tx * shape.n_layers;
     LTEA_REQUIRE_SIGNAL(channel, n_channel, channel_length(&shape));
     LTEA_REQUIRE_RANGE(n_codebook, size, MAX_ENTRIES * size);
@@ -160,7 +183,7 @@ ltea_status ltea_precoder_select(const ltea_precoding_config *config, const ltea
     LTEA_REQUIRE(ltea_vector()->peak(codebook, n_codebook) <= 2,
                  "codebook has an entry above 2; a precoder's total power should be 1");
     LTEA_REQUIRE_OUTPUT(indices, n_indices, shape.n_groups);
-    return select_all(&shape, channel, codebook, n_codebook / size, indices, rate);
+    return select_for_groups(&shape, channel, codebook, n_codebook / size, indices, rate);
 }
 
 static ltea_status select_at_rank(ltea_precoding_config shape, unsigned rank,
@@ -170,8 +193,8 @@ static ltea_status select_at_rank(ltea_precoding_config shape, unsigned rank,
     ltea_cf32 entries[LTEA_MAX_CODEBOOK_VALUES];
     shape.n_layers = rank;
     LTEA_TRY(ltea_codebook_entries(codebook, shape.n_tx, rank, entries, LTEA_COUNT(entries)));
-    return select_all(&shape, channel, entries, ltea_codebook_size(codebook, shape.n_tx, rank),
-                      indices, rate);
+    return select_for_groups(&shape, channel, entries,
+                             ltea_codebook_size(codebook, shape.n_tx, rank), indices, rate);
 }
 
 ltea_status ltea_rank_select(const ltea_precoding_config *config, ltea_codebook codebook,
@@ -179,7 +202,7 @@ ltea_status ltea_rank_select(const ltea_precoding_config *config, ltea_codebook 
                              size_t n_indices, unsigned *n_layers)
 {
     ltea_precoding_config shape;
-    LTEA_TRY(ltea_precoding_shape(config, &shape));
+    LTEA_TRY(ltea_precoding_read_config(config, &shape));
     LTEA_REQUIRE_SIGNAL(channel, n_channel, channel_length(&shape));
     LTEA_REQUIRE_OUTPUT(indices, n_indices, shape.n_groups);
     LTEA_REQUIRE_POINTER(n_layers);
@@ -190,7 +213,7 @@ ltea_status ltea_rank_select(const ltea_precoding_config *config, ltea_codebook 
         if (ltea_codebook_size(codebook, shape.n_tx, rank) > 0) {
             LTEA_TRY(select_at_rank(shape, rank, channel, codebook, NULL, &rate));
         }
-        best = rate > best_rate + TIE ? rank : best;
+        best = rate > best_rate + TIE_TOLERANCE ? rank : best;
         best_rate = fmax(rate, best_rate);
     }
     LTEA_TRY(select_at_rank(shape, best, channel, codebook, indices, NULL));

@@ -1,4 +1,7 @@
-/* What resource blocks are worth to a user. */
+/*
+ * What a scheduler needs to know about its users: the Shannon rate of their subcarriers, and the
+ * proportional-fair (PF) metric, which is a rate over the user's average throughput.
+ */
 #include "base/check.h"
 #include "base/scalar.h"
 #include "dsp/sinr.h"
@@ -16,11 +19,12 @@ ltea_status ltea_fair_metrics(const float *rates, size_t n_rates, const float *a
     LTEA_TRY(ltea_check_ratios("rates", rates, n_rates));
     LTEA_TRY(ltea_check_ratios("averages", averages, n_users));
     LTEA_REQUIRE_OUTPUT(metrics, n_metrics, n_rates);
-    /* The metrics may be written over the averages. */
-    float held[LTEA_MAX_USERS];
-    memcpy(held, averages, n_users * sizeof *held);
+    /* The averages are copied, because the metrics may be written over them. */
+    float saved_averages[LTEA_MAX_USERS];
+    memcpy(saved_averages, averages, n_users * sizeof *saved_averages);
     for (size_t i = 0; i < n_rates; i++) {
-        const double metric = rates[i] / (held[i / (n_rates / n_users)] + 1e-20);
+        /* The tiny term gives a user whose average is 0 a large but finite metric. */
+        const double metric = rates[i] / (saved_averages[i / (n_rates / n_users)] + 1e-20);
         metrics[i] = (float)LTEA_MIN(metric, FLT_MAX);
     }
     return LTEA_OK;

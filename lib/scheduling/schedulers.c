@@ -1,84 +1,103 @@
-/* Who gets which resource block. */
+/*
+ * Frequency-domain schedulers, which give each physical resource block (PRB) to one user
+ * (Berardinelli 2010, appendix C).
+ *
+ * The greedy one gives each PRB to the user with the highest metric, and the blind one is round
+ * robin. Recursive maximum expansion (RME) keeps each user's PRBs adjacent, as SC-FDMA needs:
+ *
+ * 1. Find the highest metric among the free PRBs and the users who have none yet.
+ * 2. Give that user this PRB, and expand to both sides until a PRB is taken, or another of those
+ * users has a higher metric on it.
+ * 3. Repeat until all users are served or all PRBs are taken.
+ * 4. Divide each gap that remains between its two neighbours.
+ */
 #include "base/check.h"
 #include "dsp/sinr.h"
 
 #include <lteaphy/scheduling.h>
 
 enum {
-    NOBODY = LTEA_MAX_USERS
+    NO_USER = LTEA_MAX_USERS
 };
 
-typedef struct board {
-    const float *metrics;
+typedef struct allocation {
+    const float *metrics; /* [user][prb] */
     size_t n_users, n_prb;
-    unsigned *owners;
-    bool idle[LTEA_MAX_USERS];
-} board;
+    unsigned *owners;            /* Each PRB's user, or NO_USER while it is free. */
+    bool served[LTEA_MAX_USERS]; /* Whether RME has given each user their PRBs. */
+} allocation;
 
-typedef struct claim {
+typedef struct candidate {
     float metric;
     unsigned user;
     size_t prb;
-} claim;
+} candidate;
 
-static const claim no_claim = {-1, NOBODY, 0};
+static const candidate no_candidate = {-1, NO_USER, 0};
 
-static void consider(const board *self, unsigned user, size_t prb, claim *best)
+/* Replaces `best` if this user has a higher metric on this PRB. NO_USER is passed over. */
+static void consider(const allocation *self, unsigned user, size_t prb, candidate *best)
 {
-    if (user != NOBODY && self->metrics[user * self->n_prb + prb] > best->metric) {
-        *best = (claim){self->metrics[user * self->n_prb + prb], user, prb};
+    if (user != NO_USER && self->metrics[user * self->n_prb + prb] > best->metric) {
+        *best = (candidate){self->metrics[user * self->n_prb + prb], user, prb};
     }
 }
 
-static claim best_active(const board *self, size_t prb)
+static candidate best_unserved(const allocation *self, size_t prb)
 {
-    claim best = no_claim;
+    candidate best = no_candidate;
     for (unsigned user = 0; user < self->n_users; user++) {
-        consider(self, self->idle[user] ? NOBODY : user, prb, &best);
+        consider(self, self->served[user] ? NO_USER : user, prb, &best);
     }
     return best;
 }
 
-/* Before the first resource block, an index wraps around to beyond the last. */
-static bool is_free(const board *self, size_t prb)
+/* PRBs outside the carrier are not free. That includes PRB -1, whose index wraps to SIZE_MAX. */
+static bool is_free(const allocation *self, size_t prb)
 {
-    return prb < self->n_prb && self->owners[prb] == NOBODY;
+    return prb < self->n_prb && self->owners[prb] == NO_USER;
 }
 
-static void expand(board *self, claim from, size_t step)
+/* Step 2, to one side: `step` is 1 for upwards, or SIZE_MAX, which acts as -1, for downwards. */
+static void expand(allocation *self, candidate from, size_t step)
 {
     for (size_t prb = from.prb + step; is_free(self, prb); prb += step) {
-        if (best_active(self, prb).metric > self->metrics[from.user * self->n_prb + prb]) {
+        if (best_unserved(self, prb).metric > self->metrics[from.user * self->n_prb + prb]) {
             return;
         }
         self->owners[prb] = from.user;
     }
 }
 
-/* The best claim of a user who has nothing yet grows until another such user is better. */
-static bool serve_next_user(board *self)
+/* Steps 1 and 2. Returns false if no user or no PRB is left. */
+static bool serve_next_user(allocation *self)
 {
-    claim best = no_claim;
+    candidate best = no_candidate;
     for (size_t prb = 0; prb < self->n_prb; prb++) {
-        consider(self, is_free(self, prb) ? best_active(self, prb).user : NOBODY, prb, &best);
+        consider(self, is_free(self, prb) ? best_unserved(self, prb).user : NO_USER, prb, &best);
     }
-    if (best.user == NOBODY) {
+    if (best.user == NO_USER) {
         return false;
     }
     self->owners[best.prb] = best.user;
     expand(self, best, 1);
     expand(self, best, SIZE_MAX);
-    self->idle[best.user] = true;
+    self->served[best.user] = true;
     return true;
 }
 
-/* Only its two neighbours can take a gap. The best claim in it takes all up to there, and so on. */
-static void fill_gap(board *self, size_t first, size_t end)
+/*
+ * Step 4, for the free PRBs from `first` to before `end`. The neighbour with the highest metric in
+ * the gap takes that PRB and all between it and their own. This repeats on what is left.
+ */
+static void fill_gap(allocation *self, size_t first, size_t end)
 {
-    const unsigned left = first > 0 ? self->owners[first - 1] : NOBODY;
-    const unsigned right = end < self->n_prb ? self->owners[end] : NOBODY;
+    const unsigned left = first > 0 ? self->owners[first - 1] : NO_USER;
+    const unsigned right = end < self->n_prb ? self->owners[end] : NO_USER;
+    /* The loop ends because metrics are not negative, and a gap has at least one neighbour. */
+    LTEA_ASSERT(first == end || left != right);
     while (first < end) {
-        claim best = no_claim;
+        candidate best = no_candidate;
         for (size_t prb = first; prb < end; prb++) {
             consider(self, left, prb, &best);
             consider(self, right, prb, &best);
@@ -92,10 +111,10 @@ static void fill_gap(board *self, size_t first, size_t end)
     }
 }
 
-static void expand_recursively(board *self)
+static void expand_recursively(allocation *self)
 {
     for (size_t prb = 0; prb < self->n_prb; prb++) {
-        self->owners[prb] = NOBODY;
+        self->owners[prb] = NO_USER;
     }
     while (serve_next_user(self)) {
     }
@@ -119,16 +138,17 @@ ltea_status ltea_schedule(ltea_scheduler scheduler, uint64_t round, const float 
         LTEA_ERROR_LENGTH, n_metrics % n_prb == 0 && n_users >= 1 && n_users <= LTEA_MAX_USERS,
         "n_metrics is %zu; it must be n_prb times 1 to %d users", n_metrics, LTEA_MAX_USERS);
     LTEA_TRY(ltea_check_ratios("metrics", metrics, n_metrics));
-    board self = {.metrics = metrics, .n_users = n_users, .n_prb = n_prb, .owners = owners};
+    allocation self = {.metrics = metrics, .n_users = n_users, .n_prb = n_prb, .owners = owners};
     if (scheduler == LTEA_SCHEDULER_EXPANSION) {
         expand_recursively(&self);
         return LTEA_OK;
     }
+    /* Round robin rotates by one user in each round, or by n_prb users if not all fit at once. */
     const size_t n_served = n_users < n_prb ? n_users : n_prb;
     const size_t first_user = (size_t)(round % n_users) * (n_users > n_prb ? n_prb : 1);
     for (size_t prb = 0; prb < n_prb; prb++) {
         owners[prb] = scheduler == LTEA_SCHEDULER_GREEDY
-                          ? best_active(&self, prb).user
+                          ? best_unserved(&self, prb).user
                           : (unsigned)((first_user + prb * n_served / n_prb) % n_users);
     }
     return LTEA_OK;

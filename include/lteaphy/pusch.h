@@ -1,11 +1,29 @@
 /**
  * @file
- * The uplink data channel, from a transport block to baseband samples and back
- * (TS 36.212, 5.2.2; TS 36.211, 5.3, 5.5.2.1 and 5.6). It carries no control information.
+ * The physical uplink shared channel (PUSCH), from a transport block to baseband samples and back
+ * (TS 36.212, 5.2.2; TS 36.211, 5.3, 5.5.2.1 and 5.6). It carries no uplink control information
+ * (UCI). To receive one subframe of MCS 10 on 25 resource blocks, at 5 MHz:
+ *
+ * @code
+ * ltea_pusch_config config;
+ * ltea_pusch_grant grant;
+ * ltea_pusch_result result;
+ * ltea_pusch_receiver *receiver;
+ * ltea_pusch_config_init(&config, sizeof config);
+ * ltea_pusch_grant_init(&grant, sizeof grant);
+ * ltea_pusch_result_init(&result, sizeof result);
+ * grant.n_prb = 25;
+ * ltea_pusch_grant_set_mcs(&grant, 0, LTEA_MCS_TABLE_64QAM, 10);
+ * ltea_pusch_receiver_create(&config, &receiver);
+ *
+ * uint8_t payload[549]; // See ltea_pusch_payload_size(). It is good if result.crc_ok[0].
+ * ltea_pusch_receive(receiver, &grant, samples, 7680, NULL, 0, payload, sizeof payload, &result);
+ * ltea_pusch_receiver_destroy(receiver);
+ * @endcode
  *
  * A config describes the carrier and the antennas, and is fixed when a handle is created. A grant
  * describes one subframe's transmission, and may change on every call. Transmitter and receiver
- * take the same two structs.
+ * take the same two structs. "Pilots" are the demodulation reference signals (DMRS).
  *
  * A payload is the transport block, packed with the most significant bit first. With two codewords
  * the second block follows the first, from the next whole byte.
@@ -27,22 +45,24 @@ extern "C" {
 
 /** Limits of the data channel. */
 enum {
-    LTEA_MAX_PASSES = 8,  /**< Of an iterative receiver. */
-    LTEA_MAX_CLUSTERS = 5 /**< In an allocation. */
+    LTEA_MAX_PASSES = 8,  /**< Passes of an iterative receiver. */
+    LTEA_MAX_CLUSTERS = 5 /**< Separate runs of resource blocks in an allocation. */
 };
 
 /**
- * Whether the decoder's beliefs return to the equaliser (Berardinelli 2010, chapter 6). With one
- * codeword, both iterative receivers are the turbo equaliser. Both first cancel a codeword that
- * its HARQ buffer has already decoded.
+ * How the receiver separates the layers. The iterative receivers feed the decoder's soft symbols
+ * back to the equaliser, which cancels them (Berardinelli 2010, chapter 6). With one codeword, both
+ * are the turbo equaliser. Both first cancel a codeword that its HARQ buffer has already decoded.
  */
 typedef enum ltea_detection {
-    LTEA_DETECTION_LINEAR = 0, /**< They do not: one pass. */
-    LTEA_DETECTION_PIC = 1,    /**< After each pass over both codewords. */
-    LTEA_DETECTION_SIC = 2,    /**< After each codeword, starting with the stronger. */
+    LTEA_DETECTION_LINEAR = 0, /**< One pass of a linear equaliser, with no feedback. */
+    /** Parallel interference cancellation (PIC): feedback after each pass over both codewords. */
+    LTEA_DETECTION_PIC = 1,
+    /** Successive interference cancellation (SIC): after each codeword, the stronger first. */
+    LTEA_DETECTION_SIC = 2,
     /**
-     * One pass, by ltea_demap_aware(): max-log maximum likelihood for two codewords of one layer
-     * each, on OFDM. A single layer is detected linearly, and other grants are refused.
+     * One pass, by ltea_demap_aware(): max-log maximum likelihood (ML) for two codewords of one
+     * layer each, on OFDM. A single layer is detected linearly, and other grants are refused.
      */
     LTEA_DETECTION_ML = 3
 } ltea_detection;
@@ -61,18 +81,20 @@ typedef struct ltea_pusch_config {
     ltea_turbo_algorithm turbo_algorithm; /**< Default LTEA_TURBO_FAST. */
     unsigned max_iterations;              /**< Of the turbo decoder, 1 to 32. Default 8. */
     /**
-     * Measure interference in each resource block, and reject it across antennas. Default false.
+     * Interference rejection combining (IRC): measure the interference's covariance across the
+     * antennas in each resource block, and whiten it. Default false.
      */
     bool reject_interference;
 
     ltea_detection detection; /**< Default linear. Iterating needs MMSE equalisation. */
-    unsigned max_passes;      /**< Of an iterative receiver, 1 to 8. Default 4. */
-    /** The decoder's iterations in each pass. Default 0, which stands for max_iterations. */
+    unsigned max_passes;      /**< The most passes of an iterative receiver, 1 to 8. Default 4. */
+    /** The turbo decoder's iterations in each pass, up to 32. Default 0: max_iterations. */
     unsigned pass_iterations[LTEA_MAX_PASSES];
-    bool crc_shortcut; /**< Leave a codeword alone once its CRC holds. Default true. */
+    bool crc_shortcut; /**< Do not decode a codeword again once its CRC holds. Default true. */
     /**
-     * Estimate the channel again on each pass, with the soft data as more pilots. This is left out
-     * for a subframe with antenna pilots, diversity or interference rejection. Default false.
+     * Estimate the channel again on each pass, with the soft symbols as further pilots. It needs
+     * PIC or SIC, and is left out for a subframe with antenna pilots, diversity or IRC. Default
+     * false.
      */
     bool reestimate;
     /**
@@ -94,13 +116,18 @@ enum {
 
 /** One subframe's transmission. Fields are 0 or false by default, unless stated. */
 typedef struct ltea_pusch_grant {
-    size_t size;         /**< Set by ltea_pusch_grant_init(). */
-    unsigned cell_id;    /**< 0 to 503. */
-    unsigned rnti;       /**< The user's identity, 0 to 65535. */
-    unsigned subframe;   /**< 0 to 9. */
-    unsigned n_prb;      /**< The width: a product of 2, 3 and 5. Default 1. */
-    unsigned prb_start;  /**< The first resource block. */
-    int prb_start_slot1; /**< The same for the second slot. Default LTEA_NO_HOPPING. */
+    size_t size;       /**< Set by ltea_pusch_grant_init(). */
+    unsigned cell_id;  /**< The physical cell identity, 0 to 503. */
+    unsigned rnti;     /**< The user's radio network temporary identifier (RNTI), 0 to 65535. */
+    unsigned subframe; /**< The subframe's number in its frame, 0 to 9. */
+    /**
+     * The width in physical resource blocks (PRB), from 1 to the carrier's, with no prime factor
+     * but 2, 3 and 5. Default 1.
+     */
+    unsigned n_prb;
+    unsigned prb_start; /**< The first resource block, from 0 to the carrier's less n_prb. */
+    /** The second slot's first resource block, for frequency hopping. Default LTEA_NO_HOPPING. */
+    int prb_start_slot1;
 
     /**
      * In place of prb_start, without hopping: up to 5 separate runs of resource blocks under one
@@ -110,24 +137,27 @@ typedef struct ltea_pusch_grant {
     unsigned cluster_start[LTEA_MAX_CLUSTERS]; /**< The first resource block of each, rising. */
     unsigned cluster_prb[LTEA_MAX_CLUSTERS];   /**< Their widths, which add up to n_prb. */
 
-    /** Each codeword's transport block size. Set it, or call ltea_pusch_grant_set_mcs(). */
+    /**
+     * Each codeword's transport block size (TBS) in bits, from 1. Set it, or call
+     * ltea_pusch_grant_set_mcs().
+     */
     size_t n_bits[LTEA_MAX_CODEWORDS];
     ltea_modulation modulation[LTEA_MAX_CODEWORDS]; /**< QPSK to 256QAM. Default QPSK. */
     unsigned rv[LTEA_MAX_CODEWORDS];                /**< The redundancy version, 0 to 3. */
 
-    unsigned cyclic_shift;     /**< Reference signal: the higher-layer index, 0 to 7. */
-    unsigned dci_cyclic_shift; /**< Reference signal: the DCI field, 0 to 7. */
-    unsigned delta_ss;         /**< Reference signal: the group assignment, 0 to 29. */
-    bool group_hopping;        /**< Reference signal: hop between sequence groups. */
-    bool sequence_hopping;     /**< Reference signal: hop within the group. */
+    unsigned cyclic_shift;     /**< DMRS: the higher layers' cyclicShift, 0 to 7. */
+    unsigned dci_cyclic_shift; /**< DMRS: the cyclic shift field of the uplink DCI, 0 to 7. */
+    unsigned delta_ss;         /**< DMRS: groupAssignmentPUSCH, 0 to 29. */
+    bool group_hopping;        /**< DMRS: hop between sequence groups. */
+    bool sequence_hopping;     /**< DMRS: hop between the two sequences of the group. */
     /**
-     * Reference signal: apply the orthogonal cover code (OCC) on one transmit antenna too, as with
+     * DMRS: apply the orthogonal cover code (OCC) on one transmit antenna too, as with
      * Activate-DMRS-with-OCC. Two or four antennas always apply it (TS 36.211, 5.5.2.1.1).
      */
     bool cover_code;
 
-    bool shortened;         /**< Leave the last symbol empty, for a sounding signal. */
-    bool scrambling;        /**< Default true, as in the standard. */
+    bool shortened;  /**< Leave the last symbol empty, for a sounding reference signal (SRS). */
+    bool scrambling; /**< Scramble the coded bits. Default true, as in the standard. */
     ltea_waveform waveform; /**< Default SC-FDM. OFDM also leaves out the channel interleaver. */
 
     unsigned n_layers; /**< The rank, 1 to n_tx. From 2 on there are two codewords. Default 1. */
@@ -143,59 +173,66 @@ typedef struct ltea_pusch_grant {
      * two only with half the power. For a standard signal, take an entry of LTEA_CODEBOOK_REL10.
      */
     const ltea_cf32 *precoders;
-    size_t n_precoders; /**< Its length in values. */
+    size_t n_precoders; /**< Its length: n_tx * n_layers for each group. */
     /**
-     * Not in the standard: each antenna sends its own pilots, and the receiver applies the
-     * precoders. Use it with several groups, whose edges would break the estimate of precoded ones.
+     * Not in the standard: the DMRS are not precoded, so the receiver estimates each antenna's
+     * channel and applies the precoders itself. Use it with several groups of precoders, at whose
+     * edges the precoded channel jumps and cannot be smoothed.
      */
     bool antenna_pilots;
-    ltea_diversity diversity; /**< Not in the standard: a code for n_tx antennas, at rank 1. */
-    bool assume_constant;     /**< For its receiver: see ltea_diversity_config::assume_constant. */
+    /** Not in the standard: a transmit diversity code for n_tx antennas, at rank 1. */
+    ltea_diversity diversity;
+    bool assume_constant; /**< For diversity; see ltea_diversity_config::assume_constant. */
 
     /**
-     * For the receiver: a second user on the same resources, with one antenna like the first and
-     * with pilots 3, 4, 6, 8 or 9 twelfths away. Their block is received as the second codeword.
+     * For the receiver: a second user on the same resources (uplink MU-MIMO). Both have one
+     * antenna, and their DMRS cyclic shifts differ by 3, 4, 6, 8 or 9 of 12. The partner's block is
+     * received as the second codeword. stages.h receives more users.
      */
     const struct ltea_pusch_grant *partner;
 } ltea_pusch_grant;
 
 /** What the receiver may be told: the truth in a simulation, or your own estimates. */
 typedef struct ltea_pusch_knowledge {
-    size_t size;          /**< Set by ltea_pusch_knowledge_init(). */
-    float noise_variance; /**< Needed with `response`, and only then. Default -1: unknown. */
+    size_t size; /**< Set by ltea_pusch_knowledge_init(). */
+    /** Per resource element, 0 to 1e24. Give it with `response`, and only then. Default -1. */
+    float noise_variance;
     /**
      * The channel, `[rx][tx][symbol][subcarrier]` over the whole carrier, as
      * ltea_channel_response() gives it. A partner's follows. Default NULL: it is estimated.
      */
     const ltea_cf32 *response;
-    size_t n_response; /**< Its length. */
+    size_t n_response; /**< Its length in values. */
     /**
-     * Covariances of interference plus noise, to reject it by. They are `[group][rx][rx]`, for
-     * equal groups of the allocation's subcarriers, or `[slot][subcarrier][rx][rx]`. An interferer
-     * in a selective channel needs one for each subcarrier. Default NULL.
+     * Covariances of interference plus noise, for IRC. They are `[group][rx][rx]`, for equal groups
+     * of the allocation's subcarriers, or `[slot][subcarrier][rx][rx]`. An interferer in a
+     * selective channel needs one for each subcarrier. Default NULL.
      */
     const ltea_cf32 *covariances;
     size_t n_covariances; /**< Its length in values. */
 } ltea_pusch_knowledge;
 
-/** What receiving a subframe came to. With HARQ, a good block may be from an earlier subframe. */
+/** The outcome of one subframe. With HARQ, a good block may be from an earlier subframe. */
 typedef struct ltea_pusch_result {
-    size_t size;                                  /**< Set by ltea_pusch_result_init(). */
-    bool crc_ok[LTEA_MAX_CODEWORDS];              /**< Whether each payload can be trusted. */
-    unsigned half_iterations[LTEA_MAX_CODEWORDS]; /**< Of the decoder, over all code blocks. */
-    double snr_db; /**< Per resource element, the mean of the antennas'; within +-60. */
+    size_t size;                     /**< Set by ltea_pusch_result_init(). */
+    bool crc_ok[LTEA_MAX_CODEWORDS]; /**< Whether each payload can be trusted. */
+    /** The turbo decoder's half-iterations for each codeword, summed over its code blocks. */
+    unsigned half_iterations[LTEA_MAX_CODEWORDS];
+    /** The SNR per resource element, averaged over the antennas, within +-60 dB. */
+    double snr_db;
     /** Per complex sample, in the scale of the input. For unequal antennas, their harmonic mean. */
     double noise_variance;
     double timing_offset_ns; /**< The mean path delay. Positive is late. */
-    double
-        frequency_offset_hz; /**< The user's own. Those up to +-5000 are found if the SNR allows. */
-    unsigned n_passes;       /**< That were used. */
-    unsigned n_inversions;   /**< Of the equaliser's matrix, for each resource element. */
+    /** The user's carrier frequency offset (CFO). Up to +-5000 Hz is found if the SNR allows. */
+    double frequency_offset_hz;
+    unsigned n_passes; /**< Passes that the iterative receiver ran, 1 to max_passes. */
+    /** How often the equaliser ran. Each run inverts a matrix for each resource element. */
+    unsigned n_inversions;
     /**
      * Each codeword's error vector magnitude (EVM) after the first equalisation, as a fraction: the
      * RMS error of its symbols, noise included. It is measured from the nearest constellation
-     * points, with a correction for wrong decisions. It is -1 for ML detection, and without the
-     * codeword.
+     * points, with a correction for wrong decisions. It is -1 for ML detection, and for a codeword
+     * that the grant does not have.
      */
     double evm[LTEA_MAX_CODEWORDS];
     /**
@@ -232,20 +269,33 @@ LTEA_API ltea_status ltea_pusch_result_init(ltea_pusch_result *result, size_t si
  */
 LTEA_API ltea_status ltea_pusch_config_set_most_sensitive(ltea_pusch_config *config);
 
-/** Sets one codeword's modulation and size from an MCS index. Set n_prb and the rank first. */
+/**
+ * Sets one codeword's modulation and block size from a modulation and coding scheme (MCS).
+ *
+ * @param grant     The grant, whose n_prb and rank must already be set.
+ * @param codeword  0 or 1.
+ * @param table     The table of TS 36.213, 8.6.1, that the user is configured with.
+ * @param mcs       The MCS index, 0 to 28.
+ */
 LTEA_API ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,
                                               ltea_mcs_table table, unsigned mcs);
 
 /**
- * Sets the width, modulation and block size of a fixed reference channel, such as "A3-5". Both
- * codewords get them, whatever the rank. The cyclic prefix stays the config's: ltea_frc_lookup()
- * gives the one that the channel is defined for.
+ * Sets the width, modulation and block size of a fixed reference channel (FRC), such as "A3-5".
+ * Both codewords get them, whatever the rank. The cyclic prefix stays the config's:
+ * ltea_frc_lookup() gives the one that the channel is defined for.
  */
 LTEA_API ltea_status ltea_pusch_grant_set_frc(ltea_pusch_grant *grant, const char *name);
 
 /**
- * Sets a codeword's modulation, and the largest block size within a code rate (see
- * ltea_transport_size_for_rate()). Set the rest of the grant first.
+ * Sets one codeword's modulation, and the largest block size within a code rate; see
+ * ltea_transport_size_for_rate().
+ *
+ * @param grant       The grant, whose allocation, rank and `shortened` must already be set.
+ * @param config      The carrier.
+ * @param codeword    0 or 1.
+ * @param modulation  QPSK to 256QAM.
+ * @param code_rate   Up to 1, and high enough to leave room for a block.
  */
 LTEA_API ltea_status ltea_pusch_grant_set_rate(ltea_pusch_grant *grant,
                                                const ltea_pusch_config *config, unsigned codeword,
@@ -271,25 +321,27 @@ LTEA_API void ltea_pusch_transmitter_destroy(ltea_pusch_transmitter *transmitter
  * @param transmitter  The transmitter.
  * @param grant        What to send, and where.
  * @param payload      The transport blocks.
- * @param n_bytes      See ltea_pusch_payload_size().
+ * @param n_bytes      Its length, from ltea_pusch_payload_size().
  * @param samples      Receives `[tx][sample]`.
- * @param n_samples    Its length: ltea_numerology::n_samples for each antenna.
+ * @param n_samples    Its length: at least n_tx * ltea_numerology::n_samples.
  */
 LTEA_API ltea_status ltea_pusch_transmit(ltea_pusch_transmitter *transmitter,
                                          const ltea_pusch_grant *grant, const uint8_t *payload,
                                          size_t n_bytes, ltea_cf32 *samples, size_t n_samples);
 
 /**
- * As ltea_pusch_transmit(), but stops at the resource grid, `[tx][symbol][subcarrier]`. Elements
- * outside the allocation are set to 0.
+ * As ltea_pusch_transmit(), but stops at the resource grid, `[tx][symbol][subcarrier]`, for which
+ * `n_grid` is at least n_tx * ltea_numerology::n_elements. Elements outside the allocation are set
+ * to 0.
  */
 LTEA_API ltea_status ltea_pusch_transmit_grid(ltea_pusch_transmitter *transmitter,
                                               const ltea_pusch_grant *grant, const uint8_t *payload,
                                               size_t n_bytes, ltea_cf32 *grid, size_t n_grid);
 
 /**
- * Sends only pilots, from each antenna, so that the receiver can measure the whole channel of the
- * allocation. This is not the standard's sounding reference signal, but serves its purpose.
+ * Sends only DMRS, unprecoded from each antenna, so that the receiver can measure the whole channel
+ * of the allocation. This is not the standard's SRS, but serves its purpose. The grid is as for
+ * ltea_pusch_transmit_grid().
  */
 LTEA_API ltea_status ltea_pusch_transmit_pilots(ltea_pusch_transmitter *transmitter,
                                                 const ltea_pusch_grant *grant, ltea_cf32 *grid,
@@ -305,17 +357,17 @@ LTEA_API void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver);
 /**
  * Recovers the payload from one subframe of samples, of any scale. The receiver estimates the
  * channel and the noise of each antenna. It corrects timing offsets up to 2.5 us, frequency offsets
- * up to 5 kHz and a DC offset, uses echoes up to 23 us late, and discounts symbols that a burst has
- * hit.
+ * up to 5 kHz and a DC offset, uses echoes up to 23 us late, and gives less weight to symbols that
+ * a burst of interference has hit.
  *
  * @param receiver   The receiver.
  * @param grant      As given to the transmitter.
  * @param samples    `[rx][sample]`.
- * @param n_samples  n_rx * ltea_numerology::n_samples.
+ * @param n_samples  Its length: n_rx * ltea_numerology::n_samples.
  * @param harq       One buffer for each codeword, or NULL for no HARQ.
  * @param n_harq     Its length: at least ltea_pusch_codewords(), or 0.
  * @param payload    Receives the transport blocks; the best guess if the CRC fails.
- * @param n_bytes    Its length.
+ * @param n_bytes    Its length: at least ltea_pusch_payload_size().
  * @param result     Receives the CRC's verdict and the measurements.
  */
 LTEA_API ltea_status ltea_pusch_receive(ltea_pusch_receiver *receiver,
@@ -325,10 +377,11 @@ LTEA_API ltea_status ltea_pusch_receive(ltea_pusch_receiver *receiver,
                                         ltea_pusch_result *result);
 
 /**
- * As ltea_pusch_receive(), from a resource grid, `[rx][symbol][subcarrier]`. With many users in a
- * subframe, demodulate once with ltea_ofdm_demodulate() and call this for each. It makes the same
- * corrections, but cannot move the FFT window. `knowledge` may be NULL; a channel and noise that it
- * gives are taken as true, and then nothing is corrected.
+ * As ltea_pusch_receive(), from a resource grid, `[rx][symbol][subcarrier]`, of n_rx *
+ * ltea_numerology::n_elements values. With many users in a subframe, demodulate once with
+ * ltea_ofdm_demodulate() and call this for each. It makes the same corrections, but cannot move the
+ * FFT window. `knowledge` may be NULL; a channel and noise that it gives are taken as true, and
+ * then nothing is corrected.
  */
 LTEA_API ltea_status ltea_pusch_receive_grid(ltea_pusch_receiver *receiver,
                                              const ltea_pusch_grant *grant, const ltea_cf32 *grid,
@@ -338,9 +391,16 @@ LTEA_API ltea_status ltea_pusch_receive_grid(ltea_pusch_receiver *receiver,
                                              ltea_pusch_result *result);
 
 /**
- * Measures the channel from ltea_pusch_transmit_pilots(). `channel` receives the allocation's
- * `[rx][tx][subcarrier]` in the middle of the subframe, as ltea_precoder_select() takes it, and
- * `result` the noise variance.
+ * Measures the channel from the signal of ltea_pusch_transmit_pilots().
+ *
+ * @param receiver   The receiver.
+ * @param grant      As given to the transmitter.
+ * @param grid       `[rx][symbol][subcarrier]`.
+ * @param n_grid     Its length: n_rx * ltea_numerology::n_elements.
+ * @param channel    Receives the allocation's `[rx][tx][subcarrier]` in the middle of the subframe,
+ *                   as ltea_precoder_select() takes it.
+ * @param n_channel  Its length: at least n_rx * n_tx * 12 * n_prb.
+ * @param result     Receives the measurements, such as the noise variance.
  */
 LTEA_API ltea_status ltea_pusch_receive_pilots(ltea_pusch_receiver *receiver,
                                                const ltea_pusch_grant *grant, const ltea_cf32 *grid,
@@ -354,10 +414,10 @@ LTEA_API ltea_status ltea_pusch_receive_pilots(ltea_pusch_receiver *receiver,
  * @param grant           The allocation, rank, and precoders or diversity code.
  * @param channel         `[rx][tx][subcarrier]`, as from ltea_pusch_receive_pilots(). With a
  *                        partner, the two users take the place of the antennas.
- * @param n_channel       Its length.
- * @param noise_variance  In the channel's scale.
+ * @param n_channel       Its length: n_rx * n_tx * 12 * n_prb, or twice that with a partner.
+ * @param noise_variance  Per resource element, in the channel's scale: 0 to 1e24.
  * @param sinr            Receives linear ratios before any despreading, `[layer][subcarrier]`.
- * @param n_sinr          Its length.
+ * @param n_sinr          Its length: at least 12 * n_prb for each layer.
  */
 LTEA_API ltea_status ltea_pusch_predict_sinr(ltea_pusch_receiver *receiver,
                                              const ltea_pusch_grant *grant,

@@ -1,7 +1,8 @@
 # The targets that test, measure and check the project. The Makefile includes this.
 
 .PHONY: bench bench-iq interchange test conformance sanitize sanitize-memory sanitize-threads \
-        coverage fuzz fuzzers abi-check abi-baseline format lint objects typecheck
+        coverage fuzz fuzzers abi-check abi-baseline abi-padding format lint objects \
+        typecheck
 
 # Python tools that Debian lacks are installed with pip, in a virtual environment.
 VENV := $(BUILD)/venv
@@ -48,7 +49,7 @@ $(BUILD)/has-iq: FORCE | $(BUILD)/flags
 $(BUILD)/tests/abuse: private TEST_LIBS += -Wl,--wrap=posix_memalign,--wrap=free
 $(BUILD)/tests/levels: private TEST_LIBS += -Wl,--wrap=ltea_active_level
 
-test: all $(SUITES:%=$(BUILD)/tests/%)
+test: all abi-padding $(SUITES:%=$(BUILD)/tests/%)
 	@LTEA_LEFT_OUT=$(if $(HAS_IQ),0,$$(cat tests/programs/*iq*.c | grep -c '^TEST')) \
 	    sh tests/run $(BUILD) $(SUITES)
 
@@ -115,6 +116,11 @@ fuzz:
 
 abi-check abi-baseline: abi-%: $(SHARED) $(STATIC)
 	@sh tests/abi/$* $(BUILD)/lib
+
+abi-check: abi-padding
+
+abi-padding: $(BUILD)/flags
+	@sh tests/abi/padding $(CC)
 
 # ---- Static checks --------------------------------------------------------------------------
 

@@ -1,8 +1,10 @@
+/* Copies between a host's version of a public struct and the library's. See structs.h. */
 #include "base/structs.h"
 
 #include <string.h>
 
 enum {
+    /* No public struct comes near this many bytes, so a larger size was never initialised. */
     LARGEST_STRUCT = 4096
 };
 
@@ -44,6 +46,15 @@ ltea_status ltea_struct_check(const char *name, const void *host)
     return LTEA_OK;
 }
 
+ltea_status ltea_struct_check_field(const char *name, const void *host, const char *field,
+                                    size_t field_end)
+{
+    LTEA_REQUIRE(size_of(host) >= field_end,
+                 "%s->size is %zu, too short to hold %.*s; it must be at least %zu", name,
+                 size_of(host), (int)strcspn(field, "["), field, field_end);
+    return LTEA_OK;
+}
+
 ltea_status ltea_struct_read(const char *name, const void *host, void *local, size_t known_size)
 {
     LTEA_TRY(ltea_struct_check(name, host));
@@ -60,6 +71,7 @@ ltea_status ltea_struct_read(const char *name, const void *host, void *local, si
 void ltea_struct_write(void *host, const void *local, size_t known_size)
 {
     if (host != NULL) {
+        LTEA_ASSERT(is_plausible(size_of(host)));
         copy_fields(host, local, size_of(host), known_size);
     }
 }

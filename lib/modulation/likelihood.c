@@ -111,6 +111,8 @@ ltea_status ltea_detect_interferer(ltea_stream_pair *pair, const ltea_cf32 *rece
 {
     pair_problem problem;
     LTEA_TRY(ltea_pair_pose(pair, received, n_received, channel, n_channel, &problem));
+    LTEA_REQUIRE_FIELD(pair, problem.pair, interferer);
+    LTEA_REQUIRE_FIELD(pair, problem.pair, interferer_absent);
     double totals[1 + MAX_AXIS_BITS] = {0};
     double scores[MAX_POINTS];
     for (size_t symbol = 0; symbol < problem.n_symbols; symbol++) {

@@ -21,6 +21,8 @@ ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,
 {
     LTEA_STRUCT_READ(ltea_pusch_grant, changed, grant, ltea_pusch_default_grant);
     LTEA_REQUIRE_RANGE(codeword, 0, LTEA_MAX_CODEWORDS - 1);
+    LTEA_REQUIRE_FIELD(grant, changed, n_bits[codeword]);
+    LTEA_REQUIRE_FIELD(grant, changed, modulation[codeword]);
     LTEA_TRY(ltea_check_prb_count(changed.n_prb));
     unsigned tbs_index = 0;
     LTEA_TRY(ltea_mcs_lookup(table, mcs, &changed.modulation[codeword], &tbs_index));
@@ -33,6 +35,9 @@ ltea_status ltea_pusch_grant_set_mcs(ltea_pusch_grant *grant, unsigned codeword,
 ltea_status ltea_pusch_grant_set_frc(ltea_pusch_grant *grant, const char *name)
 {
     LTEA_STRUCT_READ(ltea_pusch_grant, changed, grant, ltea_pusch_default_grant);
+    LTEA_REQUIRE_FIELD(grant, changed, n_prb);
+    LTEA_REQUIRE_FIELD(grant, changed, n_bits);
+    LTEA_REQUIRE_FIELD(grant, changed, modulation);
     ltea_cyclic_prefix intended;
     LTEA_TRY(ltea_frc_lookup(name, &changed.n_prb, &changed.modulation[0], &changed.n_bits[0],
                              &intended));
@@ -48,6 +53,8 @@ ltea_status ltea_pusch_grant_set_rate(ltea_pusch_grant *grant, const ltea_pusch_
 {
     LTEA_STRUCT_READ(ltea_pusch_grant, changed, grant, ltea_pusch_default_grant);
     LTEA_REQUIRE_RANGE(codeword, 0, LTEA_MAX_CODEWORDS - 1);
+    LTEA_REQUIRE_FIELD(grant, changed, n_bits[codeword]);
+    LTEA_REQUIRE_FIELD(grant, changed, modulation[codeword]);
     LTEA_TRY(ltea_pusch_check_modulation(modulation));
     pusch_setup setup;
     pusch_plan plan = {.setup = &setup};

@@ -21,8 +21,7 @@ ltea_status ltea_pusch_config_init(ltea_pusch_config *config, size_t size)
 ltea_status ltea_pusch_config_set_most_sensitive(ltea_pusch_config *config)
 {
     LTEA_STRUCT_READ(ltea_pusch_config, changed, config, default_config);
-    LTEA_REQUIRE(config->size > offsetof(ltea_pusch_config, reestimate),
-                 "config->size is %zu, too short to hold reestimate", config->size);
+    LTEA_REQUIRE_FIELD(config, changed, reestimate); /* The last of the four fields. */
     changed.estimation = LTEA_ESTIMATION_ADAPTIVE;
     changed.equalization = LTEA_EQUALIZATION_MMSE;
     changed.detection = LTEA_DETECTION_SIC;

@@ -1,11 +1,27 @@
 /**
  * @file
- * Channel coding of TS 36.212: CRCs, the turbo code, rate matching, transport blocks and the block
- * codes for control information.
+ * Channel coding of TS 36.212: cyclic redundancy checks (CRCs), the turbo code, rate matching,
+ * transport blocks, and the block codes for uplink control information (UCI).
  *
  * Bits are stored one per byte, and only a byte's lowest bit is read. Transport blocks alone are
- * packed, most significant bit first. An LLR is ln P(0)/P(1): positive means 0. A NaN counts as
- * an erasure and an infinity as a certainty. Nothing here scrambles: see sequence.h.
+ * packed, most significant bit first. A log-likelihood ratio (LLR) is ln P(0)/P(1): positive means
+ * 0. A NaN counts as an erasure and an infinity as a certainty. Nothing here scrambles: see
+ * sequence.h.
+ *
+ * @code
+ * ltea_transport_config config;
+ * ltea_transport_config_init(&config, sizeof config);
+ * ltea_transport_encoder *encoder;
+ * ltea_transport_encoder_create(&config, &encoder);
+ *
+ * ltea_transport_format format;
+ * ltea_transport_format_init(&format, sizeof format);
+ * format.n_bits = 600;
+ * format.n_coded_bits = 1728; // QPSK on 6 resource blocks.
+ * uint8_t payload[75] = {0x42}, coded[1728];
+ * ltea_transport_encode(encoder, &format, payload, 75, coded, 1728);
+ * ltea_transport_encoder_destroy(encoder); // ltea_transport_decode() is the way back.
+ * @endcode
  */
 #ifndef LTEA_CODING_H
 #define LTEA_CODING_H
@@ -34,13 +50,17 @@ typedef enum ltea_crc_kind {
 LTEA_API unsigned ltea_crc_length(ltea_crc_kind kind);
 
 /**
- * Computes the parity of a sequence of bits. The first parity bit is the most significant.
- * A sequence that already ends in its correct parity gives 0.
+ * Computes the parity of any number of bits, for any `kind` but LTEA_CRC_NONE. It fills the low
+ * ltea_crc_length() bits of `parity`, and the first parity bit is the most significant. A sequence
+ * that already ends in its correct parity gives 0.
  */
 LTEA_API ltea_status ltea_crc_compute(ltea_crc_kind kind, const uint8_t *bits, size_t n_bits,
                                       uint32_t *parity);
 
-/** Overwrites the last ltea_crc_length() bits of a block with the parity of those before. */
+/**
+ * Overwrites the last ltea_crc_length() bits of a block with the parity of those before. So
+ * `n_bits` counts the parity bits too. `kind` may not be LTEA_CRC_NONE.
+ */
 LTEA_API ltea_status ltea_crc_attach(ltea_crc_kind kind, uint8_t *bits, size_t n_bits);
 
 /** @} */
@@ -50,10 +70,13 @@ LTEA_API ltea_status ltea_crc_attach(ltea_crc_kind kind, uint8_t *bits, size_t n
  * bits in the standard's order.
  * @{ */
 
-/** Returns the smallest of the 188 block sizes that holds `n_bits`, or 0 if none does. */
+/** Returns the smallest of the 188 block sizes K that holds `n_bits`, or 0 above 6144. */
 LTEA_API size_t ltea_turbo_block_size(size_t n_bits);
 
-/** Encodes one block of `n_bits`, which must be a block size, into 3 (n_bits + 4) bits. */
+/**
+ * Encodes one code block. `n_bits` must be a block size, 40 to 6144, and `n_coded` at least 3
+ * (n_bits + 4).
+ */
 LTEA_API ltea_status ltea_turbo_encode(const uint8_t *bits, size_t n_bits, uint8_t *coded,
                                        size_t n_coded);
 
@@ -78,7 +101,7 @@ typedef struct ltea_turbo_decoder_config {
     ltea_crc_kind stop_crc;         /**< Stop once this CRC holds. Default LTEA_CRC_NONE. */
 } ltea_turbo_decoder_config;
 
-/** What decoding one block came to. */
+/** The outcome of decoding one code block. */
 typedef struct ltea_turbo_result {
     size_t size;              /**< Set by ltea_turbo_result_init(). */
     unsigned half_iterations; /**< Constituent decoder runs; two make an iteration. */
@@ -106,16 +129,16 @@ LTEA_API void ltea_turbo_decoder_destroy(ltea_turbo_decoder *decoder);
  * @param llr      3 (n_bits + 4) values, with 0 for bits that were not sent.
  * @param n_llr    Their number.
  * @param bits     Receives the decisions.
- * @param n_bits   The block size.
- * @param result   May be NULL.
+ * @param n_bits   The block size K: one of the 188 from 40 to 6144.
+ * @param result   Receives the half iterations and the CRC's verdict. May be NULL.
  */
 LTEA_API ltea_status ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *llr, size_t n_llr,
                                        uint8_t *bits, size_t n_bits, ltea_turbo_result *result);
 
 /**
  * As ltea_turbo_decode(), and also gives the a posteriori LLR of every coded bit, parity and tail
- * included, in the order and scale of `llr`. Subtract `llr` for the extrinsic values. This costs
- * about one more iteration.
+ * included, in the order and scale of `llr`. So `n_posterior` must be at least `n_llr`. Subtract
+ * `llr` for the extrinsic values. This costs about one more iteration.
  */
 LTEA_API ltea_status ltea_turbo_decode_soft(ltea_turbo_decoder *decoder, const float *llr,
                                             size_t n_llr, uint8_t *bits, size_t n_bits,
@@ -130,8 +153,9 @@ LTEA_API ltea_status ltea_turbo_decode_soft(ltea_turbo_decoder *decoder, const f
  * Punctures or repeats a turbo code word to any length, with the whole circular buffer, as on the
  * uplink.
  *
- * @param n_filler   Filler bits at the start of the block, which are never sent. Under 64 and K.
- * @param rv         The redundancy version, 0 to 3.
+ * @param n_filler   The filler bits at the start of the block, which are never sent: 0 to 63, and
+ *                   fewer than K.
+ * @param rv         The redundancy version (RV), 0 to 3.
  * @param coded      The code word.
  * @param n_coded    3 (K + 4) for a block size K.
  * @param matched    Receives the bits to send.
@@ -143,6 +167,13 @@ LTEA_API ltea_status ltea_rate_match(unsigned n_filler, unsigned rv, const uint8
 /**
  * Undoes ltea_rate_match(): **adds** each received LLR to its place in `combined`, and marks the
  * filler bits as certain. Start from zeros; calling again combines a retransmission.
+ *
+ * @param n_filler    The filler bits, as for ltea_rate_match().
+ * @param rv          The transmission's redundancy version, 0 to 3.
+ * @param llr         The received LLRs.
+ * @param n_llr       Their number: the standard's E.
+ * @param combined    The code word's LLRs, which are updated.
+ * @param n_combined  Exactly 3 (K + 4) for a block size K.
  */
 LTEA_API ltea_status ltea_rate_dematch(unsigned n_filler, unsigned rv, const float *llr,
                                        size_t n_llr, float *combined, size_t n_combined);
@@ -162,7 +193,7 @@ LTEA_API ltea_status ltea_interleave_bits(unsigned group_bits, unsigned n_column
                                           const uint8_t *bits, size_t n_bits, uint8_t *interleaved,
                                           size_t n_interleaved);
 
-/** Undoes ltea_interleave_bits() on LLRs. */
+/** Undoes ltea_interleave_bits() on LLRs. Its arguments have the same ranges. */
 LTEA_API ltea_status ltea_deinterleave_llr(unsigned group_bits, unsigned n_columns,
                                            const float *llr, size_t n_llr, float *deinterleaved,
                                            size_t n_deinterleaved);
@@ -179,15 +210,18 @@ typedef enum ltea_block_code {
     LTEA_BLOCK_CODE_32 = 32  /**< The (32, O) code, for 1 to 11 bits. */
 } ltea_block_code;
 
-/** Encodes `n_bits` into `n_coded` bits. */
+/** Encodes `n_bits`, 1 to 13 or 1 to 11 by the code, into any number `n_coded` of bits. */
 LTEA_API ltea_status ltea_block_encode(ltea_block_code code, const uint8_t *bits, size_t n_bits,
                                        uint8_t *coded, size_t n_coded);
 
-/** Finds the most likely `n_bits`, by a fast Hadamard transform. The LLRs may have any scale. */
+/**
+ * Finds the most likely message of `n_bits`, 1 to 13 or 1 to 11 by the code, by a fast Hadamard
+ * transform. There is one LLR for each bit that was sent, in any scale.
+ */
 LTEA_API ltea_status ltea_block_decode(ltea_block_code code, const float *llr, size_t n_llr,
                                        uint8_t *bits, size_t n_bits);
 
-/** Finds the `n_bits` whose code word is nearest in Hamming distance. */
+/** As ltea_block_decode(), from hard bits: it finds the nearest code word in Hamming distance. */
 LTEA_API ltea_status ltea_block_decode_hard(ltea_block_code code, const uint8_t *coded,
                                             size_t n_coded, uint8_t *bits, size_t n_bits);
 
@@ -198,57 +232,76 @@ LTEA_API ltea_status ltea_block_decode_hard(ltea_block_code code, const uint8_t 
 /** How a transport block is cut into code blocks (5.1.2). The small blocks come first. */
 typedef struct ltea_segmentation {
     size_t size;       /**< Set by ltea_segmentation_init(). */
-    unsigned n_blocks; /**< C. */
-    unsigned n_large;  /**< C+. */
-    unsigned n_small;  /**< C-. */
-    unsigned n_filler; /**< F: zeros at the start of the first block. */
-    size_t large_bits; /**< K+. */
-    size_t small_bits; /**< K-; 0 if there is only one block. */
+    unsigned n_blocks; /**< C: the number of code blocks. */
+    unsigned n_large;  /**< C+: those of the larger size. */
+    unsigned n_small;  /**< C-: those of the smaller size. */
+    unsigned n_filler; /**< F: the filler bits, which are zeros at the start of the first block. */
+    size_t large_bits; /**< K+: the larger size in bits. */
+    size_t small_bits; /**< K-: the smaller size in bits, or 0 if there is only one block. */
 } ltea_segmentation;
 
 /** Prepares a struct for ltea_segmentation_get(). */
 LTEA_API ltea_status ltea_segmentation_init(ltea_segmentation *segmentation, size_t size);
 
-/** Fills in the segmentation of a transport block of `n_bits`, not counting its CRC. */
+/**
+ * Fills in the segmentation of a transport block of `n_bits` without its CRC, 1 to
+ * LTEA_MAX_TRANSPORT_BITS.
+ */
 LTEA_API ltea_status ltea_segmentation_get(size_t n_bits, ltea_segmentation *segmentation);
 
 /** Describes one transmission of a transport block. */
 typedef struct ltea_transport_format {
-    size_t size;                /**< Set by ltea_transport_format_init(). */
-    size_t n_bits;              /**< The block's size without CRC. No default. */
-    size_t n_coded_bits;        /**< G: the bits to send, in whole symbols. No default. */
-    ltea_modulation modulation; /**< Default LTEA_QPSK. */
+    size_t size; /**< Set by ltea_transport_format_init(). */
+    /** The transport block size (TBS) without the CRC: 1 to the config's max_bits. No default. */
+    size_t n_bits;
+    /**
+     * G, the bits to send: a multiple of modulation * n_layers * n_data_symbols, up to the config's
+     * max_coded_bits. No default.
+     */
+    size_t n_coded_bits;
+    ltea_modulation modulation; /**< BPSK to 256QAM. Default LTEA_QPSK. */
     unsigned n_layers;          /**< The layers that carry this block, 1 to 4. Default 1. */
     unsigned rv;                /**< The redundancy version, 0 to 3. Default 0. */
-    /** The channel interleaver's columns: 12 for a usual PUSCH. Default 1: no interleaving. */
+    /**
+     * The channel interleaver's columns, 1 to 14: 12 for a usual PUSCH. Default 1, which does not
+     * interleave.
+     */
     unsigned n_data_symbols;
 } ltea_transport_format;
 
 /** The capacity of a transport block encoder or decoder, and the decoder's settings. */
 typedef struct ltea_transport_config {
-    size_t size;                    /**< Set by ltea_transport_config_init(). */
-    size_t max_bits;                /**< Default 105528, the largest one-layer block. */
-    size_t max_coded_bits;          /**< Default 115200: 100 PRB of 256QAM. */
+    size_t size; /**< Set by ltea_transport_config_init(). */
+    /**
+     * The largest transport block, 1 to LTEA_MAX_TRANSPORT_BITS. Default 105528, the standard's
+     * largest on one layer.
+     */
+    size_t max_bits;
+    /** The largest G, 1 to LTEA_MAX_CODED_BITS. Default 115200: 100 PRB of 256QAM. */
+    size_t max_coded_bits;
     ltea_turbo_algorithm algorithm; /**< Default LTEA_TURBO_FAST. */
     unsigned max_iterations;        /**< Full iterations, 1 to 32. Default 8. */
 } ltea_transport_config;
 
-/** What decoding a transport block came to. */
+/** The outcome of decoding a transport block. */
 typedef struct ltea_transport_result {
     size_t size;              /**< Set by ltea_transport_result_init(). */
     unsigned n_blocks;        /**< Code blocks in the transport block. */
     unsigned n_blocks_ok;     /**< Those whose own CRC holds. */
-    unsigned half_iterations; /**< Summed over the code blocks. */
+    unsigned half_iterations; /**< Constituent decoder runs, summed over the code blocks. */
     bool crc_ok;              /**< Every CRC holds: the payload can be trusted. */
 } ltea_transport_result;
 
 /** How one pass of an iterative receiver decodes. Fields are 0 or false by default. */
 typedef struct ltea_transport_pass {
     size_t size;             /**< Set by ltea_transport_pass_init(). */
-    unsigned max_iterations; /**< Up to 32, or 0 for the decoder's own limit. */
-    /** The decoder's last call was a pass over the same block: keep the code blocks that it got. */
+    unsigned max_iterations; /**< Full iterations, up to 32, or 0 for the decoder's own limit. */
+    /**
+     * Keep the code blocks that the last pass decoded. The decoder's last call must have been a
+     * pass over the same transport block.
+     */
     bool resume;
-    bool only_on_failure; /**< Save the work of the a posteriori LLRs if every CRC holds. */
+    bool only_on_failure; /**< Leave the a posteriori LLRs unwritten if every CRC holds. */
 } ltea_transport_pass;
 
 /** CRC, segmentation, turbo coding, rate matching and interleaving in one call. */
@@ -305,7 +358,8 @@ LTEA_API void ltea_transport_decoder_destroy(ltea_transport_decoder *decoder);
  * @param format   As given to the encoder.
  * @param llr      format->n_coded_bits values.
  * @param n_llr    Their number.
- * @param harq     Earlier transmissions, to which this one is added. NULL for no HARQ.
+ * @param harq     The soft buffer of earlier transmissions, to which this one is added. NULL for
+ *                 no HARQ.
  * @param payload  Receives the block, packed; the best guess if the CRC fails.
  * @param n_bytes  Its length: at least (format->n_bits + 7) / 8.
  * @param result   Receives the CRC's verdict.
@@ -316,11 +370,11 @@ LTEA_API ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
                                            size_t n_bytes, ltea_transport_result *result);
 
 /**
- * One pass of an iterative receiver. As ltea_transport_decode(), with two differences: it gives
- * the a posteriori LLR of every bit of `llr`, and it only reads `harq`, so that the same
- * transmission can be decoded again from better LLRs. The bits of a code block whose CRC holds
- * come out as certain (+-1e12). After the last pass, call ltea_transport_combine(). `pass` may
- * be NULL for the defaults.
+ * Runs one pass of an iterative receiver. It differs from ltea_transport_decode() in two ways: it
+ * gives the a posteriori LLR of every bit of `llr`, and it only reads `harq`, so that the same
+ * transmission can be decoded again from better LLRs. The bits of a code block whose CRC holds come
+ * out as certain (+-1e12). After the last pass, call ltea_transport_combine(). `pass` may be NULL
+ * for the defaults, and `n_posterior` must be at least `n_llr`.
  */
 LTEA_API ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
                                                 const ltea_transport_format *format,
@@ -330,8 +384,9 @@ LTEA_API ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
                                                 size_t n_posterior, ltea_transport_result *result);
 
 /**
- * Adds a transmission to a HARQ buffer without decoding it. With `resume`, the buffer also learns
- * the code blocks that the decoder's last pass, over this block, got.
+ * Adds a transmission's format->n_coded_bits LLRs to a HARQ buffer without decoding it. With
+ * `resume`, the buffer also keeps the code blocks that the decoder's last pass decoded; that pass
+ * must have been over the same transport block.
  */
 LTEA_API ltea_status ltea_transport_combine(ltea_transport_decoder *decoder,
                                             const ltea_transport_format *format, bool resume,

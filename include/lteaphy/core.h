@@ -2,6 +2,14 @@
  * @file
  * What every module shares: the sample type, errors, limits and the version.
  *
+ * @code
+ * ltea_numerology carrier;
+ * ltea_numerology_init(&carrier, sizeof carrier);
+ * if (ltea_numerology_get(LTEA_BANDWIDTH_5_MHZ, LTEA_CP_NORMAL, &carrier) != LTEA_OK) {
+ *     fprintf(stderr, "libltea-phy %s: %s\n", ltea_version(), ltea_last_error());
+ * }
+ * @endcode
+ *
  * These rules hold for the whole API, and are not repeated on each function:
  *
  * - A function that can fail returns an ::ltea_status. A refused call changes nothing, and
@@ -45,15 +53,15 @@ extern "C" {
 
 /** The largest antenna configurations. */
 enum {
-    LTEA_MAX_TX = 4,       /**< Transmit antennas. */
-    LTEA_MAX_RX = 8,       /**< Receive antennas. */
-    LTEA_MAX_LAYERS = 4,   /**< Spatial layers. */
-    LTEA_MAX_CODEWORDS = 2 /**< Transport blocks in one subframe. */
+    LTEA_MAX_TX = 4,       /**< The most transmit antennas. */
+    LTEA_MAX_RX = 8,       /**< The most receive antennas. */
+    LTEA_MAX_LAYERS = 4,   /**< The most spatial layers. */
+    LTEA_MAX_CODEWORDS = 2 /**< The most codewords (transport blocks) in one subframe. */
 };
 
-/** The limits of a delay profile. */
+/** The limits of a power delay profile. */
 enum {
-    LTEA_MAX_PATHS = 64,      /**< Paths in a profile. */
+    LTEA_MAX_PATHS = 64,      /**< The most paths in a profile. */
     LTEA_MAX_DELAY_NS = 60000 /**< The longest delay, and the largest timing offset. */
 };
 
@@ -79,7 +87,7 @@ typedef enum ltea_fft_planning {
     LTEA_FFT_MEASURE = 1   /**< Takes seconds; the last bits of a result may vary between runs. */
 } ltea_fft_planning;
 
-/** Returns a few words for a status, such as "bad argument". Never NULL. */
+/** Returns a few words for any status, such as "bad argument". It never returns NULL. */
 LTEA_API const char *ltea_status_name(ltea_status status);
 
 /**

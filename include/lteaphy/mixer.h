@@ -6,8 +6,10 @@
  *
  * @code
  * // The carrier's centre lies 2 MHz above 0 Hz in a stream at 30.72 MHz.
- * ltea_frequency_shift(-2e6, 30.72e6, n_done, block, n_block, block, n_block);
- * n_done += n_block;
+ * ltea_cf32 block[1024] = {{1, 0}};
+ * uint64_t n_done = 0;
+ * ltea_frequency_shift(-2e6, 30.72e6, n_done, block, 1024, block, 1024);
+ * n_done += 1024;
  * @endcode
  */
 #ifndef LTEA_MIXER_H
@@ -23,8 +25,8 @@ extern "C" {
  * Multiplies sample n of one antenna's stream by exp(j 2 pi n shift_hz / sample_rate_hz). The phase
  * is continuous from one block to the next, however long the stream is.
  *
- * @param shift_hz        Positive moves the signal up. Within +-1e10.
- * @param sample_rate_hz  1 to 1e10.
+ * @param shift_hz        The shift, within +-1e10 Hz. A positive one moves the signal up.
+ * @param sample_rate_hz  The stream's sample rate, 1 to 1e10 Hz.
  * @param first_sample    The number n of `in[0]` in the stream.
  * @param in              One block of the stream.
  * @param n_in            Its length, at least 1.

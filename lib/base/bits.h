@@ -1,4 +1,10 @@
-/* Conversions between bits stored one per byte and packed bits. Only a byte's lowest bit counts. */
+/*
+ * Conversions between bits stored one per byte and packed bits. Only a byte's lowest bit counts.
+ *
+ * Eight such bytes are loaded as one 64-bit word. One multiplication then packs or unpacks them:
+ * the constant has a single bit set in each byte, so the product is a sum of shifted copies in
+ * which no two bits meet and nothing carries.
+ */
 #ifndef LTEA_BASE_BITS_H
 #define LTEA_BASE_BITS_H
 
@@ -8,6 +14,7 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the bit tricks need little-endian");
 
+/* This mask selects the lowest bit of each byte of a word. */
 #define LTEA_LOW_BITS UINT64_C(0x0101010101010101)
 
 static inline uint64_t load_u64(const uint8_t *bytes)
@@ -34,6 +41,7 @@ static inline uint8_t pack_lsb_first(uint64_t bits)
     return (uint8_t)((bits & LTEA_LOW_BITS) * UINT64_C(0x0102040810204080) >> 56);
 }
 
+/* These two undo the packing functions above. */
 static inline uint64_t unpack_msb_first(uint8_t byte)
 {
     return (byte * UINT64_C(0x8040201008040201) >> 7) & LTEA_LOW_BITS;

@@ -1,4 +1,7 @@
-/* Argument checks. Each macro returns from the calling function when its check fails. */
+/*
+ * Checks on a host's arguments, and assertions on the library's own invariants. When a check fails,
+ * its macro records a message for ltea_last_error() and returns from the calling function.
+ */
 #ifndef LTEA_BASE_CHECK_H
 #define LTEA_BASE_CHECK_H
 
@@ -27,6 +30,7 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
 #define LTEA_ASSERT(condition) ((void)sizeof(condition))
 #endif
 
+/* Makes a call, and passes its status on to the caller if it fails. */
 #define LTEA_TRY(call)                    \
     do {                                  \
         const ltea_status tried = (call); \
@@ -35,6 +39,7 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
         }                                 \
     } while (0)
 
+/* Returns `status` unless the condition holds. The other arguments are a printf() message. */
 #define LTEA_REQUIRE_ELSE(status, condition, ...) \
     do {                                          \
         if (!(condition)) {                       \
@@ -57,7 +62,7 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
     LTEA_REQUIRE((value) >= 0 && (value) <= LTEA_MAX_VARIANCE, \
                  "%s is %g; it must be from 0 to 1e24", ltea_field_name(#value), (double)(value))
 
-/* A buffer of any length. */
+/* A buffer may have any length, but must not be NULL. */
 #define LTEA_REQUIRE_BUFFER(buffer, length)                                                 \
     do {                                                                                    \
         LTEA_REQUIRE_POINTER(buffer);                                                       \
@@ -65,6 +70,7 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
                           #length " is %zu, more than any buffer holds", (size_t)(length)); \
     } while (0)
 
+/* An input must have exactly the expected length. */
 #define LTEA_REQUIRE_INPUT(buffer, length, expected)                           \
     do {                                                                       \
         LTEA_REQUIRE_BUFFER(buffer, length);                                   \
@@ -73,6 +79,7 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
                           (size_t)(expected));                                 \
     } while (0)
 
+/* An output may be longer than it needs to be. */
 #define LTEA_REQUIRE_OUTPUT(buffer, length, needed)                                     \
     do {                                                                                \
         LTEA_REQUIRE_BUFFER(buffer, length);                                            \
@@ -81,20 +88,20 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
                           (size_t)(needed));                                            \
     } while (0)
 
-/* An input in a struct, which is absent if it is NULL. */
+/* An input in a struct is absent if it is NULL, and must otherwise have the expected length. */
 #define LTEA_REQUIRE_OPTIONAL(buffer, length, expected)                                        \
     LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, (buffer) == NULL || (length) == (expected),           \
                       "%s is %zu; it must be %zu", ltea_field_name(#length), (size_t)(length), \
                       (size_t)(expected))
 
-/* An input of complex samples: the right length, and every value finite. */
+/* An input of complex samples must have the right length, and only finite values. */
 #define LTEA_REQUIRE_SIGNAL(buffer, length, expected)         \
     do {                                                      \
         LTEA_REQUIRE_INPUT(buffer, length, expected);         \
         LTEA_TRY(ltea_check_signal(#buffer, buffer, length)); \
     } while (0)
 
-/* An input of complex samples that is one or more blocks long. */
+/* The same check for samples that must fill one or more whole blocks of `block` values. */
 #define LTEA_REQUIRE_BLOCKS(buffer, length, block)                                    \
     do {                                                                              \
         LTEA_REQUIRE_BUFFER(buffer, length);                                          \
@@ -108,12 +115,14 @@ void ltea_set_error(const char *format, ...) __attribute__((format(printf, 1, 2)
 #define LTEA_OVERLAP(a, n_a, b, n_b) \
     ((uintptr_t)((a) + (n_a)) > (uintptr_t)(b) && (uintptr_t)((b) + (n_b)) > (uintptr_t)(a))
 
-/* For a call that cannot work in place. The lengths are those that it reads and writes. */
+/* Refuses an output that overlaps an input. The lengths are those that are read and written. */
 #define LTEA_REQUIRE_APART(in, n_in, out, n_out)      \
     LTEA_REQUIRE(!LTEA_OVERLAP(in, n_in, out, n_out), \
                  #out " overlaps " #in "; this call cannot work in place")
 
+/* Returns what follows the last "." or "->" of an expression. */
 const char *ltea_field_name(const char *expression);
+/* Refuses, by name and index, the first sample that is NaN or beyond LTEA_MAX_AMPLITUDE. */
 ltea_status ltea_check_signal(const char *name, const ltea_cf32 *samples, size_t n_samples);
 
 #endif

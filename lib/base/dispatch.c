@@ -1,3 +1,7 @@
+/*
+ * Chooses the kernel level once for the process: the widest instruction set that the CPU reports,
+ * unless the environment variable LTEA_KERNELS names a lower one.
+ */
 #include "base/dispatch.h"
 
 #include "base/names.h"
@@ -9,6 +13,7 @@
 
 static const char *const level_names[] = {"generic", "avx2", "avx512"};
 
+/* The features tested here must cover the Makefile's LEVEL_FLAGS for each level. */
 static ltea_level level_of_cpu(void)
 {
 #if defined(__x86_64__)

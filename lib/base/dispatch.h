@@ -14,6 +14,7 @@ typedef enum ltea_level {
     LTEA_LEVEL_AVX512
 } ltea_level;
 
+/* Returns the level whose kernels this process uses. It never changes after the first call. */
 ltea_level ltea_active_level(void);
 
 #define LTEA_PASTE_EXPANDED(name, level) name##_##level

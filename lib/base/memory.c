@@ -1,3 +1,4 @@
+/* Aligned allocation, with a check on the size for overflow. See memory.h. */
 #include "base/memory.h"
 
 #include "base/check.h"

@@ -1,4 +1,4 @@
-/* The library's one allocator. */
+/* The library's only allocator. It is called from _create functions alone. */
 #ifndef LTEA_BASE_MEMORY_H
 #define LTEA_BASE_MEMORY_H
 
@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 enum {
+    /* Every buffer is aligned to this many bytes: one cache line, and one AVX-512 register. */
     LTEA_ALIGNMENT = 64
 };
 

@@ -1,4 +1,4 @@
-/* Names that a host may give in either case. */
+/* Compares names, such as "A3-5" or "eva", which a host may give in upper or lower case. */
 #ifndef LTEA_BASE_NAMES_H
 #define LTEA_BASE_NAMES_H
 

@@ -1,12 +1,17 @@
-/* The largest part of any sample, by which a host's signals are checked and scaled. */
+/*
+ * Finds the largest real or imaginary part in an array of samples. The library uses it to refuse
+ * signals that are not finite, and to scale the others.
+ */
 #ifndef LTEA_BASE_PEAK_H
 #define LTEA_BASE_PEAK_H
 
 #include "base/dispatch.h"
 #include "base/scalar.h"
 
-/* The largest |re| or |im|; NaN if there is one. Kernels include this, to vectorise it for their
- * level. */
+/*
+ * Returns the largest |re| or |im|, or NaN if any part is NaN. It is inline so that each kernel
+ * file vectorises it for its own level.
+ */
 static inline float find_peak(const ltea_cf32 *x, size_t n)
 {
     /* As integers, magnitudes keep their order and NaN is the largest of all. */

@@ -1,4 +1,8 @@
-/* The random generator's state and kernels. Modules hold the state by value. */
+/*
+ * The state and kernels of the random generator, Philox4x32-10. It is counter-based: it scrambles a
+ * 128-bit counter with a 64-bit key, and so gives one block of four 32-bit words per count. Modules
+ * hold the state by value.
+ */
 #ifndef LTEA_BASE_PHILOX_H
 #define LTEA_BASE_PHILOX_H
 
@@ -7,9 +11,9 @@
 #include <lteaphy/random.h>
 
 struct ltea_random {
-    uint64_t seed;     /* Philox's key. */
-    uint64_t stream;   /* The high half of its counter. */
-    uint64_t position; /* The low half: blocks of four words drawn so far. */
+    uint64_t seed;     /* The seed is Philox's key. */
+    uint64_t stream;   /* The stream number is the high half of the counter. */
+    uint64_t position; /* The low half counts the blocks that have been drawn so far. */
 };
 
 /* Each call starts a new block, and drops what is left of its last one. */

@@ -1,6 +1,19 @@
-/* Philox4x32-10, and Gaussian samples from it by the Box-Muller transform. */
+/*
+ * The random generator Philox4x32-10, with one counter in each vector lane. Each of its ten rounds
+ * multiplies two of the counter's four words by constants, and mixes the halves of the products
+ * with the other two words and the key.
+ *
+ * Complex Gaussian samples come from pairs of words by the Box-Muller transform: the first word
+ * gives an exponentially distributed power, and the second a uniform phase.
+ */
 #include "base/philox.h"
 #include "base/simd.h"
+
+/* The algorithm defines these. The key's steps are 2^32 times (sqrt 5 - 1) / 2 and sqrt 3 - 1. */
+#define MULTIPLIER_0 0xD2511F53
+#define MULTIPLIER_1 0xCD9E8D57
+#define KEY_STEP_0 0x9E3779B9
+#define KEY_STEP_1 0xBB67AE85
 
 enum {
     ROUNDS = 10,
@@ -12,6 +25,7 @@ enum {
 /* One word of LANES blocks, each in the low half of a 64-bit lane. The high halves are junk. */
 typedef uint64_t vword __attribute__((vector_size(SIMD_BYTES)));
 
+/* Multiplies the low 32 bits of each lane by b, and keeps all 64 bits of the product. */
 LTEA_INLINE vword widening_multiply(vword a, uint32_t b)
 {
 #if SIMD_BYTES == 64
@@ -39,10 +53,10 @@ static void draw_batch(ltea_random *random, uint32_t words[BATCH_WORDS], size_t 
         vword c3 = c2 >> 32;
 #pragma GCC unroll 10
         for (uint64_t round = 0; round < ROUNDS; round++) {
-            const vword first = widening_multiply(c0, 0xD2511F53);
-            const vword second = widening_multiply(c2, 0xCD9E8D57);
-            c0 = (second >> 32) ^ c1 ^ (random->seed + round * 0x9E3779B9);
-            c2 = (first >> 32) ^ c3 ^ ((random->seed >> 32) + round * 0xBB67AE85);
+            const vword first = widening_multiply(c0, MULTIPLIER_0);
+            const vword second = widening_multiply(c2, MULTIPLIER_1);
+            c0 = (second >> 32) ^ c1 ^ (random->seed + round * KEY_STEP_0);
+            c2 = (first >> 32) ^ c3 ^ ((random->seed >> 32) + round * KEY_STEP_1);
             c1 = second;
             c3 = first;
         }
@@ -68,7 +82,9 @@ static void draw_words(ltea_random *random, uint32_t *words, size_t n_words)
     }
 }
 
-/* -ln u for the uniform value u = (word / 2 + 1 / 2) / 2^31. */
+/*
+ * Returns -ln u, which is exponential with mean 1, for the uniform u = (word / 2 + 1 / 2) / 2^31.
+ */
 LTEA_INLINE float exponential(uint32_t word)
 {
     return fabsf(natural_log(((float)(int32_t)(word >> 1) + 0.5F) * 0x1p-31F));

@@ -1,3 +1,7 @@
+/*
+ * The public random streams. They check their arguments, and convert the 32-bit words of the Philox
+ * generator (philox_kernels.c) a chunk at a time.
+ */
 #include "base/bits.h"
 #include "base/check.h"
 #include "base/memory.h"
@@ -65,6 +69,7 @@ ltea_status ltea_random_uniform(ltea_random *random, float *values, size_t n_val
         const size_t count = LTEA_MIN(n_values - done, (size_t)CHUNK_WORDS);
         ltea_philox()->words(random, words, count);
         for (size_t i = 0; i < count; i++) {
+            /* The top 23 bits plus 1/2 are exact in a float, so the value is never 0 or 1. */
             values[done + i] = ((float)(words[i] >> 9) + 0.5F) * 0x1p-23F;
         }
     }

@@ -1,4 +1,7 @@
-/* Arithmetic on single values, free of branches and calls so that loops over it vectorise. */
+/*
+ * Arithmetic on single real and complex values, and on phases. It is free of branches and calls, so
+ * that loops over it vectorise.
+ */
 #ifndef LTEA_BASE_SCALAR_H
 #define LTEA_BASE_SCALAR_H
 
@@ -11,6 +14,7 @@
 #define LTEA_MAX(a, b) ((a) > (b) ? (a) : (b))
 #define LTEA_CLAMP(x, low, high) LTEA_MIN(LTEA_MAX(x, low), high)
 
+/* Returns a / b, rounded up. */
 static inline size_t divide_up(size_t a, size_t b)
 {
     return (a + b - 1) / b;
@@ -39,7 +43,10 @@ static inline float saturate(float value, float limit)
     return bits_to_float(((uint32_t)limited | (float_to_bits(value) & 1U << 31)) & is_number);
 }
 
-/* ln x for a positive, normal x, by the series for atanh. */
+/*
+ * Returns ln x for a positive, normal x. It splits x into 2^e m with m between 1 / sqrt 2 and sqrt
+ * 2, and sums four terms of ln m = 2 atanh s = 2 (s + s^3 / 3 + ...), where s = (m - 1) / (m + 1).
+ */
 static inline float natural_log(float x)
 {
     const uint32_t bits = float_to_bits(x);
@@ -76,7 +83,7 @@ static inline ltea_cf32 cf_mul(ltea_cf32 a, ltea_cf32 b)
     return (ltea_cf32){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
-/* a * conj(b) */
+/* Returns a conj(b). */
 static inline ltea_cf32 cf_mul_conj(ltea_cf32 a, ltea_cf32 b)
 {
     return (ltea_cf32){a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im};
@@ -93,12 +100,16 @@ static inline float cf_power(ltea_cf32 a)
  */
 typedef uint64_t ltea_phase;
 
+/* Converts any number of turns (cycles, of 2 pi radians each), dropping the whole ones. */
 static inline ltea_phase phase_from_turns(double turns)
 {
     return (ltea_phase)(int64_t)((turns - nearbyint(turns)) * 0x1p63) << 1;
 }
 
-/* exp(j 2 pi fraction / 2^32), to float precision: Taylor series around the nearest axis. */
+/*
+ * Returns exp(j 2 pi fraction / 2^32) to float precision. The Taylor series of the sine and cosine
+ * cover the +-45 degrees around the nearest axis, and swaps and signs then restore the quadrant.
+ */
 static inline ltea_cf32 cf_from_fraction(uint32_t fraction)
 {
     const uint32_t quadrant = (fraction + (1U << 29)) >> 30;

@@ -1,4 +1,10 @@
-/* Vector types as wide as the kernel level's registers. For *_kernels.c files only. */
+/*
+ * Vector (SIMD) types as wide as the kernel level's registers, for *_kernels.c files only.
+ *
+ * The prefix vf_ marks operations on floats, vi_ on integers, vc_ on interleaved complex values,
+ * and vs_ on complex values that are split into a vector of real parts and one of imaginary parts.
+ * SIMD_FOR_PAIRS(f) lists f(i) for every even lane i, which builds a shuffle for any width.
+ */
 #ifndef LTEA_BASE_SIMD_H
 #define LTEA_BASE_SIMD_H
 
@@ -40,6 +46,7 @@ LTEA_INLINE void vf_store(void *to, vfloat v)
     memcpy(to, &v, sizeof v);
 }
 
+/* Copies a value to every lane. */
 LTEA_INLINE vfloat vf_splat(float value)
 {
     return value - (vfloat){0};
@@ -122,13 +129,14 @@ LTEA_INLINE float vf_sum(vfloat v)
 #define SIMD_IMAG(i) (i) + 1, (i) + 1
 #define SIMD_MINUS_PLUS(i) -1.0F, 1.0F
 
-/* Multiplies by j. */
-LTEA_INLINE vfloat vc_turn(vfloat v)
+/* Multiplies each complex value by j. */
+LTEA_INLINE vfloat vc_mul_j(vfloat v)
 {
     const vfloat signs = {SIMD_FOR_PAIRS(SIMD_MINUS_PLUS)};
     return __builtin_shufflevector(v, v, SIMD_FOR_PAIRS(SIMD_SWAP)) * signs;
 }
 
+/* These two copy each value's real part, or its imaginary part, to both of its lanes. */
 LTEA_INLINE vfloat vc_real(vfloat v)
 {
     return __builtin_shufflevector(v, v, SIMD_FOR_PAIRS(SIMD_REAL));
@@ -141,12 +149,12 @@ LTEA_INLINE vfloat vc_imag(vfloat v)
 
 LTEA_INLINE vfloat vc_mul(vfloat a, vfloat b)
 {
-    return a * vc_real(b) + vc_turn(a) * vc_imag(b);
+    return a * vc_real(b) + vc_mul_j(a) * vc_imag(b);
 }
 
 LTEA_INLINE vfloat vc_mul_conj(vfloat a, vfloat b)
 {
-    return a * vc_real(b) - vc_turn(a) * vc_imag(b);
+    return a * vc_real(b) - vc_mul_j(a) * vc_imag(b);
 }
 
 /* SIMD_FLOATS complex values with their real and imaginary parts apart. */
@@ -198,7 +206,7 @@ LTEA_INLINE vsplit vs_splat(ltea_cf32 value)
     return (vsplit){vf_splat(value.re), vf_splat(value.im)};
 }
 
-/* sum + a b */
+/* Returns sum + a b. */
 LTEA_INLINE vsplit vs_add_product(vsplit sum, vsplit a, vsplit b)
 {
     return (vsplit){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};

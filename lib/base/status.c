@@ -1,4 +1,4 @@
-/* Error reporting and the version. */
+/* Error reporting and the version. Each thread keeps its own latest message. */
 #include "base/check.h"
 #include "base/peak.h"
 
@@ -66,6 +66,7 @@ ltea_status ltea_check_signal(const char *name, const ltea_cf32 *samples, size_t
     if (ltea_peak()->find(samples, n_samples) <= LTEA_MAX_AMPLITUDE) {
         return LTEA_OK;
     }
+    /* The vectorised check has found a bad sample. Find the first one, for the message. */
     size_t i = 0;
     while (fabsf(samples[i].re) <= LTEA_MAX_AMPLITUDE &&
            fabsf(samples[i].im) <= LTEA_MAX_AMPLITUDE) {

@@ -1,8 +1,16 @@
+/*
+ * The (20, A) and (32, O) Reed-Muller block codes for uplink control information (UCI), of TS
+ * 36.212, 5.2.3.3 and 5.2.2.6.4. Decoding is maximum likelihood (ML), by a fast Walsh-Hadamard
+ * transform.
+ */
 #include "coding/block_code.h"
 
 #include "base/check.h"
 #include "base/scalar.h"
 #include "dsp/walsh.h"
+
+/* LLRs are limited to this, so that the sum of LTEA_MAX_LENGTH of them stays finite. */
+#define MAX_LLR 1e25F
 
 /* Tables 5.2.3.3-1 and 5.2.2.6.4-1 of TS 36.212. Bit n of a row is its entry M(i, n). */
 static const uint16_t rows_20[] = {0x0C03, 0x0E07, 0x1F49, 0x1D0D, 0x1C8F, 0x1DD3, 0x1F55,
@@ -15,6 +23,7 @@ static const uint16_t rows_32[] = {0x0403, 0x0607, 0x0749, 0x050D, 0x048F, 0x05D
 
 uint32_t ltea_block_code_row(ltea_block_code code, size_t n_bits, size_t position)
 {
+    LTEA_ASSERT(n_bits <= MAX_BITS_20);
     const uint16_t row =
         code == LTEA_BLOCK_CODE_20 ? rows_20[position % 20] : rows_32[position % 32];
     return row & ((1U << n_bits) - 1);
@@ -41,7 +50,11 @@ ltea_status ltea_block_encode(ltea_block_code code, const uint8_t *bits, size_t 
     return LTEA_OK;
 }
 
-/* A coded bit is a parity of the message, so one transform correlates with every code word. */
+/*
+ * Each coded bit is the parity of the message under its row's mask. So its LLR is added at the
+ * index of that mask, and one transform then gives the correlation with every code word. If `llr`
+ * is NULL, the hard bits count as LLRs of +-1.
+ */
 static ltea_status decode(ltea_block_code code, const float *llr, const uint8_t *hard,
                           size_t length, uint8_t *bits, size_t n_bits)
 {
@@ -50,7 +63,7 @@ static ltea_status decode(ltea_block_code code, const float *llr, const uint8_t 
     memset(correlations, 0, sizeof(float) << n_bits);
     for (size_t i = 0; i < length; i++) {
         correlations[ltea_block_code_row(code, n_bits, i)] +=
-            llr != NULL ? saturate(llr[i], 1e25F) : (float)(1 - 2 * (hard[i] & 1));
+            llr != NULL ? saturate(llr[i], MAX_LLR) : (float)(1 - 2 * (hard[i] & 1));
     }
     ltea_walsh()->transform(correlations, (unsigned)n_bits);
     message_to_bits(ltea_walsh()->largest(correlations, (unsigned)n_bits), bits, n_bits);

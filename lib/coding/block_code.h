@@ -1,15 +1,22 @@
-/* The block codes' structure. A message is a number whose bit n is information bit n. */
+/*
+ * The generator matrices of the (20, A) and (32, O) block codes of TS 36.212. A message is held as
+ * a number whose bit n is information bit n.
+ */
 #ifndef LTEA_CODING_BLOCK_CODE_H
 #define LTEA_CODING_BLOCK_CODE_H
 
 #include <lteaphy/coding.h>
 
 enum {
+    /* These are the longest messages of the two codes. */
     MAX_BITS_20 = 13,
     MAX_BITS_32 = 11
 };
 
-/* The coded bit at a position is the parity of the message under this mask. */
+/*
+ * Returns a row of the generator matrix: the coded bit at `position` is the parity of the message
+ * under this mask. Positions beyond the code's length repeat it.
+ */
 uint32_t ltea_block_code_row(ltea_block_code code, size_t n_bits, size_t position);
 
 static inline uint32_t message_from_bits(const uint8_t *bits, size_t n_bits)

@@ -1,3 +1,4 @@
+/* CRC folding by carry-less multiplication, and the moves into and out of bit planes (bytes.h). */
 #include "base/bits.h"
 #include "base/simd.h"
 #include "coding/bytes.h"
@@ -9,6 +10,10 @@ static __m128i reversed(__m128i bytes)
                             _mm_set_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
 }
 
+/*
+ * Horner's rule on 128-bit polynomials. Moving the sum on by 128 places multiplies its low half by
+ * x^128 and its high half by x^192, and both factors may be reduced modulo the generator.
+ */
 static void fold(const uint8_t *bytes, size_t n_bytes, const uint64_t *factors, uint8_t *folded)
 {
     const __m128i both = _mm_loadu_si128((const void *)factors);

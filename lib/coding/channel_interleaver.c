@@ -1,4 +1,8 @@
-/* The channel interleaver (TS 36.212, 5.2.2.8), without control information. */
+/*
+ * The PUSCH channel interleaver (TS 36.212, 5.2.2.8), without control information. It writes groups
+ * of bits into a matrix by rows and reads them out by columns, one column per SC-FDMA symbol. That
+ * is a transposition, so the same code de-interleaves.
+ */
 #include "base/check.h"
 #include "base/dispatch.h"
 #include "coding/transpose.h"
@@ -8,6 +12,7 @@
 #include <string.h>
 
 enum {
+    /* The largest group is one 256QAM symbol on each of four layers. */
     MAX_GROUP_BITS = 32
 };
 
@@ -39,6 +44,7 @@ LTEA_INLINE void transpose(const char *restrict in, size_t n_rows, size_t n_colu
 void ltea_transpose_columns(const void *in, size_t n_rows, size_t n_columns, size_t first_column,
                             size_t end_column, size_t element_bytes, void *out)
 {
+    LTEA_ASSERT(first_column <= end_column && end_column <= n_columns);
     const char *const first = (const char *)in + first_column * element_bytes;
     const size_t n_wanted = end_column - first_column;
     switch (element_bytes) {

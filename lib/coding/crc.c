@@ -1,4 +1,9 @@
-/* The CRCs of TS 36.212, 5.1.1, eight bytes at a time. The register is left-aligned in 32 bits. */
+/*
+ * The cyclic redundancy checks (CRCs) of TS 36.212, 5.1.1. Packed bits are taken eight bytes at a
+ * time by table look-ups (slicing-by-8), and a long message is first folded to 16 bytes if the CPU
+ * has carry-less multiplication. The shift register is left-aligned in 32 bits, so that the same
+ * code serves every length.
+ */
 #include "coding/crc.h"
 
 #include "base/bits.h"
@@ -11,7 +16,7 @@ enum {
 
 static const struct {
     unsigned length;
-    uint32_t generator; /* Without its leading term. */
+    uint32_t generator; /* The polynomial without its leading term, aligned like the register. */
 } codes[] = {
     [LTEA_CRC_NONE] = {0, 0},
     [LTEA_CRC_8] = {8, 0x9BU << 24},
@@ -20,9 +25,10 @@ static const struct {
     [LTEA_CRC_24B] = {24, 0x800063U << 8},
 };
 
-/* The register after one byte and then `slice` zero bytes. */
+/* An entry is the register, started from zero, after one byte and then `slice` zero bytes. */
 static uint32_t tables[LTEA_COUNT(codes)][SLICES][256];
 
+/* These are x^128 and x^192 modulo each generator. */
 static uint64_t fold_factors[LTEA_COUNT(codes)][2];
 
 static uint32_t shift_in_bit(ltea_crc_kind kind, uint32_t reg, uint32_t bit)
@@ -76,6 +82,7 @@ static uint32_t shift_in_bytes(ltea_crc_kind kind, uint32_t reg, const uint8_t *
 
 uint32_t ltea_crc_of_bytes(ltea_crc_kind kind, const uint8_t *bytes, size_t n_bytes)
 {
+    LTEA_ASSERT(kind >= LTEA_CRC_8 && kind <= LTEA_CRC_24B);
     const size_t n_folded = ltea_bytes()->fold != NULL && n_bytes >= 4 * FOLD_BYTES
                                 ? n_bytes / FOLD_BYTES * FOLD_BYTES
                                 : 0;

@@ -1,3 +1,7 @@
+/*
+ * The HARQ soft buffer of one transport block. For each code block it keeps the LLRs of the whole
+ * turbo code word, summed over the transmissions, and the bits once they have been decoded.
+ */
 #include "coding/harq_buffer.h"
 
 #include "base/check.h"
@@ -71,7 +75,7 @@ static void clear_blocks(ltea_harq_buffer *harq, const transport_layout *layout)
 {
     const size_t stride = turbo_coded_bits(layout->segments.large_bits);
     harq->n_bits = layout->format.n_bits;
-    harq->votes = (sign_votes){0};
+    harq->signs = (sign_counts){0};
     memset(harq->llr, 0, layout->segments.n_blocks * stride * sizeof *harq->llr);
     for (size_t index = 0; index < layout->segments.n_blocks; index++) {
         harq->blocks[index].llr = harq->llr + index * stride;
@@ -81,8 +85,10 @@ static void clear_blocks(ltea_harq_buffer *harq, const transport_layout *layout)
 
 void ltea_harq_begin(ltea_harq_buffer *harq, const transport_layout *layout, const float *llr)
 {
+    LTEA_ASSERT(layout->format.n_bits <= harq->max_bits);
+    LTEA_ASSERT(harq->n_transmissions == 0 || harq->n_bits == layout->format.n_bits);
     if (harq->n_transmissions++ == 0) {
         clear_blocks(harq, layout);
     }
-    ltea_sign_votes_add(layout, llr, &harq->votes);
+    ltea_sign_counts_add(layout, llr, &harq->signs);
 }

@@ -1,4 +1,9 @@
-/* Synchronous stop-and-wait HARQ. */
+/*
+ * Synchronous stop-and-wait HARQ, as on the LTE uplink. Subframe n belongs to process n mod
+ * n_processes. A process repeats each transport block, with the redundancy versions 0, 2, 3, 1,
+ * until it is acknowledged or has been sent max_transmissions times. Blocks that share one ACK (ACK
+ * bundling) are repeated until all of them have been decoded.
+ */
 #include "base/memory.h"
 #include "base/structs.h"
 
@@ -10,15 +15,16 @@ enum {
     MAX_BLOCKS = LTEA_MAX_CARRIERS * LTEA_MAX_CODEWORDS
 };
 
-typedef struct in_flight {
+/* The state of one transport block of one process. */
+typedef struct block_state {
     ltea_harq_buffer *buffer;
-    unsigned n_sent;
-    bool delivered;
-} in_flight;
+    unsigned n_sent; /* Its transmissions so far. */
+    bool delivered;  /* Its CRC has held in one of them. */
+} block_state;
 
 struct ltea_harq_entity {
     ltea_harq_entity_config config;
-    in_flight blocks[MAX_PROCESSES * MAX_BLOCKS]; /* [process][block] */
+    block_state blocks[MAX_PROCESSES * MAX_BLOCKS]; /* [process][block] */
 };
 
 static const ltea_harq_entity_config defaults = {
@@ -69,10 +75,11 @@ void ltea_harq_entity_destroy(ltea_harq_entity *entity)
     free(entity);
 }
 
-static void end_blocks(in_flight *blocks, size_t n_blocks)
+/* Makes these blocks ready for new data. */
+static void flush_blocks(block_state *blocks, size_t n_blocks)
 {
-    for (in_flight *block = blocks; block < blocks + n_blocks; block++) {
-        *block = (in_flight){.buffer = block->buffer};
+    for (block_state *block = blocks; block < blocks + n_blocks; block++) {
+        *block = (block_state){.buffer = block->buffer};
         if (block->buffer != NULL) {
             (void)ltea_harq_buffer_reset(block->buffer);
         }
@@ -82,24 +89,24 @@ static void end_blocks(in_flight *blocks, size_t n_blocks)
 ltea_status ltea_harq_entity_reset(ltea_harq_entity *entity)
 {
     LTEA_REQUIRE_POINTER(entity);
-    end_blocks(entity->blocks, LTEA_COUNT(entity->blocks));
+    flush_blocks(entity->blocks, LTEA_COUNT(entity->blocks));
     return LTEA_OK;
 }
 
 ltea_status ltea_harq_entity_next(const ltea_harq_entity *entity, uint64_t subframe, unsigned block,
                                   ltea_harq_transmission *transmission)
 {
-    static const unsigned versions[] = {0, 2, 3, 1};
+    static const unsigned rv_sequence[] = {0, 2, 3, 1};
     LTEA_REQUIRE_POINTER(entity);
     const ltea_harq_entity_config *const config = &entity->config;
     LTEA_REQUIRE_RANGE(block, 0, config->n_blocks - 1);
     LTEA_TRY(ltea_struct_check("transmission", transmission));
     const unsigned process = (unsigned)(subframe % config->n_processes);
-    const in_flight *const state = &entity->blocks[process * config->n_blocks + block];
+    const block_state *const state = &entity->blocks[process * config->n_blocks + block];
     const ltea_harq_transmission next = {
         .process = process,
         .number = state->n_sent,
-        .rv = config->chase ? 0 : versions[state->n_sent % LTEA_COUNT(versions)],
+        .rv = config->chase ? 0 : rv_sequence[state->n_sent % LTEA_COUNT(rv_sequence)],
         .delivered = state->delivered,
         .buffer = state->buffer,
     };
@@ -117,7 +124,7 @@ ltea_status ltea_harq_entity_report(ltea_harq_entity *entity, uint64_t subframe,
                       n_verdicts <= config->n_blocks && n_verdicts % config->n_bundled == 0,
                       "n_verdicts is %zu; it must be a multiple of %u, up to %u", n_verdicts,
                       config->n_bundled, config->n_blocks);
-    in_flight *const blocks = entity->blocks + subframe % config->n_processes * config->n_blocks;
+    block_state *const blocks = entity->blocks + subframe % config->n_processes * config->n_blocks;
     for (size_t first = 0; first < n_verdicts; first += config->n_bundled) {
         bool acknowledged = true;
         for (size_t i = first; i < first + config->n_bundled; i++) {
@@ -126,7 +133,7 @@ ltea_status ltea_harq_entity_report(ltea_harq_entity *entity, uint64_t subframe,
             acknowledged = acknowledged && blocks[i].delivered;
         }
         if (acknowledged || blocks[first].n_sent == config->max_transmissions) {
-            end_blocks(blocks + first, config->n_bundled);
+            flush_blocks(blocks + first, config->n_bundled);
         }
     }
     return LTEA_OK;

@@ -1,8 +1,13 @@
 /*
- * Rate matching for turbo codes (TS 36.212, 5.1.4.1).
+ * Rate matching for turbo codes (TS 36.212, 5.1.4.1), and its inverse on LLRs.
  *
- * The circular buffer is never built. The sub-block interleavers read columns of a matrix that is
- * 32 wide, so the buffer is a list of strands, each of which takes every 32nd bit of a stream.
+ * The standard writes each of the streams d0, d1 and d2 by rows into a matrix that is 32 wide, and
+ * reads the columns in a permuted order (the sub-block interleaver). The circular buffer holds the
+ * columns of d0, and then those of d1 and d2 with their bits alternating. A transmission reads E
+ * bits from the offset k0 of its redundancy version (RV), and skips dummy and filler bits.
+ *
+ * Here the circular buffer is never built. Each column takes every 32nd bit of a stream, so a list
+ * of the columns is enough to copy the bits straight between the code word and the transmission.
  */
 #include "coding/rate_matching.h"
 
@@ -11,76 +16,85 @@
 #include "coding/turbo_engine.h"
 
 enum {
+    /* Block sizes are at most 64 apart, so no block needs more filler bits. */
     MAX_FILLER = 63
 };
 
-/* Table 5.1.4-1. */
+/* Table 5.1.4-1: the sub-block interleaver's permutation of its columns. */
 static const uint8_t column_order[COLUMNS] = {0,  16, 8,  24, 4,  20, 12, 28, 2,  18, 10,
                                               26, 6,  22, 14, 30, 1,  17, 9,  25, 5,  21,
                                               13, 29, 3,  19, 11, 27, 7,  23, 15, 31};
 
-static void add_strand(lap *out, size_t source, size_t offset, size_t spacing, size_t count)
+static void add_column(circular_buffer *out, size_t source, size_t offset, size_t spacing,
+                       size_t count)
 {
     if (count > 0) {
-        out->strands[out->n_strands++] = (strand){source, out->length + offset, spacing, count};
+        out->columns[out->n_columns++] =
+            (subblock_column){source, out->length + offset, spacing, count};
     }
 }
 
-/* The first row in which a column is past the dummy and filler bits at the top of the matrix. */
+/* Returns the first row in which a column is past the n_null dummy and filler bits at the top. */
 static size_t first_row(size_t column, size_t n_null)
 {
     return n_null > column ? divide_up(n_null - column, COLUMNS) : 0;
 }
 
-void ltea_plan_lap(block_share share, lap *out)
+void ltea_plan_circular_buffer(rate_match_params params, circular_buffer *out)
 {
-    const size_t stream = share.n_bits + TURBO_STREAM_TAIL;
+    LTEA_ASSERT(params.rv <= 3 && params.n_filler < params.n_bits);
+    const size_t stream = params.n_bits + TURBO_STREAM_TAIL;
     const size_t n_rows = divide_up(stream, COLUMNS);
     const size_t n_dummy = n_rows * COLUMNS - stream;
-    /* k0 = n_rows (24 rv + 2) is the top of a column; a column of parity is twice as long. */
-    const size_t k0 = 24 * share.rv + 2;
+    /*
+     * The offset k0 = n_rows (24 rv + 2) is the top of a column, and is counted here in columns of
+     * n_rows bits. A column of parity is twice as long, since it holds both d1 and d2.
+     */
+    const size_t k0 = 24 * params.rv + 2;
     const size_t start = k0 < COLUMNS ? k0 : COLUMNS + (k0 - COLUMNS) / 2;
 
-    out->n_strands = 0;
+    out->n_columns = 0;
     out->length = 0;
     for (size_t i = start; i < start + 2 * COLUMNS; i++) {
         const size_t column = column_order[i % COLUMNS];
-        const size_t top = first_row(column, n_dummy + share.n_filler);
+        const size_t top = first_row(column, n_dummy + params.n_filler);
         const size_t source = top * COLUMNS + column - n_dummy;
         if (i % (2 * COLUMNS) < COLUMNS) {
-            add_strand(out, source, 0, 1, n_rows - top);
+            add_column(out, source, 0, 1, n_rows - top);
             out->length += n_rows - top;
             continue;
         }
         /* d2 has no filler bits and is read one place further on, so it may start alone. */
         const size_t d2_top = first_row(column + 1, n_dummy);
-        const size_t n_alone = top - d2_top;
-        add_strand(out, 2 * stream + source + 1 - n_alone * COLUMNS, 0, 1, n_alone);
-        out->length += n_alone;
+        const size_t n_d2_only = top - d2_top;
+        add_column(out, 2 * stream + source + 1 - n_d2_only * COLUMNS, 0, 1, n_d2_only);
+        out->length += n_d2_only;
         /* The last entry of d2 wraps around to a dummy bit. */
         const size_t n_d1 = n_rows - top;
         const size_t n_d2 = column + 1 == COLUMNS && n_d1 > 0 ? n_d1 - 1 : n_d1;
-        add_strand(out, stream + source, 0, 2, n_d1);
-        add_strand(out, 2 * stream + source + 1, 1, 2, n_d2);
+        add_column(out, stream + source, 0, 2, n_d1);
+        add_column(out, 2 * stream + source + 1, 1, 2, n_d2);
         out->length += n_d1 + n_d2;
     }
 }
 
+/* What copy_columns() moves: bits or LLRs into a transmission, or LLRs out of one. */
 typedef enum transfer {
     MATCH_BITS,
     MATCH_LLR,
     DEMATCH_LLR
 } transfer;
 
-LTEA_INLINE void walk(block_share share, transfer kind, const void *restrict from,
-                      void *restrict to)
+/* Goes round the circular buffer until E values are done. Dematching sums repeated bits. */
+LTEA_INLINE void copy_columns(rate_match_params params, transfer kind, const void *restrict from,
+                              void *restrict to)
 {
-    lap plan;
-    ltea_plan_lap(share, &plan);
-    for (size_t lap_start = 0; lap_start < share.n_matched; lap_start += plan.length) {
-        for (const strand *s = plan.strands; s < plan.strands + plan.n_strands; s++) {
-            const size_t first = lap_start + s->target;
-            const size_t end = LTEA_MIN(first + s->count * s->spacing, share.n_matched);
+    circular_buffer plan;
+    ltea_plan_circular_buffer(params, &plan);
+    for (size_t wrap_start = 0; wrap_start < params.n_matched; wrap_start += plan.length) {
+        for (const subblock_column *s = plan.columns; s < plan.columns + plan.n_columns; s++) {
+            const size_t first = wrap_start + s->target;
+            const size_t end = LTEA_MIN(first + s->count * s->spacing, params.n_matched);
             size_t coded = s->source;
 #pragma GCC unroll 4
             for (size_t matched = first; matched < end; matched += s->spacing) {
@@ -98,33 +112,35 @@ LTEA_INLINE void walk(block_share share, transfer kind, const void *restrict fro
     }
 }
 
-void ltea_match_bits(block_share share, const uint8_t *coded, uint8_t *matched)
+void ltea_match_bits(rate_match_params params, const uint8_t *coded, uint8_t *matched)
 {
-    walk(share, MATCH_BITS, coded, matched);
+    copy_columns(params, MATCH_BITS, coded, matched);
 }
 
-void ltea_match_llr(block_share share, const float *coded, float *matched)
+void ltea_match_llr(rate_match_params params, const float *coded, float *matched)
 {
-    walk(share, MATCH_LLR, coded, matched);
+    copy_columns(params, MATCH_LLR, coded, matched);
 }
 
-void ltea_dematch_llr(block_share share, const float *matched, float *combined)
+void ltea_dematch_llr(rate_match_params params, const float *matched, float *combined)
 {
-    walk(share, DEMATCH_LLR, matched, combined);
-    for (size_t i = 0; i < share.n_filler; i++) {
-        combined[i] = combined[share.n_bits + TURBO_STREAM_TAIL + i] = TURBO_LLR_LIMIT;
+    copy_columns(params, DEMATCH_LLR, matched, combined);
+    /* Filler bits are known zeros, and so are the first encoder's parity bits for them. */
+    for (size_t i = 0; i < params.n_filler; i++) {
+        combined[i] = combined[params.n_bits + TURBO_STREAM_TAIL + i] = TURBO_LLR_LIMIT;
     }
 }
 
-static ltea_status describe(const char *name, size_t n_coded, unsigned n_filler, unsigned rv,
-                            size_t n_matched, block_share *share)
+/* Checks a host's arguments, and finds K from the length of the code word. */
+static ltea_status read_params(const char *name, size_t n_coded, unsigned n_filler, unsigned rv,
+                               size_t n_matched, rate_match_params *params)
 {
     const size_t n_bits = ltea_turbo_block_size(n_coded / 3 - TURBO_STREAM_TAIL);
     LTEA_REQUIRE(n_bits > 0 && turbo_coded_bits(n_bits) == n_coded,
                  "%s is %zu; it must be 3 (K + 4) for a turbo block size K", name, n_coded);
     LTEA_REQUIRE_RANGE(n_filler, 0, LTEA_MIN(n_bits - 1, (size_t)MAX_FILLER));
     LTEA_REQUIRE_RANGE(rv, 0, 3);
-    *share = (block_share){n_bits, n_matched, n_filler, rv};
+    *params = (rate_match_params){n_bits, n_matched, n_filler, rv};
     return LTEA_OK;
 }
 
@@ -133,10 +149,10 @@ ltea_status ltea_rate_match(unsigned n_filler, unsigned rv, const uint8_t *coded
 {
     LTEA_REQUIRE_POINTER(coded);
     LTEA_REQUIRE_BUFFER(matched, n_matched);
-    block_share share;
-    LTEA_TRY(describe("n_coded", n_coded, n_filler, rv, n_matched, &share));
+    rate_match_params params;
+    LTEA_TRY(read_params("n_coded", n_coded, n_filler, rv, n_matched, &params));
     LTEA_REQUIRE_APART(coded, n_coded, matched, n_matched);
-    ltea_match_bits(share, coded, matched);
+    ltea_match_bits(params, coded, matched);
     return LTEA_OK;
 }
 
@@ -145,9 +161,9 @@ ltea_status ltea_rate_dematch(unsigned n_filler, unsigned rv, const float *llr, 
 {
     LTEA_REQUIRE_BUFFER(llr, n_llr);
     LTEA_REQUIRE_POINTER(combined);
-    block_share share;
-    LTEA_TRY(describe("n_combined", n_combined, n_filler, rv, n_llr, &share));
+    rate_match_params params;
+    LTEA_TRY(read_params("n_combined", n_combined, n_filler, rv, n_llr, &params));
     LTEA_REQUIRE_APART(llr, n_llr, combined, n_combined);
-    ltea_dematch_llr(share, llr, combined);
+    ltea_dematch_llr(params, llr, combined);
     return LTEA_OK;
 }

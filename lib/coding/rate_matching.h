@@ -1,40 +1,46 @@
-/* Rate matching as the transport block coders call it, without argument checks. */
+/*
+ * Turbo code rate matching (TS 36.212, 5.1.4.1) as the transport block coders call it, without
+ * argument checks. rate_matching.c explains the method.
+ */
 #ifndef LTEA_CODING_RATE_MATCHING_H
 #define LTEA_CODING_RATE_MATCHING_H
 
 #include "coding/turbo_code.h"
 
-/* One code block's share of one transmission. */
-typedef struct block_share {
-    size_t n_bits;    /* K */
-    size_t n_matched; /* E */
-    unsigned n_filler;
-    unsigned rv;
-} block_share;
+/* The parameters of one code block's rate matching in one transmission. */
+typedef struct rate_match_params {
+    size_t n_bits;     /* K: the size of the code block. */
+    size_t n_matched;  /* E: the number of bits that are sent. */
+    unsigned n_filler; /* F: the filler bits at the start of the block. */
+    unsigned rv;       /* The redundancy version, 0 to 3. */
+} rate_match_params;
 
 enum {
-    COLUMNS = 32,
-    MAX_STRANDS = 5 * COLUMNS
+    COLUMNS = 32, /* The width of the sub-block interleaver's matrix. */
+    /* This is more than the four entries per column: d0, the start of d2, and d1 and d2. */
+    MAX_BUFFER_COLUMNS = 5 * COLUMNS
 };
 
-/* Bits that lie COLUMNS apart in one stream of the code word. */
-typedef struct strand {
+/* One column of a sub-block interleaver: bits that lie COLUMNS apart in one stream. */
+typedef struct subblock_column {
     size_t source;  /* The first bit's place in the code word. */
-    size_t target;  /* Its place in the output. */
-    size_t spacing; /* In the output: 2 where the parity streams alternate. */
+    size_t target;  /* Its place in the transmission. */
+    size_t spacing; /* The step in the transmission: 2 where d1 and d2 alternate, else 1. */
     size_t count;
-} strand;
+} subblock_column;
 
-/* One lap of the circular buffer, from the start of a redundancy version. */
-typedef struct lap {
-    strand strands[MAX_STRANDS];
-    size_t n_strands;
-    size_t length;
-} lap;
+/* The whole circular buffer as a list of columns, from the offset of a redundancy version. */
+typedef struct circular_buffer {
+    subblock_column columns[MAX_BUFFER_COLUMNS];
+    size_t n_columns;
+    size_t length; /* The bits in all the columns. Transmissions repeat with this period. */
+} circular_buffer;
 
-void ltea_plan_lap(block_share share, lap *out);
-void ltea_match_bits(block_share share, const uint8_t *coded, uint8_t *matched);
-void ltea_match_llr(block_share share, const float *coded, float *matched);
-void ltea_dematch_llr(block_share share, const float *matched, float *combined);
+void ltea_plan_circular_buffer(rate_match_params params, circular_buffer *out);
+/* These two select the E bits or LLRs of a transmission from the 3 (K + 4) of a code word. */
+void ltea_match_bits(rate_match_params params, const uint8_t *coded, uint8_t *matched);
+void ltea_match_llr(rate_match_params params, const float *coded, float *matched);
+/* Adds the E LLRs of a transmission to their places among the 3 (K + 4) of `combined`. */
+void ltea_dematch_llr(rate_match_params params, const float *matched, float *combined);
 
 #endif

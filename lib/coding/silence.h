@@ -1,5 +1,6 @@
 /*
- * Tells silence from an all-zero transport block, which passes every CRC.
+ * Tells silence (discontinuous transmission, DTX) from an all-zero transport block, which passes
+ * every CRC.
  *
  * Demapping silence as QAM gives confident zeros for the amplitude bits, and without scrambling
  * those decode to the all-zero block. The sign bits tell the difference: for a real all-zero block
@@ -10,18 +11,21 @@
 
 #include "coding/transport.h"
 
-/* What the sign bits of one or more transmissions say. It starts zeroed. */
-typedef struct sign_votes {
-    double lead; /* Votes for 0, less votes for 1. */
-    double n_votes;
-    bool has_amplitude_bits;
-} sign_votes;
+/* Counts of the hard decisions on the sign bits of one or more transmissions. Start from 0. */
+typedef struct sign_counts {
+    double excess_zeros;     /* The decisions for 0, less those for 1. */
+    double n_counted;        /* The sign bits that were looked at. */
+    bool has_amplitude_bits; /* A transmission used 16QAM or above. */
+} sign_counts;
 
 /* Adds a sample of a transmission's sign bits, which is cheap enough to take of every one. */
-void ltea_sign_votes_add(const transport_layout *layout, const float *llr, sign_votes *votes);
+void ltea_sign_counts_add(const transport_layout *layout, const float *llr, sign_counts *signs);
 
-/* Whether an all-zero block was really sent. `combined` has this transmission and earlier ones. */
+/*
+ * Returns whether an all-zero block was really sent. `combined` counts this transmission and the
+ * earlier ones.
+ */
 bool ltea_zero_block_was_sent(const transport_layout *layout, const float *llr,
-                              const sign_votes *combined);
+                              const sign_counts *combined);
 
 #endif

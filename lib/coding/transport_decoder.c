@@ -1,4 +1,11 @@
-/* From LLRs to a transport block. */
+/*
+ * The transport block decoder, which undoes TS 36.212, 5.2.2. For each code block it de-interleaves
+ * the LLRs, undoes rate matching, combines them with earlier HARQ transmissions, and runs the turbo
+ * decoder until the block's CRC holds. It then checks the transport block's CRC.
+ *
+ * An iterative receiver decodes one transmission several times. Each such soft pass only reads the
+ * HARQ buffer, and also gives the a posteriori LLR of every bit that was sent.
+ */
 #include "base/bits.h"
 #include "base/memory.h"
 #include "base/scalar.h"
@@ -8,21 +15,22 @@
 #include "coding/transpose.h"
 #include "coding/turbo_decoder.h"
 
+/* The a posteriori LLR of a bit whose code block has passed its CRC. It is the demapper's limit. */
 #define CERTAIN 1e12F
 
 struct ltea_transport_decoder {
     ltea_transport_config config;
     ltea_turbo_decoder *turbo;
-    uint8_t *frame;
-    float *matched;     /* A posteriori LLRs, before the channel interleaver. */
-    float *window;      /* The received ones of a code block, likewise, in whole rows. */
-    harq_block alone;   /* Stands in for a HARQ buffer that is absent or may not change. */
-    harq_block *passed; /* The verdicts of the latest soft pass, if passed_bits is not 0. */
-    size_t passed_bits;
-    float combined[TURBO_MAX_CODED];
-    float posterior[TURBO_MAX_CODED];
-    uint8_t bits[LTEA_TURBO_MAX_BITS];
-    uint8_t code_word[TURBO_MAX_CODED];
+    uint8_t *padded;      /* The decoded filler bits, payload and CRC, packed. */
+    float *matched;       /* The a posteriori LLRs of all blocks, before the channel interleaver. */
+    float *deinterleaved; /* One block's received LLRs, de-interleaved in whole rows. */
+    harq_block scratch;   /* Stands in for a HARQ buffer that is absent or may not change. */
+    harq_block *pass_blocks; /* Each code block's outcome in the latest soft pass. */
+    size_t pass_n_bits;      /* The size of that pass's transport block, or 0 if there is none. */
+    float combined[TURBO_MAX_CODED];    /* The LLRs of `scratch`. */
+    float posterior[TURBO_MAX_CODED];   /* One code word's a posteriori LLRs. */
+    uint8_t bits[LTEA_TURBO_MAX_BITS];  /* A decoded block, unpacked for re-encoding. */
+    uint8_t code_word[TURBO_MAX_CODED]; /* Its code word. */
 };
 
 ltea_status ltea_transport_result_init(ltea_transport_result *result, size_t size)
@@ -52,10 +60,11 @@ ltea_status ltea_transport_decoder_create(const ltea_transport_config *config,
     LTEA_NEW(ltea_transport_decoder, self, status)
     self->config = settings;
     status = ltea_turbo_decoder_create(&turbo, &self->turbo);
-    self->frame = ltea_allocate(frame_capacity(settings.max_bits), 1, &status);
-    self->passed =
-        ltea_allocate(ltea_segment(settings.max_bits).n_blocks, sizeof *self->passed, &status);
-    self->window = ltea_allocate(settings.max_coded_bits, sizeof *self->window, &status);
+    self->padded = ltea_allocate(padded_capacity(settings.max_bits), 1, &status);
+    self->pass_blocks =
+        ltea_allocate(ltea_segment(settings.max_bits).n_blocks, sizeof *self->pass_blocks, &status);
+    self->deinterleaved =
+        ltea_allocate(settings.max_coded_bits, sizeof *self->deinterleaved, &status);
     self->matched = ltea_allocate(settings.max_coded_bits, sizeof *self->matched, &status);
     if (status != LTEA_OK) {
         ltea_transport_decoder_destroy(self);
@@ -69,15 +78,15 @@ void ltea_transport_decoder_destroy(ltea_transport_decoder *decoder)
 {
     if (decoder != NULL) {
         ltea_turbo_decoder_destroy(decoder->turbo);
-        free(decoder->frame);
-        free(decoder->passed);
+        free(decoder->padded);
+        free(decoder->pass_blocks);
         free(decoder->matched);
-        free(decoder->window);
+        free(decoder->deinterleaved);
         free(decoder);
     }
 }
 
-/* Checks what all three calls share. */
+/* Checks the arguments that decoding, soft decoding and combining share. */
 static ltea_status check_call(const ltea_transport_decoder *decoder,
                               const ltea_transport_format *format, const float *llr, size_t n_llr,
                               const ltea_harq_buffer *harq, transport_layout *layout)
@@ -91,9 +100,9 @@ static ltea_status check_call(const ltea_transport_decoder *decoder,
     return LTEA_OK;
 }
 
-/* De-interleaves one code block at a time, so that it stays in the cache. */
-static const float *fetch_block(ltea_transport_decoder *self, const transport_layout *layout,
-                                const float *llr, const code_block *block)
+/* Returns a code block's E LLRs. De-interleaving one block at a time keeps them in the cache. */
+static const float *deinterleave_block(ltea_transport_decoder *self, const transport_layout *layout,
+                                       const float *llr, const code_block *block)
 {
     if (layout->format.n_data_symbols == 1) {
         return llr + block->matched_offset;
@@ -101,111 +110,129 @@ static const float *fetch_block(ltea_transport_decoder *self, const transport_la
     const size_t per_row = layout->group_bits * layout->format.n_data_symbols;
     ltea_transpose_columns(llr, layout->format.n_data_symbols, layout->n_rows,
                            block->matched_offset / per_row,
-                           divide_up(block->matched_offset + block->share.n_matched, per_row),
-                           layout->group_bits * sizeof *llr, self->window);
-    return self->window + block->matched_offset % per_row;
+                           divide_up(block->matched_offset + block->params.n_matched, per_row),
+                           layout->group_bits * sizeof *llr, self->deinterleaved);
+    return self->deinterleaved + block->matched_offset % per_row;
 }
 
-/* A scratch copy of what a buffer knows about a block, or a blank one. */
+/* Returns a copy of a code block's state in a HARQ buffer, or a blank state if there is none. */
 static harq_block *scratch_block(ltea_transport_decoder *self, const ltea_harq_buffer *harq,
                                  unsigned index, size_t n_bits)
 {
     const size_t size = turbo_coded_bits(n_bits) * sizeof *self->combined;
     if (harq != NULL && harq->n_transmissions > 0) {
-        self->alone = harq->blocks[index];
-        memcpy(self->combined, self->alone.llr, size);
+        self->scratch = harq->blocks[index];
+        memcpy(self->combined, self->scratch.llr, size);
     } else {
-        self->alone.decoded = false;
+        self->scratch.decoded = false;
         memset(self->combined, 0, size);
     }
-    self->alone.llr = self->combined;
-    return &self->alone;
+    self->scratch.llr = self->combined;
+    return &self->scratch;
 }
 
 static void combine_and_load(ltea_transport_decoder *self, const code_block *block,
-                             const float *matched, harq_block *known)
+                             const float *matched, harq_block *state)
 {
-    ltea_dematch_llr(block->share, matched, known->llr);
-    if (!known->decoded) {
-        ltea_turbo_load(self->turbo, known->llr, block->share.n_bits);
+    ltea_dematch_llr(block->params, matched, state->llr);
+    if (!state->decoded) {
+        ltea_turbo_load(self->turbo, state->llr, block->params.n_bits);
     }
 }
 
-/* With nothing to combine, the float code word need not be built. */
-static harq_block *load_alone(ltea_transport_decoder *self, const code_block *block,
-                              const float *matched)
+/*
+ * Loads a code block that has no earlier transmission. The turbo decoder can usually take the
+ * rate-matched LLRs directly, which saves building the code word in floats.
+ */
+static harq_block *load_without_harq(ltea_transport_decoder *self, const code_block *block,
+                                     const float *matched)
 {
-    self->alone.decoded = false;
-    if (!ltea_turbo_load_matched(self->turbo, block->share, matched)) {
-        combine_and_load(self, block, matched, scratch_block(self, NULL, 0, block->share.n_bits));
+    self->scratch.decoded = false;
+    if (!ltea_turbo_load_matched(self->turbo, block->params, matched)) {
+        combine_and_load(self, block, matched, scratch_block(self, NULL, 0, block->params.n_bits));
     }
-    return &self->alone;
+    return &self->scratch;
 }
 
-/* Unless the block is known, it has been loaded into the turbo decoder. */
-static void decode_block(ltea_transport_decoder *self, const code_block *block, harq_block *known,
+/*
+ * Decodes the code block that has been loaded into the turbo decoder, unless it is already decoded,
+ * and copies its bits into the transport block.
+ */
+static void decode_block(ltea_transport_decoder *self, const code_block *block, harq_block *state,
                          ltea_transport_result *result)
 {
-    if (!known->decoded) {
+    if (!state->decoded) {
         const ltea_crc_kind crc = result->n_blocks > 1 ? LTEA_CRC_24B : LTEA_CRC_24A;
         const ltea_turbo_result turbo =
-            ltea_turbo_iterate(self->turbo, block->share.n_bits, crc, known->packed);
-        /* The transport block's CRC guards a repair. The reference decoders stay textbook. */
+            ltea_turbo_iterate(self->turbo, block->params.n_bits, crc, state->packed);
+        /*
+         * Bit flipping weakens a code block's CRC, so it is tried only where the transport block
+         * has a second CRC to check the result. The reference decoders stay as in the textbook.
+         */
         const bool may_repair = result->n_blocks > 1 && self->config.algorithm == LTEA_TURBO_FAST;
-        known->decoded =
-            turbo.crc_ok || (may_repair && ltea_crc_repair(crc, ltea_turbo_reliability(self->turbo),
-                                                           known->packed, block->share.n_bits / 8));
+        state->decoded = turbo.crc_ok ||
+                         (may_repair && ltea_crc_repair(crc, ltea_turbo_reliability(self->turbo),
+                                                        state->packed, block->params.n_bits / 8));
         result->half_iterations += turbo.half_iterations;
     }
-    result->n_blocks_ok += known->decoded;
-    memcpy(self->frame + block->frame_offset, known->packed, block->frame_bytes);
+    result->n_blocks_ok += state->decoded;
+    memcpy(self->padded + block->padded_offset, state->packed, block->padded_bytes);
 }
 
-/* Replaces a block's part of the transmission by its a posteriori LLRs. */
-static ltea_status feed_back(ltea_transport_decoder *self, const code_block *block,
-                             const harq_block *known)
+/*
+ * Writes a code block's a posteriori LLRs to self->matched. A decoded block is re-encoded, and its
+ * bits are certain. For any other, the turbo decoder must still hold the block's state.
+ */
+static ltea_status write_posterior(ltea_transport_decoder *self, const code_block *block,
+                                   const harq_block *state)
 {
-    const size_t n_bits = block->share.n_bits;
-    if (known->decoded) {
-        unpack_bits(known->packed, self->bits, n_bits);
+    LTEA_ASSERT(block->matched_offset + block->params.n_matched <= self->config.max_coded_bits);
+    const size_t n_bits = block->params.n_bits;
+    if (state->decoded) {
+        unpack_bits(state->packed, self->bits, n_bits);
         LTEA_TRY(ltea_turbo_encode(self->bits, n_bits, self->code_word, TURBO_MAX_CODED));
         for (size_t i = 0; i < turbo_coded_bits(n_bits); i++) {
             self->posterior[i] = CERTAIN * (float)(1 - 2 * self->code_word[i]);
         }
     } else {
-        ltea_turbo_posterior(self->turbo, known->llr, n_bits, self->posterior);
+        ltea_turbo_posterior(self->turbo, state->llr, n_bits, self->posterior);
     }
-    ltea_match_llr(block->share, self->posterior, self->matched + block->matched_offset);
+    ltea_match_llr(block->params, self->posterior, self->matched + block->matched_offset);
     return LTEA_OK;
 }
 
-/* `earlier` are the votes of the transmissions that this one was combined with. */
+/*
+ * Returns whether the decoded block is all zeros only because nothing was sent (silence.h).
+ * `earlier` counts the signs of the transmissions that this one was combined with.
+ */
 static bool is_silence(const ltea_transport_decoder *self, const transport_layout *layout,
-                       const float *llr, sign_votes earlier, const ltea_transport_result *result)
+                       const float *llr, sign_counts earlier, const ltea_transport_result *result)
 {
     /* If nothing was left to decode, an earlier call has accepted this very block. */
-    if (result->half_iterations == 0 || !is_all_zero(self->frame, layout->frame_bytes)) {
+    if (result->half_iterations == 0 || !is_all_zero(self->padded, layout->padded_bytes)) {
         return false;
     }
-    sign_votes combined = earlier;
-    ltea_sign_votes_add(layout, llr, &combined);
+    sign_counts combined = earlier;
+    ltea_sign_counts_add(layout, llr, &combined);
     return !ltea_zero_block_was_sent(layout, llr, &combined);
 }
 
-static sign_votes votes_in(const ltea_harq_buffer *harq)
+static sign_counts stored_sign_counts(const ltea_harq_buffer *harq)
 {
-    return ltea_harq_buffer_transmissions(harq) > 0 ? harq->votes : (sign_votes){0};
+    return ltea_harq_buffer_transmissions(harq) > 0 ? harq->signs : (sign_counts){0};
 }
 
-static void deliver(const ltea_transport_decoder *self, const transport_layout *layout,
-                    const float *llr, sign_votes earlier, uint8_t *payload,
-                    ltea_transport_result *result)
+/* Gives the verdict on the transport block, and copies out its payload without filler bits. */
+static void finish_transport_block(const ltea_transport_decoder *self,
+                                   const transport_layout *layout, const float *llr,
+                                   sign_counts earlier, uint8_t *payload,
+                                   ltea_transport_result *result)
 {
     result->crc_ok = result->n_blocks_ok == result->n_blocks &&
-                     ltea_crc_of_bytes(LTEA_CRC_24A, self->frame, layout->frame_bytes) == 0 &&
+                     ltea_crc_of_bytes(LTEA_CRC_24A, self->padded, layout->padded_bytes) == 0 &&
                      !is_silence(self, layout, llr, earlier, result);
 
-    const uint8_t *const start = self->frame + layout->segments.n_filler / 8;
+    const uint8_t *const start = self->padded + layout->segments.n_filler / 8;
     const unsigned shift = layout->segments.n_filler % 8;
     memcpy(payload, start, layout->payload_bytes);
     for (size_t i = 0; shift > 0 && i < layout->payload_bytes; i++) {
@@ -214,8 +241,11 @@ static void deliver(const ltea_transport_decoder *self, const transport_layout *
     }
 }
 
-/* If a block passed its own CRC by chance, the next attempt must look at all of them again. */
-static void doubt_blocks(const ltea_transport_result *outcome, harq_block *blocks)
+/*
+ * If every code block's CRC holds but the transport block's fails, one of them passed by chance.
+ * The next attempt must then decode all of them again.
+ */
+static void revoke_false_passes(const ltea_transport_result *outcome, harq_block *blocks)
 {
     for (unsigned index = 0;
          !outcome->crc_ok && outcome->n_blocks_ok == outcome->n_blocks && index < outcome->n_blocks;
@@ -235,26 +265,26 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
     LTEA_TRY(ltea_struct_check("result", result));
 
     ltea_transport_result outcome = {.n_blocks = layout.segments.n_blocks};
-    const sign_votes earlier = votes_in(harq);
-    decoder->passed_bits = 0;
+    const sign_counts earlier = stored_sign_counts(harq);
+    decoder->pass_n_bits = 0;
     ltea_turbo_limit_iterations(decoder->turbo, decoder->config.max_iterations);
     if (harq != NULL) {
         ltea_harq_begin(harq, &layout, llr);
     }
     for (unsigned index = 0; index < outcome.n_blocks; index++) {
         const code_block block = ltea_code_block(&layout, index);
-        const float *const matched = fetch_block(decoder, &layout, llr, &block);
-        harq_block *const known =
-            harq != NULL ? &harq->blocks[index] : load_alone(decoder, &block, matched);
+        const float *const matched = deinterleave_block(decoder, &layout, llr, &block);
+        harq_block *const state =
+            harq != NULL ? &harq->blocks[index] : load_without_harq(decoder, &block, matched);
         if (harq != NULL) {
-            combine_and_load(decoder, &block, matched, known);
+            combine_and_load(decoder, &block, matched, state);
         }
-        decode_block(decoder, &block, known, &outcome);
+        decode_block(decoder, &block, state, &outcome);
     }
-    deliver(decoder, &layout, llr, earlier, payload, &outcome);
+    finish_transport_block(decoder, &layout, llr, earlier, payload, &outcome);
 
     if (harq != NULL) {
-        doubt_blocks(&outcome, harq->blocks);
+        revoke_false_passes(&outcome, harq->blocks);
     }
     LTEA_STRUCT_WRITE(result, outcome);
     return LTEA_OK;
@@ -263,39 +293,42 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
 static ltea_status check_resume(const ltea_transport_decoder *self, bool resume,
                                 const transport_layout *layout)
 {
-    LTEA_REQUIRE(!resume || self->passed_bits == layout->format.n_bits,
+    LTEA_REQUIRE(!resume || self->pass_n_bits == layout->format.n_bits,
                  "resume is set, but the last call was no pass over a block of this size");
     return LTEA_OK;
 }
 
-/* Feeds back the blocks that fail, while the turbo decoder still has their state. */
+/*
+ * Decodes every code block once. The a posteriori LLRs of a block that fails are taken at once,
+ * while the turbo decoder still has its state. Those of the others may never be needed.
+ */
 static ltea_status run_pass(ltea_transport_decoder *self, const transport_layout *layout,
                             const float *llr, bool resume, const ltea_harq_buffer *harq,
                             ltea_transport_result *outcome)
 {
-    self->passed_bits = layout->format.n_bits;
+    self->pass_n_bits = layout->format.n_bits;
     for (unsigned index = 0; index < outcome->n_blocks; index++) {
         const code_block block = ltea_code_block(layout, index);
-        harq_block *const known = &self->passed[index];
-        if (resume && known->decoded) {
-            decode_block(self, &block, known, outcome);
+        harq_block *const state = &self->pass_blocks[index];
+        if (resume && state->decoded) {
+            decode_block(self, &block, state, outcome);
             continue;
         }
-        const float *const matched = fetch_block(self, layout, llr, &block);
-        const bool alone = ltea_harq_buffer_transmissions(harq) == 0 &&
-                           ltea_turbo_load_matched(self->turbo, block.share, matched);
-        known->decoded = false;
-        if (!alone) {
-            *known = *scratch_block(self, harq, index, block.share.n_bits);
-            combine_and_load(self, &block, matched, known);
+        const float *const matched = deinterleave_block(self, layout, llr, &block);
+        const bool loaded_directly = ltea_harq_buffer_transmissions(harq) == 0 &&
+                                     ltea_turbo_load_matched(self->turbo, block.params, matched);
+        state->decoded = false;
+        if (!loaded_directly) {
+            *state = *scratch_block(self, harq, index, block.params.n_bits);
+            combine_and_load(self, &block, matched, state);
         }
-        decode_block(self, &block, known, outcome);
-        if (alone && !known->decoded) {
-            known->llr = scratch_block(self, NULL, index, block.share.n_bits)->llr;
-            ltea_dematch_llr(block.share, matched, known->llr);
+        decode_block(self, &block, state, outcome);
+        if (loaded_directly && !state->decoded) {
+            state->llr = scratch_block(self, NULL, index, block.params.n_bits)->llr;
+            ltea_dematch_llr(block.params, matched, state->llr);
         }
-        if (!known->decoded) {
-            LTEA_TRY(feed_back(self, &block, known));
+        if (!state->decoded) {
+            LTEA_TRY(write_posterior(self, &block, state));
         }
     }
     return LTEA_OK;
@@ -308,35 +341,35 @@ ltea_status ltea_transport_decode_soft(ltea_transport_decoder *decoder,
                                        size_t n_bytes, float *posterior, size_t n_posterior,
                                        ltea_transport_result *result)
 {
-    const ltea_transport_pass usual = {.size = sizeof usual};
-    pass = pass != NULL ? pass : &usual;
-    LTEA_STRUCT_READ(ltea_transport_pass, how, pass, default_pass);
-    LTEA_REQUIRE_RANGE(how.max_iterations, 0, TURBO_MAX_ITERATIONS);
+    const ltea_transport_pass default_options = {.size = sizeof default_options};
+    pass = pass != NULL ? pass : &default_options;
+    LTEA_STRUCT_READ(ltea_transport_pass, options, pass, default_pass);
+    LTEA_REQUIRE_RANGE(options.max_iterations, 0, TURBO_MAX_ITERATIONS);
     transport_layout layout;
     LTEA_TRY(check_call(decoder, format, llr, n_llr, harq, &layout));
-    LTEA_TRY(check_resume(decoder, how.resume, &layout));
+    LTEA_TRY(check_resume(decoder, options.resume, &layout));
     LTEA_REQUIRE_OUTPUT(payload, n_bytes, layout.payload_bytes);
     LTEA_REQUIRE_OUTPUT(posterior, n_posterior, n_llr);
     LTEA_REQUIRE_APART(llr, n_llr, posterior, n_llr);
     LTEA_TRY(ltea_struct_check("result", result));
 
     ltea_transport_result outcome = {.n_blocks = layout.segments.n_blocks};
-    ltea_turbo_limit_iterations(decoder->turbo, how.max_iterations > 0
-                                                    ? how.max_iterations
+    ltea_turbo_limit_iterations(decoder->turbo, options.max_iterations > 0
+                                                    ? options.max_iterations
                                                     : decoder->config.max_iterations);
-    LTEA_TRY(run_pass(decoder, &layout, llr, how.resume, harq, &outcome));
-    deliver(decoder, &layout, llr, votes_in(harq), payload, &outcome);
-    if (!how.only_on_failure || !outcome.crc_ok) {
+    LTEA_TRY(run_pass(decoder, &layout, llr, options.resume, harq, &outcome));
+    finish_transport_block(decoder, &layout, llr, stored_sign_counts(harq), payload, &outcome);
+    if (!options.only_on_failure || !outcome.crc_ok) {
         for (unsigned index = 0; index < outcome.n_blocks; index++) {
             const code_block block = ltea_code_block(&layout, index);
-            if (decoder->passed[index].decoded) {
-                LTEA_TRY(feed_back(decoder, &block, &decoder->passed[index]));
+            if (decoder->pass_blocks[index].decoded) {
+                LTEA_TRY(write_posterior(decoder, &block, &decoder->pass_blocks[index]));
             }
         }
         ltea_transpose(decoder->matched, layout.n_rows, layout.format.n_data_symbols,
                        layout.group_bits * sizeof *llr, posterior);
     }
-    doubt_blocks(&outcome, decoder->passed);
+    revoke_false_passes(&outcome, decoder->pass_blocks);
     LTEA_STRUCT_WRITE(result, outcome);
     return LTEA_OK;
 }
@@ -352,11 +385,12 @@ ltea_status ltea_transport_combine(ltea_transport_decoder *decoder,
     ltea_harq_begin(harq, &layout, llr);
     for (unsigned index = 0; index < layout.segments.n_blocks; index++) {
         const code_block block = ltea_code_block(&layout, index);
-        harq_block *const known = &harq->blocks[index];
-        ltea_dematch_llr(block.share, fetch_block(decoder, &layout, llr, &block), known->llr);
+        harq_block *const state = &harq->blocks[index];
+        ltea_dematch_llr(block.params, deinterleave_block(decoder, &layout, llr, &block),
+                         state->llr);
         if (resume) {
-            known->decoded = decoder->passed[index].decoded;
-            memcpy(known->packed, decoder->passed[index].packed, sizeof known->packed);
+            state->decoded = decoder->pass_blocks[index].decoded;
+            memcpy(state->packed, decoder->pass_blocks[index].packed, sizeof state->packed);
         }
     }
     return LTEA_OK;

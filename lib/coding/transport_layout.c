@@ -1,4 +1,7 @@
-/* Segmentation, and the checks on transport block formats. */
+/*
+ * Code block segmentation (TS 36.212, 5.1.2), each code block's share of the coded bits
+ * (5.1.4.1.2), and the checks on a host's transport formats.
+ */
 #include "base/scalar.h"
 #include "base/structs.h"
 #include "coding/crc.h"
@@ -13,8 +16,8 @@ static const ltea_transport_format default_format = {
 };
 
 static const ltea_transport_config default_config = {
-    .max_bits = 105528,
-    .max_coded_bits = 115200,
+    .max_bits = 105528,       /* The largest one-layer block of TS 36.213 for 100 PRBs. */
+    .max_coded_bits = 115200, /* 1200 subcarriers, 12 symbols and 8 bits. */
     .algorithm = LTEA_TURBO_FAST,
     .max_iterations = 8,
 };
@@ -37,6 +40,7 @@ ltea_status ltea_segmentation_init(ltea_segmentation *segmentation, size_t size)
 
 ltea_segmentation ltea_segment(size_t n_bits)
 {
+    /* In the standard's terms, with_crc is B, n_blocks C, total B' and large K+. */
     const size_t with_crc = n_bits + CRC24_BITS;
     const size_t n_blocks =
         with_crc <= LTEA_TURBO_MAX_BITS ? 1 : divide_up(with_crc, LTEA_TURBO_MAX_BITS - CRC24_BITS);
@@ -46,6 +50,7 @@ ltea_segmentation ltea_segment(size_t n_bits)
     /* Several blocks are each longer than 2048 bits, where the sizes are 64 apart. */
     const size_t spacing = 64;
     const size_t n_small = n_blocks > 1 ? spare / spacing : 0;
+    LTEA_ASSERT(large > 0 && n_small < n_blocks);
     return (ltea_segmentation){
         .size = sizeof(ltea_segmentation),
         .n_blocks = (unsigned)n_blocks,
@@ -102,7 +107,7 @@ ltea_status ltea_transport_layout(const ltea_transport_format *format,
         .segments = segments,
         .group_bits = group_bits,
         .n_rows = given.n_coded_bits / row_bits,
-        .frame_bytes = (segments.n_filler + given.n_bits + CRC24_BITS) / 8,
+        .padded_bytes = (segments.n_filler + given.n_bits + CRC24_BITS) / 8,
         .payload_bytes = divide_up(given.n_bits, 8),
     };
     return LTEA_OK;
@@ -111,6 +116,7 @@ ltea_status ltea_transport_layout(const ltea_transport_format *format,
 code_block ltea_code_block(const transport_layout *layout, unsigned index)
 {
     const ltea_segmentation *const segments = &layout->segments;
+    LTEA_ASSERT(index < segments->n_blocks);
     const size_t crc_bits = segments->n_blocks > 1 ? CRC24_BITS : 0;
     const size_t n_bits = index < segments->n_small ? segments->small_bits : segments->large_bits;
     const size_t small_before = LTEA_MIN(index, segments->n_small);
@@ -123,12 +129,12 @@ code_block ltea_code_block(const transport_layout *layout, unsigned index)
     const size_t n_shorter = segments->n_blocks - n_groups % segments->n_blocks;
     const size_t longer_before = index > n_shorter ? index - n_shorter : 0;
     return (code_block){
-        .share.n_bits = n_bits,
-        .share.n_matched = (n_each + (index >= n_shorter)) * layout->group_bits,
-        .share.n_filler = index == 0 ? segments->n_filler : 0,
-        .share.rv = layout->format.rv,
-        .frame_offset = (bits_before - index * crc_bits) / 8,
-        .frame_bytes = (n_bits - crc_bits) / 8,
+        .params.n_bits = n_bits,
+        .params.n_matched = (n_each + (index >= n_shorter)) * layout->group_bits,
+        .params.n_filler = index == 0 ? segments->n_filler : 0,
+        .params.rv = layout->format.rv,
+        .padded_offset = (bits_before - index * crc_bits) / 8,
+        .padded_bytes = (n_bits - crc_bits) / 8,
         .matched_offset = (index * n_each + longer_before) * layout->group_bits,
     };
 }

@@ -1,4 +1,9 @@
-/* The turbo code's structure (TS 36.212, 5.1.3.2), shared by its encoder and decoders. */
+/*
+ * The turbo code's structure (TS 36.212, 5.1.3.2), which its encoder and decoders share. Two
+ * 8-state recursive systematic convolutional (RSC) encoders, the constituents, take a block of K
+ * bits in natural and in interleaved order. The code word is three streams of K + 4 bits in turn:
+ * the systematic bits d0, and the constituents' parity bits d1 and d2.
+ */
 #ifndef LTEA_CODING_TURBO_CODE_H
 #define LTEA_CODING_TURBO_CODE_H
 
@@ -26,19 +31,19 @@ static inline unsigned turbo_next_state(unsigned state, unsigned feedback)
     return feedback << 2 | state >> 1;
 }
 
-/* g0 = 1 + D^2 + D^3 */
+/* Returns a branch's input bit, from the feedback polynomial g0 = 1 + D^2 + D^3. */
 static inline unsigned turbo_input(unsigned state, unsigned feedback)
 {
     return (feedback ^ state >> 1 ^ state) & 1;
 }
 
-/* g1 = 1 + D + D^3 */
+/* Returns a branch's parity bit, from the feedforward polynomial g1 = 1 + D + D^3. */
 static inline unsigned turbo_parity(unsigned state, unsigned feedback)
 {
     return (feedback ^ state >> 2 ^ state) & 1;
 }
 
-/* Where the code word holds a constituent's input bit, or its parity bit, of a tail step. */
+/* Returns the place in the code word of a tail step's input bit or parity bit (5.1.3.2.2). */
 static inline size_t turbo_tail_position(size_t n_bits, unsigned constituent, size_t step,
                                          bool parity)
 {
@@ -46,12 +51,16 @@ static inline size_t turbo_tail_position(size_t n_bits, unsigned constituent, si
     return order % 3 * (n_bits + TURBO_STREAM_TAIL) + n_bits + order / 3;
 }
 
+/* Refuses a K that is not one of the 188 sizes of Table 5.1.3-3. */
 ltea_status ltea_check_block_size(size_t n_bits);
 
 /* The second constituent's bit i is the block's bit permutation[i]. */
 void ltea_turbo_permutation(size_t n_bits, uint16_t *permutation);
 
-/* Adds the parity and tail bits to a code word that starts with its block. Bytes are 8 planes. */
+/*
+ * Adds the parity and tail bits to a code word that starts with its K systematic bits. Each of the
+ * eight bits of a byte belongs to a different code block, and all are encoded at once.
+ */
 void ltea_turbo_encode_planes(const uint16_t *permutation, size_t n_bits, uint8_t *coded);
 
 #endif

@@ -1,4 +1,8 @@
-/* The turbo decoder's handle and its iteration loop. */
+/*
+ * The turbo decoder's handle and its iteration loop. The two constituent decoders run in turn, and
+ * each run is a half iteration. The loop stops early once the block's CRC holds. The trellis
+ * arithmetic is done by an engine (turbo_engine.h).
+ */
 #include "coding/turbo_decoder.h"
 
 #include "base/bits.h"
@@ -14,9 +18,9 @@ typedef struct engine_instance {
 
 struct ltea_turbo_decoder {
     ltea_turbo_decoder_config config;
-    engine_instance usual;
-    engine_instance wide;   /* For the words that the fast decoder's integers cannot hold. */
-    engine_instance loaded; /* The one of those two that has the latest word. */
+    engine_instance primary; /* The engine that the config selects. */
+    engine_instance wide;    /* The fast decoder's fallback, for LLRs that 16 bits cannot hold. */
+    engine_instance loaded;  /* Whichever of the two holds the latest code word. */
     float magnitudes[LTEA_TURBO_MAX_BITS];
 };
 
@@ -48,10 +52,10 @@ ltea_status ltea_turbo_decoder_create(const ltea_turbo_decoder_config *config,
 
     LTEA_NEW(ltea_turbo_decoder, self, status)
     self->config = settings;
-    self->usual.engine = settings.algorithm == LTEA_TURBO_FAST      ? ltea_turbo_engine()
-                         : settings.algorithm == LTEA_TURBO_MAX_LOG ? &ltea_turbo_max_log_engine
-                                                                    : &ltea_turbo_log_map_engine;
-    self->usual.state = ltea_allocate(1, self->usual.engine->state_size, &status);
+    self->primary.engine = settings.algorithm == LTEA_TURBO_FAST      ? ltea_turbo_engine()
+                           : settings.algorithm == LTEA_TURBO_MAX_LOG ? &ltea_turbo_max_log_engine
+                                                                      : &ltea_turbo_log_map_engine;
+    self->primary.state = ltea_allocate(1, self->primary.engine->state_size, &status);
     if (settings.algorithm == LTEA_TURBO_FAST) {
         self->wide.engine = &ltea_wide_turbo()->engine;
         self->wide.state = ltea_allocate(1, self->wide.engine->state_size, &status);
@@ -67,7 +71,7 @@ ltea_status ltea_turbo_decoder_create(const ltea_turbo_decoder_config *config,
 void ltea_turbo_decoder_destroy(ltea_turbo_decoder *decoder)
 {
     if (decoder != NULL) {
-        free(decoder->usual.state);
+        free(decoder->primary.state);
         free(decoder->wide.state);
         free(decoder);
     }
@@ -79,7 +83,7 @@ const float *ltea_turbo_reliability(ltea_turbo_decoder *decoder)
     return decoder->magnitudes;
 }
 
-static bool has_ties(ltea_turbo_decoder *decoder, size_t n_bits)
+static bool has_zero_llr(ltea_turbo_decoder *decoder, size_t n_bits)
 {
     const float *const magnitudes = ltea_turbo_reliability(decoder);
     size_t i = 0;
@@ -89,35 +93,40 @@ static bool has_ties(ltea_turbo_decoder *decoder, size_t n_bits)
     return i < n_bits;
 }
 
-/* Ties are decided as zeros, and zeros pass every CRC, so erasures alone must not count. */
+/*
+ * An LLR of 0 is decided as a zero, and zeros pass every CRC. So an all-zero block counts only if
+ * none of its LLRs is 0.
+ */
 static bool crc_holds(ltea_turbo_decoder *decoder, ltea_crc_kind kind, const uint8_t *packed,
                       size_t n_bits)
 {
     return ltea_crc_of_bytes(kind, packed, n_bits / 8) == 0 &&
-           !(is_all_zero(packed, n_bits / 8) && has_ties(decoder, n_bits));
+           !(is_all_zero(packed, n_bits / 8) && has_zero_llr(decoder, n_bits));
 }
 
 void ltea_turbo_load(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits)
 {
-    decoder->loaded = decoder->usual;
-    if (!decoder->usual.engine->load(decoder->usual.state, llr, n_bits)) {
+    decoder->loaded = decoder->primary;
+    if (!decoder->primary.engine->load(decoder->primary.state, llr, n_bits)) {
         decoder->loaded = decoder->wide;
         decoder->wide.engine->load(decoder->wide.state, llr, n_bits);
     }
 }
 
-bool ltea_turbo_load_matched(ltea_turbo_decoder *decoder, block_share share, const float *matched)
+bool ltea_turbo_load_matched(ltea_turbo_decoder *decoder, rate_match_params params,
+                             const float *matched)
 {
-    const engine_instance usual = decoder->usual;
-    decoder->loaded = usual;
-    return usual.engine->load_matched != NULL && share.n_filler == 0 && share.n_matched > 0 &&
-           share.n_matched <= turbo_coded_bits(share.n_bits) &&
-           usual.engine->load_matched(usual.state, share, matched);
+    const engine_instance primary = decoder->primary;
+    decoder->loaded = primary;
+    return primary.engine->load_matched != NULL && params.n_filler == 0 && params.n_matched > 0 &&
+           params.n_matched <= turbo_coded_bits(params.n_bits) &&
+           primary.engine->load_matched(primary.state, params, matched);
 }
 
 ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, size_t n_bits,
                                      ltea_crc_kind stop_crc, uint8_t *packed)
 {
+    LTEA_ASSERT(decoder->loaded.engine != NULL);
     const bool checks = stop_crc != LTEA_CRC_NONE;
     const unsigned limit = 2 * decoder->config.max_iterations;
     ltea_turbo_result result = {.size = sizeof result};
@@ -171,5 +180,6 @@ ltea_status ltea_turbo_decode_soft(ltea_turbo_decoder *decoder, const float *llr
 
 void ltea_turbo_limit_iterations(ltea_turbo_decoder *decoder, unsigned max_iterations)
 {
+    LTEA_ASSERT(max_iterations >= 1 && max_iterations <= TURBO_MAX_ITERATIONS);
     decoder->config.max_iterations = max_iterations;
 }

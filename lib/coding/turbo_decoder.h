@@ -1,4 +1,8 @@
-/* The turbo decoder as the transport block decoder calls it: unchecked, with packed output. */
+/*
+ * The turbo decoder as the transport block decoder calls it: without argument checks, and with
+ * packed output. A code word is first loaded and then iterated on, after which its soft outputs can
+ * be read.
+ */
 #ifndef LTEA_CODING_TURBO_DECODER_H
 #define LTEA_CODING_TURBO_DECODER_H
 
@@ -8,19 +12,24 @@ enum {
     TURBO_MAX_ITERATIONS = 32
 };
 
+/* Loads the 3 (n_bits + 4) LLRs of a code word. */
 void ltea_turbo_load(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits);
 
-/* The same from a single transmission. If it returns false, ltea_turbo_load() must follow. */
-bool ltea_turbo_load_matched(ltea_turbo_decoder *decoder, block_share share, const float *matched);
+/*
+ * Loads the rate-matched LLRs of one transmission. If the engine cannot take them it returns false,
+ * and the caller must undo rate matching and call ltea_turbo_load().
+ */
+bool ltea_turbo_load_matched(ltea_turbo_decoder *decoder, rate_match_params params,
+                             const float *matched);
 
-/* `packed` has room for TURBO_PACKED_BYTES. */
+/* Decodes the loaded code word into `packed`, which has room for TURBO_PACKED_BYTES. */
 ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, size_t n_bits,
                                      ltea_crc_kind stop_crc, uint8_t *packed);
 
-/* Follows ltea_turbo_iterate(): the magnitude of each decision's LLR, in any scale. */
+/* After ltea_turbo_iterate(), returns the magnitude of each decision's LLR, in any scale. */
 const float *ltea_turbo_reliability(ltea_turbo_decoder *decoder);
 
-/* Follows ltea_turbo_iterate(), with the same LLRs. */
+/* After ltea_turbo_iterate(), gives every coded bit's a posteriori LLR. `llr` is as loaded. */
 void ltea_turbo_posterior(ltea_turbo_decoder *decoder, const float *llr, size_t n_bits,
                           float *posterior);
 
@@ -33,6 +42,7 @@ static inline bool is_all_zero(const uint8_t *bytes, size_t n_bytes)
     return i == n_bytes;
 }
 
+/* Replaces the config's limit on full iterations, with 1 to TURBO_MAX_ITERATIONS. */
 void ltea_turbo_limit_iterations(ltea_turbo_decoder *decoder, unsigned max_iterations);
 
 #endif

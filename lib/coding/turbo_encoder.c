@@ -1,26 +1,32 @@
 /*
- * The turbo encoder (TS 36.212, 5.1.3.2). It is linear and works on whole bytes, so it encodes
- * eight blocks at once, one in each bit of the bytes.
+ * The turbo encoder (TS 36.212, 5.1.3.2). It is bit-sliced: it only adds whole bytes modulo 2, so
+ * it encodes eight code blocks at once, one in each bit of the bytes. A 64-bit word then holds
+ * eight trellis steps of each block.
  */
 #include "base/bits.h"
 #include "base/check.h"
 #include "coding/turbo_code.h"
 
 enum {
+    /* This many zeros precede the block, for the taps that reach back by up to 7 steps. */
     HISTORY = 8
 };
 
+/* Returns the running sums of eight steps from `step` on, delayed by `delay` steps. */
 static uint64_t sums_at(const uint8_t *sums, size_t step, size_t delay)
 {
     return load_u64(sums + HISTORY + step - delay);
 }
 
-/* Each tail step shifts in a zero. `sums` ends where the block does. */
+/*
+ * Writes a constituent's tail bits (trellis termination, 5.1.3.2.2). Each tail step shifts in a
+ * zero. The register's contents are the running sums times 1 + D^2 + D^3 + D^4.
+ */
 static void terminate(const uint8_t *sums, unsigned constituent, size_t n_bits, uint8_t *coded)
 {
     const uint64_t feedback = sums_at(sums, n_bits - 8, 0) ^ sums_at(sums, n_bits - 8, 2) ^
                               sums_at(sums, n_bits - 8, 3) ^ sums_at(sums, n_bits - 8, 4);
-    /* The register's three cells, oldest lowest. */
+    /* The last three feedback bits are the register's cells, with the oldest lowest. */
     uint64_t cells = feedback >> 40;
     for (size_t step = 0; step < TURBO_TAIL_STEPS; step++, cells >>= 8) {
         coded[turbo_tail_position(n_bits, constituent, step, false)] =
@@ -31,9 +37,10 @@ static void terminate(const uint8_t *sums, unsigned constituent, size_t n_bits, 
 }
 
 /*
- * As (1 + D^2 + D^3)(1 + D^2 + D^3 + D^4) = 1 + D^7, the recursion is a running sum over every
- * seventh input. The parity is that sum times 1 + D + D^2 + D^3 + D^6 + D^7. `sums` starts as
- * HISTORY zeros and then the input.
+ * Gives a constituent's parity, the input times g1 / g0. As g0 (1 + D^2 + D^3 + D^4) = 1 + D^7, the
+ * recursion becomes a running sum over every seventh input. The parity is that sum times g1 (1 +
+ * D^2 + D^3 + D^4) = 1 + D + D^2 + D^3 + D^6 + D^7. On entry, `sums` holds HISTORY zeros and then
+ * the input.
  */
 static void encode_constituent(uint8_t *sums, unsigned constituent, size_t n_bits, uint8_t *coded)
 {
@@ -55,6 +62,7 @@ static void encode_constituent(uint8_t *sums, unsigned constituent, size_t n_bit
 void ltea_turbo_encode_planes(const uint16_t *permutation, size_t n_bits, uint8_t *coded)
 {
     uint8_t sums[HISTORY + LTEA_TURBO_MAX_BITS];
+    LTEA_ASSERT(n_bits == ltea_turbo_block_size(n_bits));
     store_u64(sums, 0);
     memcpy(sums + HISTORY, coded, n_bits);
     encode_constituent(sums, 0, n_bits, coded);

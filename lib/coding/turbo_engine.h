@@ -1,4 +1,7 @@
-/* What the turbo decoder's iteration loop needs from an implementation of the two constituents. */
+/*
+ * An engine is one implementation of the turbo decoder's two soft-input soft-output (SISO)
+ * constituent decoders. This is what the iteration loop of turbo_decoder.c needs from it.
+ */
 #ifndef LTEA_CODING_TURBO_ENGINE_H
 #define LTEA_CODING_TURBO_ENGINE_H
 
@@ -19,14 +22,17 @@ typedef struct ltea_turbo_engine_kernels {
     size_t state_size;
     /* Takes in a new code word. Returns false if its LLRs have too wide a range for this engine. */
     bool (*load)(void *state, const float *llr, size_t n_bits);
-    /* Runs a constituent and hands its extrinsic values to the other. Gives decisions if asked. */
+    /*
+     * Runs constituent 0 or 1, and hands its extrinsic LLRs to the other as priors. It also gives
+     * the hard decisions, unless `packed` is NULL.
+     */
     void (*run)(void *state, unsigned constituent, uint8_t *packed);
     /* Gives the magnitudes of the LLRs behind the latest decisions, in any scale. */
     void (*reliability)(const void *state, float *magnitudes);
     /* Runs both constituents once more, and gives the extrinsic value of every coded bit. */
     void (*extrinsic)(void *state, float *values);
     /* The same as `load`, from a transmission with no filler bits or repetition. May be NULL. */
-    bool (*load_matched)(void *state, block_share share, const float *matched);
+    bool (*load_matched)(void *state, rate_match_params params, const float *matched);
 } turbo_engine;
 
 /* The fast decoder works in 16 bits, and in floating point on the words that those cannot hold. */
@@ -39,20 +45,22 @@ struct ltea_wide_turbo_kernels {
 LTEA_DECLARE_KERNELS(ltea_wide_turbo)
 
 /*
- * Max-log overstates its extrinsic values, most of all in the first runs. Against a constant 0.75,
- * this ramp about halves the error rate of large blocks in the waterfall.
+ * Returns the factor on the extrinsic LLRs after n_runs half iterations. Max-log overstates them,
+ * most of all in the first runs. The ramp is empirical: against a constant 0.75, it about halves
+ * the error rate of large blocks in the waterfall.
  */
 static inline float turbo_extrinsic_scale(unsigned n_runs)
 {
     return LTEA_MIN(0.6F + 0.03F * (float)n_runs, 0.85F);
 }
 
+/* These are the reference decoders of turbo_float.c. */
 extern const turbo_engine ltea_turbo_max_log_engine;
 extern const turbo_engine ltea_turbo_log_map_engine;
 
 /*
- * The extrinsic values of one constituent's tail bits by max-log, from the forward metrics at the
- * end of the block. Both arrays hold input and parity in turn, for each of the three steps.
+ * Gives the extrinsic LLRs of one constituent's tail bits by max-log, from the forward metrics at
+ * the end of the block. Both arrays hold input and parity in turn, for each of the three steps.
  */
 void ltea_turbo_tail_extrinsic(const float forward[TURBO_STATES], const float *tail, float *values);
 

@@ -1,4 +1,7 @@
-/* The turbo code's block sizes and its QPP interleaver (TS 36.212, 5.1.3.2.3). */
+/*
+ * The turbo code's block sizes K, and its quadratic permutation polynomial (QPP) interleaver pi(i)
+ * = (f1 i + f2 i^2) mod K (TS 36.212, 5.1.3.2.3).
+ */
 #include "base/check.h"
 #include "coding/turbo_code.h"
 
@@ -47,7 +50,7 @@ static const block_size sizes[] = {
 };
 /* clang-format on */
 
-/* The first row that holds n_bits, or the last row. */
+/* Returns the first row whose K is at least n_bits, or else the last row, by binary search. */
 static const block_size *find_size(size_t n_bits)
 {
     size_t low = 0;
@@ -78,31 +81,36 @@ ltea_status ltea_check_block_size(size_t n_bits)
 }
 
 enum {
-    CHAINS = 8
+    LANES = 8
 };
-typedef int16_t chains __attribute__((vector_size(2 * CHAINS)));
+typedef int16_t index_vector __attribute__((vector_size(2 * LANES)));
 
-static chains add_modulo(chains a, chains b, int16_t modulus)
+static index_vector add_modulo(index_vector a, index_vector b, int16_t modulus)
 {
-    const chains sum = a + b;
+    const index_vector sum = a + b;
     return sum - ((sum >= modulus) & modulus);
 }
 
-/* (f1 i + f2 i^2) mod K by finite differences, in eight independent chains. */
+/*
+ * Computes the polynomial by finite differences, which need only additions. Lane j of a vector
+ * computes pi(j), pi(j + 8), pi(j + 16) and so on; every K is a multiple of 8.
+ */
 void ltea_turbo_permutation(size_t n_bits, uint16_t *permutation)
 {
     const block_size size = *find_size(n_bits);
-    chains value;
-    chains slope;
-    chains curve;
-    for (int i = 0; i < CHAINS; i++) {
+    LTEA_ASSERT(size.n_bits == n_bits);
+    index_vector value;
+    index_vector first_difference;
+    index_vector second_difference;
+    for (int i = 0; i < LANES; i++) {
         value[i] = (int16_t)((size.f1 * i + size.f2 * i * i) % size.n_bits);
-        slope[i] = (int16_t)(CHAINS * (size.f1 + size.f2 * (2 * i + CHAINS)) % size.n_bits);
-        curve[i] = (int16_t)(2 * CHAINS * CHAINS * size.f2 % size.n_bits);
+        first_difference[i] =
+            (int16_t)(LANES * (size.f1 + size.f2 * (2 * i + LANES)) % size.n_bits);
+        second_difference[i] = (int16_t)(2 * LANES * LANES * size.f2 % size.n_bits);
     }
-    for (size_t i = 0; i < n_bits; i += CHAINS) {
+    for (size_t i = 0; i < n_bits; i += LANES) {
         __builtin_memcpy(permutation + i, &value, sizeof value);
-        value = add_modulo(value, slope, (int16_t)size.n_bits);
-        slope = add_modulo(slope, curve, (int16_t)size.n_bits);
+        value = add_modulo(value, first_difference, (int16_t)size.n_bits);
+        first_difference = add_modulo(first_difference, second_difference, (int16_t)size.n_bits);
     }
 }

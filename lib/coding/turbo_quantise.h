@@ -1,4 +1,8 @@
-/* Turns LLRs of any scale into the fast turbo decoder's integers. For kernel files only. */
+/*
+ * Quantises LLRs of any scale to the fast turbo decoder's 16-bit integers. It chooses a scale from
+ * an order statistic of their magnitudes, rounds and clips them, and then judges from a coarse
+ * histogram whether too much was lost. Only kernel files include this.
+ */
 #ifndef LTEA_CODING_TURBO_QUANTISE_H
 #define LTEA_CODING_TURBO_QUANTISE_H
 
@@ -6,11 +10,13 @@
 #include "coding/turbo_rows.h"
 
 enum {
-    CHANNEL_LIMIT = 511,
-    TYPICAL_MAGNITUDE = 48, /* What choose_scale() maps its order statistic to. */
-    SCALE_SAMPLES = 256,
-    /* What rounds to at most 0, 3 and 24 is below 1/2, 7/2 and 49/2: each limit is 7 times the
-     * last. */
+    CHANNEL_LIMIT = 511,    /* The clipping level. See the overflow proof in turbo_kernels.c. */
+    TYPICAL_MAGNITUDE = 48, /* choose_scale() maps its order statistic to this empirical value. */
+    SCALE_SAMPLES = 256,    /* It looks at no more LLRs than this. */
+    /*
+     * The histogram's bins end at 0, 3 and 24. What rounds to at most those is below 1/2, 7/2 and
+     * 49/2, so each limit is 7 times the last.
+     */
     FAINT_MAGNITUDE = 3,
     WEAK_MAGNITUDE = 24
 };
@@ -32,18 +38,22 @@ static inline size_t count_at_least(const int16_t *values, size_t n_values, int1
  */
 static inline float choose_scale(const float *llr, size_t n_llr, size_t n_coded)
 {
-    /* Puncturing follows positions modulo 32, and QAM's strong bits modulo 2, 4, 6 or 8. */
+    /*
+     * Puncturing follows positions modulo 32, and QAM's strong bits modulo 2, 4, 6 or 8. A stride
+     * that is a multiple of neither 2 nor 3 samples all of them alike.
+     */
     size_t stride = divide_up(n_llr, SCALE_SAMPLES) | 1;
     stride += stride % 3 == 0 ? 2 : 0;
-    int16_t magnitudes[SCALE_SAMPLES] = {0}; /* The upper halves of the floats. */
+    int16_t magnitudes[SCALE_SAMPLES] = {0}; /* The floats' upper halves keep their order. */
     size_t n_samples = 0;
     for (size_t i = 0; i < n_llr; i += stride) {
         magnitudes[n_samples++] = (int16_t)(isnan(llr[i]) ? 0 : float_to_bits(fabsf(llr[i])) >> 16);
     }
     const size_t n_sent = count_at_least(magnitudes, SCALE_SAMPLES, 1);
+    /* K is 1/3 of the code word. Take 3/8 of it, but at most 7/8 of the LLRs that are not 0. */
     const size_t rank = 1 + LTEA_MIN(n_samples * n_coded / n_llr * 3 / 8, n_sent * 7 / 8);
 
-    /* Bisection on the exponent and three bits of the mantissa. */
+    /* Find the magnitude of that rank by bisection, on the exponent and three mantissa bits. */
     uint32_t typical = 0;
     for (uint32_t bit = 1 << 14; bit >= 1 << 4; bit >>= 1) {
         if (count_at_least(magnitudes, SCALE_SAMPLES, (int16_t)(typical | bit)) >= rank) {
@@ -59,7 +69,7 @@ typedef struct magnitude_counts {
     size_t above_zero, above_faint, above_weak, clipped;
 } magnitude_counts;
 
-/* Also counts, lane by lane, the LLRs that are neither 0 nor NaN. */
+/* Scales, clips and rounds LLRs. It also counts, lane by lane, those neither 0 nor NaN. */
 LTEA_INLINE vint round_vector(const float *llr, float scale, vint *n_received)
 {
     const vfloat values = vf_load(llr);
@@ -114,7 +124,7 @@ static inline void quantise(const float *llr, size_t n_llr, float scale, int16_t
  * are below 1/7 of it; with fading and QAM, up to 1/4. Clearly more are a group of their own. The
  * square root is about three standard deviations of the count.
  */
-static inline bool is_crowded(size_t n_in_lowest_seventh, size_t n_below_limit)
+static inline bool has_weak_cluster(size_t n_in_lowest_seventh, size_t n_below_limit)
 {
     return (float)n_in_lowest_seventh > (float)n_below_limit / 3 + sqrtf((float)n_below_limit);
 }
@@ -130,7 +140,7 @@ static inline bool integers_suffice(const magnitude_counts *counts, size_t n_bit
     const size_t n_lost = counts->received - counts->above_zero;
     const size_t n_faint = counts->received - counts->above_faint;
     const size_t n_weak = counts->received - counts->above_weak;
-    return !is_crowded(n_lost, n_faint) && !is_crowded(n_faint, n_weak) &&
+    return !has_weak_cluster(n_lost, n_faint) && !has_weak_cluster(n_faint, n_weak) &&
            counts->clipped < n_bits * 7 / 8;
 }
 

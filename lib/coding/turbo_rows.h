@@ -1,6 +1,7 @@
 /*
- * The fast turbo decoder's data layout: a block is cut into windows of equal length, one per
- * vector lane, and a row holds the same step of every window. For kernel files only.
+ * The fast turbo decoder's data layout, and its 16-bit vector operations. A block is cut into
+ * windows of equal length, one per vector lane, and a row holds the same trellis step of every
+ * window. Only kernel files include this.
  */
 #ifndef LTEA_CODING_TURBO_ROWS_H
 #define LTEA_CODING_TURBO_ROWS_H
@@ -65,7 +66,7 @@ LTEA_INLINE row row_min(row a, row b)
 #endif
 }
 
-/* a * factor / 2^15, rounded, for |a| < 2^14 and factor >= 0. */
+/* Returns a * factor / 2^15, rounded, for |a| < 2^14 and factor >= 0. */
 LTEA_INLINE row row_scale(row a, row factor)
 {
 #if SIMD_BYTES > 16
@@ -82,7 +83,7 @@ LTEA_INLINE row row_scale(row a, row factor)
 #endif
 }
 
-/* The low 16 bits of each lane of `first`, and then of `second`. */
+/* Returns the low 16 bits of each lane of `first`, followed by those of `second`. */
 LTEA_INLINE row row_narrow(vint first, vint second)
 {
 #define LOW_HALVES(i) 4 * (i), 4 * (i) + 2, 4 * (i) + 4, 4 * (i) + 6
@@ -90,11 +91,14 @@ LTEA_INLINE row row_narrow(vint first, vint second)
 #undef LOW_HALVES
 }
 
-/* The entry of a control row that makes row_permute() move lane `from` to lane `to`. */
+/* Returns the entry of a control row that makes row_permute() move lane `from` to lane `to`. */
 LTEA_INLINE int16_t row_control(unsigned from, unsigned to)
 {
 #if SIMD_BYTES == 32
-    /* The two byte numbers within a half, with the top bits set if the lane changes halves. */
+    /*
+     * AVX2 shuffles bytes only within each half of a register. The entry holds the lane's two byte
+     * numbers within its half, with their top bits set if the lane changes halves.
+     */
     return (int16_t)((from % 8 * 0x0202 + 0x0100) | ((from ^ to) & 8) * 0x1010);
 #else
     (void)to;
@@ -151,12 +155,12 @@ LTEA_INLINE row row_from_groups(const int16_t *from, size_t stride)
 }
 
 /*
- * Deals LANES windows, `stride` values apart, into rows. Each pair of rows lies `pair_stride`
- * values after the last, and its second row `odd_offset` after its first. Reads and writes up to 7
- * steps too many.
+ * Transposes LANES windows, `stride` values apart, into rows. Each pair of rows lies `pair_stride`
+ * values after the last, and its second row `odd_offset` after its first. It reads and writes up to
+ * 7 steps too many.
  */
-static inline void deal_windows(const int16_t *windows, size_t stride, size_t n_steps,
-                                int16_t *rows, size_t pair_stride, size_t odd_offset)
+static inline void transpose_windows(const int16_t *windows, size_t stride, size_t n_steps,
+                                     int16_t *rows, size_t pair_stride, size_t odd_offset)
 {
     for (size_t step = 0; step < n_steps; step += 8) {
         row tile[8];
@@ -186,9 +190,10 @@ static inline void deal_windows(const int16_t *windows, size_t stride, size_t n_
 
 static inline void rows_from_windows(const int16_t *windows, size_t n_steps, row *rows)
 {
-    deal_windows(windows, n_steps, n_steps, (int16_t *)rows, 2 * LANES, LANES);
+    transpose_windows(windows, n_steps, n_steps, (int16_t *)rows, 2 * LANES, LANES);
 }
 
+/* Undoes rows_from_windows(), and converts each value to a float times `unit`. */
 static inline void windows_from_rows(const row *rows, size_t n_steps, size_t n_windows, float unit,
                                      float *windows)
 {
@@ -199,7 +204,10 @@ static inline void windows_from_rows(const row *rows, size_t n_steps, size_t n_w
     }
 }
 
-/* Packs the sign bits of the rows in the block's own order. Writes up to 8 bytes too many. */
+/*
+ * Packs the rows' sign bits, which are the hard decisions, in the block's own order. It gathers 16
+ * steps of every window at a time in `scratch`, and writes up to 8 bytes too many.
+ */
 static inline void pack_signs(const row *rows, size_t n_steps, size_t n_windows,
                               unsigned_row *scratch, uint8_t *packed)
 {

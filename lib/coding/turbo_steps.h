@@ -1,6 +1,6 @@
 /*
- * Max-log trellis steps on rows. Each of the 8 states is one register, so a step needs no
- * shuffles. For kernel files only.
+ * The add-compare-select steps of max-log-MAP, on one window in each lane of a row. Each of the 8
+ * states is one register, so a step needs no shuffles. Only kernel files include this.
  */
 #ifndef LTEA_CODING_TURBO_STEPS_H
 #define LTEA_CODING_TURBO_STEPS_H
@@ -13,11 +13,15 @@
     _Pragma("GCC unroll 8") for (unsigned state = 0; (state) < TURBO_STATES; (state)++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
+/* The forward (alpha) or backward (beta) metrics of one trellis step. */
 typedef struct metrics {
     row of[TURBO_STATES];
 } metrics;
 
-/* Branch metrics by input bit and parity bit. One is zero, which saves a quarter of the sums. */
+/*
+ * The branch metrics (gamma), by input bit and parity bit. A bit adds its LLR if it is 0, and
+ * nothing if it is 1. So one of the four metrics is zero, which saves a quarter of the sums.
+ */
 typedef struct branches {
     row of[2][2];
 } branches;
@@ -39,6 +43,7 @@ LTEA_INLINE void copy_metrics(const metrics *from, metrics *to)
     }
 }
 
+/* Only the differences between states matter, so subtracting state 0 keeps the metrics small. */
 LTEA_INLINE void normalise(metrics *m)
 {
     const row reference = m->of[0];

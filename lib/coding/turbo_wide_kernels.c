@@ -12,15 +12,18 @@
  * No sum overflows: a step costs at most 3 CERTAIN, any state is three steps from the best, and so
  * a whole path stays within (3 + 1 + 3) 3 CERTAIN.
  */
+#include "base/check.h"
 #include "base/simd.h"
 #include "coding/turbo_engine.h"
 
+/* The LLR of a known zero, and the limit on all others. 21 times this is still a finite float. */
 #define CERTAIN 1e36F
 
 enum {
     WINDOWS = SIMD_FLOATS,
     MAX_LENGTH = LTEA_TURBO_MAX_BITS + TURBO_TAIL_STEPS,
     MAX_ROWS = MAX_LENGTH / WINDOWS + 1,
+    /* The length of the warm-up is empirical. It does not depend on the puncturing here. */
     MAX_WARM_UP = 96,
     HALO = (MAX_WARM_UP + 1) * WINDOWS,
     PADDED_LENGTH = HALO + MAX_ROWS * WINDOWS + HALO
@@ -36,28 +39,30 @@ typedef struct bit_metrics {
 } bit_metrics;
 
 typedef struct wide_constituent {
-    float input[PADDED_LENGTH]; /* Systematic plus prior, in rows. */
+    float input[PADDED_LENGTH]; /* The systematic LLRs plus the priors, in rows. */
     float parity[PADDED_LENGTH];
-    state_metrics forward_start, backward_start; /* For the next iteration's warm-up. */
-    uint16_t place_of_bit[LTEA_TURBO_MAX_BITS];  /* Of the block's bit i, among the rows. */
+    state_metrics forward_start, backward_start; /* These start the next iteration's warm-ups. */
+    uint16_t place_of_bit[LTEA_TURBO_MAX_BITS]; /* The place of the block's bit i among the rows. */
 } wide_constituent;
 
 typedef struct wide_decoder {
-    wide_constituent parts[2];
+    wide_constituent constituents[2];
     state_metrics forward[MAX_ROWS];
     float input_extrinsic[MAX_ROWS * WINDOWS], parity_extrinsic[MAX_ROWS * WINDOWS]; /* In rows. */
     float systematic[LTEA_TURBO_MAX_BITS], posterior[LTEA_TURBO_MAX_BITS]; /* In natural order. */
-    uint16_t place_of_step[MAX_ROWS * WINDOWS];
+    uint16_t place_of_step[MAX_ROWS * WINDOWS]; /* The place of trellis step i among the rows. */
     size_t n_bits;
     ptrdiff_t n_rows, warm_up;
     unsigned n_runs;
 } wide_decoder;
 
-static const state_metrics any_state;
+/* With these metrics, all states are equally likely. */
+static const state_metrics equiprobable;
 
 static void plan_rows(wide_decoder *self, size_t n_bits)
 {
     const size_t n_rows = divide_up(n_bits + TURBO_TAIL_STEPS, WINDOWS);
+    LTEA_ASSERT(n_rows <= MAX_ROWS);
     self->n_bits = n_bits;
     self->n_rows = (ptrdiff_t)n_rows;
     self->warm_up = (ptrdiff_t)LTEA_MIN(n_rows * WINDOWS, (size_t)MAX_WARM_UP);
@@ -67,12 +72,13 @@ static void plan_rows(wide_decoder *self, size_t n_bits)
     uint16_t permutation[LTEA_TURBO_MAX_BITS];
     ltea_turbo_permutation(n_bits, permutation);
     for (size_t step = 0; step < n_bits; step++) {
-        self->parts[0].place_of_bit[step] = self->place_of_step[step];
-        self->parts[1].place_of_bit[permutation[step]] = self->place_of_step[step];
+        self->constituents[0].place_of_bit[step] = self->place_of_step[step];
+        self->constituents[1].place_of_bit[permutation[step]] = self->place_of_step[step];
     }
 }
 
-static void extend_rows(const wide_decoder *self, float *rows)
+/* Fills the halo at both ends of the rows from the neighbouring windows. */
+static void fill_halo(const wide_decoder *self, float *rows)
 {
     const vint lanes = vi_lane_numbers();
     for (ptrdiff_t i = 0; i < self->warm_up; i++) {
@@ -95,11 +101,11 @@ static bool load(void *state, const float *llr, size_t n_bits)
         self->systematic[i] = saturate(llr[i], CERTAIN);
     }
     for (unsigned c = 0; c < 2; c++) {
-        float *const input = self->parts[c].input + HALO;
-        float *const parity = self->parts[c].parity + HALO;
+        float *const input = self->constituents[c].input + HALO;
+        float *const parity = self->constituents[c].parity + HALO;
         const float *const stream = llr + (c + 1) * (n_bits + TURBO_STREAM_TAIL);
         for (size_t i = 0; i < n_bits; i++) {
-            input[self->parts[c].place_of_bit[i]] = self->systematic[i];
+            input[self->constituents[c].place_of_bit[i]] = self->systematic[i];
             parity[self->place_of_step[i]] = saturate(stream[i], CERTAIN);
         }
         for (size_t step = 0; n_bits + step < (size_t)self->n_rows * WINDOWS; step++) {
@@ -110,8 +116,8 @@ static bool load(void *state, const float *llr, size_t n_bits)
                 parity[place] = saturate(llr[turbo_tail_position(n_bits, c, step, true)], CERTAIN);
             }
         }
-        extend_rows(self, parity);
-        self->parts[c].forward_start = self->parts[c].backward_start = any_state;
+        fill_halo(self, parity);
+        self->constituents[c].forward_start = self->constituents[c].backward_start = equiprobable;
     }
     return true;
 }
@@ -151,11 +157,15 @@ LTEA_INLINE void advance(const wide_constituent *part, ptrdiff_t row, bool forwa
     }
 }
 
-/* Each extrinsic value leaves out its own bit's metric, which might swamp it. */
+/*
+ * Gives the extrinsic LLRs of a row. Each is computed without its own bit's metric, rather than by
+ * subtracting that afterwards, since a huge one would swamp it.
+ */
 LTEA_INLINE void emit_row(wide_decoder *self, const wide_constituent *part, ptrdiff_t row,
                           const state_metrics *backward)
 {
-    vfloat best[2][2] = {{{0}}}; /* By input bit and parity bit. States 0 and 2 have all four. */
+    /* The best path for each input bit and parity bit. States 0 and 2 start all four. */
+    vfloat best[2][2] = {{{0}}};
 #pragma GCC unroll 8
     for (unsigned state = 0; state < TURBO_STATES; state++) {
 #pragma GCC unroll 8
@@ -177,7 +187,7 @@ LTEA_INLINE void emit_row(wide_decoder *self, const wide_constituent *part, ptrd
 }
 
 /* Gives each window the metrics of the one that is `distance` further on, if there is one. */
-static void hand_over(state_metrics metrics, ptrdiff_t distance, state_metrics *start)
+static void save_boundary(state_metrics metrics, ptrdiff_t distance, state_metrics *start)
 {
     for (unsigned state = 0; state < TURBO_STATES; state++) {
         for (ptrdiff_t lane = 0; lane < WINDOWS; lane++) {
@@ -192,7 +202,7 @@ static void run_recursions(wide_decoder *self, wide_constituent *part)
     const ptrdiff_t n_rows = self->n_rows;
     const ptrdiff_t warm_up = self->warm_up;
     const ptrdiff_t distance = (warm_up + n_rows - 1) / n_rows;
-    extend_rows(self, part->input + HALO);
+    fill_halo(self, part->input + HALO);
 
     state_metrics metrics = part->forward_start;
     for (ptrdiff_t row = -warm_up; row < n_rows; row++) {
@@ -201,12 +211,12 @@ static void run_recursions(wide_decoder *self, wide_constituent *part)
         }
         advance(part, row, true, &metrics);
     }
-    hand_over(self->forward[distance * n_rows - warm_up], -distance, &part->forward_start);
+    save_boundary(self->forward[distance * n_rows - warm_up], -distance, &part->forward_start);
 
     metrics = part->backward_start;
     for (ptrdiff_t row = n_rows + warm_up - 1; row >= 0; row--) {
         if (row == n_rows + warm_up - 1 - distance * n_rows) {
-            hand_over(metrics, distance, &part->backward_start);
+            save_boundary(metrics, distance, &part->backward_start);
         }
         if (row < n_rows) {
             emit_row(self, part, row, &metrics);
@@ -218,8 +228,8 @@ static void run_recursions(wide_decoder *self, wide_constituent *part)
 static void run(void *state, unsigned c, uint8_t *packed)
 {
     wide_decoder *const self = state;
-    wide_constituent *const own = &self->parts[c];
-    wide_constituent *const other = &self->parts[1 - c];
+    wide_constituent *const own = &self->constituents[c];
+    wide_constituent *const other = &self->constituents[1 - c];
     const float scale = turbo_extrinsic_scale(self->n_runs++);
     run_recursions(self, own);
     for (size_t i = 0; i < self->n_bits; i++) {
@@ -256,7 +266,7 @@ static void extrinsic(void *state, float *values)
         float *const stream = values + (c + 1) * (n_bits + TURBO_STREAM_TAIL);
         run(self, c, NULL);
         for (size_t i = 0; i < n_bits; i++) {
-            values[i] += weight * self->input_extrinsic[self->parts[c].place_of_bit[i]];
+            values[i] += weight * self->input_extrinsic[self->constituents[c].place_of_bit[i]];
             stream[i] = self->parity_extrinsic[self->place_of_step[i]];
         }
         for (size_t step = 0; step < TURBO_TAIL_STEPS; step++) {

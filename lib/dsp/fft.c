@@ -1,7 +1,9 @@
 /*
- * Transforms by FFTW, which must not allocate while they run. For a large prime factor, FFTW may
- * use Rader's or Bluestein's algorithm, and both do. So such factors are split off by one
- * Cooley-Tukey step (decimation in time), whose butterflies are plain sums.
+ * Fast Fourier transforms (FFTs) by FFTW, planned so that they never allocate while they run. For a
+ * large prime factor, FFTW may use Rader's or Bluestein's algorithm, and both allocate. So such
+ * factors are split off by one Cooley-Tukey step (decimation in time): FFTW transforms each of the
+ * `radix` decimated sequences, the outputs are multiplied by twiddle factors, and butterflies that
+ * are plain sums combine them.
  */
 #include "dsp/fft.h"
 
@@ -14,12 +16,12 @@
 
 struct ltea_fft {
     size_t radix;  /* The product of the large prime factors. If it is 1, `plan` does it all. */
-    size_t length; /* Of the plan: the number of points over the radix. */
+    size_t length; /* The plan's length is the number of points over the radix. */
     fftwf_plan plan;
-    ltea_cf32 *in, *out; /* The plan's arrays. */
-    ltea_cf32 *twiddles; /* [radix][length] */
+    ltea_cf32 *in, *out; /* The plan runs on these arrays if the radix is above 1. */
+    ltea_cf32 *twiddles; /* [radix][length]: the twiddle factors. */
     ltea_cf32 *parts;    /* [radix][length]: the plan's outputs, times the twiddle factors. */
-    ltea_cf32 *roots;    /* [radix]: of unity. */
+    ltea_cf32 *roots;    /* [radix]: the roots of unity of that order. */
     ltea_cf32 *weights;  /* [radix]: the roots in the order of one butterfly output. */
     ptrdiff_t *offsets;  /* [radix]: where each part starts. */
 };
@@ -48,8 +50,9 @@ __attribute__((constructor(101))) static void guard_planner_across_fork(void)
 }
 
 /*
- * FFTW keeps the primes up to 23, for which its planner prefers direct sums. From 11 on it keeps
- * each only once, as some long transforms with the square of one allocate too.
+ * Returns the product of the prime factors that must be split off. FFTW is left the primes up to
+ * 23, for which its planner prefers direct sums. From 11 on it is left each prime only once, as
+ * some long transforms with the square of one allocate too.
  */
 static size_t large_prime_factors(size_t n_points)
 {
@@ -85,6 +88,7 @@ ltea_fft *ltea_fft_create(size_t n_points, ltea_fft_direction direction, ltea_ff
                           ltea_status *status)
 {
     ltea_fft *const self = ltea_allocate(1, sizeof *self, status);
+    LTEA_ASSERT(n_points >= 1 && n_points <= LTEA_FFT_MAX_POINTS);
     if (self == NULL) {
         return NULL;
     }
@@ -132,7 +136,7 @@ void ltea_fft_destroy(ltea_fft *fft)
     }
 }
 
-static void run_in_parts(const ltea_fft *self, const ltea_cf32 *in, ltea_cf32 *out)
+static void run_cooley_tukey(const ltea_fft *self, const ltea_cf32 *in, ltea_cf32 *out)
 {
     const size_t radix = self->radix;
     const size_t length = self->length;
@@ -156,8 +160,9 @@ static void run_in_parts(const ltea_fft *self, const ltea_cf32 *in, ltea_cf32 *o
 
 void ltea_fft_run(const ltea_fft *fft, const ltea_cf32 *in, ltea_cf32 *out)
 {
+    LTEA_ASSERT(in != out);
     if (fft->radix > 1) {
-        run_in_parts(fft, in, out);
+        run_cooley_tukey(fft, in, out);
         return;
     }
     /* FFTW's prototype lacks const, though it does not write to the input. */

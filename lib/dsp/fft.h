@@ -1,4 +1,4 @@
-/* The library's one FFTW wrapper. */
+/* Complex FFTs of any length. This is the library's only wrapper of FFTW. */
 #ifndef LTEA_DSP_FFT_H
 #define LTEA_DSP_FFT_H
 
@@ -11,7 +11,7 @@ typedef enum ltea_fft_direction {
 
 typedef struct ltea_fft ltea_fft;
 
-/* Some longer transforms make FFTW allocate while they run. */
+/* The length is limited because some longer transforms make FFTW allocate while they run. */
 enum {
     LTEA_FFT_MAX_POINTS = 1 << 17
 };

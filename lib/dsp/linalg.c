@@ -1,3 +1,7 @@
+/*
+ * Eigendecomposition and singular value decomposition (SVD) of small complex matrices, by LAPACK's
+ * zheev and zgesvd. The workspaces are on the stack, so that no call allocates.
+ */
 #include "dsp/linalg.h"
 
 #include "base/check.h"
@@ -6,6 +10,7 @@
 #include <math.h>
 
 enum {
+    /* The largest workspace that either routine requires is zgesvd's real one, of 5 n values. */
     WORK = 5 * LTEA_MAX_ORDER
 };
 
@@ -34,14 +39,14 @@ ltea_status ltea_eigen(size_t order, double complex *matrix, double *values)
     const lapack_int n = (lapack_int)order;
     double complex work[WORK];
     double real_work[WORK];
-    double rising[LTEA_MAX_ORDER];
+    double ascending[LTEA_MAX_ORDER];
     LTEA_REQUIRE_ELSE(LTEA_ERROR_NUMERIC,
-                      LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, rising, work,
+                      LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, ascending, work,
                                          WORK, real_work) == 0,
                       "an eigendecomposition did not converge");
     for (size_t column = 0; column < order; column++) {
         const size_t mirror = order - 1 - column;
-        values[column] = rising[mirror];
+        values[column] = ascending[mirror];
         for (size_t row = 0; column < mirror && row < order; row++) {
             swap(&matrix[column * order + row], &matrix[mirror * order + row]);
         }
@@ -54,7 +59,7 @@ ltea_status ltea_covariance_read(const char *name, const ltea_cf32 *given, size_
 {
     LTEA_REQUIRE(given != NULL, "%s is NULL", name);
     LTEA_TRY(ltea_check_signal(name, given, order * order));
-    /* What rounding to floats can do to a valid matrix. */
+    /* Allow 1e-5 of the trace, far more than rounding to floats can do to a valid matrix. */
     double tolerance = 0;
     for (size_t i = 0; i < order; i++) {
         tolerance += 1e-5 * fabsf(given[i * order + i].re);

@@ -1,4 +1,7 @@
-/* The library's one LAPACKE wrapper. Matrices are column-major, and no call allocates. */
+/*
+ * Matrix decompositions. This is the library's only wrapper of LAPACKE. Matrices are column-major,
+ * with 1 to LTEA_MAX_ORDER rows and columns, and no call allocates.
+ */
 #ifndef LTEA_DSP_LINALG_H
 #define LTEA_DSP_LINALG_H
 
@@ -20,7 +23,7 @@ static inline double complex cf_to_complex(ltea_cf32 value)
     return (double)value.re + I * (double)value.im;
 }
 
-/* Replaces a Hermitian matrix by its eigenvectors, in the order of falling eigenvalues. */
+/* Replaces a Hermitian matrix by its eigenvectors, and gives its eigenvalues, largest first. */
 ltea_status ltea_eigen(size_t order, double complex *matrix, double *values);
 
 /*

@@ -1,10 +1,16 @@
+/*
+ * Multiplies each subcarrier's vector by a matrix. Each output row is a weighted sum of the input
+ * rows, and weights of zero, which are common in precoders, are skipped.
+ */
 #include "dsp/mix.h"
 
+#include "base/check.h"
 #include "dsp/vector.h"
 
 void ltea_mix(mixing how, const ltea_cf32 *in, ltea_cf32 *out, size_t width, size_t stride)
 {
-    const size_t run = width / how.n_groups;
+    LTEA_ASSERT(how.n_in <= LTEA_MAX_LINKS && how.n_groups > 0 && width % how.n_groups == 0);
+    const size_t group_width = width / how.n_groups;
     for (size_t row = 0; row < how.n_out; row++) {
         memset(out + row * stride, 0, width * sizeof *out);
         for (size_t group = 0; group < how.n_groups; group++) {
@@ -18,8 +24,8 @@ void ltea_mix(mixing how, const ltea_cf32 *in, ltea_cf32 *out, size_t width, siz
                 offsets[n_terms] = (ptrdiff_t)(i * stride);
                 n_terms += weights[n_terms].re != 0 || weights[n_terms].im != 0;
             }
-            ltea_vector()->weighted_sum(in + group * run, offsets, weights, n_terms,
-                                        out + row * stride + group * run, run);
+            ltea_vector()->weighted_sum(in + group * group_width, offsets, weights, n_terms,
+                                        out + row * stride + group * group_width, group_width);
         }
     }
 }

@@ -1,4 +1,7 @@
-/* Matrices applied across rows of subcarriers: precoding, whitening and antenna correlation. */
+/*
+ * Applies a matrix across rows of subcarriers, one row per layer or antenna: out = M in on each
+ * subcarrier. Precoding, noise whitening and antenna correlation all use it.
+ */
 #ifndef LTEA_DSP_MIX_H
 #define LTEA_DSP_MIX_H
 
@@ -8,12 +11,12 @@ enum {
     LTEA_MAX_LINKS = LTEA_MAX_RX * LTEA_MAX_TX
 };
 
-/* The rows' columns fall into n_groups equal runs, each with its own row-major matrix. */
+/* The subcarriers fall into n_groups groups of equal width, each with its own matrix. */
 typedef struct mixing {
-    const ltea_cf32 *matrices;
+    const ltea_cf32 *matrices; /* [group][out][in] */
     size_t n_groups;
-    size_t n_out, n_in; /* At most LTEA_MAX_LINKS. */
-    bool transposed;    /* The matrices are stored [in][out]. */
+    size_t n_out, n_in; /* The numbers of output and input rows, at most LTEA_MAX_LINKS. */
+    bool transposed;    /* The matrices are stored [group][in][out] instead. */
 } mixing;
 
 /* Rows of `width` values lie `stride` apart, in the input and in the output. */

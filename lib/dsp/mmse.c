@@ -1,9 +1,10 @@
+/* Checks the a priori means and variances that a host gives to the MMSE equaliser. */
 #include "dsp/mmse.h"
 
 #include "base/check.h"
 #include "dsp/vector.h"
 
-/* Far beyond what unit-energy symbols reach, even after a DFT. */
+/* This limit is far beyond what unit-energy symbols reach, even after a DFT. */
 #define MAX_PRIOR 1e3F
 
 ltea_status ltea_check_priors(const ltea_cf32 *prior_means, size_t n_means,

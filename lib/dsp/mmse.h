@@ -1,4 +1,8 @@
-/* The library's one linear detector, vectorised across subcarriers. See lteaphy/equalizer.h. */
+/*
+ * The library's only linear MIMO detector: minimum mean squared error (MMSE), zero forcing (ZF) or
+ * maximum ratio combining (MRC). One call equalises one symbol, and is vectorised across its
+ * subcarriers. lteaphy/equalizer.h is its public face.
+ */
 #ifndef LTEA_DSP_MMSE_H
 #define LTEA_DSP_MMSE_H
 
@@ -25,18 +29,21 @@ typedef struct mmse_shape {
 
 typedef struct mmse_problem {
     mmse_shape shape;
-    const ltea_cf32 *channel;
-    const ltea_cf32 *received; /* NULL, with `estimates`, if only the variances are wanted. */
+    const ltea_cf32 *channel; /* [rx][layer][subcarrier] */
+    /* [rx][subcarrier]. This and `estimates` are NULL if only the variances are wanted. */
+    const ltea_cf32 *received;
     /*
-     * What is already believed about the symbols, or NULL, in the shapes of the two outputs. It is
-     * cancelled and the filter adapted; each output stays independent of its own symbol's belief.
+     * The a priori means and variances of the symbols (soft symbols), in the shapes of the two
+     * outputs, or NULL. The means are cancelled, and the filter is adapted to the variances. Each
+     * output is extrinsic: it does not depend on its own symbol's prior.
      */
     const ltea_cf32 *prior_means;
     const float *prior_variances;
-    ltea_cf32 *estimates;
-    float *variances;
+    ltea_cf32 *estimates; /* Receives the unbiased estimates, [layer][subcarrier]. */
+    float *variances; /* Receives their variances: [layer] for SC-FDM, else [layer][subcarrier]. */
 } mmse_problem;
 
+/* Refuses priors that are not finite, or too large to be those of unit-energy symbols. */
 ltea_status ltea_check_priors(const ltea_cf32 *prior_means, size_t n_means,
                               const float *prior_variances, size_t n_variances);
 

@@ -1,22 +1,30 @@
 /*
- * With the columns of A scaled by the prior deviations, and G = A^H A, the filter's output is
- * (G + e I)^-1 A^H (y - A m), where e is the noise variance for MMSE and nearly 0 for ZF. Its gain
- * is g = 1 - e diag (G + e I)^-1, and its SINR g / (1 - g). For SC-FDM, g is the mean over the
- * subcarriers (Berardinelli 2010, (3.17) to (3.27) and (A.3)).
+ * Linear MMSE and zero-forcing (ZF) equalisation with soft interference cancellation, and maximum
+ * ratio combining (MRC), on one subcarrier in each vector lane.
+ *
+ * The model is y = A x + noise, where A is the channel and x has the a priori mean m. With the
+ * columns of A scaled by the prior standard deviations, and the Gram matrix G = A^H A, the filter's
+ * output is (G + e I)^-1 A^H (y - A m). The regulariser e is the noise variance for MMSE, and
+ * nearly 0 for ZF. The output is biased: its gain is g = 1 - e diag (G + e I)^-1, and its SINR is g
+ * / (1 - g). Dividing by g removes the bias. For SC-FDM, g is the mean over the subcarriers
+ * (Berardinelli 2010, (3.17) to (3.27) and (A.3)).
  */
+#include "base/check.h"
 #include "base/simd.h"
 #include "dsp/mmse.h"
 
 /* Below this share of G's trace, a regulariser is lost in rounding. */
 #define MIN_REGULARISER 1e-6F
+/* A symbol that is certain would have a gain of 0, by which its estimate could not be divided. */
 #define MIN_PRIOR_VARIANCE 1e-5F
+/* These two keep the estimates and the divisions finite when the channel is zero or singular. */
 #define MAX_ESTIMATE 1e9F
 #define TINY 1e-30F
 
 #define FOR_EACH_LAYER(layer, count) \
     _Pragma("GCC unroll 4") for (size_t layer = 0; (layer) < (count); (layer)++)
 
-/* Only the lower triangle is kept. */
+/* A Hermitian matrix in each lane. Only its lower triangle is kept. */
 typedef struct hermitian {
     vsplit at[LTEA_MAX_LAYERS][LTEA_MAX_LAYERS];
 } hermitian;
@@ -24,7 +32,7 @@ typedef struct hermitian {
 /* The filter's output for one vector of subcarriers, before its bias is removed. */
 typedef struct biased {
     vsplit estimate;
-    vfloat gain, error; /* error / gain is the variance after that. */
+    vfloat gain, error; /* The variance of the unbiased estimate is error / gain. */
 } biased;
 
 LTEA_INLINE vsplit entry(const hermitian *m, size_t row, size_t column)
@@ -32,7 +40,7 @@ LTEA_INLINE vsplit entry(const hermitian *m, size_t row, size_t column)
     return row >= column ? m->at[row][column] : vs_conj(m->at[column][row]);
 }
 
-/* Forms G and the matched filter's output. */
+/* Forms G and the matched filter's output A^H y, for `count` subcarriers from `first` on. */
 LTEA_INLINE void correlate(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
                            hermitian *gram, vsplit *matched)
 {
@@ -58,6 +66,7 @@ LTEA_INLINE void correlate(const mmse_problem *p, size_t n_layers, size_t first,
     }
 }
 
+/* Cancels the prior means from the matched filter's output, and scales A by the deviations. */
 LTEA_INLINE void apply_priors(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
                               hermitian *gram, vsplit *matched, vfloat *deviations)
 {
@@ -82,7 +91,11 @@ LTEA_INLINE void apply_priors(const mmse_problem *p, size_t n_layers, size_t fir
     }
 }
 
-/* Sweeps each pivot in turn, which leaves minus the inverse. No true pivot is below `floor`. */
+/*
+ * Inverts a Hermitian matrix in place by the sweep operator, a symmetric form of Gauss-Jordan
+ * elimination, which leaves minus the inverse. In exact arithmetic no pivot is below `floor`, so
+ * one that rounding has made smaller is raised to it.
+ */
 LTEA_INLINE void sweep(hermitian *m, size_t order, vfloat floor)
 {
     FOR_EACH_LAYER (pivot, order) {
@@ -104,6 +117,7 @@ LTEA_INLINE void sweep(hermitian *m, size_t order, vfloat floor)
     }
 }
 
+/* Applies the MMSE or the ZF filter to the matched filter's output. */
 LTEA_INLINE void invert_and_filter(const mmse_problem *p, size_t n_layers, const hermitian *gram,
                                    const vsplit *matched, biased *out)
 {
@@ -111,9 +125,9 @@ LTEA_INLINE void invert_and_filter(const mmse_problem *p, size_t n_layers, const
     FOR_EACH_LAYER (i, n_layers) {
         trace += gram->at[i][i].re;
     }
-    const vfloat least = trace * MIN_REGULARISER + TINY;
-    const vfloat noise = vf_max(vf_splat(p->shape.noise_variance), least);
-    const vfloat regulariser = p->shape.filter == FILTER_MMSE ? noise : least;
+    const vfloat min_regulariser = trace * MIN_REGULARISER + TINY;
+    const vfloat noise = vf_max(vf_splat(p->shape.noise_variance), min_regulariser);
+    const vfloat regulariser = p->shape.filter == FILTER_MMSE ? noise : min_regulariser;
     hermitian negated;
     FOR_EACH_LAYER (i, n_layers) {
         FOR_EACH_LAYER (j, i + 1) {
@@ -132,7 +146,10 @@ LTEA_INLINE void invert_and_filter(const mmse_problem *p, size_t n_layers, const
             estimate = vs_add_product(estimate, weight, matched[j]);
             gain -= weight.re * entry(gram, i, j).re + weight.im * entry(gram, i, j).im;
         }
-        /* Of the two forms of the gain, each is accurate where the other cancels. */
+        /*
+         * The gain is both 1 - e diag (G + e I)^-1 and diag ((G + e I)^-1 G). The first form loses
+         * precision near 0 and the second near 1, so each is used where it is accurate.
+         */
         const vfloat diagonal = vf_max(-negated.at[i][i].re, vf_splat(0));
         const vfloat loss = regulariser * diagonal;
         out[i] = (biased){
@@ -140,17 +157,19 @@ LTEA_INLINE void invert_and_filter(const mmse_problem *p, size_t n_layers, const
     }
 }
 
-LTEA_INLINE void combine(const mmse_problem *p, size_t n_layers, const hermitian *gram,
-                         const vsplit *matched, biased *out)
+/* MRC does not suppress the other layers, so their crosstalk counts as noise. */
+LTEA_INLINE void combine_mrc(const mmse_problem *p, size_t n_layers, const hermitian *gram,
+                             const vsplit *matched, biased *out)
 {
     FOR_EACH_LAYER (i, n_layers) {
         const vfloat power = gram->at[i][i].re;
         const vfloat inverse = 1 / (power + TINY);
         vfloat disturbance = p->shape.noise_variance + power * MIN_REGULARISER + TINY;
         FOR_EACH_LAYER (j, n_layers) {
-            const vsplit leak = entry(gram, i, j);
+            const vsplit crosstalk = entry(gram, i, j);
             if (j != i) {
-                disturbance += leak.re * inverse * leak.re + leak.im * inverse * leak.im;
+                disturbance +=
+                    crosstalk.re * inverse * crosstalk.re + crosstalk.im * inverse * crosstalk.im;
             }
         }
         out[i] = (biased){vs_scale(matched[i], inverse), power * inverse, disturbance * inverse};
@@ -168,7 +187,7 @@ LTEA_INLINE void filter(const mmse_problem *p, size_t n_layers, size_t first, si
         apply_priors(p, n_layers, first, count, &gram, matched, deviations);
     }
     if (p->shape.filter == FILTER_MRC) {
-        combine(p, n_layers, &gram, matched, out);
+        combine_mrc(p, n_layers, &gram, matched, out);
     } else {
         invert_and_filter(p, n_layers, &gram, matched, out);
     }
@@ -185,7 +204,10 @@ LTEA_INLINE vsplit limited(vsplit a)
     return (vsplit){vf_clamp(a.re, MAX_ESTIMATE), vf_clamp(a.im, MAX_ESTIMATE)};
 }
 
-/* OFDM removes each subcarrier's bias at once; SC-FDM adds to the sums and does it afterwards. */
+/*
+ * Equalises one vector of subcarriers. For OFDM it removes each subcarrier's bias at once. For
+ * SC-FDM it adds to the sums of the gains and errors, which remove_common_bias() then uses.
+ */
 LTEA_INLINE void solve_vector(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
                               vfloat *gains, vfloat *errors)
 {
@@ -241,6 +263,8 @@ static void solve(const mmse_problem *problem)
 {
     /* A local copy cannot be changed by the stores, so its fields stay in registers. */
     const mmse_problem p = *problem;
+    LTEA_ASSERT(p.shape.n_layers >= 1 && p.shape.n_layers <= LTEA_MAX_LAYERS);
+    LTEA_ASSERT(p.prior_means == NULL || p.prior_variances != NULL);
     switch (p.shape.n_layers) {
     case 1:
         solve_layers(&p, 1);

@@ -1,3 +1,4 @@
+/* Checks and combines signal to interference and noise ratios (SINRs). */
 #include "dsp/sinr.h"
 
 #include "base/check.h"
@@ -17,14 +18,18 @@ ltea_status ltea_check_ratios(const char *name, const float *values, size_t n_va
     return LTEA_OK;
 }
 
+/*
+ * On subcarrier k the MMSE equaliser has the gain g = SINR / (1 + SINR), and the mean squared error
+ * 1 - g. The inverse DFT averages both over the subcarriers, so the SINR is mean g / mean (1 - g).
+ */
 double ltea_despread_sinr(const float *sinr, size_t n_sinr)
 {
     double gain = 0;
     double error = 0;
     for (size_t k = 0; k < n_sinr; k++) {
-        const double share = 1 / (1 + (double)sinr[k]);
-        gain += share * sinr[k];
-        error += share;
+        const double mse = 1 / (1 + (double)sinr[k]);
+        gain += mse * sinr[k];
+        error += mse;
     }
     return gain / error;
 }

@@ -1,4 +1,7 @@
-/* Element-wise operations on complex arrays. An output may be the same array as an input. */
+/*
+ * Element-wise operations and sums on complex arrays of n values. An output may be the same array
+ * as an input, except where that is ruled out below.
+ */
 #ifndef LTEA_DSP_VECTOR_H
 #define LTEA_DSP_VECTOR_H
 
@@ -6,11 +9,11 @@
 #include "base/scalar.h"
 
 struct ltea_vector_kernels {
-    /* The largest |re| or |im|; NaN if there is one. */
+    /* Returns the largest |re| or |im|, or NaN if any part is NaN. */
     float (*peak)(const ltea_cf32 *x, size_t n);
-    /* sum |x|^2 */
+    /* Returns the sum of |x|^2. */
     double (*energy)(const ltea_cf32 *x, size_t n);
-    /* sum x conj(y) */
+    /* Returns the sum of x conj(y). */
     ltea_cf32 (*dot)(const ltea_cf32 *x, const ltea_cf32 *y, size_t n);
     /* out = factor x */
     void (*scale)(const ltea_cf32 *x, float factor, ltea_cf32 *out, size_t n);

@@ -1,3 +1,7 @@
+/*
+ * The operations of vector.h, on interleaved complex values. Each takes whole vectors while it can,
+ * and the remaining values one at a time.
+ */
 #include "base/peak.h"
 #include "base/simd.h"
 #include "dsp/vector.h"
@@ -20,7 +24,7 @@ static ltea_cf32 dot(const ltea_cf32 *x, const ltea_cf32 *y, size_t n)
     size_t i = 0;
     for (; i + SIMD_COMPLEX <= n; i += SIMD_COMPLEX) {
         re += vf_load(x + i) * vf_load(y + i);
-        im += vf_load(x + i) * vc_turn(vf_load(y + i));
+        im += vf_load(x + i) * vc_mul_j(vf_load(y + i));
     }
     ltea_cf32 sum = {vf_sum(re), vf_sum(im)};
     for (; i < n; i++) {
@@ -48,7 +52,7 @@ static void scale(const ltea_cf32 *x, float factor, ltea_cf32 *out, size_t n)
 
 LTEA_INLINE vfloat times(vfloat x, ltea_cf32 factor)
 {
-    return x * factor.re + vc_turn(x) * factor.im;
+    return x * factor.re + vc_mul_j(x) * factor.im;
 }
 
 static void rotate(const ltea_cf32 *x, ltea_cf32 factor, ltea_cf32 *out, size_t n)
@@ -95,7 +99,7 @@ LTEA_INLINE void sum_vectors(const ltea_cf32 *x, const ptrdiff_t *offsets, const
 #pragma GCC unroll 4
     for (size_t v = 0; v < n_vectors; v++) {
         ltea_cf32 *const to = out + v * SIMD_COMPLEX;
-        vf_store(to, vf_load(to) + by_real[v] + vc_turn(by_imag[v]));
+        vf_store(to, vf_load(to) + by_real[v] + vc_mul_j(by_imag[v]));
     }
 }
 
@@ -116,6 +120,7 @@ static void weighted_sum(const ltea_cf32 *x, const ptrdiff_t *offsets, const lte
     }
 }
 
+/* Each value is computed from its own phase, so no error builds up as it would in a recursion. */
 static void chirp(ltea_phase start, ltea_phase step, ltea_phase curve, ltea_cf32 *out, size_t n)
 {
     enum {

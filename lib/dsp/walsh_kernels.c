@@ -1,3 +1,8 @@
+/*
+ * The fast Walsh-Hadamard transform. Each stage replaces every pair of values that lie 1, 2, 4 ...
+ * places apart by their sum and difference (a butterfly). The first stages are shuffles within a
+ * vector, and the later ones work on whole vectors.
+ */
 #include "base/simd.h"
 #include "dsp/walsh.h"
 
@@ -24,7 +29,8 @@ LTEA_INLINE vfloat transform_vector(vfloat v)
     return v;
 }
 
-static void transform_plainly(float *values, size_t length, size_t distance)
+/* Runs the stages from `distance` on, one butterfly at a time. */
+static void transform_scalar(float *values, size_t length, size_t distance)
 {
     for (; distance < length; distance *= 2) {
         for (float *low = values; low < values + length; low += 2 * distance) {
@@ -41,13 +47,13 @@ static void transform(float *values, unsigned n_bits)
 {
     const size_t length = (size_t)1 << n_bits;
     if (length < SIMD_FLOATS) {
-        transform_plainly(values, length, 1);
+        transform_scalar(values, length, 1);
         return;
     }
     for (size_t i = 0; i < length; i += SIMD_FLOATS) {
         vf_store(values + i, transform_vector(vf_load(values + i)));
     }
-    /* Two stages in each pass over memory. */
+    /* Each pass over memory does two stages (radix 4). */
     size_t distance = SIMD_FLOATS;
     for (; 4 * distance <= length; distance *= 4) {
         for (float *group = values; group < values + length; group += 4 * distance) {
@@ -63,9 +69,10 @@ static void transform(float *values, unsigned n_bits)
             }
         }
     }
-    transform_plainly(values, length, distance);
+    transform_scalar(values, length, distance);
 }
 
+/* Finds each lane's maximum, then the best lane, and then that value's position in the lane. */
 static uint32_t largest(const float *values, unsigned n_bits)
 {
     const uint32_t length = 1U << n_bits;

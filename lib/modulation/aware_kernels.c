@@ -1,7 +1,11 @@
 /*
- * The interference-aware max-log demapper. Given the wanted symbol, the distance separates into
- * the interferer's two axes, and on each its best level is found by comparisons alone. Symbols
- * are counted in their constellations' units, so that the levels are the odd integers.
+ * The interference-aware max-log demapper of Ghaffar and Knopp (2011), (11) to (16), on one symbol
+ * in each vector lane.
+ *
+ * It minimises |y - h1 x1 - h2 x2|^2 over both the wanted symbol x1 and the interferer x2. Given
+ * x1, the distance separates into the two axes of x2, and on each axis the best level is found by
+ * comparisons alone. So only x1 is enumerated. Symbols are counted in their constellations' units,
+ * so that the levels are the odd integers.
  */
 #include "base/simd.h"
 #include "modulation/stream_pair.h"
@@ -10,13 +14,16 @@ enum {
     MAX_LEVELS = 1 << MAX_AXIS_BITS
 };
 
-/* The matched filters' outputs, the channels' energies, and their inner product. */
+/*
+ * The sufficient statistics: the matched filters' outputs h1^H y and h2^H y, the channels'
+ * correlation h2^H h1, and their energies. "own" is the wanted stream and "other" the interferer.
+ */
 typedef struct statistics {
     vsplit own, other, cross;
     vfloat own_energy, other_energy;
 } statistics;
 
-static statistics match(const pair_problem *problem, size_t first, size_t count)
+static statistics matched_filter(const pair_problem *problem, size_t first, size_t count)
 {
     const ltea_stream_pair *const pair = &problem->pair;
     const float own_unit = qam_unit(pair->modulation / 2);
@@ -37,22 +44,26 @@ static statistics match(const pair_problem *problem, size_t first, size_t count)
     return sums;
 }
 
-/* Half of the least of energy k^2 - 2 |psi| k over the odd k, by bisection: (15) and (16). */
-LTEA_INLINE vfloat best_response(unsigned axis_bits, vfloat psi, vfloat energy)
+/*
+ * Returns half the minimum of energy k^2 - 2 |psi| k over the interferer's levels k on one axis,
+ * (15) and (16). Here psi is the interferer's matched filter output once x1 is cancelled. Bisection
+ * finds the level without a division, so the energy may be 0.
+ */
+LTEA_INLINE vfloat interferer_metric(unsigned axis_bits, vfloat psi, vfloat energy)
 {
-    const vfloat pull = vf_abs(psi);
+    const vfloat magnitude = vf_abs(psi);
     vfloat level = vf_splat((float)(1U << (axis_bits - 1)));
 #pragma GCC unroll 3
     for (unsigned bit = axis_bits - 1; bit > 0; bit--) {
-        const vint sign = (vint)(pull - energy * level) & INT32_MIN;
+        const vint sign = (vint)(magnitude - energy * level) & INT32_MIN;
         level += (vfloat)((vint)vf_splat((float)(1U << (bit - 1))) | sign);
     }
-    return level * (energy * 0.5F * level - pull);
+    return level * (energy * 0.5F * level - magnitude);
 }
 
-/* Finds half the least distance for each label of the wanted symbol's two axes. */
+/* For each label of each axis of x1, finds half the least distance over all else. */
 LTEA_INLINE void search(unsigned other_bits, unsigned own_bits, const statistics *s,
-                        vfloat least[2][MAX_LEVELS])
+                        vfloat min_distance[2][MAX_LEVELS])
 {
     const unsigned n_levels = 1U << own_bits;
     vfloat own_part[2][MAX_LEVELS];
@@ -65,19 +76,21 @@ LTEA_INLINE void search(unsigned other_bits, unsigned own_bits, const statistics
         from_real[label] =
             (vsplit){s->cross.re * level - s->other.re, s->cross.im * level - s->other.im};
         from_imaginary[label] = (vsplit){-s->cross.im * level, s->cross.re * level};
-        least[1][label] = vf_splat(INFINITY);
+        min_distance[1][label] = vf_splat(INFINITY);
     }
     for (unsigned a = 0; a < n_levels; a++) {
         vfloat in_row = vf_splat(INFINITY);
         for (unsigned b = 0; b < n_levels; b++) {
             const vfloat distance =
                 own_part[0][a] + own_part[1][b] +
-                best_response(other_bits, from_real[a].re + from_imaginary[b].re, s->other_energy) +
-                best_response(other_bits, from_real[a].im + from_imaginary[b].im, s->other_energy);
+                interferer_metric(other_bits, from_real[a].re + from_imaginary[b].re,
+                                  s->other_energy) +
+                interferer_metric(other_bits, from_real[a].im + from_imaginary[b].im,
+                                  s->other_energy);
             in_row = vf_min(in_row, distance);
-            least[1][b] = vf_min(least[1][b], distance);
+            min_distance[1][b] = vf_min(min_distance[1][b], distance);
         }
-        least[0][a] = in_row;
+        min_distance[0][a] = in_row;
     }
 }
 
@@ -88,14 +101,15 @@ static void demap(const pair_problem *problem, float *llr)
     const float weight = 2 * noise_weight(problem->pair.noise_variance);
     for (size_t first = 0; first < problem->n_symbols; first += SIMD_FLOATS) {
         const size_t count = LTEA_MIN(problem->n_symbols - first, (size_t)SIMD_FLOATS);
-        const statistics sums = match(problem, first, count);
-        vfloat least[2][MAX_LEVELS] = {0};
-        WITH_AXIS_BITS(problem->pair.interferer, search, own_bits, &sums, least)
+        const statistics sums = matched_filter(problem, first, count);
+        vfloat min_distance[2][MAX_LEVELS] = {0};
+        WITH_AXIS_BITS(problem->pair.interferer, search, own_bits, &sums, min_distance)
+        /* An LLR is the least distance with the bit at 1, less the least with it at 0. */
         for (size_t bit = 0; bit < per_symbol; bit++) {
             vfloat by_value[2] = {vf_splat(INFINITY), vf_splat(INFINITY)};
             for (unsigned label = 0; label < 1U << own_bits; label++) {
                 vfloat *const best = &by_value[label >> bit / 2 & 1];
-                *best = vf_min(*best, least[bit % 2][label]);
+                *best = vf_min(*best, min_distance[bit % 2][label]);
             }
             float values[SIMD_FLOATS];
             vf_store(values, vf_clamp((by_value[1] - by_value[0]) * weight, LLR_LIMIT));

@@ -1,9 +1,20 @@
-/* From noisy symbols to bits and LLRs. */
+/*
+ * Demaps noisy symbols to hard bits or to log-likelihood ratios (LLRs), for the constellations of
+ * TS 36.211, 7.1. The max-log demapper is in qam_kernels.c. The exact (log-MAP) one is here, and
+ * treats the two axes apart, as their bits and their noise are independent.
+ */
 #include "base/check.h"
 #include "modulation/qam.h"
 #include "standard/carrier.h"
 
-/* Writes the exact LLRs of one axis to every other place. */
+/* A term whose logarithm is this far below the largest adds only 2e-9 to a sum of at least 1. */
+#define NEGLIGIBLE 20
+
+/*
+ * Writes the exact LLRs of one axis to every other place of `llr`. Each is the logarithm of a ratio
+ * of two sums of likelihoods, whose largest terms are factored out so that they cannot underflow.
+ * `weight` is 1 over the noise variance.
+ */
 static void demap_axis(unsigned axis_bits, float received, float weight, float *llr)
 {
     const unsigned n_labels = 1U << axis_bits;
@@ -21,7 +32,7 @@ static void demap_axis(unsigned axis_bits, float received, float weight, float *
         }
         for (unsigned label = 0; label < n_labels; label++) {
             const double below = metrics[label] - best[label >> bit & 1];
-            sums[label >> bit & 1] += below > -20 ? exp(below) : 0;
+            sums[label >> bit & 1] += below > -NEGLIGIBLE ? exp(below) : 0;
         }
         llr[2 * bit] = saturate((float)(best[0] - best[1] + log(sums[0] / sums[1])), LLR_LIMIT);
     }
@@ -62,6 +73,7 @@ ltea_status ltea_demap(ltea_modulation modulation, ltea_demapper demapper, const
 
     const float shared_variance = shared ? *noise_variance : 0; /* The LLRs may overwrite it. */
     noise_variance = shared ? &shared_variance : noise_variance;
+    /* BPSK and QPSK have one level for each bit value, so max-log is exact for them. */
     if (n_symbols > 0 && (demapper == LTEA_DEMAPPER_MAX_LOG || modulation <= LTEA_QPSK)) {
         ltea_qam()->max_log(modulation, symbols, n_symbols, noise_variance, shared, llr);
         return LTEA_OK;

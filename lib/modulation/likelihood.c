@@ -1,22 +1,30 @@
-/* Exact likelihoods of two streams: for LLRs, mutual information and blind detection. */
+/*
+ * Exact likelihoods of a wanted QAM stream under an interfering one, y = h1 x1 + h2 x2 + noise
+ * (Ghaffar and Knopp 2011). For each point x1, the likelihood is averaged over all points x2, one
+ * axis at a time. That gives log-MAP LLRs, the mutual information, and maximum-likelihood (ML)
+ * detection of the interferer's modulation.
+ */
 #include "base/structs.h"
 #include "dsp/linalg.h"
 #include "modulation/stream_pair.h"
 
-/* A term this far below the largest is lost in rounding. */
+/* A term whose logarithm is this far below the largest, 1.5e-8 of it, is lost in a float. */
 #define NEGLIGIBLE 18.0
 
 enum {
     MAX_POINTS = 1 << LTEA_256QAM
 };
 
-/* As in aware_kernels.c, divided by the noise variance. */
+/*
+ * The matched filters' outputs h1^H y and h2^H y, the channels' correlation h2^H h1, and their
+ * energies, all over the noise variance. "own" is the wanted stream and "other" the interferer.
+ */
 typedef struct statistics {
     double complex own, other, cross;
     double own_energy, other_energy;
 } statistics;
 
-static statistics match(const pair_problem *problem, size_t symbol)
+static statistics matched_filter(const pair_problem *problem, size_t symbol)
 {
     const double weight = noise_weight(problem->pair.noise_variance);
     statistics sums = {0};
@@ -33,6 +41,7 @@ static statistics match(const pair_problem *problem, size_t symbol)
     return sums;
 }
 
+/* Returns the logarithm of the mean of exp(terms), with the largest term factored out. */
 static double log_mean_exp(const double *terms, size_t n_terms)
 {
     double largest = terms[0];
@@ -48,62 +57,84 @@ static double log_mean_exp(const double *terms, size_t n_terms)
     return largest + logf((float)sum / (float)n_terms);
 }
 
-static double axis_likelihood(unsigned axis_bits, double pull, double energy)
+/*
+ * Returns the log-likelihood of one axis of the interferer, averaged over its levels. `residual` is
+ * that axis of its matched filter's output once x1 is cancelled.
+ */
+static double axis_likelihood(unsigned axis_bits, double residual, double energy)
 {
     const size_t n_levels = (size_t)1 << axis_bits;
     const double unit = qam_unit(axis_bits);
     double terms[1 << MAX_AXIS_BITS];
     for (size_t i = 0; i < n_levels; i++) {
         const double level = unit * (2 * (double)i + 1 - (double)n_levels);
-        terms[i] = level * (2 * pull - energy * level);
+        terms[i] = level * (2 * residual - energy * level);
     }
     return log_mean_exp(terms, n_levels);
 }
 
 /*
- * Gives the log-likelihood of each wanted point, [real label][imaginary label], and returns that of
- * the symbol. All share one constant. `other_bits` is per axis, and 0 for no interferer.
+ * Gives log p(y | x1) for each wanted point, as [real label][imaginary label], and returns log
+ * p(y). All of them omit the same constant. The numbers of bits are per axis, and `other_bits` is 0
+ * if there is no interferer.
  */
-static double score_points(const statistics *s, unsigned own_bits, unsigned other_bits,
-                           double *scores)
+static double point_likelihoods(const statistics *s, unsigned own_bits, unsigned other_bits,
+                                double *likelihoods)
 {
+    LTEA_ASSERT(own_bits >= 1 && own_bits <= MAX_AXIS_BITS && other_bits <= MAX_AXIS_BITS);
     const unsigned n_levels = 1U << own_bits;
     const double unit = qam_unit(own_bits);
     for (unsigned point = 0; point < n_levels * n_levels; point++) {
         const double re = unit * qam_level(own_bits, point / n_levels);
         const double im = unit * qam_level(own_bits, point % n_levels);
-        scores[point] = re * (2 * creal(s->own) - s->own_energy * re) +
-                        im * (2 * cimag(s->own) - s->own_energy * im);
+        likelihoods[point] = re * (2 * creal(s->own) - s->own_energy * re) +
+                             im * (2 * cimag(s->own) - s->own_energy * im);
         if (other_bits > 0) {
-            const double complex pull = s->other - s->cross * (re + I * im);
-            scores[point] += axis_likelihood(other_bits, creal(pull), s->other_energy) +
-                             axis_likelihood(other_bits, cimag(pull), s->other_energy);
+            const double complex residual = s->other - s->cross * (re + I * im);
+            likelihoods[point] += axis_likelihood(other_bits, creal(residual), s->other_energy) +
+                                  axis_likelihood(other_bits, cimag(residual), s->other_energy);
         }
     }
-    return log_mean_exp(scores, n_levels * n_levels);
+    return log_mean_exp(likelihoods, n_levels * n_levels);
 }
 
-void ltea_pair_demap_exactly(const pair_problem *problem, float *llr)
+static void demap_exactly(const pair_problem *problem, float *llr)
 {
     const unsigned own_bits = problem->pair.modulation / 2;
     const unsigned n_points = 1U << problem->pair.modulation;
-    double scores[MAX_POINTS] = {0};
-    double halves[2][MAX_POINTS / 2] = {0};
+    double likelihoods[MAX_POINTS] = {0};
+    double by_bit_value[2][MAX_POINTS / 2] = {0};
     for (size_t symbol = 0; symbol < problem->n_symbols; symbol++) {
-        const statistics sums = match(problem, symbol);
-        score_points(&sums, own_bits,
-                     problem->pair.interferer_absent ? 0 : problem->pair.interferer / 2, scores);
+        const statistics sums = matched_filter(problem, symbol);
+        point_likelihoods(&sums, own_bits,
+                          problem->pair.interferer_absent ? 0 : problem->pair.interferer / 2,
+                          likelihoods);
         for (unsigned bit = 0; bit < 2 * own_bits; bit++) {
             size_t counts[2] = {0, 0};
             for (unsigned point = 0; point < n_points; point++) {
                 const unsigned value = point >> (bit / 2 + (bit % 2 == 0 ? own_bits : 0)) & 1;
-                halves[value][counts[value]++] = scores[point];
+                by_bit_value[value][counts[value]++] = likelihoods[point];
             }
-            const double ratio =
-                log_mean_exp(halves[0], n_points / 2) - log_mean_exp(halves[1], n_points / 2);
+            const double ratio = log_mean_exp(by_bit_value[0], n_points / 2) -
+                                 log_mean_exp(by_bit_value[1], n_points / 2);
             *llr++ = (float)LTEA_CLAMP(ratio, -LLR_LIMIT, LLR_LIMIT);
         }
     }
+}
+
+ltea_status ltea_demap_aware(const ltea_stream_pair *pair, const ltea_cf32 *received,
+                             size_t n_received, const ltea_cf32 *channel, size_t n_channel,
+                             float *llr, size_t n_llr)
+{
+    pair_problem problem;
+    LTEA_TRY(ltea_pair_pose(pair, received, n_received, channel, n_channel, &problem));
+    LTEA_REQUIRE_OUTPUT(llr, n_llr, problem.n_symbols * problem.pair.modulation);
+    if (problem.pair.demapper == LTEA_DEMAPPER_EXACT) {
+        demap_exactly(&problem, llr);
+    } else {
+        ltea_aware()->demap(&problem, llr);
+    }
+    return LTEA_OK;
 }
 
 ltea_status ltea_detect_interferer(ltea_stream_pair *pair, const ltea_cf32 *received,
@@ -114,12 +145,12 @@ ltea_status ltea_detect_interferer(ltea_stream_pair *pair, const ltea_cf32 *rece
     LTEA_REQUIRE_FIELD(pair, problem.pair, interferer);
     LTEA_REQUIRE_FIELD(pair, problem.pair, interferer_absent);
     double totals[1 + MAX_AXIS_BITS] = {0};
-    double scores[MAX_POINTS];
+    double likelihoods[MAX_POINTS];
     for (size_t symbol = 0; symbol < problem.n_symbols; symbol++) {
-        const statistics sums = match(&problem, symbol);
+        const statistics sums = matched_filter(&problem, symbol);
         for (unsigned other_bits = 0; other_bits <= MAX_AXIS_BITS; other_bits++) {
             totals[other_bits] +=
-                score_points(&sums, problem.pair.modulation / 2, other_bits, scores);
+                point_likelihoods(&sums, problem.pair.modulation / 2, other_bits, likelihoods);
         }
     }
     unsigned best = 0;
@@ -132,6 +163,7 @@ ltea_status ltea_detect_interferer(ltea_stream_pair *pair, const ltea_cf32 *rece
     return LTEA_OK;
 }
 
+/* The mutual information is the mean of log2 p(y | x1) / p(y) over the points that were sent. */
 ltea_status ltea_mutual_information(const ltea_stream_pair *pair, const ltea_cf32 *received,
                                     size_t n_received, const ltea_cf32 *channel, size_t n_channel,
                                     const uint8_t *sent_bits, size_t n_bits, double *information)
@@ -143,15 +175,15 @@ ltea_status ltea_mutual_information(const ltea_stream_pair *pair, const ltea_cf3
     LTEA_REQUIRE_INPUT(sent_bits, n_bits, problem.n_symbols * problem.pair.modulation);
     LTEA_REQUIRE_POINTER(information);
     double sum = 0;
-    double scores[MAX_POINTS];
+    double likelihoods[MAX_POINTS];
     for (size_t symbol = 0; symbol < problem.n_symbols; symbol++) {
-        const statistics sums = match(&problem, symbol);
+        const statistics sums = matched_filter(&problem, symbol);
         unsigned point = 0;
         for (unsigned bit = 0; bit < own_bits; bit++, sent_bits += 2) {
             point |= (sent_bits[0] & 1U) << (own_bits + bit) | (sent_bits[1] & 1U) << bit;
         }
-        const double of_all = score_points(&sums, own_bits, other_bits, scores);
-        sum += scores[point] - of_all;
+        const double marginal = point_likelihoods(&sums, own_bits, other_bits, likelihoods);
+        sum += likelihoods[point] - marginal;
     }
     *information = sum * M_LOG2E / (double)problem.n_symbols;
     return LTEA_OK;

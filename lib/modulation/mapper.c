@@ -1,12 +1,16 @@
-/* From bits, or from beliefs about them, to symbols. */
+/*
+ * The modulation mapper (TS 36.211, 7.1), which looks each symbol up in a table, and the soft
+ * mapper, which turns LLRs into each symbol's mean and variance.
+ */
 #include "base/bits.h"
 #include "base/check.h"
 #include "modulation/qam.h"
 #include "standard/carrier.h"
 
-/* By modulation, then by label with the first bit lowest. */
+/* The constellations, by bits per axis (0 for BPSK) and then by label, first bit lowest. */
 static ltea_cf32 points[LTEA_256QAM / 2 + 1][256];
 
+/* Runs when the library is loaded, ahead of a statically linked host's own constructors. */
 __attribute__((constructor(101))) static void fill_points(void)
 {
     points[0][0] = (ltea_cf32){(float)M_SQRT1_2, (float)M_SQRT1_2};
@@ -46,6 +50,7 @@ ltea_status ltea_modulate(ltea_modulation modulation, const uint8_t *bits, size_
     for (; i + 8 <= n_bits; i += modulation) {
         *symbols++ = constellation[pack_lsb_first(load_u64(bits + i)) & mask];
     }
+    /* The last symbols are copied, as loading eight bytes would read past the end. */
     for (; i < n_bits; i += modulation) {
         uint64_t last = 0;
         memcpy(&last, bits + i, modulation);

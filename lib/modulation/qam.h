@@ -1,7 +1,7 @@
 /*
- * The standard's QAM is one Gray-coded ladder on each axis, with levels at the odd integers times
- * a unit. Even bits belong to the real axis. With s(b) = 1 - 2 b, 64QAM has the level
- * s(b0) (4 - s(b2) (2 - s(b4))), and the other orders nest likewise.
+ * The QAM of TS 36.211, 7.1 is Gray-coded pulse amplitude modulation (PAM) on each axis, with
+ * levels at the odd integers times a unit. Even bits belong to the real axis. With s(b) = 1 - 2 b,
+ * 64QAM has the level s(b0) (4 - s(b2) (2 - s(b4))), and the other orders nest likewise.
  */
 #ifndef LTEA_MODULATION_QAM_H
 #define LTEA_MODULATION_QAM_H
@@ -11,6 +11,7 @@
 
 #include <lteaphy/modulation.h>
 
+/* These limits, which lteaphy/modulation.h states, keep LLRs finite when there is no noise. */
 #define LLR_LIMIT 1e12F
 #define MIN_NOISE_VARIANCE 1e-12F
 
@@ -18,12 +19,13 @@ enum {
     MAX_AXIS_BITS = 4
 };
 
+/* Returns the unit that gives a mean energy of 1: 1 / sqrt(2 (M - 1) / 3) for M points. */
 static inline float qam_unit(unsigned axis_bits)
 {
     return 1 / sqrtf((float)((1U << 2 * axis_bits) - 1) * 2 / 3);
 }
 
-/* The level of a label whose lowest bit is the axis's first. */
+/* Returns the odd integer level of an axis's label, whose lowest bit is the axis's first. */
 static inline int qam_level(unsigned axis_bits, unsigned label)
 {
     int level = 0;
@@ -34,7 +36,7 @@ static inline int qam_level(unsigned axis_bits, unsigned label)
     return level;
 }
 
-/* 1 / variance, or 0 for NaN. */
+/* Returns 1 / variance, at most 1 / MIN_NOISE_VARIANCE, or 0 for NaN. */
 static inline float noise_weight(float variance)
 {
     return saturate(1 / (variance < MIN_NOISE_VARIANCE ? MIN_NOISE_VARIANCE : variance),

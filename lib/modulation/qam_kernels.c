@@ -1,3 +1,7 @@
+/*
+ * The max-log QAM demapper and the soft mapper. Both use the nested form of the Gray-coded levels
+ * (qam.h), so that neither has to visit every point of the constellation.
+ */
 #include "base/simd.h"
 #include "modulation/qam.h"
 
@@ -6,15 +10,16 @@ enum {
 };
 
 /*
- * Folding the ladder about its middle turns each bit into the sign bit of a ladder half as long.
- * For a sign bit at distance d from the fold, the squared distances to level -1 and to level
- * 2 k + 1 differ by 4 (k + 1) (d - k), and the nearest level is the one that maximises this.
+ * Folding an axis about its middle turns the next bit into the sign bit of a PAM with half as many
+ * levels. For a sign bit at distance d from the fold, the squared distances to level -1 and to
+ * level 2 k + 1 differ by 4 (k + 1) (d - k), and the nearest level is the one that maximises this.
+ * That difference, over the noise variance, is the magnitude of the max-log LLR.
  */
 LTEA_INLINE void demap_chunk(unsigned axis_bits, const ltea_cf32 *symbols, size_t n_symbols,
                              const float *weights, float *llr)
 {
     const float unit = qam_unit(axis_bits);
-    /* A bit of both axes as one integer, so that the loop that interleaves them vectorises. */
+    /* The LLRs of one bit of both axes form one integer, so that interleaving them vectorises. */
     uint64_t planes[MAX_AXIS_BITS][CHUNK];
     for (size_t i = 0; i < n_symbols; i += SIMD_COMPLEX) {
         const vfloat x = vf_load(symbols + i);
@@ -60,8 +65,8 @@ static void max_log(ltea_modulation modulation, const ltea_cf32 *symbols, size_t
         }
         if (modulation == LTEA_BPSK) {
             for (size_t i = 0; i < count; i++) {
-                const float along = (chunk[i].re + chunk[i].im) * (float)(2 * M_SQRT2);
-                llr[done + i] = saturate(along * weights[2 * i], LLR_LIMIT);
+                const float projection = (chunk[i].re + chunk[i].im) * (float)(2 * M_SQRT2);
+                llr[done + i] = saturate(projection * weights[2 * i], LLR_LIMIT);
             }
             continue;
         }
@@ -74,7 +79,10 @@ static void max_log(ltea_modulation modulation, const ltea_cf32 *symbols, size_t
     }
 }
 
-/* tanh(llr / 2), the mean of s(b), from e^-|llr| = 2^-n e^-r with |r| <= ln 2 / 2. */
+/*
+ * Returns tanh(llr / 2), the mean of s(b). It computes e^-|llr| as 2^-n e^r with |r| <= ln 2 / 2,
+ * by a Taylor series for e^r. Beyond an LLR of 20 the result is +-1 in a float.
+ */
 LTEA_INLINE float soft_sign(float llr)
 {
     const float limited = saturate(llr, 20);
@@ -87,13 +95,16 @@ LTEA_INLINE float soft_sign(float llr)
     return copysignf((1 - odds) / (1 + odds), limited);
 }
 
-/* Works outwards through the nested form of a level; no term of the variance is negative. */
+/*
+ * Gives each symbol's mean and variance from the means of its s(b). It works outwards through the
+ * nested form of a level, in which no term of the variance is negative, so nothing cancels.
+ */
 LTEA_INLINE void moments_chunk(unsigned axis_bits, const float *signs, size_t n_symbols,
                                ltea_cf32 *mean, float *variance)
 {
     const float unit = qam_unit(axis_bits);
     ltea_cf32 planes[MAX_AXIS_BITS][CHUNK];
-    float spreads[2 * CHUNK];
+    float axis_variances[2 * CHUNK];
     for (size_t i = 0; i < n_symbols; i++) {
 #pragma GCC unroll 4
         for (size_t bit = 0; bit < axis_bits; bit++) {
@@ -104,20 +115,20 @@ LTEA_INLINE void moments_chunk(unsigned axis_bits, const float *signs, size_t n_
     }
     for (size_t i = 0; i < 2 * n_symbols; i++) {
         float level = 0;
-        float spread = 0;
+        float axis_variance = 0;
 #pragma GCC unroll 4
         for (unsigned depth = 0; depth < axis_bits; depth++) {
             const float sign = (&planes[axis_bits - 1 - depth]->re)[i];
             const float magnitude = (float)(1U << depth) - level;
-            spread += magnitude * magnitude * (1 - sign * sign);
+            axis_variance += magnitude * magnitude * (1 - sign * sign);
             level = sign * magnitude;
         }
         (&mean->re)[i] = level * unit;
-        spreads[i] = spread * unit * unit;
+        axis_variances[i] = axis_variance * unit * unit;
     }
     for (size_t i = 0; i < n_symbols; i++) {
         /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): the loop above filled these. */
-        variance[i] = spreads[2 * i] + spreads[2 * i + 1];
+        variance[i] = axis_variances[2 * i] + axis_variances[2 * i + 1];
     }
 }
 

@@ -1,4 +1,4 @@
-/* The checks in front of the interference-aware demapper. */
+/* Reads and checks a host's description of two streams, for the calls of likelihood.c. */
 #include "modulation/stream_pair.h"
 
 #include "base/structs.h"
@@ -29,20 +29,5 @@ ltea_status ltea_pair_pose(const ltea_stream_pair *pair, const ltea_cf32 *receiv
     LTEA_REQUIRE_BLOCKS(received, n_received, given.n_rx);
     LTEA_REQUIRE_SIGNAL(channel, n_channel, 2 * n_received);
     *problem = (pair_problem){given, n_received / given.n_rx, received, channel};
-    return LTEA_OK;
-}
-
-ltea_status ltea_demap_aware(const ltea_stream_pair *pair, const ltea_cf32 *received,
-                             size_t n_received, const ltea_cf32 *channel, size_t n_channel,
-                             float *llr, size_t n_llr)
-{
-    pair_problem problem;
-    LTEA_TRY(ltea_pair_pose(pair, received, n_received, channel, n_channel, &problem));
-    LTEA_REQUIRE_OUTPUT(llr, n_llr, problem.n_symbols * problem.pair.modulation);
-    if (problem.pair.demapper == LTEA_DEMAPPER_EXACT) {
-        ltea_pair_demap_exactly(&problem, llr);
-    } else {
-        ltea_aware()->demap(&problem, llr);
-    }
     return LTEA_OK;
 }

@@ -1,4 +1,8 @@
-/* Base sequences and their groups (TS 36.211, 5.5.1). */
+/*
+ * The base sequences of the uplink reference signals, and their group hopping (TS 36.211, 5.5.1).
+ * Those for one and two resource blocks are QPSK sequences from tables. Longer ones are Zadoff-Chu
+ * (ZC) sequences of the largest prime length that fits, extended cyclically.
+ */
 #include "base/check.h"
 #include "dsp/vector.h"
 #include "sequence/gold.h"
@@ -13,7 +17,7 @@ enum {
 
 /* clang-format off */
 
-/* Table 5.5.1.2-1: phases in units of pi / 4. */
+/* Table 5.5.1.2-1: the phases for one resource block, in units of pi / 4. */
 static const int8_t phases_12[N_GROUPS][12] = {
     {-1, 1, 3,-3, 3, 3, 1, 1, 3, 1,-3, 3},
     { 1, 1, 3, 3, 3,-1, 1,-3,-3, 1,-3, 3},
@@ -47,7 +51,7 @@ static const int8_t phases_12[N_GROUPS][12] = {
     { 3,-3,-3,-1,-1,-3,-1, 3,-3, 3, 1,-1},
 };
 
-/* Table 5.5.1.2-2. */
+/* Table 5.5.1.2-2: the same for two resource blocks. */
 static const int8_t phases_24[N_GROUPS][24] = {
     {-1, 3, 1,-3, 3,-1, 1, 3,-3, 3, 1, 3,-3, 3, 1, 1,-1, 1, 3,-3, 3,-3,-1,-3},
     {-3, 3,-3,-3,-3, 1,-3,-3, 3,-1, 1, 1, 1, 3, 1,-1, 3,-3,-3, 1, 3, 1, 1,-3},
@@ -92,7 +96,11 @@ static bool is_prime(unsigned odd)
     return divisor * divisor > odd;
 }
 
-/* Each period starts afresh, so rounding does not build up; `ramp` runs on across them. */
+/*
+ * Repeats a ZC sequence, a chirp with the phase -pi root m (m + 1) / length, and applies the cyclic
+ * shift, which is a phase step of `ramp` per subcarrier. The chirp starts afresh in each period, so
+ * that rounding does not build up, while the ramp runs on across the periods.
+ */
 static void extend_zadoff_chu(unsigned root, unsigned length, ltea_phase ramp, ltea_cf32 *sequence,
                               size_t n_sequence)
 {
@@ -128,6 +136,7 @@ ltea_status ltea_base_sequence(unsigned group, unsigned number, unsigned shift_t
     if (n_sequence <= 24) {
         const int8_t *const phases = n_sequence == 12 ? phases_12[group] : phases_24[group];
         for (size_t n = 0; n < n_sequence; n++) {
+            /* As an ltea_phase, pi / 4 is 2^61. Adding a whole turn, 8, avoids a negative value. */
             sequence[n] = cf_from_phase(((ltea_phase)(phases[n] + 8) << 61) + ramp * n);
         }
         return LTEA_OK;
@@ -136,9 +145,10 @@ ltea_status ltea_base_sequence(unsigned group, unsigned number, unsigned shift_t
     while (!is_prime(length)) {
         length -= 2;
     }
-    /* q = floor(r + 1/2) + v (-1)^floor(2 r), where r = length (u + 1) / 31. */
-    const unsigned twice = 2 * length * (group + 1) / 31;
-    const unsigned root = twice % 2 == 0 ? (twice + 1) / 2 + number : (twice + 1) / 2 - number;
+    /* The root (5.5.1.1) is q = floor(r + 1/2) + v (-1)^floor(2 r), for r = length (u + 1) / 31. */
+    const unsigned twice_r = 2 * length * (group + 1) / 31;
+    const unsigned root =
+        twice_r % 2 == 0 ? (twice_r + 1) / 2 + number : (twice_r + 1) / 2 - number;
     extend_zadoff_chu(root, length, ramp, sequence, n_sequence);
     return LTEA_OK;
 }
@@ -150,6 +160,7 @@ ltea_status ltea_sequence_group(unsigned cell_id, unsigned slot, unsigned delta_
     LTEA_REQUIRE_RANGE(slot, 0, 19);
     LTEA_REQUIRE_RANGE(delta_ss, 0, N_GROUPS - 1);
     LTEA_REQUIRE_POINTER(group);
+    /* The group is u = (f_gh + f_ss) mod 30: the hopping pattern plus the sequence shift. */
     const unsigned hop = group_hopping ? ltea_gold_byte(cell_id / N_GROUPS, slot) : 0;
     *group = (hop + cell_id + delta_ss) % N_GROUPS;
     return LTEA_OK;

@@ -1,4 +1,10 @@
-/* PUSCH demodulation reference signals (TS 36.211, 5.5.2.1). */
+/*
+ * The demodulation reference signals (DMRS, or pilots) of the PUSCH (TS 36.211, 5.5.2.1). In each
+ * slot, a layer sends the slot's base sequence with the cyclic shift
+ * n_cs = (n_DMRS(1) + n_DMRS(2) + n_PN) mod 12,
+ * whose terms come from higher layers, from the grant's DCI field and the layer, and from the
+ * cell's Gold sequence. The orthogonal cover code (OCC) may then negate the second slot.
+ */
 #include "base/structs.h"
 #include "dsp/vector.h"
 #include "sequence/gold.h"
@@ -6,10 +12,13 @@
 
 #include <lteaphy/sequence.h>
 
-/* Table 5.5.2.1.1-2. */
+/* Table 5.5.2.1.1-2: n_DMRS(1) for each value of the higher-layer parameter cyclicShift. */
 static const uint8_t cell_shifts[8] = {0, 2, 3, 4, 6, 8, 9, 10};
 
-/* Table 5.5.2.1.1-1: the first layer's shift, and each layer's sign in the second slot. */
+/*
+ * Table 5.5.2.1.1-1: for each value of the DCI field, the first layer's n_DMRS(2), and each layer's
+ * OCC as its sign in the second slot.
+ */
 static const struct {
     uint8_t shift;
     int8_t cover[LTEA_MAX_LAYERS];
@@ -17,6 +26,7 @@ static const struct {
     {0, {1, 1, -1, -1}}, {6, {-1, -1, 1, 1}},   {3, {-1, -1, 1, 1}},    {4, {1, 1, 1, 1}},
     {2, {1, 1, 1, 1}},   {8, {-1, -1, -1, -1}}, {10, {-1, -1, -1, -1}}, {9, {1, 1, -1, -1}},
 };
+/* In every row of that table, the layers' shifts lie this far above the first one's, modulo 12. */
 static const uint8_t layer_shifts[LTEA_MAX_LAYERS] = {0, 6, 3, 9};
 
 static const ltea_dmrs_config defaults = {.n_prb = 1, .n_layers = 1};
@@ -38,9 +48,10 @@ ltea_status ltea_dmrs_generate(const ltea_dmrs_config *config, ltea_cf32 *pilots
     const size_t length = dmrs.n_prb * LTEA_PRB_SUBCARRIERS;
     LTEA_REQUIRE_OUTPUT(pilots, n_pilots, dmrs.n_layers * LTEA_SLOTS * length);
 
+    /* Sequence hopping (5.5.1.4) and n_PN share this seed: 2^5 floor(cell_id / 30) + f_ss. */
     const uint32_t c_init = dmrs.cell_id / 30 * 32 + (dmrs.cell_id + dmrs.delta_ss) % 30;
     const bool hops_sequence = dmrs.sequence_hopping && !dmrs.group_hopping && dmrs.n_prb >= 6;
-    const bool covers = dmrs.cover_code || dmrs.n_layers > 1;
+    const bool applies_occ = dmrs.cover_code || dmrs.n_layers > 1;
     for (unsigned half = 0; half < LTEA_SLOTS; half++) {
         const unsigned slot = LTEA_SLOTS * dmrs.subframe + half;
         unsigned group = 0;
@@ -55,7 +66,7 @@ ltea_status ltea_dmrs_generate(const ltea_dmrs_config *config, ltea_cf32 *pilots
             ltea_cf32 *const out = pilots + (layer * LTEA_SLOTS + half) * length;
             LTEA_TRY(
                 ltea_base_sequence(group, number, (shift + layer_shifts[layer]) % 12, out, length));
-            if (half == 1 && covers && dci_rows[dmrs.dci_cyclic_shift].cover[layer] < 0) {
+            if (half == 1 && applies_occ && dci_rows[dmrs.dci_cyclic_shift].cover[layer] < 0) {
                 ltea_vector()->scale(out, -1, out, length);
             }
         }

@@ -1,3 +1,7 @@
+/*
+ * The length-31 Gold sequence c(n) = x1(n + 1600) + x2(n + 1600) mod 2 of TS 36.211, 7.2, and
+ * scrambling with it. The m-sequence x1 starts from 1, and x2 from c_init.
+ */
 #include "sequence/gold.h"
 
 #include "base/check.h"
@@ -7,11 +11,16 @@
 #include <string.h>
 
 enum {
-    DISCARDED_BITS = 1600
+    DISCARDED_BITS = 1600, /* The standard's N_c. It is a whole number of 64-bit words. */
+    X1_TAPS = 0x9,         /* x1(n + 31) = x1(n + 3) + x1(n) */
+    X2_TAPS = 0xF          /* x2(n + 31) = x2(n + 3) + x2(n + 2) + x2(n + 1) + x2(n) */
 };
 
-/* Unrolls x(n + 31) = the sum of x(n + i) over the set bits i of `taps`, 16 bits at a time. */
-static m_sequence unroll(uint32_t state, unsigned taps)
+/*
+ * Returns the first 128 bits of an m-sequence, where x(n + 31) is the sum of x(n + i) over the set
+ * bits i of `taps`. It computes 16 bits at a time.
+ */
+static m_sequence start_m_sequence(uint32_t state, unsigned taps)
 {
     uint64_t words[2] = {0, 0};
     for (unsigned done = 0; done < 128; done += 16) {
@@ -27,7 +36,7 @@ static m_sequence unroll(uint32_t state, unsigned taps)
 
 gold_generator ltea_gold_start(uint32_t c_init)
 {
-    gold_generator gold = {unroll(1, 0x9), unroll(c_init, 0xF)};
+    gold_generator gold = {start_m_sequence(1, X1_TAPS), start_m_sequence(c_init, X2_TAPS)};
     for (int i = 0; i < DISCARDED_BITS / 64; i++) {
         gold_next(&gold);
     }

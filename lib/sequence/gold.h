@@ -1,4 +1,7 @@
-/* The Gold sequence of TS 36.211, 7.2, 64 bits at a time with the first bit lowest. */
+/*
+ * The pseudo-random (Gold) sequence c(n) of TS 36.211, 7.2. The generator gives 64 bits at a time,
+ * with the first bit in the lowest place.
+ */
 #ifndef LTEA_SEQUENCE_GOLD_H
 #define LTEA_SEQUENCE_GOLD_H
 
@@ -16,9 +19,13 @@ typedef struct gold_generator {
     m_sequence x1, x2;
 } gold_generator;
 
+/* Returns a generator that stands at c(0). `c_init` is below 2^31. */
 gold_generator ltea_gold_start(uint32_t c_init);
 
-/* Byte i is the bits c(8 i) to c(8 i + 7) as a number, as the hopping patterns use them. */
+/*
+ * Gives n_bytes from byte number `first` on. Byte i is the sum of c(8 i + k) 2^k over k = 0 to 7,
+ * which is the form in which the hopping patterns use the sequence.
+ */
 void ltea_gold_bytes(uint32_t c_init, size_t first, uint8_t *bytes, size_t n_bytes);
 
 static inline unsigned ltea_gold_byte(uint32_t c_init, size_t index)
@@ -28,12 +35,17 @@ static inline unsigned ltea_gold_byte(uint32_t c_init, size_t index)
     return byte;
 }
 
+/* Returns the 64 bits that start at `offset`, 1 to 63. */
 static inline uint64_t bits_from(m_sequence x, unsigned offset)
 {
     return x.low >> offset | x.high << (64 - offset);
 }
 
-/* Squaring a recursion twice spreads its taps by four: x1(n + 124) = x1(n + 12) + x1(n). */
+/*
+ * Returns the next 64 bits of c(n). Over GF(2), a sequence also obeys the fourth power of its
+ * recursion, whose taps lie four times as far apart: x1(n + 124) = x1(n + 12) + x1(n), and likewise
+ * for x2. So a whole new word follows from the 128 bits that are held.
+ */
 static inline uint64_t gold_next(gold_generator *gold)
 {
     const m_sequence x1 = gold->x1;
@@ -44,6 +56,7 @@ static inline uint64_t gold_next(gold_generator *gold)
     return x1.low ^ x2.low;
 }
 
+/* Both work in place: where c(n) is 1, they invert the bit or negate the LLR. */
 struct ltea_scrambler_kernels {
     void (*bits)(gold_generator gold, uint8_t *bits, size_t n_bits);
     void (*llr)(gold_generator gold, float *llr, size_t n_llr);

@@ -1,3 +1,7 @@
+/*
+ * Scrambling of bits and descrambling of LLRs (TS 36.211, 5.3.1), with one 64-bit word of the Gold
+ * sequence at a time. An LLR is negated by inverting its sign bit.
+ */
 #include "base/bits.h"
 #include "base/simd.h"
 #include "sequence/gold.h"

@@ -1,4 +1,8 @@
-/* Modulations and block sizes: by MCS, by CQI, by reference channel of TS 36.104, or by rate. */
+/*
+ * Finds a modulation and a transport block size (TBS) or code rate: from the modulation and coding
+ * scheme (MCS) index of TS 36.213, 8.6.1; from the channel quality indicator (CQI) of 7.2.3; from
+ * the name of a fixed reference channel (FRC) of TS 36.104, annex A; or from a target code rate.
+ */
 #include "base/check.h"
 #include "base/names.h"
 #include "base/scalar.h"
@@ -13,11 +17,11 @@ enum {
 
 /* clang-format off */
 
-/* Tables 8.6.1-1 and 8.6.1-3. */
+/* TS 36.213, Tables 8.6.1-1 and 8.6.1-3: each MCS's modulation order and TBS index. */
 static const struct {
     uint8_t bits_per_symbol;
     uint8_t tbs_index;
-} schemes[][N_MCS] = {
+} mcs_tables[][N_MCS] = {
     {
         {2, 0}, {2, 1}, {2, 2}, {2, 3}, {2, 4}, {2, 5}, {2, 6}, {2, 7}, {2, 8}, {2, 9}, {2, 10},
         {4, 10}, {4, 11}, {4, 12}, {4, 13}, {4, 14}, {4, 15}, {4, 16}, {4, 17}, {4, 18}, {4, 19},
@@ -31,11 +35,11 @@ static const struct {
     },
 };
 
-/* Tables 7.2.3-1 and 7.2.3-2. */
+/* TS 36.213, Tables 7.2.3-1 and 7.2.3-2: each CQI's modulation order and code rate. */
 static const struct {
     uint8_t bits_per_symbol;
     uint16_t rate_x1024;
-} qualities[][N_CQI] = {
+} cqi_tables[][N_CQI] = {
     {
         {2, 78}, {2, 120}, {2, 193}, {2, 308}, {2, 449}, {2, 602}, {4, 378}, {4, 490}, {4, 616},
         {6, 466}, {6, 567}, {6, 666}, {6, 772}, {6, 873}, {6, 948},
@@ -48,6 +52,7 @@ static const struct {
 
 /* clang-format on */
 
+/* TS 36.104, annexes A.1 to A.5, A.13 and A.17. The block sizes do not count the CRC. */
 static const struct {
     const char *name;
     unsigned n_prb;
@@ -101,8 +106,11 @@ static const struct {
     {"A17-6", 100, LTEA_256QAM, 93800, LTEA_CP_NORMAL},
 };
 
-/* The index into `schemes` and `qualities`. A UE without 64QAM reads the tables of one with it. */
-static size_t printed_table(ltea_mcs_table table)
+/*
+ * Returns the index into mcs_tables and cqi_tables. A UE without 64QAM reads the tables of one with
+ * it.
+ */
+static size_t table_index(ltea_mcs_table table)
 {
     return table == LTEA_MCS_TABLE_256QAM;
 }
@@ -115,9 +123,9 @@ ltea_status ltea_mcs_lookup(ltea_mcs_table table, unsigned mcs, ltea_modulation 
     LTEA_REQUIRE_POINTER(modulation);
     LTEA_REQUIRE_POINTER(tbs_index);
     const ltea_modulation listed =
-        (ltea_modulation)schemes[printed_table(table)][mcs].bits_per_symbol;
+        (ltea_modulation)mcs_tables[table_index(table)][mcs].bits_per_symbol;
     *modulation = table == LTEA_MCS_TABLE_16QAM && listed > LTEA_16QAM ? LTEA_16QAM : listed;
-    *tbs_index = schemes[printed_table(table)][mcs].tbs_index;
+    *tbs_index = mcs_tables[table_index(table)][mcs].tbs_index;
     return LTEA_OK;
 }
 
@@ -128,8 +136,8 @@ ltea_status ltea_cqi_lookup(ltea_mcs_table table, unsigned cqi, ltea_modulation 
     LTEA_REQUIRE_RANGE(cqi, 1, N_CQI);
     LTEA_REQUIRE_POINTER(modulation);
     LTEA_REQUIRE_POINTER(code_rate);
-    *modulation = (ltea_modulation)qualities[printed_table(table)][cqi - 1].bits_per_symbol;
-    *code_rate = qualities[printed_table(table)][cqi - 1].rate_x1024 / 1024.0;
+    *modulation = (ltea_modulation)cqi_tables[table_index(table)][cqi - 1].bits_per_symbol;
+    *code_rate = cqi_tables[table_index(table)][cqi - 1].rate_x1024 / 1024.0;
     return LTEA_OK;
 }
 

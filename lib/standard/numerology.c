@@ -1,6 +1,11 @@
+/*
+ * The dimensions of a subframe for each channel bandwidth and sample rate (TS 36.211, 5.2 and 5.6),
+ * and the checks on allocation widths and modulations.
+ */
 #include "base/structs.h"
 #include "standard/carrier.h"
 
+/* The standard fixes no FFT size. These are the customary ones. */
 static const struct {
     ltea_bandwidth bandwidth;
     unsigned fft_size;
@@ -49,7 +54,7 @@ ltea_status ltea_carrier(ltea_bandwidth bandwidth, ltea_cyclic_prefix cyclic_pre
         .fft_size = n_points,
         .first_prefix_length = (normal ? 160 : 512) * n_points / 2048,
         .prefix_length = (normal ? 144 : 512) * n_points / 2048,
-        .n_samples = 15 * n_points,
+        .n_samples = 15 * n_points, /* The sample rate times 1 ms. */
         .n_elements = n_symbols * n_subcarriers,
         .sample_rate_hz = LTEA_SUBCARRIER_SPACING_HZ * n_points,
         .bandwidth_hz = carriers[row].bandwidth_hz,
@@ -81,7 +86,10 @@ ltea_status ltea_numerology_get_for_fft(ltea_bandwidth bandwidth, ltea_cyclic_pr
 
 bool ltea_prb_count_is_valid(unsigned n_prb)
 {
-    /* The highest powers of 2, 3 and 5 up to 100: exactly their products divide this. */
+    /*
+     * The highest powers of 2, 3 and 5 up to 100 are 64, 81 and 25. A width divides their product
+     * exactly if it has no other prime factor, as TS 36.211, 5.3.3 demands.
+     */
     return n_prb >= 1 && n_prb <= LTEA_MAX_PRB && (64 * 81 * 25) % n_prb == 0;
 }
 
@@ -121,6 +129,7 @@ ltea_status ltea_peak_spectral_efficiency(ltea_bandwidth bandwidth, unsigned n_l
     LTEA_REQUIRE_RANGE(code_rate, 0, 1);
     LTEA_REQUIRE_RANGE(overhead, 0, 1);
     LTEA_REQUIRE_POINTER(efficiency);
+    /* This is the information in a subframe of 1 ms, over the bandwidth times 1 ms. */
     *efficiency = (double)(n_layers * modulation * carrier.n_elements) * code_rate *
                   (1 - overhead) / (carrier.bandwidth_hz / 1000);
     return LTEA_OK;

@@ -1,3 +1,7 @@
+/*
+ * A power delay profile (PDP), and the channel's correlation across subcarriers, which is the PDP's
+ * Fourier transform.
+ */
 #include "standard/paths.h"
 
 #include "base/check.h"
@@ -42,7 +46,9 @@ double complex ltea_paths_correlation(const path_list *paths, double lag)
 ltea_status ltea_paths_modes(const path_list *paths, double spread_ns, size_t n_subcarriers,
                              double complex *vectors, double *values)
 {
+    LTEA_ASSERT(n_subcarriers <= LTEA_MAX_ORDER);
     for (size_t lag = 0; lag < n_subcarriers; lag++) {
+        /* Spreading a path evenly over an interval multiplies its transform by a sinc. */
         const double angle = M_PI * (double)lag * spread_ns / LTEA_SYMBOL_NS;
         const double complex correlation =
             ltea_paths_correlation(paths, (double)lag) * (angle > 0 ? sin(angle) / angle : 1);

@@ -1,4 +1,4 @@
-/* Transport block sizes (TS 36.213, 7.1.7.2). */
+/* The transport block size (TBS) tables of TS 36.213, 7.1.7.2, for one and two layers. */
 #include "base/check.h"
 
 #include <lteaphy/numerology.h>
@@ -427,6 +427,7 @@ ltea_status ltea_tbs_lookup(unsigned tbs_index, unsigned n_prb, unsigned n_layer
     LTEA_REQUIRE_RANGE(n_prb, 1, TABLE_PRB);
     LTEA_REQUIRE_RANGE(n_layers, 1, 2);
     LTEA_REQUIRE_POINTER(n_bits);
+    /* Two layers use the column of twice the PRBs up to 55 PRBs, and are translated above that. */
     if (n_layers * n_prb <= TABLE_PRB) {
         *n_bits = one_layer[tbs_index][n_layers * n_prb - 1];
         return LTEA_OK;

@@ -1,4 +1,7 @@
-/* Transform precoding (TS 36.211, 5.3.3). */
+/*
+ * Transform precoding (TS 36.211, 5.3.3): the unitary DFT that turns OFDM into SC-FDMA, and its
+ * inverse. Every allowed length is planned in advance, so that a new allocation costs nothing.
+ */
 #include "base/memory.h"
 #include "base/structs.h"
 #include "dsp/fft.h"
@@ -8,14 +11,15 @@
 #include <lteaphy/waveform.h>
 
 enum {
-    STEP = 6,
-    MAX_POINTS = 1320,
+    STEP = 6,          /* Lengths are multiples of half a resource block. */
+    MAX_POINTS = 1320, /* The standard's widest allocation is 110 resource blocks. */
     N_LENGTHS = MAX_POINTS / STEP + 1
 };
 
 struct ltea_dft {
     size_t max_points;
-    ltea_fft *forward[N_LENGTHS]; /* By length / STEP; NULL where the length is not allowed. */
+    /* These are indexed by length / STEP, and NULL where the length is not allowed. */
+    ltea_fft *forward[N_LENGTHS];
     ltea_fft *inverse[N_LENGTHS];
     ltea_cf32 *in, *out;
 };

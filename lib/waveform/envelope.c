@@ -1,14 +1,21 @@
-/* Statistics of a signal's envelope, gathered over a stream. */
+/*
+ * Statistics of a signal's envelope, gathered over a stream. The cubic metric (CM) comes from the
+ * first and third moments of the power, the peak-to-average power ratio (PAPR) from a histogram of
+ * the power, and the error vector magnitude (EVM) from two sums of energy.
+ */
 #include "base/memory.h"
 #include "base/scalar.h"
 #include "base/structs.h"
 
 #include <lteaphy/waveform.h>
 
-/* The raw cubic metric of the reference signal, (2.13) of Berardinelli (2010). */
+/* The reference signal's raw cubic metric in dB (Berardinelli 2010, (2.13)). */
 #define REFERENCE_DB 1.52
 
-/* A bin is the exponent and 8 mantissa bits of a sample's power: 0.017 dB at the widest. */
+/*
+ * The histogram is logarithmic: a bin's number is the exponent and the top 8 mantissa bits of a
+ * sample's power as a float. So a bin is at most 10 log10(1 + 2^-8) = 0.017 dB wide.
+ */
 enum {
     DROPPED_BITS = 15,
     N_BINS = 1 << (31 - DROPPED_BITS)
@@ -48,10 +55,10 @@ ltea_status ltea_envelope_add(ltea_envelope *envelope, const ltea_cf32 *samples,
     double power = 0;
     double cubed_power = 0;
     for (size_t i = 0; i < n_samples; i++) {
-        const float own = cf_power(samples[i]);
-        envelope->histogram[float_to_bits(own) >> DROPPED_BITS]++;
-        power += own;
-        cubed_power += (double)own * own * own;
+        const float sample_power = cf_power(samples[i]);
+        envelope->histogram[float_to_bits(sample_power) >> DROPPED_BITS]++;
+        power += sample_power;
+        cubed_power += (double)sample_power * sample_power * sample_power;
     }
     envelope->n_samples += n_samples;
     envelope->power += power;
@@ -100,6 +107,7 @@ ltea_status ltea_envelope_papr(const ltea_envelope *envelope, double probability
     LTEA_TRY(mean_power(envelope, &power));
     LTEA_REQUIRE_RANGE(probability, 0, 1);
     LTEA_REQUIRE_POINTER(papr_db);
+    /* Sum the complementary distribution (CCDF) from the top, and take the last bin's centre. */
     uint32_t bin = N_BINS - 1;
     for (uint64_t above = 0; bin > 0; bin--) {
         above += envelope->histogram[bin];

@@ -1,4 +1,7 @@
-/* Localized and distributed subcarrier mapping (Berardinelli 2010, (2.3) and (2.4)). */
+/*
+ * Localized and distributed subcarrier mapping: value i goes to subcarrier first + i spacing
+ * (Berardinelli 2010, (2.3) and (2.4)). LTE uses localized mapping, with a spacing of 1.
+ */
 #include "base/check.h"
 
 #include <lteaphy/waveform.h>

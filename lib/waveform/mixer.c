@@ -1,4 +1,7 @@
-/* A frequency shift. The phase is a 64-bit fraction of a turn, which wraps without rounding. */
+/*
+ * A frequency shift by a numerically controlled oscillator (NCO) and a mixer. The phase is a 64-bit
+ * fraction of a turn, which wraps without rounding.
+ */
 #include "base/check.h"
 #include "dsp/vector.h"
 

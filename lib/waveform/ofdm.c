@@ -1,4 +1,11 @@
-/* Baseband signal generation (TS 36.211, 5.6 and 6.12) and its inverse. */
+/*
+ * OFDM modulation (TS 36.211, 5.6 for the uplink and 6.12 for the downlink) and demodulation.
+ *
+ * The modulator copies each symbol's subcarriers into the bins of an inverse FFT, adds the cyclic
+ * prefix (CP), and multiplies by a phase ramp, which shifts the uplink by half a subcarrier. The
+ * demodulator's ramp removes that shift and a carrier frequency offset (CFO) together, before its
+ * FFT. Aggregated carriers share one oversampled transform.
+ */
 #include "base/memory.h"
 #include "base/structs.h"
 #include "dsp/fft.h"
@@ -8,17 +15,17 @@
 #include <lteaphy/waveform.h>
 
 struct ltea_ofdm {
-    ltea_numerology carrier; /* Oversampled. */
+    ltea_numerology carrier; /* Its lengths and its sample rate include the oversampling. */
     size_t n_carriers;
     int centres[LTEA_MAX_CARRIERS];
-    ltea_phase shift;       /* Per sample. */
-    size_t first_upper_bin; /* Of the subcarriers above 0 Hz. */
+    ltea_phase shift;       /* The half-subcarrier shift as a phase step per sample, or 0. */
+    size_t first_upper_bin; /* The bin of the first subcarrier above 0 Hz: 1 if DC stays empty. */
     ltea_fft *forward, *inverse;
-    ltea_cf32 *spectrum; /* The modulator's; its guard band stays zero. */
+    ltea_cf32 *spectrum; /* The inverse FFT's input. Its guard band stays zero. */
     ltea_cf32 *in, *out;
     /* Phase ramps over the longest prefix and a symbol, with zero phase where the prefix ends. */
-    ltea_cf32 *sending, *receiving;
-    ltea_phase receiving_step;
+    ltea_cf32 *tx_ramp, *rx_ramp;
+    ltea_phase rx_step; /* The phase step per sample that rx_ramp was made for. */
 };
 
 static const ltea_ofdm_config defaults = {
@@ -41,6 +48,7 @@ static void make_ramp(const ltea_numerology *carrier, ltea_phase step, ltea_cf32
     ltea_vector()->scale(ramp, 1 / sqrtf((float)carrier->fft_size), ramp, length);
 }
 
+/* Scales the numerology, and checks that the carriers fit in the transform without overlap. */
 static ltea_status oversample(const ltea_ofdm_config *config, ltea_numerology *carrier)
 {
     LTEA_REQUIRE_RANGE(config->oversampling, 1, 64);
@@ -54,14 +62,14 @@ static ltea_status oversample(const ltea_ofdm_config *config, ltea_numerology *c
     carrier->n_samples *= config->oversampling;
     carrier->sample_rate_hz *= config->oversampling;
     const int width = (int)carrier->n_subcarriers + !config->half_subcarrier_shift;
-    const int most = ((int)carrier->fft_size - width) / 2;
+    const int max_centre = ((int)carrier->fft_size - width) / 2;
     LTEA_REQUIRE(config->centres != NULL || config->n_carriers == 1,
                  "centres is NULL, but n_carriers is %zu", config->n_carriers);
     for (size_t i = 0; config->centres != NULL && i < config->n_carriers; i++) {
         const int centre = config->centres[i];
-        LTEA_REQUIRE(centre >= -most && centre <= most,
+        LTEA_REQUIRE(centre >= -max_centre && centre <= max_centre,
                      "centres[%zu] is %d; at this oversampling it must be within +-%d", i, centre,
-                     most);
+                     max_centre);
         for (size_t other = 0; other < i; other++) {
             LTEA_REQUIRE(abs(centre - config->centres[other]) >= width,
                          "centres[%zu] and centres[%zu] overlap; they must be at least %d apart",
@@ -95,14 +103,14 @@ ltea_status ltea_ofdm_create(const ltea_ofdm_config *config, ltea_ofdm **ofdm)
     self->spectrum = ltea_allocate(n, sizeof(ltea_cf32), &status);
     self->in = ltea_allocate(n, sizeof(ltea_cf32), &status);
     self->out = ltea_allocate(n, sizeof(ltea_cf32), &status);
-    self->sending = ltea_allocate(carrier.first_prefix_length + n, sizeof(ltea_cf32), &status);
-    self->receiving = ltea_allocate(carrier.first_prefix_length + n, sizeof(ltea_cf32), &status);
+    self->tx_ramp = ltea_allocate(carrier.first_prefix_length + n, sizeof(ltea_cf32), &status);
+    self->rx_ramp = ltea_allocate(carrier.first_prefix_length + n, sizeof(ltea_cf32), &status);
     if (status != LTEA_OK) {
         ltea_ofdm_destroy(self);
         return status;
     }
-    make_ramp(&carrier, self->shift, self->sending);
-    make_ramp(&carrier, self->receiving_step, self->receiving);
+    make_ramp(&carrier, self->shift, self->tx_ramp);
+    make_ramp(&carrier, self->rx_step, self->rx_ramp);
     *ofdm = self;
     return LTEA_OK;
 }
@@ -115,37 +123,38 @@ void ltea_ofdm_destroy(ltea_ofdm *ofdm)
         free(ofdm->spectrum);
         free(ofdm->in);
         free(ofdm->out);
-        free(ofdm->sending);
-        free(ofdm->receiving);
+        free(ofdm->tx_ramp);
+        free(ofdm->rx_ramp);
         free(ofdm);
     }
 }
 
 /* Half of a carrier's subcarriers. They may wrap around the end of the transform. */
-typedef struct stretch {
-    size_t element; /* From the first carrier's row. */
-    size_t bin;
-    size_t before_wrap, after_wrap;
-} stretch;
+typedef struct half_band {
+    size_t element; /* Its first element in the grid, from the first carrier's row. */
+    size_t bin;     /* The FFT bin of that element. */
+    size_t before_wrap, after_wrap; /* Its subcarriers up to the last bin, and from bin 0 on. */
+} half_band;
 
-static stretch find_half(const ltea_ofdm *self, size_t index)
+/* The index is twice the carrier's number, plus 1 for its upper half. */
+static half_band find_half(const ltea_ofdm *self, size_t index)
 {
     const size_t n = self->carrier.fft_size;
     const size_t half = self->carrier.n_subcarriers / 2;
     const size_t centre = (size_t)((ptrdiff_t)n + self->centres[index / 2]);
     const size_t bin = (index % 2 == 0 ? centre - half : centre + self->first_upper_bin) % n;
     const size_t before_wrap = LTEA_MIN(half, n - bin);
-    return (stretch){index / 2 * self->carrier.n_elements + index % 2 * half, bin, before_wrap,
-                     half - before_wrap};
+    return (half_band){index / 2 * self->carrier.n_elements + index % 2 * half, bin, before_wrap,
+                       half - before_wrap};
 }
 
 /* `body` points just past the symbol's prefix. */
 static void modulate_symbol(ltea_ofdm *self, const ltea_cf32 *row, size_t prefix, ltea_cf32 *body)
 {
     const size_t n = self->carrier.fft_size;
-    const ltea_cf32 *const ramp = self->sending + self->carrier.first_prefix_length;
+    const ltea_cf32 *const ramp = self->tx_ramp + self->carrier.first_prefix_length;
     for (size_t i = 0; i < 2 * self->n_carriers; i++) {
-        const stretch half = find_half(self, i);
+        const half_band half = find_half(self, i);
         memcpy(self->spectrum + half.bin, row + half.element, half.before_wrap * sizeof *row);
         memcpy(self->spectrum, row + half.element + half.before_wrap,
                half.after_wrap * sizeof *row);
@@ -182,13 +191,17 @@ static void demodulate_symbol(ltea_ofdm *self, const ltea_cf32 *body, size_t adv
 {
     const struct ltea_vector_kernels *const vector = ltea_vector();
     const size_t n = self->carrier.fft_size;
-    const ltea_cf32 *const ramp = self->receiving + self->carrier.first_prefix_length;
-    /* Samples from the prefix go to the end, where they belong, so there is no ramp to remove. */
+    const ltea_cf32 *const ramp = self->rx_ramp + self->carrier.first_prefix_length;
+    /*
+     * The FFT window starts `advance` samples into the CP. Those samples go to the end of the FFT's
+     * input, where they belong cyclically, so the subcarriers get no phase slope. `rotation` then
+     * removes the phase that the CFO has built up by the start of this symbol.
+     */
     vector->multiply(body, ramp, self->in, n - advance);
     vector->multiply(body - advance, ramp - advance, self->in + n - advance, advance);
     ltea_fft_run(self->forward, self->in, self->out);
     for (size_t i = 0; i < 2 * self->n_carriers; i++) {
-        const stretch half = find_half(self, i);
+        const half_band half = find_half(self, i);
         vector->rotate(self->out + half.bin, rotation, row + half.element, half.before_wrap);
         vector->rotate(self->out, rotation, row + half.element + half.before_wrap, half.after_wrap);
     }
@@ -209,9 +222,9 @@ ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advance,
                        n_antennas * ofdm->n_carriers * carrier->n_elements);
 
     const ltea_phase correction = phase_from_turns(-frequency_offset_hz / carrier->sample_rate_hz);
-    if (ofdm->receiving_step != correction - ofdm->shift) {
-        ofdm->receiving_step = correction - ofdm->shift;
-        make_ramp(carrier, ofdm->receiving_step, ofdm->receiving);
+    if (ofdm->rx_step != correction - ofdm->shift) {
+        ofdm->rx_step = correction - ofdm->shift;
+        make_ramp(carrier, ofdm->rx_step, ofdm->rx_ramp);
     }
     for (size_t antenna = 0; antenna < n_antennas; antenna++) {
         for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {

@@ -188,7 +188,8 @@ typedef struct ltea_pusch_inputs {
     size_t n_llr; /**< Its length. */
     /**
      * The host may decode this transmission again, from better symbols. A block that fails is then
-     * not added to its HARQ buffer, so clear this for the last try. Default false.
+     * not added to its HARQ buffer, so clear this for the last try. One that succeeds is stored at
+     * once, and later tries do not decode it again. Default false.
      */
     bool provisional;
     uint8_t reserved[7]; /**< Zero. It fills what would otherwise be padding. */
@@ -290,8 +291,8 @@ LTEA_API ltea_status ltea_pusch_user_init(ltea_pusch_user *user, size_t size);
  *
  * Their grants must have the same resource blocks, symbols, waveform and DMRS base sequence, and
  * every layer a cyclic shift of its own. Each user may have its own timing offset, and a frequency
- * offset within 900 Hz of the first user's. Several users cannot have diversity codes or antenna
- * pilots.
+ * offset within 900 Hz of the first user's, or of the strongest one's if the first is 10 dB weaker.
+ * Several users cannot have diversity codes or antenna pilots.
  *
  * @param receiver  A receiver whose config has `max_users` of at least n_users.
  * @param inputs    Where to start. A known response has each user's `[rx][tx][symbol][subcarrier]`

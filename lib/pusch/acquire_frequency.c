@@ -19,6 +19,8 @@
 #define OWN_SHARE 0.7
 /* The band's offset is tried if the neighbours' ICI would be this share of our noise. */
 #define NEIGHBOUR_SHARE 0.2
+/* A first user with less than this share of the strongest one's power is not synchronised to. */
+#define REFERENCE_SHARE 0.1
 
 enum {
     MAX_SECANT_STEPS = 6
@@ -27,6 +29,26 @@ enum {
 static bool is_significant(offset_estimate offset)
 {
     return fabs(offset.hz) > LTEA_MAX(ICI_DEVIATIONS * offset.deviation_hz, ICI_LEAST_HZ);
+}
+
+ltea_status ltea_choose_reference_user(acquisition *now)
+{
+    const ltea_estimator_result *const users = now->result->report.users;
+    size_t strongest = 0;
+    for (size_t i = 1; i < now->plan->n_users; i++) {
+        strongest = users[i].signal_power > users[strongest].signal_power ? i : strongest;
+    }
+    if (users->signal_power >= REFERENCE_SHARE * users[strongest].signal_power) {
+        return LTEA_OK;
+    }
+    now->probes.estimator->reference_user = strongest;
+    return ltea_acquire_estimate(now, now->result->removed_hz, now->source.has_ici);
+}
+
+/* What the phase between its DMRS shows of the reference user's offset, beyond the removed one. */
+static double offset_by_phase(const acquisition *now)
+{
+    return now->result->report.users[now->probes.estimator->reference_user].frequency_offset_hz;
 }
 
 /*
@@ -71,7 +93,7 @@ ltea_status ltea_follow_neighbours(acquisition *now)
 static ltea_status measure_ici(acquisition *now, offset_estimate *ici)
 {
     offset_estimate left = ltea_residual_offset(&now->result->report.residual);
-    const double by_phase_hz = now->result->report.total.frequency_offset_hz;
+    const double by_phase_hz = offset_by_phase(now);
     double step_hz = fabs(left.hz - by_phase_hz) < fabs(by_phase_hz) / 2 ? by_phase_hz : left.hz;
     double low_hz = now->result->removed_hz - MAX_ICI_OFFSET_HZ;
     double high_hz = now->result->removed_hz + MAX_ICI_OFFSET_HZ;
@@ -139,18 +161,19 @@ static double layer_snr(const acquisition *now, const ltea_estimator_result *sig
 static ltea_status gather_evidence(acquisition *now, offset_evidence *evidence)
 {
     const ltea_estimator_result *const report = &now->result->report.total;
+    const user_plan *const user = &now->plan->users[now->probes.estimator->reference_user];
     *evidence = no_evidence(now->plan);
     LTEA_TRY(measure_ici(now, &evidence->by_ici));
-    evidence->by_phase_hz = now->result->removed_hz + report->frequency_offset_hz;
+    evidence->by_phase_hz = now->result->removed_hz + offset_by_phase(now);
     if (now->samples != NULL && evidence->by_ici.deviation_hz > ICI_AMPLE_HZ) {
         measure_prefixes(now, evidence);
     }
-    if (!ltea_offset_needs_data(evidence, now->plan, now->plan->users,
+    if (!ltea_offset_needs_data(evidence, now->plan, user,
                                 layer_snr(now, report, now->plan->layers.n_layers))) {
         return LTEA_OK;
     }
-    evidence->data = (equalised_data){now->plan, now->plan->users,
-                                      &now->probes.equalizer->equalised, evidence->by_phase_hz};
+    evidence->data =
+        (equalised_data){now->plan, user, &now->probes.equalizer->equalised, evidence->by_phase_hz};
     return equalize(now);
 }
 
@@ -197,10 +220,11 @@ ltea_status ltea_find_hop_offsets(const acquisition *now)
         return LTEA_OK;
     }
     LTEA_TRY(equalize(now));
-    for (size_t i = 1; i < plan->n_users; i++) {
+    for (size_t i = 0; i < plan->n_users; i++) {
         const user_plan *const user = &plan->users[i];
         offset_evidence evidence = no_evidence(plan);
-        if (ltea_offset_needs_data(
+        if (i != now->probes.estimator->reference_user &&
+            ltea_offset_needs_data(
                 &evidence, plan, user,
                 layer_snr(now, &now->result->report.users[i], user->grant.n_layers))) {
             evidence.data = (equalised_data){plan, user, &now->probes.equalizer->equalised, 0};

@@ -76,6 +76,7 @@ static ltea_status check_collisions(const dmrs_estimator *self, const pusch_plan
 
 ltea_status ltea_dmrs_begin(dmrs_estimator *self, const pusch_plan *plan)
 {
+    self->reference_user = 0;
     self->echo_margin_ns = self->ici_skew = 0;
     memset(self->hop_offsets_hz, 0, sizeof self->hop_offsets_hz);
     LTEA_TRY(ltea_pusch_pilots(plan, self->sent));
@@ -111,8 +112,7 @@ static const ltea_cf32 *cut_rows(const pusch_plan *plan, const cluster *part, co
     return room;
 }
 
-/* Adds what the estimate leaves of one slot's DMRS to the sums. The ICI is that of the first user.
- */
+/* Adds what the estimate leaves of one slot's DMRS to the sums. The ICI is the reference user's. */
 static ltea_status add_residual(dmrs_estimator *self, const pusch_plan *plan,
                                 const cluster_pilots *pilots, size_t slot, const float *noise,
                                 fitted_pilot fit, pilot_residual *sums)
@@ -120,7 +120,6 @@ static ltea_status add_residual(dmrs_estimator *self, const pusch_plan *plan,
     const struct ltea_vector_kernels *const vector = ltea_vector();
     const size_t width = fit.width;
     const size_t n_layers = count_pilot_layers(plan);
-    const size_t n_own = plan->n_users > 1 ? plan->users->grant.n_layers : n_layers;
     LTEA_TRY(ltea_estimator_response(self->estimator, plan->pilot_symbols[slot], self->response,
                                      count_rx(plan) * n_layers * width, NULL));
     fit.sent = pilots->sent + slot * width;
@@ -131,8 +130,9 @@ static ltea_status add_residual(dmrs_estimator *self, const pusch_plan *plan,
         memset(self->expected, 0, width * sizeof *self->expected);
         memset(self->residual, 0, width * sizeof *self->residual);
         for (size_t layer = 0; layer < n_layers; layer++) {
+            const bool is_own = user_of_layer(plan, layer) == self->reference_user;
             vector->multiply_add(response + layer * width, fit.sent + layer * LTEA_SLOTS * width,
-                                 layer < n_own ? self->expected : self->residual, width);
+                                 is_own ? self->expected : self->residual, width);
         }
         vector->scale(self->residual, -1, self->residual, width);
         vector->accumulate(self->expected, (ltea_cf32){-1, 0}, self->residual, width);

@@ -27,6 +27,7 @@ typedef struct dmrs_estimator {
     ltea_cf32 *covariances;
 
     /* The synchroniser's findings, which ltea_dmrs_begin() clears. */
+    size_t reference_user; /* The user whose frequency offset is measured and removed. */
     double echo_margin_ns; /* See ltea_pilot_layout. */
     double ici_skew;       /* See ici_skew(). */
     /* After a hop the DMRS do not show a user's frequency offset, so its channel is turned by this.

@@ -53,6 +53,8 @@ void ltea_measure_from_dmrs(const pusch_plan *plan, const dmrs_estimator *estima
         measured->users[user] = describe(plan, report, &report->users[user],
                                          removed_hz + estimator->hop_offsets_hz[user]);
     }
+    /* With a partner, the offset that is reported is the first user's. */
+    measured->total.frequency_offset_hz = measured->users[0].frequency_offset_hz;
     measured->noise_variance = report->total.noise_variance / gain / gain;
 }
 

@@ -93,6 +93,7 @@ ltea_status ltea_synchronise(synchroniser *self, const later_stages *probes, con
     measure_dc(&now);
     result->gain = gain_for_peak(ltea_allocation_peak(plan, now.source.values, count_rx(plan)));
     LTEA_TRY(ltea_acquire_estimate(&now, 0, false));
+    LTEA_TRY(ltea_choose_reference_user(&now));
     if (samples != NULL) {
         LTEA_TRY(ltea_follow_neighbours(&now));
     }

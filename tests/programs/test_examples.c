@@ -1,0 +1,21 @@
+/* The short examples of the opened PUSCH chain. */
+#include "programs/run.h"
+
+TEST(a_hosts_own_stages_decode)
+{
+    EXPECT(strstr(SHELL_OK("own_estimator"), "CRC passed: \"My own estimator\"") != NULL);
+    EXPECT(strstr(SHELL_OK("own_equalizer"), "CRC passed: \"My own equaliser\"") != NULL);
+}
+
+TEST(two_codewords_arrive_after_a_retransmission)
+{
+    const char *const output = SHELL_OK("two_codewords");
+    EXPECT(strstr(output, "Transmission 2") != NULL);
+    EXPECT(strstr(output, "\"First block\", \"Second block\"") != NULL);
+}
+
+TEST(several_users_decode_from_one_fft)
+{
+    const char *const output = SHELL_OK("several_users");
+    EXPECT(strstr(output, "RNTI 61") != NULL && strstr(output, "RNTI 64") != NULL);
+}

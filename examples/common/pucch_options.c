@@ -47,6 +47,13 @@ static void read_resources(command_line *line, unsigned n_tx, ltea_pucch_grant *
     if (n_tx == 2) {
         grant->resource[1] =
             option_unsigned(line, "--resource-port1", 0, 10000, grant->resource[0] + 1 + format_2);
+        const unsigned *const n = grant->resource;
+        if (grant->format == LTEA_PUCCH_3 && grant->shortened && n[0] != n[1] &&
+            n[0] / 5 == n[1] / 5 && n[0] % 4 == n[1] % 4) {
+            warn("in shortened format 3, resources %u and %u share one cover code, so the two "
+                 "antennas cannot be told apart; choose another --resource-port1",
+                 n[0], n[1]);
+        }
     }
     if (grant->format < LTEA_PUCCH_2 && grant->n_cs_1 % grant->delta_shift != 0) {
         fail("--n-cs-1 is %u; it must be a multiple of --delta-shift, %u", grant->n_cs_1,

@@ -10,7 +10,7 @@
  * | 1, 1a, 1b | 0, 1, 2 |
  * | 2 | 1 to 13 |
  * | 2a, 2b | 1 to 13 of the report, then 1 or 2 of HARQ-ACK |
- * | 3 | 1 to 22 |
+ * | 3 | 1 to 22. From 12 on, the library sends the even and the odd bits to two block codes |
  */
 #ifndef LTEA_PUCCH_H
 #define LTEA_PUCCH_H
@@ -130,13 +130,18 @@ typedef struct ltea_pucch_grant {
     unsigned cell_id;         /**< 0 to 503. */
     unsigned rnti;            /**< 0 to 65535. */
     unsigned subframe;        /**< 0 to 9. */
-    unsigned resource[2];     /**< n_PUCCH of each transmit antenna. Default 0 and 1. */
-    unsigned delta_shift;     /**< Format 1: cyclic shifts between users, 1 to 3. Default 2. */
-    unsigned n_cs_1;          /**< Shifts of format 1 in the mixed resource block, 0 to 7. */
-    unsigned n_rb_2;          /**< Resource blocks that hold only format 2. Default 1. */
-    bool group_hopping;       /**< Hop between sequence groups. */
-    bool shortened;           /**< Formats 1 and 3: leave the last symbol empty. */
-    bool scrambling;          /**< Formats 2 and 3. Default true, as in the standard. */
+    /**
+     * n_PUCCH of each transmit antenna. Default 0 and 1. Shortened format 3 has four cover codes
+     * for the five resources of a block, so 5m and 5m + 4 (such as 0 and 4) share one. Two antennas
+     * or users on such a pair cannot be told apart.
+     */
+    unsigned resource[2];
+    unsigned delta_shift; /**< Format 1: cyclic shifts between users, 1 to 3. Default 2. */
+    unsigned n_cs_1;      /**< Shifts of format 1 in the mixed resource block, 0 to 7. */
+    unsigned n_rb_2;      /**< Resource blocks that hold only format 2. Default 1. */
+    bool group_hopping;   /**< Hop between sequence groups. */
+    bool shortened;       /**< Formats 1 and 3: leave the last symbol empty. */
+    bool scrambling;      /**< Formats 2 and 3. Default true, as in the standard. */
     /** Format 2, not in the standard: mix each symbol with its partner in the other slot. */
     bool complex_field_coding;
     const ltea_cf32 *precoder; /**< For that: a unitary 2 x 2 matrix, or NULL for the papers'. */

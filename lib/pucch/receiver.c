@@ -6,6 +6,7 @@
 #include "coding/block_code.h"
 #include "pucch/dtx.h"
 #include "pucch/excision.h"
+#include "pucch/payload.h"
 
 static const ltea_pucch_knowledge no_knowledge = {.size = sizeof no_knowledge,
                                                   .noise_variance = -1};
@@ -187,7 +188,7 @@ static ltea_status receive(ltea_pucch_receiver *self, const ltea_pucch_grant *gr
     self->n_message_bits = n_bits;
     self->n_report_bits =
         self->plan.family == FAMILY_2 ? n_bits - (self->plan.grant.format - LTEA_PUCCH_2) : 0;
-    message_to_bits(message, bits, n_bits);
+    message_to_payload(&self->plan.message, message, bits);
     LTEA_STRUCT_WRITE(result, outcome);
     return LTEA_OK;
 }

@@ -1,8 +1,8 @@
 /* The PUCCH transmit chain. */
 #include "base/check.h"
 #include "base/memory.h"
-#include "coding/block_code.h"
 #include "dsp/vector.h"
+#include "pucch/payload.h"
 #include "pucch/plan.h"
 
 struct ltea_pucch_transmitter {
@@ -46,7 +46,7 @@ static ltea_status modulate(const ltea_pucch_transmitter *transmitter,
     LTEA_REQUIRE_POINTER(transmitter);
     LTEA_TRY(ltea_pucch_plan(&transmitter->setup, grant, n_bits, plan));
     LTEA_REQUIRE(bits != NULL || n_bits == 0, "bits is NULL");
-    ltea_pucch_modulate(&plan->message, message_from_bits(bits, n_bits), values);
+    ltea_pucch_modulate(&plan->message, message_from_payload(&plan->message, bits), values);
     return LTEA_OK;
 }
 

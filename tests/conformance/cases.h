@@ -65,5 +65,6 @@ void check_pusch(test_case *c);
 void check_rm20(test_case *c);
 void check_rm32(test_case *c);
 void check_pucch(test_case *c);
+void check_pucch3(test_case *c);
 
 #endif

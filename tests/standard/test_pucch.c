@@ -154,8 +154,24 @@ static void add_format_3(const port_slot *at, const double complex *d)
 /* TS 36.212, 5.2.3.1: the 48 coded bits of format 3. */
 static void encode_format_3(const uint8_t *bits, size_t n_bits, uint8_t *coded)
 {
-    OK(ltea_block_encode(LTEA_BLOCK_CODE_32, bits, n_bits, coded, 32));
-    memcpy(coded + 32, coded, 16);
+    if (n_bits <= 11) {
+        OK(ltea_block_encode(LTEA_BLOCK_CODE_32, bits, n_bits, coded, 32));
+        memcpy(coded + 32, coded, 16);
+        return;
+    }
+    /* The even and the odd bits make a code word each, and those alternate in pairs of bits. */
+    for (size_t word = 0; word < 2; word++) {
+        uint8_t input[11];
+        uint8_t output[24];
+        size_t n_input = 0;
+        for (size_t i = word; i < n_bits; i += 2) {
+            input[n_input++] = bits[i];
+        }
+        OK(ltea_block_encode(LTEA_BLOCK_CODE_32, input, n_input, output, 24));
+        for (size_t j = 0; j < 24; j += 2) {
+            memcpy(coded + 2 * j + 2 * word, output + j, 2);
+        }
+    }
 }
 
 /* The scrambled QPSK symbols of formats 2 (the first 10) and 3 (all 24). */
@@ -281,6 +297,6 @@ TEST_EACH(pucch_format_3_follows_the_standard, 4 * 2)
         const ltea_pucch_config config = draw_config(RUN);
         ltea_pucch_grant grant = draw_grant(LTEA_PUCCH_3, resource, 22);
         grant.shortened = RUN / 4;
-        expect_subframe(&config, &grant, 1 + (resource + RUN) % 11, 0);
+        expect_subframe(&config, &grant, 1 + (resource + RUN) % 22, 0);
     }
 }

@@ -23,6 +23,7 @@ ltea_status ltea_outer_loop_init(ltea_outer_loop *loop, size_t size)
 ltea_status ltea_outer_loop_update(ltea_outer_loop *loop, bool acknowledged)
 {
     LTEA_STRUCT_READ(ltea_outer_loop, state, loop, default_loop);
+    LTEA_REQUIRE_FIELD(loop, state, offset_db);
     LTEA_TRY(check_target(state.target));
     LTEA_REQUIRE_RANGE(state.down_db, 0, 100);
     LTEA_REQUIRE_RANGE(state.limit_db, 0, 100);

@@ -127,7 +127,7 @@ ltea_status ltea_demap_aware(const ltea_stream_pair *pair, const ltea_cf32 *rece
                              float *llr, size_t n_llr)
 {
     pair_problem problem;
-    LTEA_TRY(ltea_pair_pose(pair, received, n_received, channel, n_channel, &problem));
+    LTEA_TRY(ltea_pair_problem_read(pair, received, n_received, channel, n_channel, &problem));
     LTEA_REQUIRE_OUTPUT(llr, n_llr, problem.n_symbols * problem.pair.modulation);
     if (problem.pair.demapper == LTEA_DEMAPPER_EXACT) {
         demap_exactly(&problem, llr);
@@ -141,7 +141,7 @@ ltea_status ltea_detect_interferer(ltea_stream_pair *pair, const ltea_cf32 *rece
                                    size_t n_received, const ltea_cf32 *channel, size_t n_channel)
 {
     pair_problem problem;
-    LTEA_TRY(ltea_pair_pose(pair, received, n_received, channel, n_channel, &problem));
+    LTEA_TRY(ltea_pair_problem_read(pair, received, n_received, channel, n_channel, &problem));
     LTEA_REQUIRE_FIELD(pair, problem.pair, interferer);
     LTEA_REQUIRE_FIELD(pair, problem.pair, interferer_absent);
     double totals[1 + MAX_AXIS_BITS] = {0};
@@ -169,7 +169,7 @@ ltea_status ltea_mutual_information(const ltea_stream_pair *pair, const ltea_cf3
                                     const uint8_t *sent_bits, size_t n_bits, double *information)
 {
     pair_problem problem;
-    LTEA_TRY(ltea_pair_pose(pair, received, n_received, channel, n_channel, &problem));
+    LTEA_TRY(ltea_pair_problem_read(pair, received, n_received, channel, n_channel, &problem));
     const unsigned own_bits = problem.pair.modulation / 2;
     const unsigned other_bits = problem.pair.interferer_absent ? 0 : problem.pair.interferer / 2;
     LTEA_REQUIRE_INPUT(sent_bits, n_bits, problem.n_symbols * problem.pair.modulation);

@@ -12,9 +12,9 @@ ltea_status ltea_stream_pair_init(ltea_stream_pair *pair, size_t size)
     return LTEA_STRUCT_INIT(pair, size, defaults);
 }
 
-ltea_status ltea_pair_pose(const ltea_stream_pair *pair, const ltea_cf32 *received,
-                           size_t n_received, const ltea_cf32 *channel, size_t n_channel,
-                           pair_problem *problem)
+ltea_status ltea_pair_problem_read(const ltea_stream_pair *pair, const ltea_cf32 *received,
+                                   size_t n_received, const ltea_cf32 *channel, size_t n_channel,
+                                   pair_problem *problem)
 {
     LTEA_STRUCT_READ(ltea_stream_pair, given, pair, defaults);
     LTEA_REQUIRE_RANGE(given.n_rx, 1, LTEA_MAX_RX);

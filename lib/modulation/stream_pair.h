@@ -12,9 +12,9 @@ typedef struct pair_problem {
 } pair_problem;
 
 /* Checks the arguments that the two-stream calls share, and gathers them in `problem`. */
-ltea_status ltea_pair_pose(const ltea_stream_pair *pair, const ltea_cf32 *received,
-                           size_t n_received, const ltea_cf32 *channel, size_t n_channel,
-                           pair_problem *problem);
+ltea_status ltea_pair_problem_read(const ltea_stream_pair *pair, const ltea_cf32 *received,
+                                   size_t n_received, const ltea_cf32 *channel, size_t n_channel,
+                                   pair_problem *problem);
 
 /* Returns one antenna's channel from the wanted stream (which = 0) or the interferer (1). */
 static inline const ltea_cf32 *pair_channel(const pair_problem *problem, size_t rx, unsigned which)

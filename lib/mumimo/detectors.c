@@ -60,7 +60,7 @@ ltea_status ltea_mumimo_demap(ltea_mumimo_detector detector, const ltea_stream_p
         return ltea_demap_aware(pair, received, n_received, channel, n_channel, llr, n_llr);
     }
     pair_problem problem;
-    LTEA_TRY(ltea_pair_pose(pair, received, n_received, channel, n_channel, &problem));
+    LTEA_TRY(ltea_pair_problem_read(pair, received, n_received, channel, n_channel, &problem));
     const ltea_modulation modulation = problem.pair.modulation;
     LTEA_REQUIRE_OUTPUT(llr, n_llr, problem.n_symbols * modulation);
     for (size_t first = 0; first < problem.n_symbols; first += CHUNK) {
@@ -84,7 +84,7 @@ ltea_status ltea_mumimo_rate(ltea_mumimo_detector detector, const ltea_stream_pa
                                        n_bits, rate);
     }
     pair_problem problem;
-    LTEA_TRY(ltea_pair_pose(pair, received, n_received, channel, n_channel, &problem));
+    LTEA_TRY(ltea_pair_problem_read(pair, received, n_received, channel, n_channel, &problem));
     const ltea_modulation modulation = problem.pair.modulation;
     LTEA_REQUIRE_INPUT(sent_bits, n_bits, problem.n_symbols * modulation);
     LTEA_REQUIRE_POINTER(rate);

@@ -163,11 +163,14 @@ static ltea_status add_to_report(dmrs_estimator *self, const pusch_plan *plan,
     const size_t n_inputs = count_rx(plan) * LTEA_SLOTS;
     const double share = (double)width / (double)plan->width;
     add_share(result, share, &report->total);
+    size_t n_fitted = 0; /* The paths of all layers. */
     for (unsigned user = 0; user < plan->n_users; user++) {
         ltea_estimator_result own = *result;
         LTEA_TRY(plan->n_users > 1 ? ltea_estimator_user_result(self->estimator, user, &own)
                                    : LTEA_OK);
         add_share(&own, share, &report->users[user]);
+        n_fitted += own.n_paths * (plan->n_users > 1 ? plan->users[user].grant.n_layers
+                                                     : count_pilot_layers(plan));
     }
     float noise[LTEA_MAX_RX * LTEA_SLOTS];
     LTEA_TRY(ltea_estimator_noise(self->estimator, noise, n_inputs));
@@ -180,7 +183,7 @@ static ltea_status add_to_report(dmrs_estimator *self, const pusch_plan *plan,
     }
     const fitted_pilot fit = {
         .width = width,
-        .fitted_share = (double)(result->n_paths * count_pilot_layers(plan)) / (double)width,
+        .fitted_share = (double)n_fitted / (double)width,
         .mean_delay_ns = result->timing_offset_ns,
     };
     LTEA_TRY(add_residual(self, plan, pilots, 0, noise, fit, &report->residual));

@@ -51,3 +51,13 @@ TEST(a_stream_pair_must_hold_the_interferer)
     OK(ltea_detect_interferer(&pair, received, 1, channel, 2));
     EXPECT(pair.interferer_absent);
 }
+
+TEST(an_outer_loop_must_hold_its_offset)
+{
+    DEFAULTS(ltea_outer_loop, loop);
+    loop.size = offsetof(ltea_outer_loop, offset_db);
+    REFUSED(ltea_outer_loop_update(&loop, false), "hold offset_db");
+    loop.size = UP_TO(ltea_outer_loop, offset_db);
+    OK(ltea_outer_loop_update(&loop, false));
+    EXPECT(loop.offset_db < 0);
+}

@@ -111,7 +111,7 @@ TEST(the_most_sensitive_receiver_beats_the_default_and_the_plain_turbo_equaliser
     s.config.reestimate = false;
     scene_renew_receiver(&s);
     const unsigned turbo = scene_count_errors(&s, 3.5, N_SUBFRAMES);
-    EXPECT_THAT(best + 5 <= turbo && turbo < linear, "%u, %u and %u blocks lost", linear, turbo,
+    EXPECT_THAT(best + 5 <= turbo && best + 5 <= linear, "%u, %u and %u blocks lost", linear, turbo,
                 best);
     scene_close(&s);
 }

@@ -24,7 +24,7 @@ TEST_EACH(the_built_in_curves_predict_the_link_in_awgn, 3)
 {
     enum {
         ELEMENTS = 72 * 14,
-        N_BLOCKS = 60
+        N_BLOCKS = 100
     };
     const unsigned index = 3 + 11 * RUN;
     ltea_mcs_set *const set = family(LTEA_MCS_FAMILY_64QAM, 6);
@@ -55,14 +55,16 @@ TEST_EACH(the_built_in_curves_predict_the_link_in_awgn, 3)
         uint8_t *const payload = random_bytes(grant.n_bits[0] / 8);
         OK(ltea_pusch_transmit_grid(transmitter, &grant, payload, grant.n_bits[0] / 8, grid,
                                     ELEMENTS));
-        const float noise = from_db(i % 2 ? -0.5 : 0.5) / snr;
+        const float noise = from_db(i % 2 ? -0.3 : 0.3) / snr;
         OK(ltea_random_add_noise(test_random, noise, grid, ELEMENTS));
         OK(ltea_pusch_receive_grid(receiver, &grant, grid, ELEMENTS,
                                    known_channel(ones, ELEMENTS, noise), NULL, 0, payload,
                                    grant.n_bits[0] / 8, &result));
         n_good[i % 2] += result.crc_ok[0];
     }
-    EXPECT(n_good[0] < N_BLOCKS / 3 && n_good[1] > 2 * N_BLOCKS / 3);
+    /* The link has a BLER of one half within 0.3 dB of the prediction. */
+    EXPECT_THAT(n_good[0] < N_BLOCKS / 2 && n_good[1] > N_BLOCKS / 2, "%u, %u", n_good[0],
+                n_good[1]);
     ltea_pusch_transmitter_destroy(transmitter);
     ltea_pusch_receiver_destroy(receiver);
     ltea_mcs_set_destroy(set);

@@ -1,4 +1,4 @@
-#include "programs/run.h"
+#include "programs/sensitivity.h"
 
 TEST_EACH(envelopes_match_an_independent_model, 5)
 {
@@ -19,23 +19,28 @@ TEST_EACH(envelopes_match_an_independent_model, 5)
     EXPECT_NEAR(csv_value(csv, "papr_db", 0), rows[RUN].papr_db, 0.1);
 }
 
-TEST_EACH(each_antenna_mode_fails_in_noise_and_works_without, 9)
+static const curve_point antenna_modes[] = {
+    {"--tx 4 --rank 3 --codebook rel10 --harq 2 --drop-length 8", -5, 400, 226, 1.05},
+    {"--tx 2 --codebook lloyd --granularity prb --selection distance", -8, 300, 160, 1.11},
+    {"--tx 2 --codebook own --entries 1,0,0,0,0,0,1,0 --csi perfect --imbalance 6", -8, 300, 115,
+     1.11},
+    {"--tx 4 --codebook svd-cm --tdd precoded-pilots --calibration-phase 5 --evm 5", -10, 300, 195,
+     1.1},
+    {"--tx 2 --rank 2 --codebook cdd --waveform ofdm --correlation dual --xpd 0.3", -2, 300, 105,
+     1.19},
+    {"--diversity fs-stc --correlation high --domain time", -5, 400, 176, 1.06},
+    {"--users 2 --domain time", -5, 300, 122, 1.08},
+    {"--interferer 10 --rejection estimated", -4, 300, 131, 1.07},
+    {"--interferer 10 --rejection known --csi perfect", -5, 300, 125, 1.13},
+};
+
+TEST_EACH(each_antenna_mode_keeps_its_sensitivity_and_has_no_floor, COUNT(antenna_modes))
 {
-    static const char *const modes[] = {
-        "--tx 4 --rank 3 --codebook rel10 --harq 2 --drop-length 8",
-        "--tx 2 --codebook lloyd --granularity prb --selection distance",
-        "--tx 2 --codebook own --entries 1,0,0,0,0,0,1,0 --csi perfect --imbalance 6",
-        "--tx 4 --codebook svd-cm --tdd precoded-pilots --calibration-phase 5 --evm 5",
-        "--tx 2 --rank 2 --codebook cdd --waveform ofdm --correlation dual --xpd 0.3",
-        "--diversity fs-stc --correlation high --domain time",
-        "--users 2 --domain time",
-        "--interferer 10 --rejection estimated",
-        "--interferer 10 --rejection known --csi perfect",
-    };
-    const char *const csv = SHELL_OK("ltea-sim pusch --prb 6 --mcs 6 --rx 4 --channel epa "
-                                     "--doppler 5 --snr -25,30 --blocks 40 --csv - %s",
-                                     modes[RUN]);
-    EXPECT(csv_value(csv, "bler", 0) == 1 && csv_value(csv, "bler", 1) <= 0.05);
+    const char *const link = "pusch --prb 6 --mcs 6 --rx 4 --channel epa --doppler 5";
+    expect_point(link, &antenna_modes[RUN]);
+    const char *const csv =
+        SHELL_OK("ltea-sim %s --snr 30 --blocks 40 --csv - %s", link, antenna_modes[RUN].options);
+    EXPECT(csv_value(csv, "bler", 0) <= 0.05);
 }
 
 TEST(antenna_options_that_do_not_fit_are_refused)
@@ -51,18 +56,23 @@ TEST(antenna_options_that_do_not_fit_are_refused)
     SHELL_OK("alamouti && codebook_search");
 }
 
+/*
+ * The efficiencies are recorded ones, and 0.3 dB is worth 0.05 to 0.07 bit/s/Hz. Other rounding
+ * sends the outer loop another way over the same channels, which moves them by about 0.01.
+ */
 TEST_EACH(adaptation_settles_at_its_target, 3)
 {
     static const char *const modes[] = {
         "--waveform ofdm --bler-target 0.1",
         "--carriers 2 --bundling harq-mcs --mixing data --harq 2 --mcs-set thesis",
         "--tx 2 --adapt-rank --receiver sic"};
+    static const double efficiencies[] = {1.89, 1.80, 2.385};
     const char *const csv =
         SHELL_OK("ltea-sim pusch --prb 2 --adapt --rx 2 --channel eva --doppler 5 --snr 8 --blocks "
-                 "800 --drop-length 400 --csv - %s",
+                 "2000 --drop-length 400 --csv - %s",
                  modes[RUN]);
     EXPECT_NEAR(csv_value(csv, "first_bler", 0), 0.1, 0.02);
-    EXPECT(csv_value(csv, "spectral_efficiency", 0) > 1);
+    EXPECT_NEAR(csv_value(csv, "spectral_efficiency", 0), efficiencies[RUN], 0.06);
 }
 
 TEST_EACH(predictions_hold_on_a_channel_that_they_were_not_fitted_to, 2)

@@ -61,18 +61,22 @@ TEST(the_grid_holds_unit_power_in_the_allocation_and_nothing_else)
     link_close(&link);
 }
 
+/*
+ * The manual's SNRs for 10% BLER hold within 0.3 dB. That far above, the BLER is 3% or less, and
+ * that far below 30% or more: both are four standard deviations of 100 blocks from 10%.
+ */
 TEST_EACH(sensitivity_in_awgn, 3)
 {
     static const struct {
         const char *frc;
         ltea_bandwidth bandwidth;
         double snr_db;
-    } rows[] = {{"A3-4", 25, -0.55}, {"A4-5", 25, 10.8}, {"A5-7", 100, 19.5}};
+    } rows[] = {{"A3-4", 25, -1.5}, {"A4-5", 25, 10.3}, {"A5-7", 100, 18.4}};
     test_link link = link_plan(rows[RUN].bandwidth, 1, rows[RUN].frc);
     link_open(&link);
-    EXPECT(link_count_errors(&link, rows[RUN].snr_db, 100) <= 10);
-    EXPECT_NEAR(link.result.snr_db, rows[RUN].snr_db, 0.8);
-    EXPECT(link_count_errors(&link, rows[RUN].snr_db - 3, 5) == 5);
+    EXPECT(link_count_errors(&link, rows[RUN].snr_db + 0.3, 100) <= 10);
+    EXPECT_NEAR(link.result.snr_db, rows[RUN].snr_db + 0.3, 0.8);
+    EXPECT(link_count_errors(&link, rows[RUN].snr_db - 0.3, 100) > 10);
     link_close(&link);
 }
 

@@ -134,7 +134,7 @@ TEST_EACH(the_evm_is_that_of_the_noise_even_with_wrong_decisions, 6)
         evm += link.result.evm[0] / TRIALS;
         EXPECT(link.result.evm[1] == -1);
     }
-    EXPECT_NEAR(-20 * log10(evm), snrs_db[RUN] - 0.1, 0.4);
+    EXPECT_NEAR(-20 * log10(evm), snrs_db[RUN] - 0.05, 0.25);
     link_close(&link);
 }
 

@@ -149,16 +149,18 @@ TEST_EACH(a_strong_neighbour_stays_out_whoever_is_off_frequency, 5)
     link_close(&link);
 }
 
-/* The EVM of 16 subframes has a deviation of 1.1% of itself on one resource block. */
+/* The EVM of 16 subframes has a deviation of 0.1 dB on one resource block. The SNR is 22 dB. */
 TEST_EACH(a_dc_offset_or_carrier_leakage_costs_almost_nothing, 6)
 {
     static const struct {
         unsigned n_prb, prb_start;
         double dc_dbc, leakage_dbc, offset_hz;
         bool from_grid;
+        double loss_db;
     } cases[] = {
-        {25, 0, -10, -99, 0, false}, {25, 0, -10, -99, 0, true},    {1, 12, -10, -99, 0, false},
-        {2, 8, 25, -99, 0, false},   {25, 0, -99, -10, 700, false}, {25, 0, -10, -10, 3000, false},
+        {25, 0, -10, -99, 0, false, 0},      {25, 0, -10, -99, 0, true, 0.15},
+        {1, 12, -10, -99, 0, false, 0.75},   {2, 8, 25, -99, 0, false, 0.3},
+        {25, 0, -99, -10, 700, false, 0.25}, {25, 0, -10, -10, 3000, false, 0.45},
     };
     enum {
         TRIALS = 16
@@ -177,7 +179,7 @@ TEST_EACH(a_dc_offset_or_carrier_leakage_costs_almost_nothing, 6)
         EXPECT(cases[RUN].from_grid ? link_receive_grid(&link) : link_receive(&link, NULL));
         evm += link.result.evm[0] / TRIALS;
     }
-    EXPECT_NEAR(-20 * log10(evm), 21.6, 0.7);
+    EXPECT_NEAR(-20 * log10(evm), 22 - cases[RUN].loss_db, 0.3);
     link_close(&link);
 }
 

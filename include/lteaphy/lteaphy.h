@@ -19,6 +19,7 @@
 #include <lteaphy/modulation.h>
 #include <lteaphy/mumimo.h>
 #include <lteaphy/numerology.h>
+#include <lteaphy/planning.h>
 #include <lteaphy/precoding.h>
 #include <lteaphy/pucch.h>
 #include <lteaphy/pusch.h>

@@ -2,7 +2,8 @@
 
 enum {
     RECEIVER_PIC = 4,
-    RECEIVER_ML = 6
+    RECEIVER_ML = 6,
+    RECEIVER_BEST = 7
 };
 
 const option pusch_grant_options[] = {
@@ -37,14 +38,16 @@ const option pusch_grant_options[] = {
 };
 
 const option pusch_receiver_options[] = {
-    {"--receiver", "mmse|zf|mrc|turbo|pic|sic|ml",
-     "linear, iterative (turbo is sic), or joint for two OFDM layers; default mmse"},
+    {"--receiver", "mmse|zf|mrc|turbo|pic|sic|ml|best",
+     "linear, iterative (turbo is sic), joint for two OFDM layers, or the most sensitive; default "
+     "mmse"},
     {"--receiver-iterations", "N", "iterative: most passes, 1 to 8; default 4"},
     {"--pass-iterations", "LIST",
      "iterative: the decoder's iterations in each pass; default --iterations"},
     {"--crc-shortcut", "on|off",
      "iterative: leave a codeword alone once it is decoded; default on"},
-    {"--reestimate", NULL, "iterative: estimate the channel again from the soft data"},
+    {"--reestimate", NULL,
+     "iterative: estimate the channel again from the soft data, where that applies"},
     {"--assume-constant", NULL, "with --diversity: take the channel as constant over a code word"},
     {"--estimator", "adaptive|ls|wiener", "for an estimated channel; default adaptive"},
     {"--demapper", "max-log|exact", "default max-log"},
@@ -221,9 +224,11 @@ void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pus
         }
     } else {
         config->detection = receiver == RECEIVER_PIC ? LTEA_DETECTION_PIC : LTEA_DETECTION_SIC;
+        if (receiver == RECEIVER_BEST) {
+            check(ltea_pusch_config_set_most_sensitive(config));
+        }
         read_passes(line, config);
-        config->reestimate = estimates_channel && grant->diversity == LTEA_DIVERSITY_NONE &&
-                             option_switch(line, "--reestimate");
+        config->reestimate = option_switch(line, "--reestimate") || config->reestimate;
     }
     if (grant->diversity != LTEA_DIVERSITY_NONE) {
         grant->assume_constant = option_switch(line, "--assume-constant");
@@ -232,24 +237,10 @@ void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pus
         }
     }
     if (estimates_channel) {
-        config->estimation = (ltea_estimation)option_choice(line, "--estimator", 0);
+        config->estimation =
+            (ltea_estimation)option_choice(line, "--estimator", config->estimation);
     }
     config->demapper = (ltea_demapper)option_choice(line, "--demapper", 0);
     config->turbo_algorithm = (ltea_turbo_algorithm)option_choice(line, "--decoder", 0);
     config->max_iterations = option_unsigned(line, "--iterations", 1, 32, config->max_iterations);
-}
-
-size_t first_subcarrier_of(const ltea_pusch_grant *grant, size_t slot, size_t block)
-{
-    size_t start = slot > 0 && grant->prb_start_slot1 != LTEA_NO_HOPPING
-                       ? (size_t)grant->prb_start_slot1
-                       : grant->prb_start;
-    for (size_t i = 0; i < grant->n_clusters; i++) {
-        start = grant->cluster_start[i];
-        if (block < grant->cluster_prb[i]) {
-            break;
-        }
-        block -= grant->cluster_prb[i];
-    }
-    return (start + block) * LTEA_PRB_SUBCARRIERS;
 }

@@ -11,8 +11,6 @@ extern const option pusch_receiver_options[];
 
 /* Reads the carrier and grant options into initialised structs. Returns the payload's bytes. */
 size_t read_pusch_link(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant);
-/* Where one of the allocation's resource blocks starts in the carrier. */
-size_t first_subcarrier_of(const ltea_pusch_grant *grant, size_t slot, size_t block);
 /* Sets the widths of clusters that are as equal as can be, but not their starts. */
 void split_into_clusters(ltea_pusch_grant *grant, unsigned n_clusters);
 void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pusch_grant *grant,

@@ -1,5 +1,7 @@
 #include "iq/pusch_link.h"
 
+#include <lteaphy/stages.h>
+
 const option pusch_subframe_options[] = {
     {"--subframe", "N", "0 to 9; default 0"},
     {"--rv", "N", "the redundancy version, 0 to 3; default 0"},
@@ -20,10 +22,10 @@ pusch_link read_link(command_line *line)
 signal_band pusch_band(const pusch_link *link)
 {
     signal_band band = empty_band(link->config.bandwidth);
-    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        for (size_t block = 0; block < link->grant.n_prb; block++) {
-            widen_band(&band, first_subcarrier_of(&link->grant, slot, block), LTEA_PRB_SUBCARRIERS);
-        }
+    unsigned places[LTEA_SLOTS * LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS];
+    check(ltea_pusch_subcarriers(&link->config, &link->grant, places, COUNT(places)));
+    for (size_t block = 0; block < (size_t)LTEA_SLOTS * link->grant.n_prb; block++) {
+        widen_band(&band, places[block * LTEA_PRB_SUBCARRIERS], LTEA_PRB_SUBCARRIERS);
     }
     return band;
 }

@@ -1,6 +1,6 @@
 #include "sim/adapter.h"
 
-#include "common/link_options.h"
+#include <lteaphy/planning.h>
 
 #include <stdlib.h>
 #include <string.h>
@@ -47,9 +47,17 @@ void read_adapter(command_line *line, adapter_settings *settings, exchange_setti
     }
 }
 
-static unsigned layers_of(const ltea_pusch_grant *grant, size_t codeword)
+/* Where a codeword's SINRs lie among those of its carrier, for the latest grant. */
+typedef struct sinr_span {
+    size_t first, length, dft_size;
+} sinr_span;
+
+static sinr_span span_of(const adapter *self, size_t codeword)
 {
-    return (grant->n_layers + (unsigned)codeword) / ltea_pusch_codewords(grant);
+    sinr_span span = {0};
+    check(ltea_pusch_codeword_sinrs(&self->link->settings->config, self->link->grants[0],
+                                    (unsigned)codeword, &span.first, &span.length, &span.dft_size));
+    return span;
 }
 
 static size_t width_of(const ltea_pusch_grant *grant)
@@ -61,8 +69,10 @@ adapter adapter_create(const adapter_settings *settings, exchange *link)
 {
     const ltea_pusch_config *const config = &link->settings->config;
     const ltea_pusch_grant *const grant = &link->settings->grant;
-    const unsigned n_symbols = numerology_of(config->bandwidth, config->cyclic_prefix).n_symbols -
-                               LTEA_SLOTS - grant->shortened;
+    ltea_pusch_layout layout;
+    check(ltea_pusch_layout_init(&layout, sizeof layout));
+    check(ltea_pusch_layout_get(config, grant, &layout));
+    const unsigned n_symbols = layout.n_data_symbols;
     adapter self = {.settings = settings, .link = link};
     for (unsigned i = 0; settings->mode != FIXED_MCS && i < 2; i++) {
         check(ltea_mcs_set_create(&self.sets[i]));
@@ -78,7 +88,7 @@ adapter adapter_create(const adapter_settings *settings, exchange *link)
         check(ltea_mcs_init(&mcs, sizeof mcs));
         mcs.modulation = grant->modulation[i];
         mcs.n_bits = grant->n_bits[i];
-        mcs.n_elements = width_of(grant) * n_symbols * layers_of(grant, i);
+        mcs.n_elements = width_of(grant) * n_symbols * layout.codeword_layers[i];
         check(ltea_mcs_set_add(self.sets[0], &mcs));
     }
     self.layers = allocate(LTEA_MAX_LAYERS * width_of(grant), sizeof(float));
@@ -99,17 +109,16 @@ static void take_snapshot(adapter *self, size_t snapshot)
     const exchange *const link = self->link;
     const feedback *const measured = &link->loops[0];
     const size_t n_carriers = link->settings->n_carriers;
-    const size_t width = width_of(link->grants);
+    const size_t width = width_of(link->grants[0]);
     for (size_t i = 0; i < n_carriers; i++) {
-        check(ltea_pusch_predict_sinr(link->carriers[i].receiver, &link->grants[i],
+        check(ltea_pusch_predict_sinr(link->carriers[i].receiver, &link->grants[0][i],
                                       measured->channels[i], measured->n_channel,
                                       measured->shape.noise_variance, self->layers,
                                       LTEA_MAX_LAYERS * width));
-        for (size_t word = 0; word < ltea_pusch_codewords(link->grants); word++) {
-            const size_t length = layers_of(link->grants, word) * width;
-            memcpy(self->sinr[word] + (snapshot * n_carriers + i) * length,
-                   self->layers + word * layers_of(link->grants, 0) * width,
-                   length * sizeof(float));
+        for (size_t word = 0; word < ltea_pusch_codewords(link->grants[0]); word++) {
+            const sinr_span span = span_of(self, word);
+            memcpy(self->sinr[word] + (snapshot * n_carriers + i) * span.length,
+                   self->layers + span.first, span.length * sizeof(float));
         }
     }
 }
@@ -129,9 +138,10 @@ static ltea_outer_loop *loop_of(adapter *self, size_t index)
 
 static outlook look_ahead(adapter *self, size_t index, size_t n_snapshots)
 {
-    const ltea_pusch_grant *const grant = self->link->grants;
+    const ltea_pusch_grant *const grant = self->link->grants[0];
     const size_t n_carriers = self->link->settings->n_carriers;
-    const size_t length = layers_of(grant, index / n_carriers) * width_of(grant);
+    const sinr_span span = span_of(self, index / n_carriers);
+    const size_t length = span.length;
     outlook view = {.sinr = self->sinr[index / n_carriers],
                     .n_sinr = n_snapshots * n_carriers * length};
     check(ltea_adaptation_config_init(&view.config, sizeof view.config));
@@ -139,7 +149,7 @@ static outlook look_ahead(adapter *self, size_t index, size_t n_snapshots)
     view.config.target = self->settings->loop.target;
     view.config.offset_db = loop_of(self, index)->offset_db;
     view.config.waveform = grant->waveform;
-    view.config.dft_size = width_of(grant) / (grant->diversity == LTEA_DIVERSITY_FS_STC ? 2 : 1);
+    view.config.dft_size = span.dft_size;
     if (self->link->settings->mixing != LTEA_MIXING_NONE) {
         return view;
     }
@@ -157,7 +167,7 @@ static outlook look_ahead(adapter *self, size_t index, size_t n_snapshots)
 
 static const ltea_mcs_set *set_of(const adapter *self, size_t word)
 {
-    return self->sets[layers_of(self->link->grants, word) - 1];
+    return self->sets[span_of(self, word).length / width_of(self->link->grants[0]) - 1];
 }
 
 void adapter_reset(adapter *self, const struct drop *drop)
@@ -176,7 +186,7 @@ void adapter_reset(adapter *self, const struct drop *drop)
         exchange_plan(link, &elsewhere, 0, link->settings->grant.n_layers);
         take_snapshot(self, snapshot);
     }
-    for (size_t word = 0; word < ltea_pusch_codewords(link->grants); word++) {
+    for (size_t word = 0; word < ltea_pusch_codewords(link->grants[0]); word++) {
         const outlook view = look_ahead(self, word * link->settings->n_carriers, N_SNAPSHOTS);
         check(ltea_mcs_select(set_of(self, word), &view.config, view.sinr, view.n_sinr,
                               &self->long_term[word]));

@@ -1,40 +1,63 @@
 #include "sim/air.h"
 
-#include "common/pusch_options.h"
+#include <lteaphy/planning.h>
 
 #include <stdlib.h>
 #include <string.h>
 
 const option air_options[] = {
     {"--evm", "PERCENT", "the transmitter's error vector magnitude; default 0"},
-    {"--users", "N", "2 sends a second user, with one antenna, on the same resources; default 1"},
+    {"--users", "N",
+     "on the same resources, each with --tx and --rank; up to 4 layers in all; default 1"},
+    {"--power-imbalance", "LIST",
+     "dB by which each later user is weaker than the first; one value serves all; default 0"},
     {"--interferer", "DB",
      "a Gaussian signal with a channel of its own, this much above the user's"},
     {"--rejection", "none|estimated|known", "of interference, by its covariance; default none"},
     {NULL, NULL, NULL},
 };
 
+/* Gives each later user a channel like the first one's, at its own power. */
+static void read_users(command_line *line, air_settings *settings)
+{
+    const size_t n_later = settings->n_users - 1;
+    double weaker_db[MAX_PUSCH_USERS] = {0};
+    const size_t n_given =
+        option_list(line, "--power-imbalance", -60, 60, weaker_db, COUNT(weaker_db));
+    if (n_given > 1 && n_given != n_later) {
+        fail("--power-imbalance has %zu values; it takes one, or one for each user after the first",
+             n_given);
+    }
+    for (size_t user = 1; user <= n_later; user++) {
+        settings->users[user] = settings->users[0];
+        settings->users[user].channel.tx_gains_db = settings->gains_db[user];
+        for (size_t tx = 0; tx < settings->users->channel.n_tx; tx++) {
+            settings->gains_db[user][tx] =
+                settings->antennas.tx_gains_db[tx] - weaker_db[n_given > 1 ? user - 1 : 0];
+        }
+    }
+}
+
 void read_air(command_line *line, ltea_pusch_config *config, bool perfect_csi,
               air_settings *settings)
 {
-    settings->own = read_propagation(line, config->bandwidth, config->cyclic_prefix, config->n_tx);
-    settings->other = settings->own;
-    settings->other.channel.n_tx = 1;
-    config->n_rx = settings->own.channel.n_rx;
-    read_antennas(line, &settings->own.channel, &settings->antennas);
+    propagation_settings *const first = settings->users;
+    *first = read_propagation(line, config->bandwidth, config->cyclic_prefix, config->n_tx);
+    settings->interferer = *first;
+    settings->interferer.channel.n_tx = 1;
+    config->n_rx = first->channel.n_rx;
+    read_antennas(line, &first->channel, &settings->antennas);
     settings->evm = option_number(line, "--evm", 0, 100, 0) / 100;
-    settings->has_partner = option_unsigned(line, "--users", 1, 2, 1) == 2;
+    settings->n_users = option_unsigned(line, "--users", 1, MAX_PUSCH_USERS, 1);
     settings->has_interferer = option_given(line, "--interferer");
-    if (settings->has_partner) {
+    if (settings->n_users > 1) {
         options_exclude(line, "--users", "--interferer");
-        if (config->n_tx > 1) {
-            fail("--users 2 needs --tx 1");
-        }
-        settings->other = settings->own;
+        config->max_users = settings->n_users;
+        read_users(line, settings);
     }
-    settings->other_gain_db = option_number(line, "--interferer", -60, 60, 0);
-    settings->other.channel.tx_gains_db = &settings->other_gain_db;
-    settings->other.channel.n_tx_gains = 1;
+    settings->interferer_gain_db = option_number(line, "--interferer", -60, 60, 0);
+    settings->interferer.channel.tx_gains_db = &settings->interferer_gain_db;
+    settings->interferer.channel.n_tx_gains = 1;
     settings->rejection = (rejection)option_choice(line, "--rejection", NO_REJECTION);
     config->reject_interference = settings->rejection == ESTIMATED_REJECTION;
     if (config->reject_interference &&
@@ -46,37 +69,41 @@ void read_air(command_line *line, ltea_pusch_config *config, bool perfect_csi,
     }
 }
 
-static bool has_other(const air *self)
-{
-    return self->settings->has_partner || self->settings->has_interferer;
-}
-
 air air_create(const air_settings *settings)
 {
-    air self = {.settings = settings, .own = propagation_create(&settings->own)};
-    if (has_other(&self)) {
-        self.other = propagation_create(&settings->other);
-        self.responses = allocate(2 * self.other.n_response, sizeof(ltea_cf32));
-        const size_t n_rx = settings->own.channel.n_rx;
-        self.covariances = allocate(n_rx * n_rx * LTEA_SLOTS * self.other.carrier.n_subcarriers,
-                                    sizeof(ltea_cf32));
+    air self = {.settings = settings};
+    for (size_t user = 0; user < settings->n_users; user++) {
+        self.users[user] = propagation_create(&settings->users[user]);
+    }
+    if (settings->n_users > 1) {
+        self.responses = allocate(settings->n_users * self.users->n_response, sizeof(ltea_cf32));
+    }
+    if (settings->has_interferer) {
+        self.interferer = propagation_create(&settings->interferer);
+        const size_t n_rx = settings->interferer.channel.n_rx;
+        self.covariances = allocate(
+            n_rx * n_rx * LTEA_SLOTS * self.interferer.carrier.n_subcarriers, sizeof(ltea_cf32));
     }
     return self;
 }
 
 void air_destroy(air *self)
 {
-    propagation_destroy(&self->own);
-    propagation_destroy(&self->other);
+    for (size_t user = 0; user < MAX_PUSCH_USERS; user++) {
+        propagation_destroy(&self->users[user]);
+    }
+    propagation_destroy(&self->interferer);
     free(self->responses);
     free(self->covariances);
 }
 
 void air_reset(air *self, const struct drop *drop)
 {
-    propagation_reset(&self->own, drop->seed, drop->stream);
-    if (has_other(self)) {
-        propagation_reset(&self->other, seed_of_user(drop, 1), drop->stream);
+    for (size_t user = 0; user < self->settings->n_users; user++) {
+        propagation_reset(&self->users[user], drop_of_user(drop, user).seed, drop->stream);
+    }
+    if (self->settings->has_interferer) {
+        propagation_reset(&self->interferer, drop_of_user(drop, 1).seed, drop->stream);
     }
 }
 
@@ -92,67 +119,50 @@ static void pass_user(const air *self, propagation *link, uint32_t subframe, flo
     propagate(link, noise_variance);
 }
 
+static void superpose(air *self, propagation *other, uint32_t subframe, ltea_random *random)
+{
+    propagation *const sum = self->users;
+    pass_user(self, other, subframe, 0, random);
+    add_signal(other->samples, sum->samples, sum->n_samples);
+    add_signal(other->grid, sum->grid, sum->n_grid);
+}
+
 void air_pass(air *self, const struct drop *drop, uint32_t subframe, ltea_random *random)
 {
-    pass_user(self, &self->own, subframe, drop->noise_variance, random);
-    if (self->settings->has_interferer) {
-        check(ltea_random_gaussian(random, 1, self->other.sent_grid, self->other.n_sent_grid));
+    pass_user(self, self->users, subframe, drop->noise_variance, random);
+    for (size_t user = 1; user < self->settings->n_users; user++) {
+        superpose(self, &self->users[user], subframe, random);
     }
-    if (has_other(self)) {
-        pass_user(self, &self->other, subframe, 0, random);
-        add_signal(self->other.samples, self->own.samples, self->own.n_samples);
-        add_signal(self->other.grid, self->own.grid, self->own.n_grid);
+    if (self->settings->has_interferer) {
+        check(ltea_random_gaussian(random, 1, self->interferer.sent_grid,
+                                   self->interferer.n_sent_grid));
+        superpose(self, &self->interferer, subframe, random);
     }
 }
 
 size_t air_reveal(air *self, const ltea_cf32 **responses)
 {
-    const size_t n_values = self->own.n_response;
-    propagation_reveal(&self->own);
-    *responses = self->own.response;
-    if (!self->settings->has_partner) {
-        return n_values;
+    const size_t n_users = self->settings->n_users;
+    const size_t n_values = self->users->n_response;
+    for (size_t user = 0; user < n_users; user++) {
+        propagation_reveal(&self->users[user]);
+        if (n_users > 1) {
+            memcpy(self->responses + user * n_values, self->users[user].response,
+                   n_values * sizeof *self->responses);
+        }
     }
-    propagation_reveal(&self->other);
-    memcpy(self->responses, self->own.response, n_values * sizeof *self->responses);
-    memcpy(self->responses + n_values, self->other.response, n_values * sizeof *self->responses);
-    *responses = self->responses;
-    return 2 * n_values;
+    *responses = n_users > 1 ? self->responses : self->users->response;
+    return n_users * n_values;
 }
 
-/* The mean of a conj(b) over one slot, on the subcarrier with this index in the allocation. */
-static ltea_cf32 correlate_slot(const ltea_numerology *carrier, const ltea_pusch_grant *grant,
-                                size_t slot, size_t index, const ltea_cf32 *a, const ltea_cf32 *b)
+void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_config *config,
+                             const ltea_pusch_grant *grant, ltea_pusch_knowledge *known)
 {
-    const size_t n_symbols = carrier->n_symbols / LTEA_SLOTS;
-    const size_t subcarrier = first_subcarrier_of(grant, slot, index / LTEA_PRB_SUBCARRIERS) +
-                              index % LTEA_PRB_SUBCARRIERS;
-    double re = 0;
-    double im = 0;
-    for (size_t symbol = slot * n_symbols; symbol < (slot + 1) * n_symbols; symbol++) {
-        const size_t k = symbol * carrier->n_subcarriers + subcarrier;
-        re += (double)a[k].re * b[k].re + (double)a[k].im * b[k].im;
-        im += (double)a[k].im * b[k].re - (double)a[k].re * b[k].im;
-    }
-    return (ltea_cf32){(float)(re / (double)n_symbols), (float)(im / (double)n_symbols)};
-}
-
-void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_grant *grant,
-                             ltea_pusch_knowledge *known)
-{
-    const ltea_numerology *const carrier = &self->other.carrier;
-    const size_t n_rx = self->settings->own.channel.n_rx;
-    const size_t width = (size_t)grant->n_prb * LTEA_PRB_SUBCARRIERS;
-    propagation_reveal(&self->other);
+    propagation_reveal(&self->interferer);
     known->covariances = self->covariances;
-    known->n_covariances = LTEA_SLOTS * width * n_rx * n_rx;
-    for (size_t i = 0; i < known->n_covariances; i++) {
-        const size_t matrix = i / n_rx / n_rx;
-        const size_t row = i / n_rx % n_rx;
-        const size_t column = i % n_rx;
-        self->covariances[i] = correlate_slot(carrier, grant, matrix / width, matrix % width,
-                                              self->other.response + row * carrier->n_elements,
-                                              self->other.response + column * carrier->n_elements);
-        self->covariances[i].re += row == column ? drop->noise_variance : 0;
-    }
+    known->n_covariances =
+        (size_t)LTEA_SLOTS * grant->n_prb * LTEA_PRB_SUBCARRIERS * config->n_rx * config->n_rx;
+    check(ltea_pusch_interference_covariance(config, grant, self->interferer.response,
+                                             self->interferer.n_response, drop->noise_variance,
+                                             self->covariances, known->n_covariances));
 }

@@ -17,19 +17,24 @@ typedef enum rejection {
     KNOWN_REJECTION
 } rejection;
 
+enum {
+    MAX_PUSCH_USERS = LTEA_MAX_LAYERS
+};
+
 typedef struct air_settings {
-    propagation_settings own, other; /* The other is a partner's, or an interferer's. */
+    size_t n_users;
+    propagation_settings users[MAX_PUSCH_USERS], interferer;
     antenna_arrays antennas;
-    double other_gain_db;
+    double gains_db[MAX_PUSCH_USERS][LTEA_MAX_TX], interferer_gain_db;
     double evm;
-    bool has_partner, has_interferer;
+    bool has_interferer;
     rejection rejection;
 } air_settings;
 
 typedef struct air {
     const air_settings *settings;
-    propagation own, other;
-    ltea_cf32 *responses;   /* Of both users. */
+    propagation users[MAX_PUSCH_USERS], interferer;
+    ltea_cf32 *responses;   /* Of all users, one after the other. */
     ltea_cf32 *covariances; /* [slot][subcarrier][rx][rx] */
 } air;
 
@@ -41,14 +46,14 @@ air air_create(const air_settings *settings);
 void air_destroy(air *self);
 void air_reset(air *self, const struct drop *drop);
 
-/* Sends own.sent_grid, and a partner's other.sent_grid, to own.samples or own.grid. */
+/* Sends each user's `sent_grid`. The sum arrives in the first one's `samples` or `grid`. */
 void air_pass(air *self, const struct drop *drop, uint32_t subframe, ltea_random *random);
 
 /* Gives the true responses of the latest subframe. Returns their length. */
 size_t air_reveal(air *self, const ltea_cf32 **responses);
 
 /* Sets the known covariances to those of the interferer's true response, plus the noise. */
-void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_grant *grant,
-                             ltea_pusch_knowledge *known);
+void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_config *config,
+                             const ltea_pusch_grant *grant, ltea_pusch_knowledge *known);
 
 #endif

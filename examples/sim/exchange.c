@@ -2,6 +2,8 @@
 
 #include "common/pusch_options.h"
 
+#include <lteaphy/planning.h>
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,6 +14,37 @@ const option exchange_options[] = {
      "with --carriers: mix codewords by time or data symbols; default none"},
     {NULL, NULL, NULL},
 };
+
+/* Refuses what several users cannot do, and gives each a cyclic shift. */
+static void arrange_users(exchange_settings *settings)
+{
+    const ltea_pusch_grant *const grant = &settings->grant;
+    const size_t n_users = settings->air.n_users;
+    const size_t n_layers = n_users * grant->n_layers;
+    if (n_users > 1 && (settings->mixing != LTEA_MIXING_NONE || settings->feedback.adapts_mcs)) {
+        fail("--users %zu cannot be combined with --mixing, --adapt or --predict", n_users);
+    }
+    if (n_users > 1 && (grant->diversity != LTEA_DIVERSITY_NONE || grant->antenna_pilots)) {
+        fail("--users %zu needs precoded pilots, and no --diversity", n_users);
+    }
+    if (n_layers > LTEA_MAX_LAYERS) {
+        fail("--users %zu of --rank %u make %zu layers; the limit is %d", n_users, grant->n_layers,
+             n_layers, LTEA_MAX_LAYERS);
+    }
+    if (n_layers > 2 && settings->config.detection == LTEA_DETECTION_ML) {
+        fail("--receiver ml takes two layers; --users %zu make %zu", n_users, n_layers);
+    }
+    const size_t n_blocks = count_codewords(settings, grant) * settings->n_carriers;
+    if (n_blocks > MAX_SUBFRAME_BLOCKS) {
+        fail("--users %zu on --carriers %zu make %zu transport blocks in a subframe; the limit is "
+             "%d",
+             n_users, settings->n_carriers, n_blocks, MAX_SUBFRAME_BLOCKS);
+    }
+    const unsigned rank = grant->n_layers;
+    check(ltea_pusch_choose_shifts(grant->dci_cyclic_shift,
+                                   (const unsigned[MAX_PUSCH_USERS]){rank, rank, rank, rank},
+                                   n_users, settings->dci_cyclic_shifts, MAX_PUSCH_USERS));
+}
 
 void read_exchange(command_line *line, exchange_settings *settings)
 {
@@ -27,24 +60,28 @@ void read_exchange(command_line *line, exchange_settings *settings)
     if (settings->n_carriers > 1) {
         settings->mixing = (ltea_mixing)option_choice(line, "--mixing", LTEA_MIXING_NONE);
     }
-    if (settings->air.has_partner &&
-        (settings->mixing != LTEA_MIXING_NONE || settings->feedback.adapts_mcs)) {
-        fail("--users 2 cannot be combined with --mixing, --adapt or --predict");
-    }
-    if (settings->config.reestimate &&
-        (settings->grant.antenna_pilots || settings->air.rejection != NO_REJECTION)) {
-        fail("--reestimate needs precoded pilots, and no --rejection");
-    }
+    arrange_users(settings);
 }
 
 unsigned count_codewords(const exchange_settings *settings, const ltea_pusch_grant *grant)
 {
-    return settings->air.has_partner ? 2 : ltea_pusch_codewords(grant);
+    return (unsigned)settings->air.n_users * ltea_pusch_codewords(grant);
 }
 
 size_t most_payload_bytes(const exchange_settings *settings)
 {
     return (size_t)settings->config.bandwidth * LTEA_PRB_SUBCARRIERS * LTEA_MAX_SYMBOLS * 2;
+}
+
+static feedback open_loop(const exchange *self, size_t user, bool at_receiver)
+{
+    feedback loop = {.settings = &self->settings->feedback,
+                     .at_receiver = at_receiver,
+                     .transmitter = self->carriers->transmitter,
+                     .receiver = self->carriers->receiver,
+                     .random = self->random};
+    feedback_open(&loop, &self->settings->air.users[user]);
+    return loop;
 }
 
 exchange exchange_create(const exchange_settings *settings)
@@ -55,25 +92,27 @@ exchange exchange_create(const exchange_settings *settings)
         c->air = air_create(&settings->air);
         check(ltea_pusch_transmitter_create(&settings->config, &c->transmitter));
         check(ltea_pusch_receiver_create(&settings->config, &c->receiver));
-        check(ltea_pusch_result_init(&c->result, sizeof c->result));
+        for (size_t user = 0; user < MAX_PUSCH_USERS; user++) {
+            check(ltea_pusch_result_init(&c->results[user], sizeof *c->results));
+        }
         c->sent = allocate(LTEA_MAX_CODEWORDS, most_payload_bytes(settings));
-        c->decoded = allocate(LTEA_MAX_CODEWORDS, most_payload_bytes(settings));
+        c->decoded = allocate(LTEA_MAX_LAYERS, most_payload_bytes(settings));
     }
-    for (size_t i = 0; i <= settings->feedback.blind; i++) {
-        self.loops[i] = (feedback){.settings = &settings->feedback,
-                                   .at_receiver = i == 1,
-                                   .transmitter = self.carriers->transmitter,
-                                   .receiver = self.carriers->receiver,
-                                   .random = self.random};
-        feedback_open(&self.loops[i], &settings->air.own);
+    for (size_t user = 0; user < settings->air.n_users; user++) {
+        self.loops[user] = open_loop(&self, user, false);
+    }
+    if (settings->feedback.blind) {
+        self.blind_loop = open_loop(&self, 0, true);
     }
     return self;
 }
 
 void exchange_destroy(exchange *self)
 {
-    feedback_close(&self->loops[0]);
-    feedback_close(&self->loops[1]);
+    for (size_t user = 0; user < MAX_PUSCH_USERS; user++) {
+        feedback_close(&self->loops[user]);
+    }
+    feedback_close(&self->blind_loop);
     ltea_random_destroy(self->random);
     for (carrier_link *c = self->carriers; c < self->carriers + self->settings->n_carriers; c++) {
         air_destroy(&c->air);
@@ -91,20 +130,30 @@ void exchange_reset(exchange *self, const struct drop *drop)
         const struct drop own = drop_of_carrier(drop, i);
         air_reset(&self->carriers[i].air, &own);
     }
-    for (size_t i = 0; i <= self->settings->feedback.blind; i++) {
-        feedback_reset(&self->loops[i], drop);
+    for (size_t user = 0; user < self->settings->air.n_users; user++) {
+        const struct drop own = drop_of_user(drop, user);
+        feedback_reset(&self->loops[user], &own);
+    }
+    if (self->settings->feedback.blind) {
+        feedback_reset(&self->blind_loop, drop);
     }
 }
 
 void exchange_plan(exchange *self, const struct drop *drop, uint32_t subframe, unsigned rank)
 {
-    self->now = subframe + self->settings->feedback.delay;
-    for (size_t i = 0; i < self->settings->n_carriers; i++) {
-        self->grants[i] = self->settings->grant;
-        self->grants[i].subframe = (unsigned)((drop->number + self->now) % 10);
-        self->grants[i].n_layers = rank;
+    const exchange_settings *const settings = self->settings;
+    self->now = subframe + settings->feedback.delay;
+    for (size_t user = 0; user < settings->air.n_users; user++) {
+        for (size_t i = 0; i < settings->n_carriers; i++) {
+            ltea_pusch_grant *const grant = &self->grants[user][i];
+            *grant = settings->grant;
+            grant->subframe = (unsigned)((drop->number + self->now) % 10);
+            grant->n_layers = rank;
+            grant->rnti ^= (unsigned)user;
+            grant->dci_cyclic_shift = settings->dci_cyclic_shifts[user];
+        }
+        feedback_update(&self->loops[user], drop, self->now, self->grants[user]);
     }
-    feedback_update(&self->loops[0], drop, self->now, self->grants);
 }
 
 /* Describes a grant's blocks, and puts their payloads one after another. Returns their length. */
@@ -122,109 +171,146 @@ static size_t load_blocks(const block *blocks, size_t stride, ltea_pusch_grant *
     return n_bytes;
 }
 
-static void transmit_partner(carrier_link *link, const block *sent, ltea_pusch_grant *grant)
-{
-    /* The DCI field whose pilots lie half a turn from those of another. */
-    static const unsigned opposite_shifts[8] = {1, 0, 7, 6, 5, 4, 3, 2};
-    link->partner = *grant;
-    link->partner.rnti ^= 1;
-    link->partner.dci_cyclic_shift = opposite_shifts[grant->dci_cyclic_shift];
-    const size_t n_bytes = load_blocks(sent, 0, &link->partner, link->sent);
-    check(ltea_pusch_transmit_grid(link->transmitter, &link->partner, link->sent, n_bytes,
-                                   link->air.other.sent_grid, link->air.other.n_sent_grid));
-    grant->partner = &link->partner;
-}
-
-/* Takes a carrier that was sent to its receiver. */
-static void pass_carrier(exchange *self, const struct drop *drop, size_t index, const block *blocks,
-                         ltea_carrier_reception *part)
-{
-    const exchange_settings *const settings = self->settings;
-    carrier_link *const link = &self->carriers[index];
-    ltea_pusch_grant *const grant = &self->grants[index];
-    if (settings->air.has_partner) {
-        transmit_partner(link, &blocks[settings->n_carriers + index], grant);
-    }
-    air_pass(&link->air, drop, self->now, self->random);
-    check(ltea_pusch_knowledge_init(&link->known, sizeof link->known));
-    if (settings->air.rejection == KNOWN_REJECTION) {
-        air_reveal_interference(&link->air, drop, grant, &link->known);
-    }
-    if (settings->perfect_csi) {
-        link->known.n_response = air_reveal(&link->air, &link->known.response);
-        link->known.noise_variance = drop->noise_variance;
-    }
-    for (size_t i = 0; i < ltea_pusch_codewords(grant); i++) {
-        link->harq[i] = blocks[i * settings->n_carriers + index].buffer;
-    }
-    check(ltea_carrier_reception_init(part, sizeof *part));
-    part->receiver = link->receiver;
-    part->grant = grant;
-    part->knowledge = &link->known;
-    part->payload = link->decoded;
-    part->n_bytes = LTEA_MAX_CODEWORDS * most_payload_bytes(settings);
-    part->grid = link->air.own.grid;
-    part->n_grid = link->air.own.n_grid;
-    part->harq = link->harq[0] != NULL ? link->harq : NULL;
-    part->n_harq = part->harq != NULL ? COUNT(link->harq) : 0;
-    part->result = &link->result;
-}
-
-static void receive(exchange *self, const ltea_carrier_reception *parts, size_t n_carriers)
-{
-    const ltea_carrier_reception *list[LTEA_MAX_CARRIERS] = {NULL};
-    const exchange_settings *const settings = self->settings;
-    const bool synchronises = settings->air.own.on_samples && !settings->perfect_csi &&
-                              settings->air.rejection != KNOWN_REJECTION &&
-                              settings->mixing == LTEA_MIXING_NONE;
-    for (size_t i = 0; i < n_carriers; i++) {
-        const ltea_carrier_reception *const part = list[i] = &parts[i];
-        propagation *const link = &self->carriers[i].air.own;
-        if (synchronises) {
-            check(ltea_pusch_receive(part->receiver, part->grant, link->samples, link->n_samples,
-                                     part->harq, part->n_harq, part->payload, part->n_bytes,
-                                     part->result));
-        } else {
-            propagation_demodulate(link);
-        }
-    }
-    if (!synchronises) {
-        check(ltea_aggregate_receive(settings->mixing, list, n_carriers));
-    }
-}
-
-void exchange_run(exchange *self, const struct drop *drop, block *blocks)
+/* Sends one user's blocks, `[codeword][carrier]`. */
+static void transmit_user(exchange *self, size_t user, const block *blocks)
 {
     const size_t n_carriers = self->settings->n_carriers;
     ltea_carrier_transmission parts[LTEA_MAX_CARRIERS];
-    ltea_carrier_reception ends[LTEA_MAX_CARRIERS];
     const ltea_carrier_transmission *list[LTEA_MAX_CARRIERS] = {NULL};
     for (size_t i = 0; i < n_carriers; i++) {
         const carrier_link *const link = &self->carriers[i];
         list[i] = &parts[i];
         check(ltea_carrier_transmission_init(&parts[i], sizeof parts[i]));
         parts[i].transmitter = link->transmitter;
-        parts[i].grant = &self->grants[i];
+        parts[i].grant = &self->grants[user][i];
         parts[i].payload = link->sent;
-        parts[i].n_bytes = load_blocks(blocks + i, n_carriers, &self->grants[i], link->sent);
-        parts[i].grid = link->air.own.sent_grid;
-        parts[i].n_grid = link->air.own.n_sent_grid;
+        parts[i].n_bytes = load_blocks(blocks + i, n_carriers, &self->grants[user][i], link->sent);
+        parts[i].grid = link->air.users[user].sent_grid;
+        parts[i].n_grid = link->air.users[user].n_sent_grid;
     }
     check(ltea_aggregate_transmit(self->settings->mixing, list, n_carriers));
-    for (size_t i = 0; i < n_carriers; i++) {
-        pass_carrier(self, drop, i, blocks, &ends[i]);
+}
+
+/* Takes a carrier that was sent to its receiver, with what that is told and its HARQ buffers. */
+static void pass_carrier(exchange *self, const struct drop *drop, size_t index, const block *blocks)
+{
+    const exchange_settings *const settings = self->settings;
+    carrier_link *const link = &self->carriers[index];
+    const ltea_pusch_grant *const grant = &self->grants[0][index];
+    air_pass(&link->air, drop, self->now, self->random);
+    check(ltea_pusch_knowledge_init(&link->known, sizeof link->known));
+    if (settings->air.rejection == KNOWN_REJECTION) {
+        air_reveal_interference(&link->air, drop, &settings->config, grant, &link->known);
     }
-    if (self->settings->feedback.blind) {
-        feedback_update(&self->loops[1], drop, self->now, self->grants);
+    if (settings->perfect_csi) {
+        link->known.n_response = air_reveal(&link->air, &link->known.response);
+        link->known.noise_variance = drop->noise_variance;
     }
-    receive(self, ends, n_carriers);
+    for (size_t i = 0; i < count_codewords(settings, grant); i++) {
+        link->harq[i] = blocks[i * settings->n_carriers + index].buffer;
+    }
+}
+
+/* Each user's blocks are decoded into a part of their own of a carrier's `decoded`. */
+static size_t user_bytes(const exchange *self)
+{
+    return ltea_pusch_codewords(self->grants[0]) * most_payload_bytes(self->settings);
+}
+
+/* Receives all users of a carrier whose codewords are not mixed with those of others. */
+static void receive_carrier(exchange *self, size_t index)
+{
+    const exchange_settings *const settings = self->settings;
+    carrier_link *const link = &self->carriers[index];
+    propagation *const sum = link->air.users;
+    ltea_pusch_inputs inputs;
+    check(ltea_pusch_inputs_init(&inputs, sizeof inputs));
+    if (sum->settings->on_samples && !settings->perfect_csi &&
+        settings->air.rejection != KNOWN_REJECTION) {
+        inputs.samples = sum->samples;
+        inputs.n_samples = sum->n_samples;
+    } else {
+        propagation_demodulate(sum);
+        inputs.grid = sum->grid;
+        inputs.n_grid = sum->n_grid;
+        inputs.knowledge = &link->known;
+    }
+    const size_t n_codewords = ltea_pusch_codewords(self->grants[0]);
+    ltea_pusch_user users[MAX_PUSCH_USERS];
+    const ltea_pusch_user *list[MAX_PUSCH_USERS] = {NULL};
+    for (size_t i = 0; i < settings->air.n_users; i++) {
+        list[i] = &users[i];
+        check(ltea_pusch_user_init(&users[i], sizeof users[i]));
+        users[i].grant = &self->grants[i][index];
+        users[i].harq = link->harq[0] != NULL ? link->harq + i * n_codewords : NULL;
+        users[i].n_harq = users[i].harq != NULL ? n_codewords : 0;
+        users[i].payload = link->decoded + i * user_bytes(self);
+        users[i].n_bytes = user_bytes(self);
+        users[i].result = &link->results[i];
+    }
+    check(ltea_pusch_receive_users(link->receiver, &inputs, list, settings->air.n_users, NULL));
+}
+
+/* Receives one user, whose codewords are mixed over the carriers. */
+static void receive_mixed(exchange *self)
+{
+    ltea_carrier_reception parts[LTEA_MAX_CARRIERS];
+    const ltea_carrier_reception *list[LTEA_MAX_CARRIERS] = {NULL};
+    for (size_t i = 0; i < self->settings->n_carriers; i++) {
+        carrier_link *const link = &self->carriers[i];
+        propagation_demodulate(link->air.users);
+        list[i] = &parts[i];
+        check(ltea_carrier_reception_init(&parts[i], sizeof parts[i]));
+        parts[i].receiver = link->receiver;
+        parts[i].grant = &self->grants[0][i];
+        parts[i].knowledge = &link->known;
+        parts[i].payload = link->decoded;
+        parts[i].n_bytes = user_bytes(self);
+        parts[i].grid = link->air.users->grid;
+        parts[i].n_grid = link->air.users->n_grid;
+        parts[i].harq = link->harq[0] != NULL ? link->harq : NULL;
+        parts[i].n_harq = parts[i].harq != NULL ? LTEA_MAX_CODEWORDS : 0;
+        parts[i].result = link->results;
+    }
+    check(ltea_aggregate_receive(self->settings->mixing, list, self->settings->n_carriers));
+}
+
+/* Compares one user's blocks, `[codeword][carrier]`, with what was decoded. */
+static void judge_user(const exchange *self, size_t user, block *blocks)
+{
+    const size_t n_carriers = self->settings->n_carriers;
     for (size_t i = 0; i < n_carriers; i++) {
-        const uint8_t *decoded = self->carriers[i].decoded;
-        for (size_t word = 0; word < ltea_pusch_codewords(self->grants); word++) {
+        const uint8_t *decoded = self->carriers[i].decoded + user * user_bytes(self);
+        for (size_t word = 0; word < ltea_pusch_codewords(self->grants[0]); word++) {
             block *const own = &blocks[word * n_carriers + i];
-            own->crc_ok = self->carriers[i].result.crc_ok[word];
+            own->crc_ok = self->carriers[i].results[user].crc_ok[word];
             own->wrong_bits = count_different_bits(own->payload, decoded, (own->n_bits + 7) / 8);
             decoded += (own->n_bits + 7) / 8;
         }
+    }
+}
+
+void exchange_run(exchange *self, const struct drop *drop, block *blocks)
+{
+    const exchange_settings *const settings = self->settings;
+    const size_t per_user = ltea_pusch_codewords(self->grants[0]) * settings->n_carriers;
+    for (size_t user = 0; user < settings->air.n_users; user++) {
+        transmit_user(self, user, blocks + user * per_user);
+    }
+    for (size_t i = 0; i < settings->n_carriers; i++) {
+        pass_carrier(self, drop, i, blocks);
+    }
+    if (settings->feedback.blind) {
+        feedback_update(&self->blind_loop, drop, self->now, self->grants[0]);
+    }
+    if (settings->mixing != LTEA_MIXING_NONE) {
+        receive_mixed(self);
+    } else {
+        for (size_t i = 0; i < settings->n_carriers; i++) {
+            receive_carrier(self, i);
+        }
+    }
+    for (size_t user = 0; user < settings->air.n_users; user++) {
+        judge_user(self, user, blocks + user * per_user);
     }
 }

@@ -6,6 +6,7 @@
 #include "sim/feedback.h"
 
 #include <lteaphy/aggregation.h>
+#include <lteaphy/stages.h>
 
 extern const option exchange_options[];
 
@@ -15,7 +16,8 @@ enum {
 
 typedef struct exchange_settings {
     ltea_pusch_config config;
-    ltea_pusch_grant grant;
+    ltea_pusch_grant grant; /* The first user's. The others differ in RNTI and cyclic shift. */
+    unsigned dci_cyclic_shifts[MAX_PUSCH_USERS];
     size_t n_carriers;
     ltea_mixing mixing;
     air_settings air;
@@ -23,7 +25,7 @@ typedef struct exchange_settings {
     bool perfect_csi;
 } exchange_settings;
 
-/* A transport block in flight. A subframe's are [codeword][carrier]; a partner's is the second. */
+/* A transport block in flight. A subframe's are [user][codeword][carrier]. */
 typedef struct block {
     ltea_harq_buffer *buffer; /* NULL without HARQ. */
     uint8_t *payload;
@@ -39,19 +41,19 @@ typedef struct carrier_link {
     ltea_pusch_transmitter *transmitter;
     ltea_pusch_receiver *receiver;
     air air;
-    ltea_pusch_grant partner;
     ltea_pusch_knowledge known;
-    ltea_harq_buffer *harq[LTEA_MAX_CODEWORDS];
+    ltea_harq_buffer *harq[LTEA_MAX_LAYERS]; /* [user][codeword] */
     uint8_t *sent, *decoded;
-    ltea_pusch_result result;
+    ltea_pusch_result results[MAX_PUSCH_USERS];
 } carrier_link;
 
 typedef struct exchange {
     const exchange_settings *settings;
     ltea_random *random;
     carrier_link carriers[LTEA_MAX_CARRIERS];
-    ltea_pusch_grant grants[LTEA_MAX_CARRIERS];
-    feedback loops[2]; /* The transmitter's, and a blind receiver's. */
+    ltea_pusch_grant grants[MAX_PUSCH_USERS][LTEA_MAX_CARRIERS];
+    feedback loops[MAX_PUSCH_USERS]; /* Each transmitter's. */
+    feedback blind_loop;             /* The receiver's own, if it is not told the precoders. */
     uint32_t now;
 } exchange;
 

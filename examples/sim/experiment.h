@@ -53,7 +53,14 @@ static inline uint64_t seed_of_user(const struct drop *drop, unsigned user)
     return drop->seed + user * UINT64_C(0x9E3779B97F4A7C15);
 }
 
-/* So does each carrier, for up to two users. */
+/* So does each carrier. Its first two users take the next seeds, and further ones lie far off. */
+static inline struct drop drop_of_user(const struct drop *drop, size_t user)
+{
+    struct drop own = *drop;
+    own.seed = seed_of_user(drop, (unsigned)(user % 2 + (user / 2 << 20)));
+    return own;
+}
+
 static inline struct drop drop_of_carrier(const struct drop *drop, size_t carrier)
 {
     struct drop own = *drop;

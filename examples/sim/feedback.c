@@ -2,6 +2,9 @@
 
 #include "common/pusch_options.h"
 
+#include <lteaphy/planning.h>
+#include <lteaphy/stages.h>
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,9 +14,6 @@ enum {
     TDD_BLIND,
     TDD_PRECODED_PILOTS
 };
-
-/* Real codes need about this much more SNR than the capacity that the rank is chosen by. */
-#define CODING_GAP 2
 
 const option feedback_options[] = {
     {"--selection", "sinr|distance|rate", "what a codebook is searched for; default sinr"},
@@ -42,6 +42,8 @@ void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pus
     if (settings->adapts_rank) {
         options_assume(line, "--codebook", "rel10", "--diversity");
     }
+    check(
+        ltea_pusch_subcarriers(config, grant, settings->subcarriers, COUNT(settings->subcarriers)));
     read_precoders(line, config, grant, precoders);
     if (settings->adapts_rank && (precoders->source > (precoder_source)LTEA_CODEBOOK_REL10 ||
                                   option_given(line, "--precoder"))) {
@@ -110,7 +112,7 @@ static void look_up_channel(feedback *self, size_t carrier, const ltea_pusch_gra
     propagation_reveal(link);
     for (size_t i = 0; i < self->n_channel / LTEA_PRB_SUBCARRIERS; i++) {
         const size_t first = i / grant->n_prb * link->carrier.n_elements + row +
-                             first_subcarrier_of(grant, 0, i % grant->n_prb);
+                             self->settings->subcarriers[i % grant->n_prb * LTEA_PRB_SUBCARRIERS];
         memcpy(self->channels[carrier] + i * LTEA_PRB_SUBCARRIERS, link->response + first,
                LTEA_PRB_SUBCARRIERS * sizeof(ltea_cf32));
     }
@@ -160,15 +162,23 @@ static void measure(feedback *self, const struct drop *drop, uint32_t subframe,
     }
 }
 
-static unsigned choose_rank(const feedback *self)
+/* Sets the precoders for a rank, or for the best one if that is 0. Returns the rank. */
+static unsigned choose_precoding(feedback *self, unsigned rank)
 {
+    const feedback_settings *const settings = self->settings;
     ltea_precoding_config shape = self->shape;
-    unsigned indices[LTEA_MAX_CARRIERS * LTEA_MAX_PRB];
-    unsigned rank = 0;
-    shape.noise_variance *= CODING_GAP;
-    check(ltea_rank_select(&shape, (ltea_codebook)self->settings->precoders.source, self->joined,
-                           self->settings->n_carriers * self->n_channel, indices, COUNT(indices),
-                           &rank));
+    if (rank == 0) {
+        check(ltea_pusch_adapt_rank(&shape, (ltea_codebook)settings->precoders.source, self->joined,
+                                    settings->n_carriers * self->n_channel, self->precoders,
+                                    count_precoder_values(&shape), &rank));
+        return rank;
+    }
+    shape.n_layers = rank;
+    precoder_settings of_rank = settings->precoders;
+    if (settings->adapts_rank) {
+        check(load_codebook(&of_rank, rank));
+    }
+    choose_precoders(&of_rank, &shape, self->joined, self->precoders);
     return rank;
 }
 
@@ -183,12 +193,7 @@ void feedback_update(feedback *self, const struct drop *drop, uint32_t subframe,
         return;
     }
     ltea_precoding_config shape = self->shape;
-    shape.n_layers = grants->n_layers > 0 ? grants->n_layers : choose_rank(self);
-    precoder_settings of_rank = settings->precoders;
-    if (settings->adapts_rank) {
-        check(load_codebook(&of_rank, shape.n_layers));
-    }
-    choose_precoders(&of_rank, &shape, self->joined, self->precoders);
+    shape.n_layers = choose_precoding(self, grants->n_layers);
     const size_t n_parts = settings->across_carriers ? 1 : settings->n_carriers;
     for (size_t i = 0; i < settings->n_carriers; i++) {
         grants[i].n_layers = shape.n_layers;

@@ -12,6 +12,7 @@ extern const option feedback_options[];
 
 typedef struct feedback_settings {
     precoder_settings precoders;
+    unsigned subcarriers[LTEA_SLOTS * LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS]; /* The allocation's. */
     size_t n_carriers;
     bool across_carriers; /* One precoder serves them all. */
     bool adapts_mcs, adapts_rank;

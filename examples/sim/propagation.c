@@ -3,6 +3,8 @@
 #include "common/link_options.h"
 #include "sim/profile_file.h"
 
+#include <lteaphy/planning.h>
+
 #include <stdlib.h>
 #include <strings.h>
 
@@ -124,6 +126,11 @@ propagation propagation_create(const propagation_settings *settings)
         ofdm.bandwidth = config->bandwidth;
         ofdm.cyclic_prefix = config->cyclic_prefix;
         check(ltea_ofdm_create(&ofdm, &link.ofdm));
+        ltea_pusch_config uplink;
+        check(ltea_pusch_config_init(&uplink, sizeof uplink));
+        uplink.bandwidth = config->bandwidth;
+        uplink.cyclic_prefix = config->cyclic_prefix;
+        check(ltea_pusch_window_advance(&uplink, NULL, 0, &link.advance));
         link.n_sent_samples = config->n_tx * link.carrier.n_samples;
         link.n_samples = config->n_rx * link.carrier.n_samples;
     }
@@ -178,9 +185,8 @@ void propagate(propagation *link, float noise_variance)
 void propagation_demodulate(propagation *link)
 {
     if (link->settings->on_samples) {
-        check(ltea_ofdm_demodulate_offset(link->ofdm, link->carrier.prefix_length / 4, 0,
-                                          link->samples, link->n_samples, link->grid,
-                                          link->n_grid));
+        check(ltea_ofdm_demodulate_offset(link->ofdm, link->advance, 0, link->samples,
+                                          link->n_samples, link->grid, link->n_grid));
     }
 }
 

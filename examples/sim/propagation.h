@@ -20,6 +20,7 @@ typedef struct propagation {
     ltea_numerology carrier;
     ltea_channel *channel;
     ltea_ofdm *ofdm;
+    unsigned advance;                    /* Of its FFT window. */
     ltea_cf32 *sent_grid, *sent_samples; /* [tx] */
     ltea_cf32 *grid, *samples;           /* [rx] */
     ltea_cf32 *response;                 /* [rx][tx] */

@@ -24,7 +24,9 @@ enum {
     PREDICTED,
     PASSES,
     INVERSIONS,
-    LAYERS
+    LAYERS,
+    FIRST_USER_BLOCKS,
+    FIRST_USER_ERRORS
 };
 
 typedef struct settings {
@@ -115,9 +117,14 @@ static attempt prepare_block(worker *self, uint32_t subframe, unsigned index, bl
     return next;
 }
 
+static bool has_failed(const block *own)
+{
+    return !own->crc_ok || own->wrong_bits > 0;
+}
+
 static void count_block(const block *own, const attempt *before, bool ended, struct counts *counts)
 {
-    const bool failed = !own->crc_ok || own->wrong_bits > 0;
+    const bool failed = has_failed(own);
     const bool delivered = !failed && !before->harq.delivered;
     counts->blocks++;
     counts->errors += failed;
@@ -140,8 +147,9 @@ static void run_subframe(worker *self, const struct drop *drop, uint32_t subfram
     struct process *const process = &self->processes[next_of(self, subframe, 0).process];
     exchange_plan(&self->link, drop, subframe, wanted_rank(self, subframe, process));
     adapter_observe(&self->adapter);
-    process->rank = self->link.grants->n_layers;
-    const unsigned n_blocks = count_codewords(link, self->link.grants) * (unsigned)link->n_carriers;
+    process->rank = self->link.grants[0]->n_layers;
+    const unsigned n_blocks =
+        count_codewords(link, self->link.grants[0]) * (unsigned)link->n_carriers;
     attempt attempts[MAX_SUBFRAME_BLOCKS];
     bool verdicts[MAX_SUBFRAME_BLOCKS];
     for (unsigned i = 0; i < n_blocks; i++) {
@@ -156,9 +164,13 @@ static void run_subframe(worker *self, const struct drop *drop, uint32_t subfram
     }
     check(ltea_harq_entity_report(self->harq, subframe, verdicts, n_blocks));
     for (unsigned i = 0; i < n_blocks && counts->blocks < n_counted; i++) {
-        const ltea_pusch_result *const result = &self->link.carriers[i % link->n_carriers].result;
+        const ltea_pusch_result *const result = self->link.carriers[i % link->n_carriers].results;
         count_block(&process->blocks[i], &attempts[i], next_of(self, subframe, i).number == 0,
                     counts);
+        if (link->air.n_users > 1 && i < n_blocks / link->air.n_users) {
+            counts->sums[FIRST_USER_BLOCKS]++;
+            counts->sums[FIRST_USER_ERRORS] += has_failed(&process->blocks[i]);
+        }
         counts->sums[SUBFRAMES] += 1.0 / n_blocks;
         counts->sums[PASSES] += (double)result->n_passes / n_blocks;
         counts->sums[INVERSIONS] += (double)result->n_inversions / n_blocks;
@@ -212,6 +224,7 @@ static void fill_columns(const void *given, double snr_db, const struct counts *
     values[6] = sums[PASSES] / sums[SUBFRAMES];
     values[7] = sums[INVERSIONS] / sums[SUBFRAMES];
     values[8] = sums[LAYERS] / sums[SUBFRAMES];
+    values[9] = ratio(sums[FIRST_USER_ERRORS], sums[FIRST_USER_BLOCKS]);
 }
 
 static void read_harq(command_line *line, settings *wanted)
@@ -245,6 +258,8 @@ static int run(command_line *line)
     const bool adapts = wanted.adapter.mode >= FAST_ADAPTATION;
     const bool iterates = wanted.link.config.detection == LTEA_DETECTION_PIC ||
                           wanted.link.config.detection == LTEA_DETECTION_SIC;
+    const bool is_imbalanced =
+        wanted.link.air.n_users > 1 && option_given(line, "--power-imbalance");
     /* Twelve rounds hold a whole number of blocks, whether each takes 1, 2, 3 or 4 of them. */
     const unsigned drop_length = (adapts ? 24 : 12) * wanted.harq.n_processes;
     return run_sweep(line,
@@ -257,7 +272,8 @@ static int run(command_line *line)
                                      "residual_bler", has_harq || adapts ? "first_bler" : NULL,
                                      wanted.adapter.mode == PREDICTED_MCS ? "predicted_bler" : NULL,
                                      iterates ? "passes" : NULL, iterates ? "inversions" : NULL,
-                                     wanted.link.feedback.adapts_rank ? "rank" : NULL},
+                                     wanted.link.feedback.adapts_rank ? "rank" : NULL,
+                                     is_imbalanced ? "user1_bler" : NULL},
                          .create_worker = create_worker,
                          .destroy_worker = destroy_worker,
                          .run_drop = run_drop,

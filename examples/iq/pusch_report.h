@@ -3,7 +3,7 @@
 #define LTEA_IQ_PUSCH_REPORT_H
 
 #include "iq/csv.h"
-#include "iq/pusch_decoder.h"
+#include "iq/pusch_picture.h"
 #include "iq/reader.h"
 
 #define PUSCH_COLUMNS                                                                  \
@@ -18,6 +18,7 @@ typedef struct pusch_report {
     bool verbose;
     uint64_t n_subframes, n_decoded; /* So far. The latter have a good CRC on any codeword. */
     double best_snr_db;              /* Of those with a signal. It starts at -infinity. */
+    pusch_picture picture;
 } pusch_report;
 
 /* A search reports only subframes with a signal. Frees the verdict's payload. */

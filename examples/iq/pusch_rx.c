@@ -27,8 +27,10 @@ static int receive_one(pusch_link *link, const input_settings *settings, pusch_r
     adopt_shape(link, report, shape);
     pusch_decoder decoder = decoder_create(link);
     const verdict outcome = decode_as_told(&decoder, &subframe);
+    picture_offer(&report->picture, &decoder, &subframe, &outcome);
     report_subframe(report, outcome);
     csv_close(&report->csv);
+    picture_finish(&report->picture, link);
     if (report->n_decoded == 0) {
         excerpt kept[MAX_EXCERPTS] = {{.samples = NULL}};
         excerpts_offer(kept, subframe.samples, decoder.n_samples, 0);
@@ -61,6 +63,10 @@ static void search_block(search_stages *stages, const ltea_cf32 *block, size_t n
 {
     for (finding found; finder_next(&stages->finder, block, n_block, &found);) {
         const verdict outcome = decode_blindly(&stages->decoder, &found);
+        for (size_t i = 0; i < found.n_candidates; i++) {
+            picture_offer(&stages->report->picture, &stages->decoder, &found.candidates[i],
+                          &outcome);
+        }
         if (stages->history != NULL) {
             history_add(stages->history, found, outcome);
         } else {
@@ -109,6 +115,7 @@ static int receive_all(pusch_link *link, const input_settings *settings, bool co
     search_stream(reader, combines, report, kept);
     reader_close(reader);
     csv_close(&report->csv);
+    picture_finish(&report->picture, link);
     if (report->n_subframes == 0) {
         warn("no subframe was found");
     } else if (report->verbose || report->n_decoded < report->n_subframes) {
@@ -133,8 +140,10 @@ static int receive(command_line *line)
                            .best_snr_db = -INFINITY,
                            .csv = read_csv_options(line, PUSCH_COLUMNS),
                            .searches = option_switch(line, "--search") || combines,
-                           .verbose = option_switch(line, "--verbose")};
+                           .verbose = option_switch(line, "--verbose"),
+                           .picture = read_picture_options(line)};
     options_finish(line);
+    picture_prepare(&report.picture);
     if (!report.searches) {
         return receive_one(&link, &settings, &report);
     }
@@ -147,6 +156,7 @@ static int receive(command_line *line)
 static const option receive_options[] = {
     {"--search", NULL, "find every subframe in the file, with its number and redundancy version"},
     {"--harq", NULL, "search, and combine the transmissions of each block"},
+    {"--plot", "FILE", "draw one subframe's constellation and channel, as .svg or .png"},
     {"--verbose", NULL, "print the measured SNR, offsets and EVM on standard error"},
     {NULL, NULL, NULL},
 };

@@ -6,15 +6,34 @@
 #include "pucch/plan.h"
 
 enum {
-    PADDED = 16 /* WIDTH, rounded up to whole vectors. */
+    PADDED = 16, /* WIDTH, rounded up to whole vectors. */
+    MAX_BRANCHES = MAX_PORTS * LTEA_MAX_RX
 };
 
-/* One resource block in one slot, on every receive antenna. */
+/* The rows of formats 1 and 3 once their cover code is removed. */
+enum {
+    PILOT_ROW,
+    DATA_ROW,
+    MERGED_ROWS
+};
+
+/* One resource block in one slot, `[rx][row][subcarrier]`. A row is a symbol, or a sum of some. */
 typedef struct slot_block {
     size_t n_rx, n_rows;
-    size_t n_live; /* The antennas that are not all zeros. Set with the noise. */
+    size_t n_live; /* The antennas that are not all zeros. Whitening counts them. */
     ltea_cf32 at[LTEA_MAX_RX][SLOT_SYMBOLS][WIDTH];
 } slot_block;
+
+/* The blocks of a subframe, `[port][slot]`. */
+typedef struct subframe_blocks {
+    slot_block at[MAX_PORTS][LTEA_SLOTS];
+} subframe_blocks;
+
+/* The leading rows in which each user keeps to one cyclic shift. Format 3's data fill them all. */
+static inline size_t count_shifted_rows(pucch_family family, const slot_block *rows)
+{
+    return family == FAMILY_3 ? 1 : rows->n_rows;
+}
 
 /* Twelve complex values, laid out for the kernels. */
 typedef struct split_row {
@@ -32,7 +51,10 @@ static inline ltea_cf32 split_at(const split_row *row, size_t i)
     return (ltea_cf32){row->re[i], row->im[i]};
 }
 
-/* The mean of n noise powers exceeds the noise by this factor less than once in 10,000 times. */
+/*
+ * The mean of n noise powers exceeds the noise by this factor less than once in 10,000 times. It is
+ * five standard deviations, and a term for the gamma distribution's longer tail at small n.
+ */
 static inline float plausible_ratio(float n)
 {
     return 1 + 5 / sqrtf(n) + 6 / n;
@@ -56,10 +78,6 @@ static inline void three_lowest(const float *values, size_t n_values, float lowe
     lowest[2] = third;
 }
 
-/* Removes the base sequence and each symbol's cyclic shift, in place. */
-void ltea_pucch_remove_sequences(const pucch_setup *setup, pucch_family family,
-                                 const slot_resource *resource, slot_block *block);
-
 struct ltea_pucch_block_kernels {
     /* Maps each of `n_rows` rows of twelve values. */
     void (*transform)(const basis *map, const ltea_cf32 *rows, size_t n_rows, split_row *out);
@@ -73,5 +91,15 @@ struct ltea_pucch_block_kernels {
 };
 
 LTEA_DECLARE_KERNELS(ltea_pucch_block)
+
+/* Maps one row of twelve values. */
+static inline void change_axes(const basis *map, const ltea_cf32 *in, ltea_cf32 *out)
+{
+    split_row mapped;
+    ltea_pucch_block()->transform(map, in, 1, &mapped);
+    for (size_t i = 0; i < WIDTH; i++) {
+        out[i] = split_at(&mapped, i);
+    }
+}
 
 #endif

@@ -1,47 +1,17 @@
-/* From a grid to each branch's rows. */
+#include "pucch/despread.h"
+
 #include "base/check.h"
 #include "dsp/vector.h"
-#include "pucch/receiver.h"
-
-enum {
-    SLOT_ELEMENTS = SLOT_SYMBOLS * WIDTH
-};
-
-static size_t slot_offset(const ltea_pucch_receiver *self, const pucch_input *input, size_t port,
-                          size_t slot)
-{
-    return input->despread ? slot * self->plan.message.n_rows * WIDTH
-                           : self->plan.resources[port][slot].offset;
-}
-
-/* `index` counts the branches' slots. */
-static const slot_resource *resource_of(const ltea_pucch_receiver *self, size_t index)
-{
-    return &self->plan.resources[index / LTEA_SLOTS % self->setup.config.n_tx][index % LTEA_SLOTS];
-}
-
-/* Copies a slot's resource block, checks it and returns its peak. */
-static ltea_status copy_block(const char *name, const ltea_cf32 *all, size_t first, size_t stride,
-                              size_t n_symbols, ltea_cf32 rows[SLOT_SYMBOLS][WIDTH], float *peak)
-{
-    for (size_t symbol = 0; symbol < n_symbols; symbol++) {
-        memcpy(rows[symbol], all + first + symbol * stride, sizeof rows[symbol]);
-    }
-    const float own = ltea_vector()->peak((ltea_cf32 *)rows, n_symbols * WIDTH);
-    if (!(own <= LTEA_MAX_AMPLITUDE)) {
-        return ltea_check_signal(name, all, first + (n_symbols - 1) * stride + WIDTH);
-    }
-    *peak = LTEA_MAX(*peak, own);
-    return LTEA_OK;
-}
 
 void ltea_pucch_remove_sequences(const pucch_setup *setup, pucch_family family,
-                                 const slot_resource *resource, slot_block *block)
+                                 const slot_resource *resource, const slot_block *elements,
+                                 slot_block *symbols)
 {
     const struct ltea_vector_kernels *const vector = ltea_vector();
     const size_t count = resource->n_symbols * WIDTH;
-    ltea_cf32 bases[SLOT_ELEMENTS];
-    ltea_cf32 sequences[SLOT_ELEMENTS];
+    ltea_cf32 bases[SLOT_SYMBOLS * WIDTH];
+    ltea_cf32 sequences[SLOT_SYMBOLS * WIDTH];
+    LTEA_ASSERT(elements->n_rows == resource->n_symbols);
     for (size_t symbol = 0; symbol < resource->n_symbols; symbol++) {
         const spreading *const how = &resource->symbols[symbol];
         const bool has_base = how->is_pilot || family != FAMILY_3;
@@ -50,81 +20,77 @@ void ltea_pucch_remove_sequences(const pucch_setup *setup, pucch_family family,
         memcpy(sequences + symbol * WIDTH, setup->ramps[how->shift], sizeof *setup->ramps);
     }
     vector->multiply(sequences, bases, sequences, count);
-    for (size_t rx = 0; rx < block->n_rx; rx++) {
-        ltea_cf32 *const values = (ltea_cf32 *)block->at[rx];
-        vector->multiply_conj(values, sequences, values, count);
+    symbols->n_rx = elements->n_rx;
+    symbols->n_live = elements->n_live;
+    symbols->n_rows = elements->n_rows;
+    for (size_t rx = 0; rx < elements->n_rx; rx++) {
+        vector->multiply_conj((const ltea_cf32 *)elements->at[rx], sequences,
+                              (ltea_cf32 *)symbols->at[rx], count);
     }
 }
 
-static void merge_branch(const slot_resource *resource, bool has_truth, branch_slot *branch)
+/* The weight of a symbol in a row that is made of `count` symbols. */
+typedef ltea_cf32 symbol_weight(const spreading *how, float count);
+
+static ltea_cf32 cover_weight(const spreading *how, float count)
 {
-    ltea_cf32 covers[2][SLOT_SYMBOLS] = {{{0, 0}}};
-    ltea_cf32 means[2][SLOT_SYMBOLS] = {{{0, 0}}};
-    const float counts[2] = {(float)count_symbols(resource, true),
-                             (float)count_symbols(resource, false)};
+    return cf_scale(how->cover, 1 / sqrtf(count));
+}
+
+static ltea_cf32 mean_weight(const spreading *how, float count)
+{
+    (void)how;
+    return (ltea_cf32){1 / count, 0};
+}
+
+/* Sums a slot's DMRS symbols into PILOT_ROW, and its data symbols into DATA_ROW. */
+static void merge_slot(const slot_resource *resource, symbol_weight *weigh,
+                       const slot_block *symbols, slot_block *merged)
+{
+    ltea_cf32 weights[MERGED_ROWS][SLOT_SYMBOLS] = {{{0, 0}}};
+    const float counts[MERGED_ROWS] = {[PILOT_ROW] = (float)count_symbols(resource, true),
+                                       [DATA_ROW] = (float)count_symbols(resource, false)};
+    LTEA_ASSERT(symbols != merged && symbols->n_rows == resource->n_symbols);
     for (size_t symbol = 0; symbol < resource->n_symbols; symbol++) {
-        const size_t row = !resource->symbols[symbol].is_pilot;
-        covers[row][symbol] = cf_scale(resource->symbols[symbol].cover, 1 / sqrtf(counts[row]));
-        means[row][symbol].re = 1 / counts[row];
+        const size_t row = resource->symbols[symbol].is_pilot ? PILOT_ROW : DATA_ROW;
+        weights[row][symbol] = weigh(&resource->symbols[symbol], counts[row]);
     }
-    ltea_cf32 truth[2][WIDTH] = {{{0, 0}}};
-    for (size_t row = 0; row < 2; row++) {
-        ltea_pucch_block()->correlate(branch->symbols[0], covers[row], resource->n_symbols,
-                                      branch->merged[row]);
-        if (has_truth) {
-            ltea_pucch_block()->correlate(branch->truth[0], means[row], resource->n_symbols,
-                                          truth[row]);
+    merged->n_rx = symbols->n_rx;
+    merged->n_live = symbols->n_live;
+    merged->n_rows = MERGED_ROWS;
+    for (size_t rx = 0; rx < symbols->n_rx; rx++) {
+        for (size_t row = 0; row < MERGED_ROWS; row++) {
+            ltea_pucch_block()->correlate(symbols->at[rx][0], weights[row], symbols->n_rows,
+                                          merged->at[rx][row]);
         }
-    }
-    memcpy(branch->truth, truth, sizeof truth);
-}
-
-void ltea_pucch_merge_symbols(ltea_pucch_receiver *self, bool has_truth)
-{
-    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-        merge_branch(resource_of(self, i), has_truth,
-                     &self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS]);
     }
 }
 
-ltea_status ltea_pucch_gather(ltea_pucch_receiver *self, const pucch_input *input)
+static const subframe_blocks *merge(const pucch_plan *plan, size_t n_ports, symbol_weight *weigh,
+                                    const subframe_blocks *symbols, subframe_blocks *merged)
 {
-    const size_t n_ports = self->setup.config.n_tx;
-    float peak = 0;
-    float response_peak = 0;
-    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-        const size_t number = i / LTEA_SLOTS;
-        branch_slot *const branch = &self->branches[number][i % LTEA_SLOTS];
-        const size_t offset = slot_offset(self, input, number % n_ports, i % LTEA_SLOTS);
-        const size_t n_symbols = self->plan.resources[0][i % LTEA_SLOTS].n_symbols;
-        LTEA_TRY(copy_block(input->despread ? "block" : "grid", input->values,
-                            number / n_ports * input->antenna_stride + offset, input->symbol_stride,
-                            n_symbols, branch->symbols, &peak));
-        if (input->response != NULL) {
-            LTEA_TRY(copy_block("response", input->response,
-                                number * input->antenna_stride + offset, input->symbol_stride,
-                                n_symbols, branch->truth, &response_peak));
+    if (plan->family == FAMILY_2) {
+        return symbols;
+    }
+    for (size_t port = 0; port < n_ports; port++) {
+        for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+            merge_slot(&plan->resources[port][slot], weigh, &symbols->at[port][slot],
+                       &merged->at[port][slot]);
         }
     }
-    /* With a peak of 1, every later square and product stays in range. */
-    self->gain = peak > 1e-36F ? 1 / LTEA_MAX(peak, response_peak) : 0;
+    return merged;
+}
 
-    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-        branch_slot *const branch = &self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS];
-        const size_t count = resource_of(self, i)->n_symbols * WIDTH;
-        ltea_vector()->scale((ltea_cf32 *)branch->symbols, self->gain, (ltea_cf32 *)branch->symbols,
-                             count);
-        if (input->response != NULL) {
-            ltea_vector()->scale((ltea_cf32 *)branch->truth, self->gain / sqrtf((float)n_ports),
-                                 (ltea_cf32 *)branch->truth, count);
-        }
-    }
-    for (size_t i = 0; i < n_ports * LTEA_SLOTS; i++) {
-        slot_observation *const slot = &self->ports[i / LTEA_SLOTS].slots[i % LTEA_SLOTS];
-        slot->symbols.n_rx = slot->merged.n_rx = self->setup.config.n_rx;
-        slot->symbols.n_rows = resource_of(self, i)->n_symbols;
-        slot->merged.n_rows = self->plan.family == FAMILY_3 ? 1 : 2;
-        slot->blanked = 0;
-    }
-    return LTEA_OK;
+const subframe_blocks *ltea_pucch_remove_covers(const pucch_plan *plan, size_t n_ports,
+                                                const subframe_blocks *symbols,
+                                                subframe_blocks *merged)
+{
+    return merge(plan, n_ports, cover_weight, symbols, merged);
+}
+
+const subframe_blocks *ltea_pucch_average_channel(const pucch_plan *plan, size_t n_ports,
+                                                  const subframe_blocks *by_symbol,
+                                                  subframe_blocks *averaged)
+{
+    return merge(plan, n_ports, mean_weight, by_symbol, averaged);
 }

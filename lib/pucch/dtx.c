@@ -11,6 +11,7 @@
 
 #include "dsp/vector.h"
 #include "pucch/leakage.h"
+#include "pucch/message.h"
 
 /* The share of its power that a user 2 us early, or late in ETU, spreads outside the prefix. */
 #define DISTORTION 0.02F
@@ -34,12 +35,12 @@ static float local_floor(float noise, float mean, float n)
     return n > 0 ? LTEA_MAX(noise, mean - OVERRULING_DEVIATIONS * noise / sqrtf(n)) : noise;
 }
 
-/* Per element. */
+/* The mean power of one element of the block, from all users and the noise. */
 static float block_power(const slot_observation *slot)
 {
     float sum = 0;
     for (size_t shift = 0; shift < WIDTH; shift++) {
-        sum += slot->total[shift];
+        sum += slot->levels->total[shift];
     }
     return sum / WIDTH;
 }
@@ -51,7 +52,7 @@ static float block_power(const slot_observation *slot)
 static float distortion_margin(const slot_observation *slot, float noise)
 {
     const float share = LTEA_CLAMP(DISTORTION * (block_power(slot) / noise - 1), 0, 1);
-    return 1 + share * (1.5F * sqrtf((float)slot->symbols.n_live) - 1);
+    return 1 + share * (1.5F * sqrtf((float)slot->symbols->n_live) - 1);
 }
 
 /* Gives what a message sends on the symbols that have a cyclic shift, scaled to an energy of 1. */
@@ -88,16 +89,17 @@ static float floor_at(const matched_row *match, const bool *chosen, float noise)
     return local_floor(noise, sum / (float)LTEA_MAX(count, 1), (float)(count * match->row.n_live));
 }
 
+/* The variance of the noise, and of any interference that is spread evenly over the shifts. */
 static float floor_of_row(const subframe_view *view, const matched_row *match)
 {
     const slot_observation *const slot = match->slot;
     const float noise = view->noise_variance;
     unsigned n_empty = 0;
     for (size_t shift = 0; shift < WIDTH; shift++) {
-        n_empty += slot->is_empty[shift];
+        n_empty += slot->levels->is_empty[shift];
     }
     /* A spur too weak to have been removed correlates with a message equally at all shifts. */
-    float floor = floor_at(match, slot->is_empty, noise);
+    float floor = floor_at(match, slot->levels->is_empty, noise);
     /*
      * A transmitter's image or intermodulation can pass for a crowd of users, but also fills the
      * shifts where nobody has our cover code. So would a late neighbour, hence the limit.
@@ -105,16 +107,15 @@ static float floor_of_row(const subframe_view *view, const matched_row *match)
     if (view->plan->family == FAMILY_1 && n_empty < CROWDED) {
         bool is_unowned[WIDTH] = {false};
         for (size_t shift = 2; shift < WIDTH - 1; shift++) {
-            is_unowned[shift] = match->uses[shift].owner == OWNER_NOBODY;
+            is_unowned[shift] = slot->uses[shift].owner == OWNER_NOBODY;
         }
         const float unowned = floor_at(match, is_unowned, noise);
         floor = LTEA_MAX(floor, LTEA_MIN(unowned, MOST_UNOWNED * noise));
     }
-    /* With delta_shift 3 no other cover code shares our shift, so all else there is interference.
-     */
+    /* With delta_shift 3 no other cover code has our shift, so the rest is interference. */
     if (view->plan->family == FAMILY_1 && view->plan->grant.delta_shift == 3) {
-        const float n_rest = (float)(slot->symbols.n_rows - 1);
-        const float rest = (slot->total[0] * (n_rest + 1) - match->powers[0]) / n_rest;
+        const float n_rest = (float)(slot->symbols->n_rows - 1);
+        const float rest = (slot->levels->total[0] * (n_rest + 1) - match->powers[0]) / n_rest;
         const float here = local_floor(noise, rest, n_rest * (float)match->row.n_live);
         floor = LTEA_MAX(floor, LTEA_MIN(here, MOST_AT_OURS * noise));
     }
@@ -125,21 +126,18 @@ static float floor_of_row(const subframe_view *view, const matched_row *match)
                : floor;
 }
 
-static void match_slot(const subframe_view *view, const port_observation *port, size_t number,
+static void match_slot(const subframe_view *view, const slot_observation *slot,
                        const ltea_cf32 *weights, matched_row *match)
 {
-    const slot_observation *const slot = &port->slots[number];
     match->slot = slot;
-    match->uses = port->map.at[number];
-    match->row.n_rx = slot->symbols.n_rx;
-    match->row.n_live = slot->symbols.n_live;
+    match->row.n_rx = slot->symbols->n_rx;
+    match->row.n_live = slot->symbols->n_live;
     match->row.n_rows = 1;
-    for (size_t rx = 0; rx < slot->symbols.n_rx; rx++) {
-        ltea_pucch_block()->correlate(slot->symbols.at[rx][0], weights, slot->symbols.n_rows,
+    for (size_t rx = 0; rx < slot->symbols->n_rx; rx++) {
+        ltea_pucch_block()->correlate(slot->symbols->at[rx][0], weights, slot->symbols->n_rows,
                                       match->row.at[rx][0]);
     }
-    ltea_pucch_power_by_shift(view->to_shifts, &match->row, match->powers);
-
+    ltea_pucch_power_by_shift(view->to_shifts, &match->row, 1, match->powers);
     match->floor = floor_of_row(view, match);
 }
 
@@ -156,18 +154,17 @@ static void apply_filter(const slot_block *block, size_t row, const null_filter 
     out->uncertainty = filter->uncertainty * (scale * scale) * (scale * scale);
 }
 
-/* Format 3's data have no other shifts to look at, but eleven dimensions that the message leaves.
- */
+/* Format 3's data fill all shifts, so their floor comes from the 11 dimensions a message leaves. */
 static float floor_of_data(const slot_observation *slot, const ltea_cf32 *taps, float noise)
 {
-    const slot_block *const merged = &slot->merged;
+    const slot_block *const merged = slot->rows;
     ltea_cf32 beam[WIDTH] = {{0, 0}};
     float energy = 0;
     float matched = 1e-30F;
     for (size_t rx = 0; rx < merged->n_rx; rx++) {
-        const ltea_cf32 output = ltea_vector()->dot(merged->at[rx][1], taps, WIDTH);
-        ltea_vector()->accumulate(merged->at[rx][1], cf_conj(output), beam, WIDTH);
-        energy += (float)ltea_vector()->energy(merged->at[rx][1], WIDTH);
+        const ltea_cf32 output = ltea_vector()->dot(merged->at[rx][DATA_ROW], taps, WIDTH);
+        ltea_vector()->accumulate(merged->at[rx][DATA_ROW], cf_conj(output), beam, WIDTH);
+        energy += (float)ltea_vector()->energy(merged->at[rx][DATA_ROW], WIDTH);
         matched += cf_power(output);
     }
     const float n_rest = (float)((WIDTH - 1) * merged->n_live);
@@ -203,7 +200,7 @@ static void add_data(const subframe_view *view, const slot_resource *resource,
     ltea_pucch_add_other_covers(view, match, weights, &filter);
 
     channel_gains data;
-    apply_filter(&match->slot->merged, 1, &filter, amplitude / values[0].re, &data);
+    apply_filter(match->slot->rows, DATA_ROW, &filter, amplitude / values[0].re, &data);
     const float of_data = sum->variance / (sum->variance + data.variance);
     const float of_pilots = 1 - of_data;
     for (size_t rx = 0; rx < match->row.n_rx; rx++) {
@@ -231,7 +228,9 @@ static double slot_statistic(const channel_gains *found, const slot_block *row)
     return (n_samples + (double)(row->n_live - 1) / 2) * log1p(statistic / n_samples);
 }
 
-/* The chance that a sum of `n_branches` noise powers exceeds `statistic` times a mean of `n` more.
+/*
+ * The tail of the F distribution: the chance that a sum of `n_branches` noise powers exceeds
+ * `statistic` times the mean of `n` more.
  */
 static double f_tail(double statistic, size_t n_branches, double n)
 {
@@ -260,10 +259,10 @@ bool ltea_pucch_is_present(const subframe_view *view, const ltea_cf32 *response,
     for (size_t i = 0; i < view->setup->config.n_tx * LTEA_SLOTS; i++) {
         const size_t port = i / LTEA_SLOTS;
         const size_t slot = i % LTEA_SLOTS;
-        if (view->ports[port].slots[slot].symbols.n_live > 0) {
+        if (view->slots[port][slot].symbols->n_live > 0) {
             symbol_weights(plan->family, &plan->resources[port][slot], values[slot],
                            weights[n_rows]);
-            match_slot(view, &view->ports[port], slot, weights[n_rows], &rows[n_rows]);
+            match_slot(view, &view->slots[port][slot], weights[n_rows], &rows[n_rows]);
             origins[n_rows++] = i;
         }
     }

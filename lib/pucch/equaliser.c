@@ -1,12 +1,13 @@
 /*
  * Decision-directed equalisation. The channel is a Gaussian mix of the delay prior's modes, which
- * the pilots estimate, alone or together with the data of a candidate message. Each estimate gives
+ * the DMRS estimate, alone or together with the data of a candidate message. Each estimate gives
  * a new candidate through the MMSE equaliser, and the one with the highest likelihood is kept.
  */
 #include "pucch/equaliser.h"
 
 #include "dsp/linalg.h"
 #include "dsp/vector.h"
+#include "pucch/message.h"
 
 enum {
     MAX_ROUNDS = 2 /* Of estimating the channel with the best candidate's data. */
@@ -58,7 +59,7 @@ static void add_pilots(const subframe_view *view, const slot_observation *slot, 
     const delay_prior *const prior = view->prior;
     float theirs[WIDTH];
     interference others;
-    memcpy(theirs, slot->powers, sizeof theirs);
+    memcpy(theirs, slot->users->powers, sizeof theirs);
     theirs[0] = 0;
     ltea_pucch_model_interference(&prior->usual, theirs, view->noise_variance, &others);
     memset(equations, 0, sizeof *equations);
@@ -71,8 +72,9 @@ static void add_pilots(const subframe_view *view, const slot_observation *slot, 
                 equations->matrix[mode][other] +=
                     weight * (double)amplitude * cf_to_complex(prior->vectors[other][k]);
             }
-            for (size_t rx = 0; rx < slot->merged.n_rx; rx++) {
-                equations->sides[rx][mode] += weight * cf_to_complex(slot->merged.at[rx][0][k]);
+            for (size_t rx = 0; rx < slot->rows->n_rx; rx++) {
+                equations->sides[rx][mode] +=
+                    weight * cf_to_complex(slot->rows->at[rx][PILOT_ROW][k]);
             }
         }
         equations->matrix[mode][mode] += 1 / ((double)WIDTH * power * prior->values[mode]);
@@ -95,7 +97,7 @@ static void add_data(const subframe_view *view, const slot_block *merged, const 
         for (size_t rx = 0; rx < merged->n_rx; rx++) {
             equations->sides[rx][mode] +=
                 weight *
-                cf_to_complex(ltea_vector()->dot(merged->at[rx][1], expected[mode], WIDTH));
+                cf_to_complex(ltea_vector()->dot(merged->at[rx][DATA_ROW], expected[mode], WIDTH));
         }
     }
 }
@@ -139,7 +141,7 @@ static double solve(const slot_block *merged, normal_equations *equations)
     return log_likelihood;
 }
 
-/* From the pilots, and from the data of `message` unless that is NULL. */
+/* Estimates the channel from the pilots, and from the data of `message` unless that is NULL. */
 static estimate estimate_channel(const estimator *self, const uint32_t *message)
 {
     const subframe_view *const view = self->view;
@@ -148,7 +150,7 @@ static estimate estimate_channel(const estimator *self, const uint32_t *message)
     ltea_pucch_modulate(&view->plan->message, message != NULL ? *message : 0, values);
     for (size_t i = 0; i < view->setup->config.n_tx * LTEA_SLOTS; i++) {
         const size_t slot = i % LTEA_SLOTS;
-        const slot_block *const merged = &view->ports[i / LTEA_SLOTS].slots[slot].merged;
+        const slot_block *const merged = view->slots[i / LTEA_SLOTS][slot].rows;
         normal_equations equations = self->of_pilots[i / LTEA_SLOTS][slot];
         if (message != NULL) {
             add_data(view, merged, values[slot], &equations);
@@ -162,8 +164,8 @@ static estimate estimate_channel(const estimator *self, const uint32_t *message)
                                           WIDTH);
             }
             for (size_t k = 0; k < WIDTH; k++) {
-                result.matched[slot][k] =
-                    cf_add(result.matched[slot][k], cf_mul_conj(merged->at[rx][1][k], channel[k]));
+                result.matched[slot][k] = cf_add(
+                    result.matched[slot][k], cf_mul_conj(merged->at[rx][DATA_ROW][k], channel[k]));
                 result.gains[slot][k] += cf_power(channel[k]);
             }
         }
@@ -171,16 +173,15 @@ static estimate estimate_channel(const estimator *self, const uint32_t *message)
     return result;
 }
 
-static uint32_t decode(const subframe_view *view, const estimate *channel, float *metrics)
+static uint32_t decode(const subframe_view *view, const estimate *channel, word_metrics *metrics)
 {
     const message_plan *const plan = &view->plan->message;
-    float llr[LTEA_SLOTS][MAX_ROWS][2];
+    term_llrs llr;
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
         ltea_pucch_equalise(view->setup, plan->rows[slot], channel->matched[slot],
-                            channel->gains[slot], view->noise_variance, llr[slot]);
+                            channel->gains[slot], view->noise_variance, llr.at[slot]);
     }
-    memset(metrics, 0, sizeof *metrics << plan->n_low_bits);
-    return ltea_pucch_decode(plan, llr, metrics);
+    return ltea_pucch_decode(plan, &llr, metrics);
 }
 
 /* Takes a candidate in place of `message` if it is likelier, and returns whether it was. */
@@ -200,7 +201,7 @@ static bool try_candidate(const estimator *self, uint32_t candidate, uint32_t *m
 }
 
 uint32_t ltea_pucch_refine_format_3(const subframe_view *view, float power, uint32_t message,
-                                    float *metrics)
+                                    word_metrics *metrics)
 {
     const ltea_pucch_config *const config = &view->setup->config;
     /* Under the noise, echoes do less harm than the error of estimating them. */
@@ -211,7 +212,7 @@ uint32_t ltea_pucch_refine_format_3(const subframe_view *view, float power, uint
     for (size_t i = 0; i < config->n_tx * LTEA_SLOTS; i++) {
         const size_t slot = i % LTEA_SLOTS;
         const float amplitude = row_value(&view->plan->message.rows[slot][0], false, false).re;
-        add_pilots(view, &view->ports[i / LTEA_SLOTS].slots[slot], amplitude, power,
+        add_pilots(view, &view->slots[i / LTEA_SLOTS][slot], amplitude, power,
                    &self.of_pilots[i / LTEA_SLOTS][slot]);
     }
     estimate best = estimate_channel(&self, &message);

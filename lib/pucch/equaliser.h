@@ -1,12 +1,13 @@
 /*
  * The stage that equalises format 3, whose data are spread by a DFT as those of PUSCH are.
  *
- *     ltea_pucch_equalise(setup, rows, matched, gains, noise, llr);      for a given channel
- *     message = ltea_pucch_refine_format_3(&view, power, message, work);  for an unknown one
+ *     ltea_pucch_equalise(setup, rows, matched, gains, noise, llr);          for a given channel
+ *     message = ltea_pucch_refine_format_3(&view, power, message, &metrics);  for an unknown one
  */
 #ifndef LTEA_PUCCH_EQUALISER_H
 #define LTEA_PUCCH_EQUALISER_H
 
+#include "pucch/decoder.h"
 #include "pucch/observation.h"
 
 /*
@@ -20,9 +21,9 @@ void ltea_pucch_equalise(const pucch_setup *setup, const carrier_row *rows,
 
 /*
  * Returns `message`, or a likelier one, for a frequency-selective channel of `power` per element
- * and branch. `metrics` is work space for ltea_pucch_decode().
+ * and branch. `metrics` is the output of the block decoder, which this stage calls.
  */
 uint32_t ltea_pucch_refine_format_3(const subframe_view *view, float power, uint32_t message,
-                                    float *metrics);
+                                    word_metrics *metrics);
 
 #endif

@@ -9,7 +9,9 @@
 #include "pucch/excision.h"
 
 #include "dsp/vector.h"
+#include "pucch/despread.h"
 #include "pucch/noise.h"
+#include "pucch/resource.h"
 
 /*
  * Three users of format 1 on one cyclic shift can give a symbol 3 times the energy of the slot's
@@ -19,13 +21,12 @@
 #define TWO_SYMBOL_RATIO 10.0F
 /* A spur's weakest symbol has at least this share of its mean power. */
 #define STEADINESS 0.15F
-/* Its pilots have this share. Format 3's data, unlike any pilots, can gather on a few subcarriers.
+/* Its DMRS symbols have this share. Format 3's data can gather on a few subcarriers; DMRS cannot.
  */
 #define PILOT_STEADINESS 0.55F
 /* With no spare combination to check against, a spur must hold this share of the energy. */
 #define UNCHECKED_SHARE 0.6F
-/* The spur may happen to cancel in the spare combination or a cover code, which then need not get
- * emptier. */
+/* A spur may cancel in the spare combination or a cover code, so those may grow by this factor. */
 #define TOLERANCE 1.5F
 
 enum {
@@ -152,7 +153,7 @@ static vacancies measure_vacancies(const slot_layout *layout, const antenna_slot
         }
     }
     slot_survey survey;
-    ltea_pucch_remove_sequences(layout->setup, layout->family, resource, &block);
+    ltea_pucch_remove_sequences(layout->setup, layout->family, resource, &block, &block);
     ltea_pucch_survey(layout->to_shifts, layout->family, resource, &block, &survey);
 
     vacancies found = {.cover = survey.n_covers > 0 ? INFINITY : 0};

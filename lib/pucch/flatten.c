@@ -1,31 +1,40 @@
-/*
- * Format 3 sends twelve different values across the subcarriers, so a second mode would mix them.
- * The joint detector treats its channel as one path, at the best of a few delays, and undoes the
- * DFT. The equaliser then improves on its decision.
- */
-#include "dsp/vector.h"
-#include "pucch/receiver.h"
+#include "pucch/flatten.h"
 
+#include "base/check.h"
+#include "dsp/vector.h"
+
+/* The delays that are tried, which cover a timing error of +-2 us, and their prior probability. */
 static const struct {
     double delay_ns, probability;
 } delays[] = {{0, 0.6}, {1100, 0.15}, {-1100, 0.1}, {2200, 0.075}, {-2200, 0.075}};
 
+/* The merged DMRS of every block, `[port][slot][rx]`. */
+typedef struct pilot_rows {
+    ltea_cf32 at[MAX_PORTS][LTEA_SLOTS][LTEA_MAX_RX][WIDTH];
+} pilot_rows;
+
+/* Gives the frequency response of one path, with an energy of 1. */
 static void path_at(double delay_ns, ltea_cf32 *response)
 {
     ltea_vector()->chirp(0, phase_from_turns(-delay_ns / LTEA_SYMBOL_NS), 0, response, WIDTH);
     ltea_vector()->scale(response, 1 / sqrtf(WIDTH), response, WIDTH);
 }
 
-static size_t choose_delay(const ltea_pucch_receiver *self, ltea_cf32 (*pilots)[WIDTH])
+/* Returns the index of the maximum a posteriori (MAP) delay. */
+static size_t choose_delay(const subframe_view *view, const pilot_rows *pilots)
 {
+    const ltea_pucch_config *const config = &view->setup->config;
     size_t best = 0;
     double best_score = -INFINITY;
-    for (size_t d = 0; d < sizeof delays / sizeof *delays; d++) {
+    for (size_t d = 0; d < LTEA_COUNT(delays); d++) {
         ltea_cf32 path[WIDTH];
         path_at(delays[d].delay_ns, path);
         double score = log(delays[d].probability);
-        for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-            score += cf_power(ltea_vector()->dot(pilots[i], path, WIDTH)) / self->noise_variance;
+        for (size_t rx = 0; rx < config->n_rx; rx++) {
+            for (size_t i = 0; i < config->n_tx * LTEA_SLOTS; i++) {
+                const ltea_cf32 *const row = pilots->at[i / LTEA_SLOTS][i % LTEA_SLOTS][rx];
+                score += cf_power(ltea_vector()->dot(row, path, WIDTH)) / view->noise_variance;
+            }
         }
         if (score > best_score) {
             best_score = score;
@@ -35,36 +44,60 @@ static size_t choose_delay(const ltea_pucch_receiver *self, ltea_cf32 (*pilots)[
     return best;
 }
 
-void ltea_pucch_flatten(ltea_pucch_receiver *self, bool rejects_neighbours)
+/* Other users' DMRS, and those of our other port, are orthogonal to ours only at zero delay. */
+static void collect_pilots(const subframe_view *view, neighbour_treatment treatment,
+                           pilot_rows *pilots)
 {
-    const struct ltea_vector_kernels *const vector = ltea_vector();
-    const size_t n_ports = self->setup.config.n_tx;
-    ltea_cf32 pilots[MAX_BRANCHES * LTEA_SLOTS][WIDTH];
-    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-        memcpy(pilots[i], self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS].merged[0], sizeof *pilots);
-    }
-    /* Other users' pilots, and our other port's, are orthogonal to ours only at zero delay. */
-    for (size_t i = 0; rejects_neighbours && i < n_ports * LTEA_SLOTS; i++) {
-        const slot_observation *const slot = &self->ports[i / LTEA_SLOTS].slots[i % LTEA_SLOTS];
-        if (slot->is_shared) {
-            ltea_pucch_cancel(&self->prior, slot->powers, self->noise_variance, &pilots[i],
-                              slot->merged.n_rx, n_ports * LTEA_SLOTS);
+    for (size_t i = 0; i < view->setup->config.n_tx * LTEA_SLOTS; i++) {
+        const slot_observation *const slot = &view->slots[i / LTEA_SLOTS][i % LTEA_SLOTS];
+        ltea_cf32(*const rows)[WIDTH] = pilots->at[i / LTEA_SLOTS][i % LTEA_SLOTS];
+        for (size_t rx = 0; rx < slot->rows->n_rx; rx++) {
+            memcpy(rows[rx], slot->rows->at[rx][PILOT_ROW], sizeof *rows);
+        }
+        if (treatment != NEIGHBOURS_IGNORED && slot->users->is_shared) {
+            ltea_pucch_cancel(view->prior, slot->users->powers, view->noise_variance, rows,
+                              slot->rows->n_rx);
         }
     }
-    const size_t chosen = choose_delay(self, pilots);
-    ltea_cf32 *const path = self->first_mode;
-    path_at(delays[chosen].delay_ns, path);
-    self->delay_probability = delays[chosen].probability;
-    for (size_t i = 0; i < self->n_branches * LTEA_SLOTS; i++) {
-        branch_slot *const branch = &self->branches[i / LTEA_SLOTS][i % LTEA_SLOTS];
-        ltea_cf32 data[WIDTH];
-        vector->multiply_conj(branch->merged[1], path, data, WIDTH);
-        for (size_t row = 0; row <= WIDTH; row++) {
-            const ltea_cf32 value =
-                row == 0 ? vector->dot(pilots[i], path, WIDTH)
-                         : vector->dot(data, self->setup.ramps[(WIDTH + 1 - row) % WIDTH], WIDTH);
-            branch->modes[row].re[0] = value.re;
-            branch->modes[row].im[0] = value.im;
+}
+
+/* Matches one branch's slot to `path`. Row 0 is the DMRS, and the others the data's inverse DFT. */
+static void flatten_branch(const pucch_setup *setup, const ltea_cf32 *path, const ltea_cf32 *pilots,
+                           const ltea_cf32 *data, split_row rows[MAX_ROWS])
+{
+    const struct ltea_vector_kernels *const vector = ltea_vector();
+    ltea_cf32 matched[WIDTH];
+    vector->multiply_conj(data, path, matched, WIDTH);
+    for (size_t row = 0; row <= WIDTH; row++) {
+        const ltea_cf32 value =
+            row == 0 ? vector->dot(pilots, path, WIDTH)
+                     : vector->dot(matched, setup->ramps[(WIDTH + 1 - row) % WIDTH], WIDTH);
+        rows[row].re[0] = value.re;
+        rows[row].im[0] = value.im;
+    }
+}
+
+void ltea_pucch_flatten(const subframe_view *view, neighbour_treatment treatment, modal_rows *modes)
+{
+    const ltea_pucch_config *const config = &view->setup->config;
+    LTEA_ASSERT(view->plan->family == FAMILY_3);
+    pilot_rows pilots;
+    collect_pilots(view, treatment, &pilots);
+    const size_t chosen = choose_delay(view, &pilots);
+    path_at(delays[chosen].delay_ns, modes->first_mode);
+    modes->probability = delays[chosen].probability;
+    modes->n_branches = count_branches(view->setup);
+    modes->n_modes = 1;
+    for (size_t mode = 0; mode < WIDTH; mode++) {
+        modes->noises[0][mode] = modes->noises[1][mode] = view->noise_variance;
+    }
+    for (size_t port = 0; port < config->n_tx; port++) {
+        for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+            for (size_t rx = 0; rx < config->n_rx; rx++) {
+                flatten_branch(view->setup, modes->first_mode, pilots.at[port][slot][rx],
+                               view->slots[port][slot].rows->at[rx][DATA_ROW],
+                               modes->at[rx * config->n_tx + port][slot]);
+            }
         }
     }
 }

@@ -6,43 +6,48 @@
  * product of parities is again a parity. So the form's coefficients go into an array indexed by
  * mask, and one Walsh-Hadamard transform gives the exact metric of every message.
  */
+#include "pucch/joint.h"
+
+#include "base/check.h"
 #include "dsp/walsh.h"
-#include "pucch/receiver.h"
+#include "pucch/message.h"
 
 typedef struct quadratic_form {
     ltea_cf32 at[LTEA_SLOTS][MAX_ROWS][MAX_ROWS]; /* Below the diagonal; the rest is constant. */
 } quadratic_form;
 
-float ltea_pucch_drift(const ltea_pucch_receiver *self)
+/* The variance of the channel's change per symbol relative to its own, in Jakes's model. */
+static float channel_drift(const pucch_setup *setup, const pucch_plan *plan)
 {
     /* Formats 1 and 3 have merged their symbols, to be rid of the other users. */
-    const double radians =
-        2 * M_PI * self->setup.config.doppler_hz * 1e-3 / self->setup.carrier.n_symbols;
-    return self->plan.family == FAMILY_2 ? (float)(radians * radians / 2) : 0;
+    const double radians = 2 * M_PI * setup->config.doppler_hz * 1e-3 / setup->carrier.n_symbols;
+    return plan->family == FAMILY_2 ? (float)(radians * radians / 2) : 0;
 }
 
-static void build_form(const ltea_pucch_receiver *self, size_t slot, quadratic_form *form)
+/* Gives G for one slot, where each mode's gain is a Gaussian level plus a Gaussian slope in time.
+ */
+static void build_form(const pucch_plan *plan, const modal_rows *modes, const float *powers,
+                       float drift, size_t slot, quadratic_form *form)
 {
-    const size_t n_rows = self->plan.message.n_rows;
+    const size_t n_rows = plan->message.n_rows;
     const float middle = (float)(n_rows - 1) / 2;
-    const float energy = (float)self->plan.resources[0][slot].n_symbols;
+    const float energy = (float)plan->resources[0][slot].n_symbols;
     const float slope_energy = energy * (energy * energy - 1) / 12;
-    const float drift = ltea_pucch_drift(self);
     for (size_t row = 1; row < n_rows; row++) {
         memset(form->at[slot][row], 0, row * sizeof(ltea_cf32));
     }
-    for (size_t mode = 0; mode < self->n_modes; mode++) {
-        const float noise = self->mode_noises[slot][mode];
-        const float power = self->mode_powers[mode];
+    for (size_t mode = 0; mode < modes->n_modes; mode++) {
+        const float noise = modes->noises[slot][mode];
+        const float power = powers[mode];
         const float of_level = power / (noise * (noise + energy * power));
         const float of_slope = drift * power / (noise * (noise + slope_energy * drift * power));
-        for (size_t branch = 0; branch < self->n_branches; branch++) {
-            const split_row *const modes = self->branches[branch][slot].modes;
+        for (size_t branch = 0; branch < modes->n_branches; branch++) {
+            const split_row *const rows = modes->at[branch][slot];
             for (size_t row = 1; row < n_rows; row++) {
-                const ltea_cf32 seen = split_at(&modes[row], mode);
+                const ltea_cf32 seen = split_at(&rows[row], mode);
                 const float slope = of_slope * ((float)row - middle);
                 for (size_t other = 0; other < row; other++) {
-                    const ltea_cf32 product = cf_mul_conj(seen, split_at(&modes[other], mode));
+                    const ltea_cf32 product = cf_mul_conj(seen, split_at(&rows[other], mode));
                     form->at[slot][row][other] =
                         cf_add(form->at[slot][row][other],
                                cf_scale(product, 2 * (of_level + slope * ((float)other - middle))));
@@ -58,13 +63,13 @@ typedef struct search_range {
     uint32_t known, message;
 } search_range;
 
-static uint32_t search(ltea_pucch_receiver *self, const quadratic_form *form, search_range range)
+static uint32_t search(const message_plan *plan, const quadratic_form *form, search_range range,
+                       float *metrics)
 {
-    const message_plan *const plan = &self->plan.message;
+    LTEA_ASSERT(range.n_bits <= MAX_SEARCH_BITS);
     const uint32_t searched = ((1U << range.n_bits) - 1) << range.first_bit;
     const uint32_t unknown = ~(searched | range.known);
     const uint32_t fixed = range.message & ~searched;
-    float *const metrics = self->metrics;
     memset(metrics, 0, sizeof *metrics << range.n_bits);
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
         const carrier_row *const rows = plan->rows[slot];
@@ -87,25 +92,38 @@ static uint32_t search(ltea_pucch_receiver *self, const quadratic_form *form, se
     return fixed | ltea_walsh()->largest(metrics, range.n_bits) << range.first_bit;
 }
 
-uint32_t ltea_pucch_detect_jointly(ltea_pucch_receiver *self)
+uint32_t ltea_pucch_detect_jointly(const pucch_setup *setup, const pucch_plan *plan,
+                                   const modal_rows *modes, const float *powers,
+                                   word_metrics *metrics)
 {
-    const message_plan *const plan = &self->plan.message;
-    if (plan->precoded) {
-        ltea_pucch_search()->precoded_metrics(self, ltea_pucch_drift(self));
-        return ltea_walsh()->largest(self->metrics, plan->n_bits);
+    const message_plan *const code = &plan->message;
+    const float drift = channel_drift(setup, plan);
+    if (code->precoded) {
+        ltea_pucch_search()->precoded_metrics(code, modes, powers, drift, metrics->at);
+        return ltea_walsh()->largest(metrics->at, code->n_bits);
     }
     quadratic_form form;
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        build_form(self, slot, &form);
+        build_form(plan, modes, powers, drift, slot, &form);
     }
-    const unsigned n_low = plan->n_low_bits;
-    uint32_t message = search(self, &form, (search_range){0, n_low, 0, 0});
-    /*
-     * Format 3's two code words are too many to search together, so each helps the other in turn.
-     */
-    for (int round = 0; n_low < plan->n_bits && round < 2; round++) {
-        message = search(self, &form, (search_range){n_low, plan->n_bits - n_low, ~0U, message});
-        message = search(self, &form, (search_range){0, n_low, ~0U, message});
+    const unsigned n_low = code->n_low_bits;
+    const unsigned n_high = code->n_bits - n_low;
+    uint32_t message = search(code, &form, (search_range){0, n_low, 0, 0}, metrics->at);
+    /* Format 3's two code words are too many to search together, so they take turns. */
+    for (int round = 0; n_high > 0 && round < 2; round++) {
+        message = search(code, &form, (search_range){n_low, n_high, ~0U, message}, metrics->at);
+        message = search(code, &form, (search_range){0, n_low, ~0U, message}, metrics->at);
     }
     return message;
+}
+
+float ltea_pucch_posterior_llr(const word_metrics *metrics, size_t n_bits, uint32_t mask)
+{
+    float best[2] = {-1e12F, -1e12F}; /* Finite, for a coded bit that is 0 in every code word. */
+    LTEA_ASSERT(n_bits <= MAX_SEARCH_BITS);
+    for (uint32_t message = 0; message < 1U << n_bits; message++) {
+        float *const side = &best[__builtin_parity(message & mask)];
+        *side = LTEA_MAX(*side, metrics->at[message]);
+    }
+    return best[0] - best[1];
 }

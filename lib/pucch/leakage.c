@@ -10,6 +10,7 @@
  */
 #include "pucch/leakage.h"
 
+#include "base/check.h"
 #include "dsp/vector.h"
 
 /* What one antenna's estimate of a user's leakage is worth, in independent powers. */
@@ -28,17 +29,17 @@
  * threshold lets about twice that pass. It is lower with more antennas, so the allowance grows.
  */
 #define NEIGHBOUR_OFFSET_HZ 210
-/* By how many standard deviations a shift must exceed the floor to be suspected of a user... */
+/* By how many standard deviations a shift must exceed the floor to be suspected of a user. */
 #define UNSEEN_DEVIATIONS 1.3F
-/* ...and the SNR of a matched row from which our own shift is too strong to be such a user's. */
+/* From this SNR of a matched row on, our own shift is too strong to be such a user's leakage. */
 #define STRONG 20
 
 /* The users on the other shifts of one matched row. */
-typedef struct company {
+typedef struct neighbour_energies {
     float matching[WIDTH], differing[WIDTH]; /* Their energies, by shift. */
-    float n_independent;                     /* Antennas. */
+    float n_independent;                     /* The antennas that see them independently. */
     bool is_empty;
-} company;
+} neighbour_energies;
 
 /* Factors on the predicted leakage. */
 typedef struct corrections {
@@ -48,7 +49,7 @@ typedef struct corrections {
 
 static float rows_behind(const subframe_view *view, const matched_row *match)
 {
-    return (float)shifted_rows(view->plan->family, match->slot)->n_rows;
+    return (float)count_shifted_rows(view->plan->family, match->slot->rows);
 }
 
 static float sum_of_products(const float *a, const float *b)
@@ -75,7 +76,9 @@ static float independent_antennas(const slot_block *row)
     return squares > 1e-30F ? trace * trace / squares : 1;
 }
 
-static void split_company(const subframe_view *view, const matched_row *match, company *others)
+/* Splits each neighbour's energy into what matches the decoded message and what differs from it. */
+static void split_neighbours(const subframe_view *view, const matched_row *match,
+                             neighbour_energies *others)
 {
     const slot_observation *const slot = match->slot;
     const float n_rows = rows_behind(view, match);
@@ -87,13 +90,13 @@ static void split_company(const subframe_view *view, const matched_row *match, c
     const float most_unseen = match->floor * n_rows * plausible_ratio(n_rows * n_live);
     const float threshold = match->floor * (1 + UNSEEN_DEVIATIONS / sqrtf(n_live)) +
                             LTEA_MAX(match->powers[0] - STRONG * match->floor, 0);
-    *others = (company){.n_independent = 1, .is_empty = true};
+    *others = (neighbour_energies){.n_independent = 1, .is_empty = true};
     for (size_t shift = 1; shift < WIDTH; shift++) {
         const float matched = match->powers[shift];
-        if (match->uses[shift].owner == OWNER_NEIGHBOUR &&
-            (slot->powers[shift] > 0 || matched > threshold)) {
-            const float energy = n_rows * slot->powers[shift];
-            const float seen = n_rows * slot->seen[shift];
+        if (slot->uses[shift].owner == OWNER_NEIGHBOUR &&
+            (slot->users->powers[shift] > 0 || matched > threshold)) {
+            const float energy = n_rows * slot->users->powers[shift];
+            const float seen = n_rows * slot->users->seen[shift];
             const float share = seen > matched ? matched / seen : 1;
             others->matching[shift] =
                 LTEA_MAX(share * energy, LTEA_MIN(matched - threshold, most_unseen));
@@ -107,25 +110,25 @@ static void split_company(const subframe_view *view, const matched_row *match, c
 }
 
 /* Sums over the matched rows, of energies at our shift. */
-typedef struct ledger {
+typedef struct energy_sums {
     float matching, differing; /* As predicted from the neighbours. */
-    float found;               /* What differs from the message... */
-    float innocent;            /* ...and how much of it the noise and our own Doppler explain. */
+    float found;               /* What is measured to differ from the message. */
+    float explained;           /* The part of that which the noise and our own Doppler explain. */
     float freedom;             /* The independent powers in `found`. */
-    float weakest, strongest;  /* What matches it, among the rows. */
-} ledger;
+    float weakest, strongest;  /* The least and the most that matches it in a row. */
+} energy_sums;
 
-static ledger add_up(const subframe_view *view, const matched_row *rows, const company *others,
-                     size_t n_rows)
+static energy_sums add_up(const subframe_view *view, const matched_row *rows,
+                          const neighbour_energies *others, size_t n_rows)
 {
-    ledger sums = {.weakest = INFINITY};
+    energy_sums sums = {.weakest = INFINITY};
     for (size_t i = 0; i < n_rows; i++) {
         const float n_behind = rows_behind(view, &rows[i]);
         const float ours = rows[i].powers[0];
         sums.matching += sum_of_products(view->prior->into_ours, others[i].matching);
         sums.differing += sum_of_products(view->prior->into_ours, others[i].differing);
-        sums.found += LTEA_MAX(n_behind * rows[i].slot->seen[0] - ours, 0);
-        sums.innocent += (n_behind - 1) * rows[i].floor + OWN_VARIATION * ours;
+        sums.found += LTEA_MAX(n_behind * rows[i].slot->users->seen[0] - ours, 0);
+        sums.explained += (n_behind - 1) * rows[i].floor + OWN_VARIATION * ours;
         sums.freedom += (n_behind - 1) * others[i].n_independent;
         sums.weakest = LTEA_MIN(sums.weakest, ours + rows[i].floor);
         sums.strongest = LTEA_MAX(sums.strongest, ours + rows[i].floor);
@@ -134,13 +137,13 @@ static ledger add_up(const subframe_view *view, const matched_row *rows, const c
 }
 
 /* Compares what differs from the message at our shift with the prediction for it. */
-static corrections check_prediction(ledger sums, unsigned n_bits, double false_alarm)
+static corrections check_prediction(energy_sums sums, unsigned n_bits, double false_alarm)
 {
     if (sums.freedom == 0 || sums.differing + sums.matching == 0) {
         return (corrections){1, 1};
     }
     /* A neighbour who sends just our message shows nothing. Its weight holds both factors at 1. */
-    const float raise = (EXCESS_MARGIN * (sums.found - sums.innocent) + 0.2F * sums.matching) /
+    const float raise = (EXCESS_MARGIN * (sums.found - sums.explained) + 0.2F * sums.matching) /
                         (sums.differing + 0.2F * sums.matching);
     /*
      * An upper confidence bound: a mean of n powers is below x times the truth about x^n of the
@@ -161,8 +164,8 @@ static void add_interference(const matched_row *match, float variance, null_filt
 }
 
 /* Sets the variance of a filter that lets through `leakage` of each shift's user, times `scale`. */
-static void rate_filter(const matched_row *match, const company *others, const float *leakage,
-                        float scale, null_filter *filter)
+static void set_variance(const matched_row *match, const neighbour_energies *others,
+                         const float *leakage, float scale, null_filter *filter)
 {
     filter->variance = match->floor * (float)ltea_vector()->energy(filter->taps, WIDTH);
     filter->uncertainty = 0;
@@ -171,9 +174,10 @@ static void rate_filter(const matched_row *match, const company *others, const f
     }
 }
 
+/* Chooses between the MVDR filter and the plain cyclic shift, and sets its variance. */
 static void design_filter(const subframe_view *view, const matched_row *match,
-                          const company *others, const ltea_cf32 *response, corrections factors,
-                          null_filter *filter)
+                          const neighbour_energies *others, const ltea_cf32 *response,
+                          corrections factors, null_filter *filter)
 {
     const delay_prior *const prior = view->prior;
     const float n_bits = (float)view->plan->message.n_bits;
@@ -189,14 +193,14 @@ static void design_filter(const subframe_view *view, const matched_row *match,
         ltea_pucch_leakage(prior, filter->taps, leakage);
     }
     /* The threshold grows with the number of messages. A bound on leakage need not grow with it. */
-    rate_filter(match, others, leakage, scale * factors.raise / sqrtf(2 + 0.2F * n_bits), filter);
+    set_variance(match, others, leakage, scale * factors.raise / sqrtf(2 + 0.2F * n_bits), filter);
     /* Neighbours who are shown to be on time are better rejected by the plain cyclic shift. */
     if (factors.lower < 1) {
         null_filter plain;
         ltea_vector()->scale(view->setup->ramps[0], 1 / sqrtf(WIDTH), plain.taps, WIDTH);
         /* A measurement has no such slack, and a long message can be chosen to suit the leak. */
-        rate_filter(match, others, prior->into_ours,
-                    scale * factors.lower * (0.5F + 0.07F * n_bits), &plain);
+        set_variance(match, others, prior->into_ours,
+                     scale * factors.lower * (0.5F + 0.07F * n_bits), &plain);
         plain.uncertainty = 0; /* The confidence bound has allowed for it. */
         const float gain = cf_power(ltea_vector()->dot(plain.taps, response, WIDTH));
         *filter = plain.variance < gain * filter->variance ? plain : *filter;
@@ -207,10 +211,11 @@ void ltea_pucch_filter_neighbours(const subframe_view *view, const matched_row *
                                   const ltea_cf32 *response, double false_alarm,
                                   null_filter *filters)
 {
-    company others[MAX_PORTS * LTEA_SLOTS];
+    neighbour_energies others[MAX_PORTS * LTEA_SLOTS];
     bool is_alone = true;
+    LTEA_ASSERT(n_rows <= LTEA_COUNT(others));
     for (size_t i = 0; i < n_rows; i++) {
-        split_company(view, &rows[i], &others[i]);
+        split_neighbours(view, &rows[i], &others[i]);
         is_alone &= others[i].is_empty;
         filters[i].variance = rows[i].floor;
         filters[i].uncertainty = 0;
@@ -234,7 +239,7 @@ void ltea_pucch_filter_neighbours(const subframe_view *view, const matched_row *
 void ltea_pucch_add_other_covers(const subframe_view *view, const matched_row *match,
                                  const ltea_cf32 *weights, null_filter *filter)
 {
-    const slot_block *const symbols = &match->slot->symbols;
+    const slot_block *const symbols = match->slot->symbols;
     float middle = 0;
     float n_used = 0;
     for (size_t symbol = 0; symbol < symbols->n_rows; symbol++) {

@@ -12,10 +12,9 @@
 /* One port's slot, correlated over its symbols with a message. */
 typedef struct matched_row {
     const slot_observation *slot;
-    const shift_use *uses; /* By cyclic shift. */
-    slot_block row;        /* One row for each antenna. */
-    float powers[PADDED];  /* Its mean power, by shift. */
-    float floor;           /* The variance of all that is spread evenly over the shifts. */
+    slot_block row;       /* One row for each antenna. */
+    float powers[PADDED]; /* Its mean power, by shift. */
+    float floor;          /* The variance of all that is spread evenly over the shifts. */
 } matched_row;
 
 /* A filter across the subcarriers, and the variance of its output if we are silent. */

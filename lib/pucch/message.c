@@ -1,18 +1,20 @@
-/* Coding, scrambling and modulation, written as parities of the message. */
+#include "pucch/message.h"
+
 #include "base/check.h"
 #include "coding/block_code.h"
 #include "dsp/vector.h"
-#include "dsp/walsh.h"
-#include "pucch/plan.h"
 #include "sequence/gold.h"
 
 #define HALF_ROOT ((float)M_SQRT1_2)
 
-/* Chaitanya and Larsson (2012), (5). */
+/* The precoder for complex-field coding in Chaitanya and Larsson (2012), (5). */
 static const ltea_cf32 papers_precoder[4] = {
     {HALF_ROOT, 0}, {0.5F, -0.5F}, {HALF_ROOT, 0}, {-0.5F, 0.5F}};
 
-/* Table 5.4.1-1 for 0, 1 or 2 bits from `first_bit` on: 00, 01, 10, 11 are 1, -j, j, -1. */
+/*
+ * The HARQ-ACK symbol of TS 36.211, Table 5.4.1-1, for 0, 1 or 2 bits from `first_bit` on. The bits
+ * 00, 01, 10 and 11 give 1, -j, j and -1.
+ */
 static carrier_row acknowledgement(unsigned first_bit, unsigned n_bits, float amplitude)
 {
     const float half = amplitude / 2;
@@ -20,7 +22,7 @@ static carrier_row acknowledgement(unsigned first_bit, unsigned n_bits, float am
     return (carrier_row){{{half, -half}, {half, half}}, {first, n_bits == 2 ? first << 1 : first}};
 }
 
-/* The lowest two bits of `flips` scramble it. */
+/* A QPSK symbol of two coded bits, which the lowest two bits of `flips` scramble. */
 static carrier_row qpsk(uint32_t real_mask, uint32_t imaginary_mask, uint64_t flips,
                         float amplitude)
 {
@@ -29,6 +31,7 @@ static carrier_row qpsk(uint32_t real_mask, uint32_t imaginary_mask, uint64_t fl
                          {real_mask, imaginary_mask}};
 }
 
+/* The scrambling sequence of TS 36.211, 5.4.2 and 5.4.2A, with its first bit lowest. */
 static uint64_t scrambling_bits(const ltea_pucch_grant *grant)
 {
     if (!grant->scrambling) {
@@ -39,6 +42,7 @@ static uint64_t scrambling_bits(const ltea_pucch_grant *grant)
     return gold_next(&gold);
 }
 
+/* The amplitude of a row that stands for all of a slot's pilots, or all its data symbols. */
 static float repeated(const pucch_plan *plan, size_t slot, bool pilots)
 {
     return sqrtf((float)count_symbols(&plan->resources[0][slot], pilots));
@@ -173,29 +177,4 @@ void ltea_pucch_precode_format_3(const pucch_setup *setup, const ltea_cf32 *valu
     for (size_t k = 0; k < WIDTH; k++) {
         subcarriers[k] = ltea_vector()->dot(values + 1, setup->ramps[k], WIDTH);
     }
-}
-
-static uint32_t decode_word(const message_plan *plan, float llr[LTEA_SLOTS][MAX_ROWS][2],
-                            unsigned first_bit, unsigned n_bits, float *metrics)
-{
-    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-        for (size_t i = 0; i < 2 * plan->n_rows; i++) {
-            const uint32_t mask = plan->rows[slot][i / 2].masks[i % 2] >> first_bit;
-            metrics[mask & ((1U << n_bits) - 1)] += llr[slot][i / 2][i % 2];
-        }
-    }
-    ltea_walsh()->transform(metrics, n_bits);
-    return ltea_walsh()->largest(metrics, n_bits) << first_bit;
-}
-
-uint32_t ltea_pucch_decode(const message_plan *plan, float llr[LTEA_SLOTS][MAX_ROWS][2],
-                           float *metrics)
-{
-    uint32_t message = decode_word(plan, llr, 0, plan->n_low_bits, metrics);
-    if (plan->n_low_bits < plan->n_bits) {
-        memset(metrics, 0, sizeof(float) << plan->n_low_bits);
-        message |=
-            decode_word(plan, llr, plan->n_low_bits, plan->n_bits - plan->n_low_bits, metrics);
-    }
-    return message;
 }

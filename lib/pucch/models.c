@@ -1,7 +1,7 @@
-/* What the receiver assumes about the channel, and about a given estimate of it. */
+#include "pucch/models.h"
+
 #include "base/check.h"
 #include "dsp/linalg.h"
-#include "pucch/receiver.h"
 #include "standard/paths.h"
 
 /* Two modes hold 99.5% of any path within this span; a third would mostly let other users in. */
@@ -23,7 +23,7 @@ static void project_onto(const double complex *columns, basis *map)
     }
 }
 
-/* V diag(values) V^H */
+/* Gives V diag(values) V^H, for the eigenvectors V. */
 static void compose(const double complex *vectors, const double *values, double complex *matrix)
 {
     for (size_t i = 0; i < CELLS; i++) {
@@ -45,6 +45,7 @@ static void multiply(const double complex *a, const double complex *b, double co
     }
 }
 
+/* Fills the model from the eigenvectors and eigenvalues of the covariance, largest first. */
 static void adopt_modes(const pucch_setup *setup, const double complex *vectors,
                         const double *values, channel_model *model)
 {
@@ -66,30 +67,31 @@ static void adopt_modes(const pucch_setup *setup, const double complex *vectors,
     }
 }
 
-ltea_status ltea_pucch_prepare_models(ltea_pucch_receiver *self)
+ltea_status ltea_pucch_prepare_models(const pucch_setup *setup, channel_model *channel,
+                                      error_model *error)
 {
-    const ltea_pucch_config *const config = &self->setup.config;
+    const ltea_pucch_config *const config = &setup->config;
     const bool error_aware = config->detector == LTEA_PUCCH_ERROR_AWARE;
     double complex vectors[CELLS];
     double values[WIDTH];
-    self->model.absolute = config->covariance != NULL || error_aware;
-    if (self->model.absolute) {
+    channel->absolute = config->covariance != NULL || error_aware;
+    if (channel->absolute) {
         LTEA_TRY(ltea_covariance_read("covariance", config->covariance, WIDTH, vectors, values));
     } else {
         const path_list on_time = {.n_paths = 1, .powers = {1}};
         LTEA_TRY(ltea_paths_modes(&on_time, GENERIC_SPAN_NS, WIDTH, vectors, values));
     }
-    adopt_modes(&self->setup, vectors, values, &self->model);
+    adopt_modes(setup, vectors, values, channel);
     if (!error_aware) {
         LTEA_REQUIRE(config->error_covariance == NULL,
                      "error_covariance is given, but only the error-aware detector uses it");
         return LTEA_OK;
     }
-    compose(vectors, values, self->given_error.covariance);
+    compose(vectors, values, error->covariance);
     LTEA_TRY(
         ltea_covariance_read("error_covariance", config->error_covariance, WIDTH, vectors, values));
-    compose(vectors, values, self->given_error.error);
-    self->given_error.noise_variance = -1;
+    compose(vectors, values, error->error);
+    error->noise_variance = -1;
     return LTEA_OK;
 }
 

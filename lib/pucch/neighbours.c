@@ -116,11 +116,12 @@ void ltea_pucch_model_interference(const lag_table *lags, const float powers[WID
 
 /* Gives the energy of C^-1 y along each user's prior, averaged over the rows y, times `noise`^2. */
 static void seen_energies(const delay_prior *prior, const interference *model,
-                          const slot_block *rows, float noise, float seen[PADDED])
+                          const slot_block *rows, size_t n_rows, float noise, float seen[PADDED])
 {
     basis whitener;
+    LTEA_ASSERT(rows->n_live > 0 && n_rows <= rows->n_rows);
     memset(&whitener, 0, sizeof whitener);
-    const double scale = noise / sqrt((double)(rows->n_live * rows->n_rows));
+    const double scale = noise / sqrt((double)(rows->n_live * n_rows));
     for (size_t i = 0; i < WIDTH; i++) {
         for (size_t k = 0; k < WIDTH; k++) {
             whitener.rows[k].re[i] = (float)(scale * creal(model->inverse[i][k]));
@@ -131,26 +132,26 @@ static void seen_energies(const delay_prior *prior, const interference *model,
     for (size_t rx = 0; rx < rows->n_rx; rx++) {
         split_row split[SLOT_SYMBOLS];
         ltea_cf32 whitened[SLOT_SYMBOLS][WIDTH];
-        ltea_pucch_block()->transform(&whitener, rows->at[rx][0], rows->n_rows, split);
-        for (size_t row = 0; row < rows->n_rows; row++) {
+        ltea_pucch_block()->transform(&whitener, rows->at[rx][0], n_rows, split);
+        for (size_t row = 0; row < n_rows; row++) {
             for (size_t k = 0; k < WIDTH; k++) {
                 whitened[row][k] = split_at(&split[row], k);
             }
         }
         for (size_t mode = 0; mode < PRIOR_MODES; mode++) {
-            ltea_pucch_block()->add_powers(&prior->to_shifts[mode], whitened[0], rows->n_rows,
-                                           seen);
+            ltea_pucch_block()->add_powers(&prior->to_shifts[mode], whitened[0], n_rows, seen);
         }
     }
 }
 
-void ltea_pucch_attribute(const delay_prior *prior, const slot_block *rows, float noise,
-                          const float powers[WIDTH], float energies[WIDTH], float dimensions[WIDTH])
+void ltea_pucch_attribute(const delay_prior *prior, const slot_block *rows, size_t n_rows,
+                          float noise, const float powers[WIDTH], float energies[WIDTH],
+                          float dimensions[WIDTH])
 {
     interference model;
     float seen[PADDED];
     ltea_pucch_model_interference(&prior->worst, powers, noise, &model);
-    seen_energies(prior, &model, rows, noise, seen);
+    seen_energies(prior, &model, rows, n_rows, noise, seen);
     /* A user with covariance R has tr(C^-1 R) dimensions, which is a sum along the diagonals. */
     double complex diagonals[WIDTH] = {0};
     for (size_t i = 0; i < WIDTH; i++) {
@@ -182,11 +183,11 @@ void ltea_pucch_solve(const interference *model, const ltea_cf32 *row, double co
 
 /* What remains of a row y is (noise I + R) C^-1 y, where R is our own covariance. */
 void ltea_pucch_cancel(const delay_prior *prior, const float powers[WIDTH], float noise,
-                       ltea_cf32 (*rows)[WIDTH], size_t n_rows, size_t stride)
+                       ltea_cf32 (*rows)[WIDTH], size_t n_rows)
 {
     interference all;
     ltea_pucch_model_interference(&prior->worst, powers, noise, &all);
-    for (size_t row = 0; row < n_rows * stride; row += stride) {
+    for (size_t row = 0; row < n_rows; row++) {
         double complex solved[WIDTH];
         ltea_pucch_solve(&all, rows[row], solved);
         for (size_t i = 0; i < WIDTH; i++) {

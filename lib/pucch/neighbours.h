@@ -23,10 +23,10 @@ typedef struct lag_table {
 
 /* The delays at which a user's signal may arrive. */
 typedef struct delay_prior {
-    lag_table usual; /* Mostly on time. For decoding, where the average counts. */
-    lag_table worst; /* For all else. */
-    ltea_cf32 vectors[PRIOR_MODES][WIDTH]; /* The eigenvectors of that at shift 0... */
-    float values[PRIOR_MODES];             /* ...and eigenvalues, which sum to 1. */
+    lag_table usual; /* Most power is on time. Decoding uses this, as the average counts. */
+    lag_table worst; /* Any timing error is as likely. The search for users and DTX use this. */
+    ltea_cf32 vectors[PRIOR_MODES][WIDTH]; /* The eigenvectors of `worst` at shift 0. */
+    float values[PRIOR_MODES];             /* Their eigenvalues, which sum to 1. */
     basis to_shifts[PRIOR_MODES];          /* Each vector at every shift, times its value's root. */
     float into_ours[PADDED]; /* By shift: the share of a user there that arrives at shift 0. */
 } delay_prior;
@@ -39,12 +39,13 @@ typedef struct interference {
 ltea_status ltea_pucch_prepare_prior(const pucch_setup *setup, delay_prior *prior);
 
 /*
- * Shares out the energy of de-spread `rows` among users with these powers, so that one user's delay
- * is not taken for another user. `dimensions` receives how many of the twelve each user accounts
- * for, and `energies` what it puts into them: their ratio is a better estimate of its power.
+ * Shares out the energy of the first `n_rows` de-spread `rows` among users with these powers, so
+ * that one user's delay is not taken for another user. `dimensions` receives how many of the twelve
+ * each user accounts for, and `energies` what it puts into them: their ratio is a better estimate
+ * of its power.
  */
-void ltea_pucch_attribute(const delay_prior *prior, const slot_block *rows, float noise,
-                          const float powers[WIDTH], float energies[WIDTH],
+void ltea_pucch_attribute(const delay_prior *prior, const slot_block *rows, size_t n_rows,
+                          float noise, const float powers[WIDTH], float energies[WIDTH],
                           float dimensions[WIDTH]);
 
 /* The interference from white noise and from users with these powers. */
@@ -57,12 +58,9 @@ void ltea_pucch_model_interference(const lag_table *lags, const float powers[WID
  */
 float ltea_pucch_reject(const interference *model, const ltea_cf32 *wanted, ltea_cf32 *filter);
 
-/*
- * Subtracts the MMSE estimate of the users at all shifts but 0 from `n_rows` rows, which lie
- * `stride` rows apart.
- */
+/* Subtracts from each row the MMSE estimate of the users at all shifts but 0. */
 void ltea_pucch_cancel(const delay_prior *prior, const float powers[WIDTH], float noise,
-                       ltea_cf32 (*rows)[WIDTH], size_t n_rows, size_t stride);
+                       ltea_cf32 (*rows)[WIDTH], size_t n_rows);
 
 /* Gives C^-1 times a row, for the model's covariance C. */
 void ltea_pucch_solve(const interference *model, const ltea_cf32 *row, double _Complex *solved);

@@ -7,6 +7,7 @@
 #include "pucch/noise.h"
 
 #include "dsp/vector.h"
+#include "pucch/resource.h"
 
 /* Below this energy, relative to a peak of 1, an antenna is dead. */
 #define DEAD 1e-24F
@@ -23,6 +24,7 @@ typedef struct noise_sums {
     float energy[MAX_CELLS], count[MAX_CELLS];
 } noise_sums;
 
+/* Format 3: measures the energy of the data under each cover code but ours. */
 static void survey_covers(const slot_resource *resource, const slot_block *block,
                           slot_survey *survey)
 {
@@ -185,8 +187,7 @@ static bool collect_noise(const slot_survey *survey, bool *is_empty, float *ener
         }
     }
     for (size_t code = 1; code < survey->n_covers; code++) {
-        /* Both sides are estimates, and a weak user must not pass: three deviations of the ratio.
-         */
+        /* Both sides are estimates, so the limit is three standard deviations of their ratio. */
         const float deviation = sqrtf((1.0F / WIDTH + 1 / n_terms) / pooled.n_live);
         const bool is_unused = pooled.covers[code] * n_terms <= pooled_energy * expf(3 * deviation);
         for (size_t rx = 0; is_unused && rx < survey->n_rx; rx++) {
@@ -202,7 +203,7 @@ static bool collect_noise(const slot_survey *survey, bool *is_empty, float *ener
  * would have it: James-Stein shrinkage of the logarithms. A cell's group is `cell / divisor %
  * n_groups`. Multiplies `levels` by the result, and returns the share of the differences it kept.
  */
-static float tell_apart(const noise_sums *sums, size_t divisor, size_t n_groups, float *levels)
+static float shrink_groups(const noise_sums *sums, size_t divisor, size_t n_groups, float *levels)
 {
     float energy[MAX_CELLS] = {0};
     float count[MAX_CELLS] = {0};
@@ -243,7 +244,9 @@ static float tell_apart(const noise_sums *sums, size_t divisor, size_t n_groups,
     return kept;
 }
 
-static void conclude(const slot_survey surveys[LTEA_SLOTS], noise_sums *sums, noise_estimate *noise)
+/* Turns the sums into a variance for each antenna and slot. */
+static void finish_estimate(const slot_survey surveys[LTEA_SLOTS], noise_sums *sums,
+                            noise_estimate *noise)
 {
     const size_t n_rx = sums->n_rx;
     float levels[MAX_CELLS];
@@ -255,9 +258,9 @@ static void conclude(const slot_survey surveys[LTEA_SLOTS], noise_sums *sums, no
         sums->energy[cell] = LTEA_MAX(sums->energy[cell], least * sums->count[cell]);
         levels[cell] = 1;
     }
-    const float by_antenna = n_rx > 1 ? tell_apart(sums, 1, n_rx, levels) : 0;
-    const float by_slot = tell_apart(sums, n_rx, LTEA_SLOTS, levels);
-    const float by_cell = n_rx > 1 ? tell_apart(sums, 1, LTEA_SLOTS * n_rx, levels) : 0;
+    const float by_antenna = n_rx > 1 ? shrink_groups(sums, 1, n_rx, levels) : 0;
+    const float by_slot = shrink_groups(sums, n_rx, LTEA_SLOTS, levels);
+    const float by_cell = n_rx > 1 ? shrink_groups(sums, 1, LTEA_SLOTS * n_rx, levels) : 0;
     float energy = 0;
     float count = 0;
     for (size_t cell = 0; cell < LTEA_SLOTS * n_rx; cell++) {
@@ -287,7 +290,7 @@ void ltea_pucch_noise_of_unused_codes(const slot_survey surveys[LTEA_SLOTS], noi
     } else {
         collect_noise(&surveys[1], noise->is_empty[1], sums.energy + n_rx, sums.count + n_rx);
     }
-    conclude(surveys, &sums, noise);
+    finish_estimate(surveys, &sums, noise);
 }
 
 void ltea_pucch_noise_of_pilots(const slot_survey surveys[LTEA_SLOTS], noise_estimate *noise)
@@ -298,5 +301,5 @@ void ltea_pucch_noise_of_pilots(const slot_survey surveys[LTEA_SLOTS], noise_est
         sums.energy[cell] = sum_of_shifts(surveys[cell / sums.n_rx].spare[cell % sums.n_rx]);
         sums.count[cell] = WIDTH;
     }
-    conclude(surveys, &sums, noise);
+    finish_estimate(surveys, &sums, noise);
 }

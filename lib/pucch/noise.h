@@ -33,10 +33,10 @@ typedef struct noise_estimate {
 void ltea_pucch_survey(const basis *to_shifts, pucch_family family, const slot_resource *resource,
                        const slot_block *block, slot_survey *survey);
 
-/* LTEA_PUCCH_NOISE_UNUSED_CODES. */
+/* Estimates from the shifts and cover codes that look empty: LTEA_PUCCH_NOISE_UNUSED_CODES. */
 void ltea_pucch_noise_of_unused_codes(const slot_survey surveys[LTEA_SLOTS], noise_estimate *noise);
 
-/* LTEA_PUCCH_NOISE_PILOTS. Both slots must have a spare combination. */
+/* Estimates from the difference of each slot's two DMRS symbols: LTEA_PUCCH_NOISE_PILOTS. */
 void ltea_pucch_noise_of_pilots(const slot_survey surveys[LTEA_SLOTS], noise_estimate *noise);
 
 #endif

@@ -1,12 +1,12 @@
 /*
- * Between a payload and the message, a number whose bits are the block codes' inputs in turn.
+ * Converts between a payload and a message: a number whose bits are the block codes' inputs.
  * Format 3 with 12 to 22 bits has two code words: the even bits of the payload go to the first, and
  * the odd bits to the second (TS 36.212, 5.2.3.1).
  */
 #ifndef LTEA_PUCCH_PAYLOAD_H
 #define LTEA_PUCCH_PAYLOAD_H
 
-#include "pucch/plan.h"
+#include "pucch/message.h"
 
 /* The bit of the message that holds bit i of the payload. */
 static inline size_t message_position(const message_plan *plan, size_t i)

@@ -1,7 +1,9 @@
-/* Configs and grants. */
+/* The defaults and the checks of configs and grants. */
 #include "pucch/plan.h"
 
 #include "base/structs.h"
+#include "pucch/message.h"
+#include "pucch/resource.h"
 
 #include <lteaphy/sequence.h>
 

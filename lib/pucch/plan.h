@@ -1,4 +1,11 @@
-/* A config and a grant, checked, with all that both ends derive from them. */
+/*
+ * A config and a grant, checked, with all that the transmitter and the receiver derive from them.
+ *
+ *     LTEA_TRY(ltea_pucch_setup(config, &setup));                  once
+ *     LTEA_TRY(ltea_pucch_plan(&setup, grant, n_bits, &plan));     in each subframe
+ *
+ * A pilot is a symbol of the demodulation reference signal (DMRS), and a port a transmit antenna.
+ */
 #ifndef LTEA_PUCCH_PLAN_H
 #define LTEA_PUCCH_PLAN_H
 
@@ -9,13 +16,14 @@
 #include <lteaphy/waveform.h>
 
 enum {
-    WIDTH = LTEA_PRB_SUBCARRIERS,
+    WIDTH = LTEA_PRB_SUBCARRIERS, /* Also the number of cyclic shifts. */
     MAX_PORTS = 2,
     SLOT_SYMBOLS = LTEA_MAX_SYMBOLS / LTEA_SLOTS,
-    N_PAIRS = 5, /* Data symbols in a slot of format 2. */
-    MAX_ROWS = WIDTH + 1
+    N_PAIRS = 5,         /* Data symbols in a slot of format 2. */
+    MAX_ROWS = WIDTH + 1 /* Of a message_plan. */
 };
 
+/* Formats 1, 1a and 1b are one family, and so are 2, 2a and 2b. */
 typedef enum pucch_family {
     FAMILY_1,
     FAMILY_2,
@@ -38,8 +46,8 @@ typedef struct spreading {
 } spreading;
 
 typedef struct slot_resource {
-    size_t offset; /* Of its first element in a grid. */
-    unsigned group;
+    size_t offset;  /* Of its first element in a grid. */
+    unsigned group; /* The base sequence's, 0 to 29. */
     unsigned n_symbols;
     spreading symbols[SLOT_SYMBOLS];
 } slot_resource;
@@ -62,10 +70,10 @@ typedef struct message_plan {
     unsigned n_bits;
     unsigned n_rows;
     carrier_row rows[LTEA_SLOTS][MAX_ROWS];
-    unsigned n_low_bits;                    /* Those of the first code word, if format 3 has two. */
+    unsigned n_low_bits;                    /* The bits of the first or only code word. */
     uint8_t pair_rows[N_PAIRS];             /* Format 2: the data symbols of a slot. */
     uint8_t order[LTEA_PUCCH_2_CODED_BITS]; /* Format 2: the coded bit behind each sent one. */
-    bool precoded;
+    bool precoded; /* Format 2 with complex-field coding (CFC), which is not standard. */
     ltea_cf32 precoder[LTEA_SLOTS][LTEA_SLOTS];
 } message_plan;
 
@@ -76,76 +84,11 @@ typedef struct pucch_plan {
     message_plan message;
 } pucch_plan;
 
-/* Who may send at a cyclic shift with our cover code. Shifts count from ours. */
-typedef enum shift_owner {
-    OWNER_NOBODY,
-    OWNER_US, /* On this transmit antenna or the other. */
-    OWNER_NEIGHBOUR
-} shift_owner;
-
-typedef struct shift_use {
-    shift_owner owner;
-    bool hop_is_known;      /* The owner has our format, so the next two are valid. */
-    uint8_t hopped_shift;   /* Where the owner is in the other slot... */
-    bool hops_to_our_cover; /* ...and whether it has our cover code there too. */
-} shift_use;
-
-typedef struct block_map {
-    shift_use at[LTEA_SLOTS][WIDTH];
-} block_map;
-
 ltea_status ltea_pucch_setup(const ltea_pucch_config *config, pucch_setup *setup);
 ltea_status ltea_pucch_plan(const pucch_setup *setup, const ltea_pucch_grant *grant, size_t n_bits,
                             pucch_plan *plan);
-ltea_status ltea_pucch_place(const pucch_setup *setup, pucch_plan *plan);
-ltea_status ltea_pucch_plan_message(size_t n_bits, pucch_plan *plan);
 
-/* Lists the resources that share a port's block, and that only their cyclic shift tells from it. */
-void ltea_pucch_map_block(const pucch_setup *setup, const pucch_plan *plan, size_t port,
-                          block_map *map);
-
-/* Element m of a cover code: a Walsh code at length 4, and otherwise a row of the DFT. */
-ltea_cf32 ltea_pucch_cover(pucch_family family, unsigned length, unsigned code, unsigned m);
-
-/*
- * Gives the unit-energy weights of a combination of a slot's symbols that no user sends, and
- * returns the number of symbols in it, which is 0 if there is none.
- */
-unsigned ltea_pucch_spare_signs(pucch_family family, const slot_resource *resource,
-                                ltea_cf32 signs[SLOT_SYMBOLS]);
-
-/* The value of every row for a message, after complex-field coding. */
-void ltea_pucch_modulate(const message_plan *plan, uint32_t message,
-                         ltea_cf32 values[LTEA_SLOTS][MAX_ROWS]);
-
-/* Format 3's transform precoding: from the values of a slot's rows to its data's subcarriers. */
-void ltea_pucch_precode_format_3(const pucch_setup *setup, const ltea_cf32 *values,
-                                 ltea_cf32 subcarriers[WIDTH]);
-
-/*
- * Maximum-likelihood decoding from the LLR of each term. `metrics` has room for every value of the
- * first code word, and holds what else is known of each parity of it, or zeros.
- */
-uint32_t ltea_pucch_decode(const message_plan *plan, float llr[LTEA_SLOTS][MAX_ROWS][2],
-                           float *metrics);
-
-static inline bool is_pilot_row(const carrier_row *row)
-{
-    return (row->masks[0] | row->masks[1]) == 0;
-}
-
-static inline ltea_cf32 row_value(const carrier_row *row, bool first_negated, bool second_negated)
-{
-    return cf_add(cf_scale(row->terms[0], first_negated ? -1 : 1),
-                  cf_scale(row->terms[1], second_negated ? -1 : 1));
-}
-
-static inline ltea_cf32 precode(const message_plan *plan, size_t slot, ltea_cf32 first,
-                                ltea_cf32 second)
-{
-    return cf_add(cf_mul(plan->precoder[slot][0], first), cf_mul(plan->precoder[slot][1], second));
-}
-
+/* Counts a slot's pilot symbols, or its data symbols. */
 static inline unsigned count_symbols(const slot_resource *resource, bool pilots)
 {
     unsigned count = 0;

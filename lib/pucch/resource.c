@@ -1,6 +1,7 @@
-/* From a resource index to resource blocks, cyclic shifts and cover codes (TS 36.211, 5.4). */
+/* Clause and table numbers are those of TS 36.211. */
+#include "pucch/resource.h"
+
 #include "base/check.h"
-#include "pucch/plan.h"
 #include "sequence/gold.h"
 
 #include <lteaphy/sequence.h>
@@ -14,7 +15,7 @@ typedef struct selection {
     bool turned[LTEA_SLOTS]; /* Format 1: the data are multiplied by j. */
 } selection;
 
-/* 5.4.1 */
+/* Formats 1, 1a and 1b: 5.4.1. */
 static selection select_format_1(const ltea_pucch_grant *grant, bool normal, unsigned resource)
 {
     const unsigned n_codes = normal ? 3 : 2;
@@ -41,7 +42,7 @@ static selection select_format_1(const ltea_pucch_grant *grant, bool normal, uns
     return chosen;
 }
 
-/* 5.4.2 */
+/* Formats 2, 2a and 2b: 5.4.2. */
 static selection select_format_2(const ltea_pucch_grant *grant, unsigned resource)
 {
     const unsigned index = resource % WIDTH;
@@ -54,7 +55,7 @@ static selection select_format_2(const ltea_pucch_grant *grant, unsigned resourc
         .shifts = {(index + grant->n_cs_1 + 1) % WIDTH, (2 * WIDTH - 2 - index) % WIDTH}};
 }
 
-/* 5.4.2A, and Table 5.5.2.2.1-4 for the pilots' shifts. */
+/* Format 3: 5.4.2A, and Table 5.5.2.2.1-4 for the cyclic shifts of its DMRS. */
 static selection select_format_3(const ltea_pucch_grant *grant, unsigned resource)
 {
     static const unsigned full_shifts[5] = {0, 3, 6, 8, 10};
@@ -77,7 +78,7 @@ ltea_cf32 ltea_pucch_cover(pucch_family family, unsigned length, unsigned code, 
     return cf_from_turns((double)(code * m) / length);
 }
 
-/* Table 5.5.2.2.2-1, as a mask over a slot's symbols. */
+/* The DMRS symbols of Table 5.5.2.2.2-1, as a mask over a slot's symbols. */
 static unsigned pilot_mask(pucch_family family, bool normal)
 {
     return family == FAMILY_1 ? (normal ? 0x1C : 0x0C) : (normal ? 0x22 : 0x08);

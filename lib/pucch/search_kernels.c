@@ -1,5 +1,9 @@
+/*
+ * The joint detector under complex-field coding. The symbols then differ in magnitude, which rules
+ * out the Walsh-Hadamard transform of joint.c, so each message is scored in a vector lane.
+ */
 #include "base/simd.h"
-#include "pucch/receiver.h"
+#include "pucch/joint.h"
 
 /* The conjugate of a row's value, for SIMD_FLOATS messages from `first` on. */
 LTEA_INLINE vsplit conjugate_values(const carrier_row *row, uint32_t first)
@@ -30,10 +34,9 @@ LTEA_INLINE vfloat vf_log(vfloat v)
  * The log-likelihood of one slot when each mode is a Gaussian level plus a Gaussian slope in time.
  * The symbols' energies differ between messages, so the determinant counts too.
  */
-LTEA_INLINE vfloat slot_metric(const ltea_pucch_receiver *self, size_t slot, const vsplit *sent,
-                               float drift)
+LTEA_INLINE vfloat slot_metric(const modal_rows *modes, const float *powers, float drift,
+                               size_t slot, const vsplit *sent, size_t n_rows)
 {
-    const size_t n_rows = self->plan.message.n_rows;
     const float middle = (float)(n_rows - 1) / 2;
     vfloat moments[3] = {{0}, {0}, {0}};
     for (size_t row = 0; row < n_rows; row++) {
@@ -43,15 +46,15 @@ LTEA_INLINE vfloat slot_metric(const ltea_pucch_receiver *self, size_t slot, con
         moments[2] += vs_power(sent[row]) * (time * time);
     }
     vfloat metric = {0};
-    for (size_t mode = 0; mode < self->n_modes; mode++) {
+    for (size_t mode = 0; mode < modes->n_modes; mode++) {
         vfloat of_level = {0};
         vfloat of_slope = {0};
         vfloat mixed = {0};
-        for (size_t branch = 0; branch < self->n_branches; branch++) {
+        for (size_t branch = 0; branch < modes->n_branches; branch++) {
             vsplit level = {{0}, {0}};
             vsplit slope = {{0}, {0}};
             for (size_t row = 0; row < n_rows; row++) {
-                const ltea_cf32 seen = split_at(&self->branches[branch][slot].modes[row], mode);
+                const ltea_cf32 seen = split_at(&modes->at[branch][slot][row], mode);
                 level = vs_add_product(level, sent[row], vs_splat(seen));
                 slope =
                     vs_add_product(slope, sent[row], vs_splat(cf_scale(seen, (float)row - middle)));
@@ -60,22 +63,22 @@ LTEA_INLINE vfloat slot_metric(const ltea_pucch_receiver *self, size_t slot, con
             of_slope += vs_power(slope);
             mixed += level.re * slope.re + level.im * slope.im;
         }
-        const float u = self->mode_powers[mode] / self->mode_noises[slot][mode];
+        const float u = powers[mode] / modes->noises[slot][mode];
         const float v = u * drift;
         const vfloat determinant =
             (1 + u * moments[0]) * (1 + v * moments[2]) - u * v * moments[1] * moments[1];
         const vfloat explained = u * (1 + v * moments[2]) * of_level +
                                  v * (1 + u * moments[0]) * of_slope -
                                  2 * u * v * moments[1] * mixed;
-        metric += explained / (determinant * self->mode_noises[slot][mode]) -
-                  (float)self->n_branches * vf_log(determinant);
+        metric += explained / (determinant * modes->noises[slot][mode]) -
+                  (float)modes->n_branches * vf_log(determinant);
     }
     return metric;
 }
 
-static void precoded_metrics(ltea_pucch_receiver *self, float drift)
+static void precoded_metrics(const message_plan *plan, const modal_rows *modes, const float *powers,
+                             float drift, float *metrics)
 {
-    const message_plan *const plan = &self->plan.message;
     for (uint32_t first = 0; first < 1U << plan->n_bits; first += SIMD_FLOATS) {
         vsplit sent[LTEA_SLOTS][SLOT_SYMBOLS];
         for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
@@ -94,8 +97,8 @@ static void precoded_metrics(ltea_pucch_receiver *self, float drift)
                 }
             }
         }
-        vf_store(self->metrics + first,
-                 slot_metric(self, 0, sent[0], drift) + slot_metric(self, 1, sent[1], drift));
+        vf_store(metrics + first, slot_metric(modes, powers, drift, 0, sent[0], plan->n_rows) +
+                                      slot_metric(modes, powers, drift, 1, sent[1], plan->n_rows));
     }
 }
 

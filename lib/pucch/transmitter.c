@@ -1,9 +1,8 @@
-/* The PUCCH transmit chain. */
+/* The PUCCH transmitter: it modulates the message, spreads each symbol, and runs SC-FDMA. */
 #include "base/check.h"
 #include "base/memory.h"
 #include "dsp/vector.h"
 #include "pucch/payload.h"
-#include "pucch/plan.h"
 
 struct ltea_pucch_transmitter {
     pucch_setup setup;
@@ -50,6 +49,7 @@ static ltea_status modulate(const ltea_pucch_transmitter *transmitter,
     return LTEA_OK;
 }
 
+/* Gives one symbol's twelve subcarriers, from the `values` of its slot's rows. */
 static void spread_symbol(const pucch_setup *setup, const pucch_plan *plan,
                           const slot_resource *resource, size_t symbol, const ltea_cf32 *values,
                           ltea_cf32 *out)

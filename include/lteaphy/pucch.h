@@ -1,7 +1,22 @@
 /**
  * @file
- * The uplink control channel (TS 36.211, 5.4 and 5.5.2.2; TS 36.212, 5.2.3), and the detectors and
- * complex-field coding of Chaitanya, Larsson and Wiberg (2010) and Chaitanya and Larsson (2012).
+ * The physical uplink control channel, PUCCH (TS 36.211, 5.4 and 5.5.2.2; TS 36.212, 5.2.3), and
+ * the detectors and complex-field coding (CFC) of Chaitanya, Larsson and Wiberg (2010) and
+ * Chaitanya and Larsson (2012). To receive two HARQ-ACK bits, with the checks of each status left
+ * out:
+ *
+ *     ltea_pucch_config_init(&config, sizeof config);
+ *     config.n_rx = 2;
+ *     ltea_pucch_receiver_create(&config, &receiver);
+ *     ltea_pucch_grant_init(&grant, sizeof grant);
+ *     grant.format = LTEA_PUCCH_1B;
+ *     grant.resource[0] = n_pucch;
+ *     ltea_pucch_result_init(&result, sizeof result);
+ *     ltea_pucch_receive(receiver, &grant, samples, n_samples, bits, 2, &result);
+ *     if (result.detected) { ... }        otherwise the UE sent nothing (DTX)
+ *     ltea_pucch_receiver_destroy(receiver);
+ *
+ * The pilots are the demodulation reference signal (DMRS). Lengths count elements, not bytes.
  *
  * A payload is one bit per byte, and its length says how much is sent:
  *
@@ -24,27 +39,28 @@ extern "C" {
 
 /** Sizes of the control channel. */
 enum {
-    LTEA_PUCCH_MAX_BITS = 22,    /**< In a payload. */
-    LTEA_PUCCH_2_CODED_BITS = 20 /**< In a format 2 report, after coding. */
+    LTEA_PUCCH_MAX_BITS = 22,    /**< The most bits in a payload. */
+    LTEA_PUCCH_2_CODED_BITS = 20 /**< The bits of a format 2 report after coding. */
 };
 
 /** The standard's formats. */
 typedef enum ltea_pucch_format {
-    LTEA_PUCCH_1 = 0,  /**< A scheduling request: present or absent. */
+    LTEA_PUCCH_1 = 0,  /**< A scheduling request (SR): present or absent. */
     LTEA_PUCCH_1A = 1, /**< One HARQ-ACK bit. */
     LTEA_PUCCH_1B = 2, /**< Two HARQ-ACK bits. */
-    LTEA_PUCCH_2 = 3,  /**< A channel report. */
+    LTEA_PUCCH_2 = 3,  /**< A channel report (CQI, PMI or RI). */
     LTEA_PUCCH_2A = 4, /**< A report and one HARQ-ACK bit. Normal prefix only. */
     LTEA_PUCCH_2B = 5, /**< A report and two HARQ-ACK bits. Normal prefix only. */
-    LTEA_PUCCH_3 = 6   /**< Many HARQ-ACK bits. */
+    LTEA_PUCCH_3 = 6   /**< Up to 22 HARQ-ACK and SR bits. */
 } ltea_pucch_format;
 
 /** How the receiver deals with the channel. Equation numbers are those of the 2012 paper. */
 typedef enum ltea_pucch_detector {
     /**
      * Non-coherent maximum likelihood over whole code words, so that the data help to learn the
-     * channel. The most sensitive of those that are not told it. Exact, except in format 3,
-     * where it decides between a flat channel's best word and an MMSE equaliser's.
+     * channel. It is the most sensitive of the detectors that are not told the channel. It is
+     * exact, except in format 3, where it decides between a flat channel's best word and an MMSE
+     * equaliser's.
      */
     LTEA_PUCCH_JOINT = 0,
     /** Coherent, (9) and (17), with the response in ::ltea_pucch_knowledge taken as true. */
@@ -53,11 +69,14 @@ typedef enum ltea_pucch_detector {
      * Coherent, with one gain per slot and antenna averaged from the pilots: the usual receiver.
      */
     LTEA_PUCCH_LS_AVERAGED = 2,
-    /** Coherent, with a least-squares estimate on each subcarrier. */
+    /** Coherent, with a least-squares (LS) estimate on each subcarrier. */
     LTEA_PUCCH_MISMATCHED_LS = 3,
     /** Coherent, with an MMSE estimate. */
     LTEA_PUCCH_MISMATCHED_MMSE = 4,
-    /** Optimal for each symbol with the pilots, (22) and (27); also "optimal LS" and "MMSE". */
+    /**
+     * Optimal for each symbol given the pilots, (22) and (27). The papers' "optimal LS" and
+     * "optimal MMSE" are this same detector.
+     */
     LTEA_PUCCH_NONCOHERENT = 5,
     /** Optimal for a given response with ltea_pucch_config::error_covariance (2010, (29)). */
     LTEA_PUCCH_ERROR_AWARE = 6
@@ -65,8 +84,8 @@ typedef enum ltea_pucch_detector {
 
 /** How the detectors that work symbol by symbol, all but the joint one, decode. */
 typedef enum ltea_pucch_decoding {
-    LTEA_PUCCH_SOFT = 0, /**< From the bits' LLRs. */
-    LTEA_PUCCH_HARD = 1, /**< From their signs. */
+    LTEA_PUCCH_SOFT = 0, /**< From the coded bits' log-likelihood ratios (LLRs). */
+    LTEA_PUCCH_HARD = 1, /**< From the signs of those LLRs. */
     /**
      * From the likelihoods of symbol pairs, which differs from soft decoding only with
      * complex-field coding. With LTEA_PUCCH_PERFECT this is coherent joint maximum likelihood.
@@ -81,7 +100,10 @@ typedef enum ltea_pucch_noise {
      * with this are bursts and spurs removed, and other users rejected before decoding.
      */
     LTEA_PUCCH_NOISE_UNUSED_CODES = 0,
-    /** From the difference of a slot's pilots: (55), made unbiased. Format 2, normal prefix. */
+    /**
+     * From the difference of a slot's two pilots: (55), made unbiased. It needs format 2 and the
+     * normal prefix.
+     */
     LTEA_PUCCH_NOISE_PILOTS = 1
 } ltea_pucch_noise;
 
@@ -90,32 +112,35 @@ typedef struct ltea_pucch_config {
     size_t size;                      /**< Set by ltea_pucch_config_init(). */
     ltea_bandwidth bandwidth;         /**< Default 5 MHz. */
     ltea_cyclic_prefix cyclic_prefix; /**< Default normal. */
-    unsigned n_tx;                    /**< 1, or 2 for transmit diversity. Default 1. */
-    unsigned n_rx;                    /**< 1 to 8. Default 1. */
+    unsigned n_tx;                    /**< Transmit antennas: 1 (default), or 2 for diversity. */
+    unsigned n_rx;                    /**< Receive antennas, 1 to 8. Default 1. */
     ltea_fft_planning fft_planning;   /**< Default LTEA_FFT_ESTIMATE. */
     ltea_pucch_detector detector;     /**< Default LTEA_PUCCH_JOINT. */
     ltea_pucch_decoding decoding;     /**< Default LTEA_PUCCH_SOFT. */
     ltea_pucch_noise noise;           /**< Default LTEA_PUCCH_NOISE_UNUSED_CODES. */
     /**
-     * The most that noise alone may be detected, above 0, also if it differs between antennas or
-     * has a burst or a spur in it. The manual's PUCCH page says how far other users keep to it.
-     * 1 detects all but silence. Default 0.01.
+     * The highest probability, 1e-30 to 1, that noise alone is detected as a user. It also holds if
+     * the noise differs between antennas or has a burst or a spur in it. The manual's PUCCH page
+     * says how well it holds among other users. At 1, all but silence is detected. Default 0.01.
      */
     double false_alarm;
-    /** The Doppler shift that the joint detector allows for in format 2, to 1000. Default 100. */
+    /**
+     * The Doppler shift that the joint detector allows for in format 2, 0 to 1000 Hz. Default 100.
+     */
     double doppler_hz;
     /**
      * The channel's covariance over 12 subcarriers, 12 x 12, as from ltea_channel_covariance(). It
      * may be singular, and is copied. Default NULL: any delay within +-2.35 us, and any power.
      */
     const ltea_cf32 *covariance;
-    size_t n_covariance; /**< Its length in values. */
+    size_t n_covariance; /**< Its length: 144, unless it is NULL. */
     /**
-     * For LTEA_PUCCH_ERROR_AWARE, which also needs `covariance`: that of the response's error, as a
-     * multiple of the noise variance, 12 x 12. See ltea_pucch_error_model(). Copied.
+     * For LTEA_PUCCH_ERROR_AWARE, which also needs `covariance`: the covariance of the response's
+     * error, as a multiple of the noise variance, 12 x 12. See ltea_pucch_error_model(). It is
+     * copied.
      */
     const ltea_cf32 *error_covariance;
-    size_t n_error_covariance; /**< Its length in values. */
+    size_t n_error_covariance; /**< Its length: 144, unless it is NULL. */
     /**
      * The sample rate over 15 kHz; see ltea_numerology_get_for_fft(). Default 0: the bandwidth's
      * standard rate.
@@ -127,44 +152,52 @@ typedef struct ltea_pucch_config {
 typedef struct ltea_pucch_grant {
     size_t size;              /**< Set by ltea_pucch_grant_init(). */
     ltea_pucch_format format; /**< Default LTEA_PUCCH_2. */
-    unsigned cell_id;         /**< 0 to 503. */
-    unsigned rnti;            /**< 0 to 65535. */
-    unsigned subframe;        /**< 0 to 9. */
+    unsigned cell_id;         /**< The physical cell identity, 0 to 503. */
+    unsigned rnti;            /**< The C-RNTI, 0 to 65535, which seeds the scrambling. */
+    unsigned subframe;        /**< The subframe's number in its frame, 0 to 9. */
     /**
-     * n_PUCCH of each transmit antenna. Default 0 and 1. Shortened format 3 has four cover codes
-     * for the five resources of a block, so 5m and 5m + 4 (such as 0 and 4) share one. Two antennas
-     * or users on such a pair cannot be told apart.
+     * The resource index n_PUCCH of each transmit antenna; it must lie inside the band. Default 0
+     * and 1. Shortened format 3 has four cover codes for the five resources of a block, so 5m and
+     * 5m + 4 (such as 0 and 4) share one. Two antennas or users on such a pair cannot be told
+     * apart.
      */
     unsigned resource[2];
     unsigned delta_shift; /**< Format 1: cyclic shifts between users, 1 to 3. Default 2. */
-    unsigned n_cs_1;      /**< Shifts of format 1 in the mixed resource block, 0 to 7. */
-    unsigned n_rb_2;      /**< Resource blocks that hold only format 2. Default 1. */
+    unsigned n_cs_1;      /**< N_cs(1): format 1's cyclic shifts in the mixed block, 0 to 7. */
+    unsigned n_rb_2;      /**< N_RB(2): resource blocks of format 2 alone, 0 to 98. Default 1. */
     bool group_hopping;   /**< Hop between sequence groups. */
-    bool shortened;       /**< Formats 1 and 3: leave the last symbol empty. */
+    bool shortened;       /**< Formats 1 and 3: leave the last symbol empty, for the SRS. */
     bool scrambling;      /**< Formats 2 and 3. Default true, as in the standard. */
     /** Format 2, not in the standard: mix each symbol with its partner in the other slot. */
     bool complex_field_coding;
-    const ltea_cf32 *precoder; /**< For that: a unitary 2 x 2 matrix, or NULL for the papers'. */
-    size_t n_precoder;         /**< Its length in values. */
+    const ltea_cf32 *precoder; /**< For CFC: a unitary 2 x 2 matrix, or NULL for the papers'. */
+    size_t n_precoder;         /**< Its length: 4, unless it is NULL. */
     /** Format 2, not in the standard: sent bit i is coded bit interleaver[i], for i below 20. */
     const uint8_t *interleaver;
-    size_t n_interleaver; /**< Its length. */
+    size_t n_interleaver; /**< Its length: 20, unless it is NULL. */
 } ltea_pucch_grant;
 
 /** What a simulation may tell the receiver. */
 typedef struct ltea_pucch_knowledge {
-    size_t size;          /**< Set by ltea_pucch_knowledge_init(). */
-    float noise_variance; /**< Of white noise, alike on all antennas. Default -1: unknown. */
-    /** For the perfect and error-aware detectors: `[rx][tx]`, then as the input. Default NULL. */
+    size_t size; /**< Set by ltea_pucch_knowledge_init(). */
+    /**
+     * The variance of white noise per resource element, alike on all antennas, 0 to 1e24. Default
+     * -1: unknown.
+     */
+    float noise_variance;
+    /**
+     * The channel's frequency response, for the perfect and error-aware detectors: `[rx][tx]`, and
+     * then laid out as one antenna of the input. Default NULL.
+     */
     const ltea_cf32 *response;
     size_t n_response; /**< n_tx times the length of the input. */
 } ltea_pucch_knowledge;
 
-/** What receiving a subframe came to. */
+/** The outcome of receiving one subframe. */
 typedef struct ltea_pucch_result {
     size_t size;           /**< Set by ltea_pucch_result_init(). */
     bool detected;         /**< False is DTX: the bits are then only a best guess. */
-    double snr_db;         /**< Per resource element and live antenna, within +-60. */
+    double snr_db;         /**< The SNR per resource element and live antenna, -60 to 60 dB. */
     double noise_variance; /**< Per complex sample of a live antenna, without users or spurs. */
 } ltea_pucch_result;
 
@@ -186,14 +219,19 @@ LTEA_API ltea_status ltea_pucch_knowledge_init(ltea_pucch_knowledge *knowledge, 
 /** Prepares a result for the receive functions. */
 LTEA_API ltea_status ltea_pucch_result_init(ltea_pucch_result *result, size_t size);
 
-/** Checks a grant, and a payload's length, against a config. */
+/** Checks a grant, and a payload of `n_bits` (see the table above), against a config. */
 LTEA_API ltea_status ltea_pucch_check(const ltea_pucch_config *config,
                                       const ltea_pucch_grant *grant, size_t n_bits);
 
 /**
- * Gives the 12 x 12 covariance of an error with one part that is independent on each subcarrier and
- * one that is common to all. The 2010 paper's model (26) is (rho, 0), and (27) is (sigma / C,
- * sigma).
+ * Gives the covariance of an estimation error, for ltea_pucch_config::error_covariance. The 2010
+ * paper's model (26) is (rho, 0), and its model (27) is (sigma / C, sigma).
+ *
+ * @param independent   The variance of the part that is independent on each subcarrier, as a
+ *                      multiple of the noise variance, 0 to 1e6.
+ * @param common        The variance of the part that all subcarriers share, likewise.
+ * @param covariance    Receives the 12 x 12 matrix.
+ * @param n_covariance  Its length, at least 144.
  */
 LTEA_API ltea_status ltea_pucch_error_model(float independent, float common, ltea_cf32 *covariance,
                                             size_t n_covariance);
@@ -205,14 +243,23 @@ LTEA_API ltea_status ltea_pucch_transmitter_create(const ltea_pucch_config *conf
 /** Frees a transmitter. NULL is fine. */
 LTEA_API void ltea_pucch_transmitter_destroy(ltea_pucch_transmitter *transmitter);
 
-/** Turns a payload into one subframe of samples, `[tx][sample]`. `bits` may be NULL in format 1. */
+/**
+ * Turns a payload into one subframe of SC-FDMA samples.
+ *
+ * @param transmitter  The transmitter.
+ * @param grant        The format and the resource.
+ * @param bits         The payload, one bit per byte. May be NULL in format 1.
+ * @param n_bits       Its length, 0 to 22, as the format allows.
+ * @param samples      Receives the signal, `[tx][sample]`.
+ * @param n_samples    Its length, at least n_tx times ltea_numerology::n_samples.
+ */
 LTEA_API ltea_status ltea_pucch_transmit(ltea_pucch_transmitter *transmitter,
                                          const ltea_pucch_grant *grant, const uint8_t *bits,
                                          size_t n_bits, ltea_cf32 *samples, size_t n_samples);
 
 /**
  * As ltea_pucch_transmit(), but stops at the resource grid, `[tx][symbol][subcarrier]`. Elements
- * outside the resource are set to 0.
+ * outside the resource are set to 0. `n_grid` is at least n_tx times ltea_numerology::n_elements.
  */
 LTEA_API ltea_status ltea_pucch_transmit_grid(ltea_pucch_transmitter *transmitter,
                                               const ltea_pucch_grant *grant, const uint8_t *bits,
@@ -220,7 +267,8 @@ LTEA_API ltea_status ltea_pucch_transmit_grid(ltea_pucch_transmitter *transmitte
 
 /**
  * As ltea_pucch_transmit(), but stops before spreading: one value for each symbol of the subframe,
- * pilots included. For formats 2, 2a and 2b; see ltea_pucch_receive_block().
+ * pilots included, so `n_symbols` is at least 14, or 12 with the extended prefix. It is for formats
+ * 2, 2a and 2b; see ltea_pucch_receive_block().
  */
 LTEA_API ltea_status ltea_pucch_transmit_block(ltea_pucch_transmitter *transmitter,
                                                const ltea_pucch_grant *grant, const uint8_t *bits,
@@ -233,7 +281,17 @@ LTEA_API ltea_status ltea_pucch_receiver_create(const ltea_pucch_config *config,
 /** Frees a receiver. NULL is fine. */
 LTEA_API void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver);
 
-/** Recovers a payload of `n_bits` from one subframe of samples, `[rx][sample]`, of any scale. */
+/**
+ * Recovers a payload from one subframe of samples.
+ *
+ * @param receiver   The receiver.
+ * @param grant      The same grant as the transmitter had.
+ * @param samples    The signal, `[rx][sample]`, on any scale up to an amplitude of 1e15.
+ * @param n_samples  Its length: n_rx times ltea_numerology::n_samples.
+ * @param bits       Receives the payload, one bit per byte. May be NULL in format 1.
+ * @param n_bits     The length of the payload that is expected, 0 to 22, as the format allows.
+ * @param result     Receives the DTX decision, the SNR and the noise variance.
+ */
 LTEA_API ltea_status ltea_pucch_receive(ltea_pucch_receiver *receiver,
                                         const ltea_pucch_grant *grant, const ltea_cf32 *samples,
                                         size_t n_samples, uint8_t *bits, size_t n_bits,
@@ -243,13 +301,13 @@ LTEA_API ltea_status ltea_pucch_receive(ltea_pucch_receiver *receiver,
  * Recovers a payload from a resource grid.
  *
  * @param receiver   The receiver.
- * @param grant      As given to the transmitter.
+ * @param grant      The same grant as the transmitter had.
  * @param grid       `[rx][symbol][subcarrier]`. Only the grant's resource blocks are read.
- * @param n_grid     Its length.
- * @param knowledge  NULL in a real receiver.
- * @param bits       Receives the payload. May be NULL in format 1.
- * @param n_bits     The length of the payload that is expected.
- * @param result     Receives whether anything was detected.
+ * @param n_grid     Its length: n_rx times ltea_numerology::n_elements.
+ * @param knowledge  What a simulation knows of the channel, or NULL in a real receiver.
+ * @param bits       Receives the payload, one bit per byte. May be NULL in format 1.
+ * @param n_bits     The length of the payload that is expected, 0 to 22, as the format allows.
+ * @param result     Receives the DTX decision, the SNR and the noise variance.
  */
 LTEA_API ltea_status ltea_pucch_receive_grid(ltea_pucch_receiver *receiver,
                                              const ltea_pucch_grant *grant, const ltea_cf32 *grid,
@@ -260,7 +318,7 @@ LTEA_API ltea_status ltea_pucch_receive_grid(ltea_pucch_receiver *receiver,
 /**
  * As ltea_pucch_receive_grid(), from a de-spread block as in the papers: `[rx][symbol][12]`, each
  * row the channel times that symbol of ltea_pucch_transmit_block(), plus noise. For one transmit
- * antenna and formats 2, 2a and 2b.
+ * antenna and formats 2, 2a and 2b, `n_block` is n_rx times 168, or 144 with the extended prefix.
  */
 LTEA_API ltea_status ltea_pucch_receive_block(ltea_pucch_receiver *receiver,
                                               const ltea_pucch_grant *grant, const ltea_cf32 *block,
@@ -271,6 +329,7 @@ LTEA_API ltea_status ltea_pucch_receive_block(ltea_pucch_receiver *receiver,
 /**
  * Gives the LLRs of the latest format 2 report's 20 coded bits, descrambled and in the code's own
  * order. Those of the joint detector are a posteriori, by max-log, and already use the code.
+ * `n_llr` is at least 20.
  */
 LTEA_API ltea_status ltea_pucch_receiver_llr(const ltea_pucch_receiver *receiver, float *llr,
                                              size_t n_llr);

@@ -79,8 +79,11 @@ static inline void three_lowest(const float *values, size_t n_values, float lowe
 }
 
 struct ltea_pucch_block_kernels {
-    /* Maps each of `n_rows` rows of twelve values. */
-    void (*transform)(const basis *map, const ltea_cf32 *rows, size_t n_rows, split_row *out);
+    /*
+     * Maps each of `n_rows` rows of twelve values. Only the first `n_outputs` are sure to be set.
+     */
+    void (*transform)(const basis *map, const ltea_cf32 *rows, size_t n_rows, size_t n_outputs,
+                      split_row *out);
     /* Maps them likewise, and adds the power of each output to `powers`, which is PADDED long. */
     void (*add_powers)(const basis *map, const ltea_cf32 *rows, size_t n_rows, float *powers);
     /* Gives the energy of each row, and that of each of the twelve columns. */
@@ -96,7 +99,7 @@ LTEA_DECLARE_KERNELS(ltea_pucch_block)
 static inline void change_axes(const basis *map, const ltea_cf32 *in, ltea_cf32 *out)
 {
     split_row mapped;
-    ltea_pucch_block()->transform(map, in, 1, &mapped);
+    ltea_pucch_block()->transform(map, in, 1, WIDTH, &mapped);
     for (size_t i = 0; i < WIDTH; i++) {
         out[i] = split_at(&mapped, i);
     }

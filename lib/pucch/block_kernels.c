@@ -14,10 +14,11 @@ LTEA_INLINE vsplit map_row(const basis *map, const ltea_cf32 *row, size_t first)
     return (vsplit){sums[0].re + sums[1].re, sums[0].im + sums[1].im};
 }
 
-static void transform(const basis *map, const ltea_cf32 *rows, size_t n_rows, split_row *out)
+static void transform(const basis *map, const ltea_cf32 *rows, size_t n_rows, size_t n_outputs,
+                      split_row *out)
 {
     for (size_t row = 0; row < n_rows; row++, rows += WIDTH) {
-        for (size_t i = 0; i < WIDTH; i += SIMD_FLOATS) {
+        for (size_t i = 0; i < n_outputs; i += SIMD_FLOATS) {
             const vsplit mapped = map_row(map, rows, i);
             vf_store(out[row].re + i, mapped.re);
             vf_store(out[row].im + i, mapped.im);

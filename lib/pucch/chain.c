@@ -29,14 +29,16 @@ ltea_status ltea_pucch_prepare_chain(const pucch_setup *setup, pucch_chain *chai
     return ltea_pucch_prepare_prior(setup, &chain->prior);
 }
 
-/* A host that gives the noise variance, or asks for the papers' estimate, vouches that it is white.
+/*
+ * A host that gives the noise variance, or asks for the papers' estimate, vouches that it is white.
  */
 static bool expects_interference(const pucch_setup *setup, const ltea_pucch_knowledge *known)
 {
     return known->noise_variance < 0 && setup->config.noise == LTEA_PUCCH_NOISE_UNUSED_CODES;
 }
 
-/* Runs the stages from whitening to the search for other users, and gives a view of their output.
+/*
+ * Runs the stages from whitening to the search for other users, and gives a view of their output.
  */
 static void observe(pucch_chain *self, const pucch_plan *plan, const ltea_pucch_knowledge *known,
                     float gain, subframe_view *view)
@@ -69,7 +71,8 @@ static void observe(pucch_chain *self, const pucch_plan *plan, const ltea_pucch_
     }
 }
 
-/* Only the joint detector reads the projected rows, so only it gains from their rejection filters.
+/*
+ * Only the joint detector reads the projected rows, so only it gains from their rejection filters.
  */
 static void project(const subframe_view *view, const channel_model *model,
                     const ltea_pucch_knowledge *known, modal_rows *modes)

@@ -55,7 +55,8 @@ ltea_status ltea_pucch_chain_from_block(pucch_chain *chain, const pucch_plan *pl
                                         const ltea_cf32 *block, const ltea_pucch_knowledge *known,
                                         pucch_decision *decision);
 
-/* Gives the coded bits' LLRs after a format 2 message of `n_bits`, `n_report` of them the report.
+/*
+ * Gives the coded bits' LLRs after a format 2 message of `n_bits`, `n_report` of them the report.
  */
 void ltea_pucch_chain_llr(const pucch_chain *chain, size_t n_bits, size_t n_report,
                           float llr[LTEA_PUCCH_2_CODED_BITS]);

@@ -21,7 +21,8 @@
 #define TWO_SYMBOL_RATIO 10.0F
 /* A spur's weakest symbol has at least this share of its mean power. */
 #define STEADINESS 0.15F
-/* Its DMRS symbols have this share. Format 3's data can gather on a few subcarriers; DMRS cannot.
+/*
+ * Its DMRS symbols have this share. Format 3's data can gather on a few subcarriers; DMRS cannot.
  */
 #define PILOT_STEADINESS 0.55F
 /* With no spare combination to check against, a spur must hold this share of the energy. */

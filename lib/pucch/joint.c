@@ -24,7 +24,8 @@ static float channel_drift(const pucch_setup *setup, const pucch_plan *plan)
     return plan->family == FAMILY_2 ? (float)(radians * radians / 2) : 0;
 }
 
-/* Gives G for one slot, where each mode's gain is a Gaussian level plus a Gaussian slope in time.
+/*
+ * Gives G for one slot, where each mode's gain is a Gaussian level plus a Gaussian slope in time.
  */
 static void build_form(const pucch_plan *plan, const modal_rows *modes, const float *powers,
                        float drift, size_t slot, quadratic_form *form)
@@ -57,12 +58,40 @@ static void build_form(const pucch_plan *plan, const modal_rows *modes, const fl
     }
 }
 
+/* Adds each product of two terms in one slot's form to the coefficient of its mask. */
+static void add_products(const carrier_row *rows, size_t n_rows, const ltea_cf32 (*form)[MAX_ROWS],
+                         float *coefficients)
+{
+    for (size_t i = 2; i < 2 * n_rows; i++) {
+        const ltea_cf32 term = rows[i / 2].terms[i % 2];
+        const uint32_t mask = rows[i / 2].masks[i % 2];
+        for (size_t other = 0; other < i / 2; other++) {
+            const ltea_cf32 half = cf_mul_conj(form[i / 2][other], term);
+            coefficients[mask ^ rows[other].masks[0]] += cf_mul(half, rows[other].terms[0]).re;
+            coefficients[mask ^ rows[other].masks[1]] += cf_mul(half, rows[other].terms[1]).re;
+        }
+    }
+}
+
+/* Searches all bits of a message that is one code word. */
+static uint32_t search_all(const message_plan *plan, const quadratic_form *form, float *metrics)
+{
+    LTEA_ASSERT(plan->n_bits <= MAX_SEARCH_BITS);
+    memset(metrics, 0, sizeof *metrics << plan->n_bits);
+    for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+        add_products(plan->rows[slot], plan->n_rows, form->at[slot], metrics);
+    }
+    ltea_walsh()->transform(metrics, plan->n_bits);
+    return ltea_walsh()->largest(metrics, plan->n_bits);
+}
+
 /* The bits of a message that one search runs over. Those not in `known` are averaged out. */
 typedef struct search_range {
     unsigned first_bit, n_bits;
     uint32_t known, message;
 } search_range;
 
+/* As search_all(), for one of two code words. The other is held fixed, or averaged out. */
 static uint32_t search(const message_plan *plan, const quadratic_form *form, search_range range,
                        float *metrics)
 {
@@ -108,9 +137,12 @@ uint32_t ltea_pucch_detect_jointly(const pucch_setup *setup, const pucch_plan *p
     }
     const unsigned n_low = code->n_low_bits;
     const unsigned n_high = code->n_bits - n_low;
+    if (n_high == 0) {
+        return search_all(code, &form, metrics->at);
+    }
     uint32_t message = search(code, &form, (search_range){0, n_low, 0, 0}, metrics->at);
     /* Format 3's two code words are too many to search together, so they take turns. */
-    for (int round = 0; n_high > 0 && round < 2; round++) {
+    for (int round = 0; round < 2; round++) {
         message = search(code, &form, (search_range){n_low, n_high, ~0U, message}, metrics->at);
         message = search(code, &form, (search_range){0, n_low, ~0U, message}, metrics->at);
     }

@@ -73,7 +73,7 @@ static void project_slot(const subframe_view *view, const channel_model *model,
     LTEA_ASSERT(slot->rows->n_rows == view->plan->message.n_rows);
     for (size_t rx = 0; rx < slot->rows->n_rx; rx++) {
         ltea_pucch_block()->transform(map, slot->rows->at[rx][0], slot->rows->n_rows,
-                                      modes->at[rx * n_ports + port][number]);
+                                      model->n_modes, modes->at[rx * n_ports + port][number]);
     }
 }
 

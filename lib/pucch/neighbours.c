@@ -132,7 +132,7 @@ static void seen_energies(const delay_prior *prior, const interference *model,
     for (size_t rx = 0; rx < rows->n_rx; rx++) {
         split_row split[SLOT_SYMBOLS];
         ltea_cf32 whitened[SLOT_SYMBOLS][WIDTH];
-        ltea_pucch_block()->transform(&whitener, rows->at[rx][0], n_rows, split);
+        ltea_pucch_block()->transform(&whitener, rows->at[rx][0], n_rows, WIDTH, split);
         for (size_t row = 0; row < n_rows; row++) {
             for (size_t k = 0; k < WIDTH; k++) {
                 whitened[row][k] = split_at(&split[row], k);

@@ -181,19 +181,22 @@ void ltea_pucch_map_block(const pucch_setup *setup, const pucch_plan *plan, size
     }
     for (unsigned resource = ours.first; resource < ours.first + ours.count; resource++) {
         const selection theirs = select_any(setup, plan, resource);
+        size_t shifts[LTEA_SLOTS]; /* Counted from ours. */
+        for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+            const bool wraps = theirs.shifts[slot] < ours.shifts[slot];
+            shifts[slot] = theirs.shifts[slot] + (wraps ? WIDTH : 0) - ours.shifts[slot];
+        }
         const bool is_ours = resource == grant->resource[0] ||
                              (setup->config.n_tx == 2 && resource == grant->resource[1]);
         for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
             const size_t other = 1 - slot;
-            shift_use *const use =
-                &map->at[slot][(WIDTH + theirs.shifts[slot] - ours.shifts[slot]) % WIDTH];
+            shift_use *const use = &map->at[slot][shifts[slot]];
             /* Two resources of shortened format 3 coincide, and one of them may be ours. */
             if (theirs.pilot_codes[slot] == ours.pilot_codes[slot] && use->owner != OWNER_US) {
                 *use = (shift_use){
                     .owner = is_ours ? OWNER_US : OWNER_NEIGHBOUR,
                     .hop_is_known = true,
-                    .hopped_shift =
-                        (uint8_t)((WIDTH + theirs.shifts[other] - ours.shifts[other]) % WIDTH),
+                    .hopped_shift = (uint8_t)shifts[other],
                     .hops_to_our_cover = theirs.pilot_codes[other] == ours.pilot_codes[other],
                 };
             }

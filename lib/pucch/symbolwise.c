@@ -18,7 +18,7 @@ typedef struct row_statistics {
 
 typedef struct slot_statistics {
     row_statistics rows[SLOT_SYMBOLS];
-    const float *uncertainty, *noise; /* By axis. */
+    float uncertainty[WIDTH], noise[WIDTH]; /* Copies, so that the loops over them vectorise. */
     size_t n_branches;
 } slot_statistics;
 
@@ -45,9 +45,9 @@ static void add_branch(const slot_block *rows, const slot_estimate *estimate, si
 static void combine(const subframe_view *view, const channel_estimate *estimate, size_t slot,
                     slot_statistics *sums)
 {
-    *sums = (slot_statistics){.uncertainty = estimate->at[0][slot].uncertainty,
-                              .noise = estimate->at[0][slot].noise,
-                              .n_branches = count_branches(view->setup)};
+    *sums = (slot_statistics){.n_branches = count_branches(view->setup)};
+    memcpy(sums->uncertainty, estimate->at[0][slot].uncertainty, sizeof sums->uncertainty);
+    memcpy(sums->noise, estimate->at[0][slot].noise, sizeof sums->noise);
     for (size_t rx = 0; rx < view->setup->config.n_rx; rx++) {
         for (size_t port = 0; port < view->setup->config.n_tx; port++) {
             add_branch(view->slots[port][slot].rows, &estimate->at[port][slot], rx, sums);

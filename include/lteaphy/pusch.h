@@ -186,7 +186,7 @@ typedef struct ltea_pusch_grant {
 
     /**
      * For the receiver: a second user on the same resources (uplink MU-MIMO). Both have one
-     * antenna, and their DMRS cyclic shifts differ by 3, 4, 6, 8 or 9 of 12. The partner's block is
+     * antenna, and their DMRS have different cyclic shifts. The partner's block is
      * received as the second codeword. stages.h receives more users.
      */
     const struct ltea_pusch_grant *partner;

@@ -144,6 +144,8 @@ TEST_EACH(the_stages_and_several_users_allocate_nothing, 2)
     first.result = &result;
     ltea_pusch_user second = first;
     second.grant = &other;
+    DEFAULTS(ltea_pusch_result, other_result);
+    second.result = &other_result;
     second.payload = BUFFER(uint8_t, N_BYTES);
     in.samples = random_samples(N_SAMPLES, 1);
     in.n_samples = N_SAMPLES;

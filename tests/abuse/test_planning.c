@@ -8,8 +8,9 @@ TEST(planning)
     DEFAULTS(ltea_precoding_config, shape);
     config.bandwidth = LTEA_BANDWIDTH_1_4_MHZ;
     config.n_tx = config.n_rx = grant.n_layers = shape.n_layers = 2;
-    static const unsigned ranks[2] = {2, 1};
-    static const double delays_ns[2] = {-500, 2000};
+    /* SIZE() also tries other valid counts, so these arrays are as long as the calls allow. */
+    static const unsigned ranks[4] = {2, 1};
+    static const double delays_ns[32] = {-500, 2000};
     TRY(ltea_pusch_choose_shifts(NUMBER(3), HANDLE(ranks), SIZE(2), OUT(unsigned, 2)));
     TRY(ltea_pusch_window_advance(STRUCT(ltea_pusch_config, config), HANDLE(delays_ns), SIZE(2),
                                   ONE(unsigned)));

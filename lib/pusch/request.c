@@ -258,9 +258,8 @@ ltea_status ltea_request_blocks(request *self, size_t first, size_t end,
                  "payload is NULL for some users only");
     for (size_t i = first; i < end; i++) {
         transport_block *const block = &self->blocks[i];
-        *block = (transport_block){
-            .payload = payload != NULL ? payload + count_bytes(&self->plan, first, i) : NULL,
-            .harq = harq != NULL ? harq[i - first] : NULL};
+        *block = (transport_block){.harq = harq != NULL ? harq[i - first] : NULL};
+        block->payload = payload != NULL ? payload + count_bytes(&self->plan, first, i) : NULL;
         if (harq != NULL) {
             LTEA_REQUIRE(block->harq != NULL, "harq[%zu] is NULL; each codeword needs a buffer",
                          i - first);

@@ -51,7 +51,7 @@ $(BUILD)/tests/levels: private TEST_LIBS += -Wl,--wrap=ltea_active_level
 
 test: all abi-padding $(SUITES:%=$(BUILD)/tests/%)
 	@LTEA_LEFT_OUT=$(if $(HAS_IQ),0,$$(cat tests/programs/*iq*.c | grep -c '^TEST')) \
-	    sh tests/run $(BUILD) $(SUITES)
+	    $(if $(QUICK),LTEA_QUICK=1) sh tests/run $(BUILD) $(SUITES)
 
 conformance: $(BUILD)/bin/ltea-conformance
 	@test -n '$(VECTORS)' || { echo 'usage: make conformance VECTORS=DIR' >&2; exit 2; }
@@ -134,9 +134,12 @@ lint: $(SOURCES:%=tidy/%) $(LIB_OBJECTS) $(VENV)/installed
 	sh tests/structure
 	@sh tests/circles $(LIB_OBJECTS)
 
+# With QUICK=1 the path analyser gives up on a function after 40,000 states, not its usual 225,000.
+TIDY_BUDGET := $(if $(QUICK),-Xclang -analyzer-config -Xclang max-nodes=40000)
+
 tidy/%: FORCE
 	@clang-tidy --quiet $* -- $(LANGUAGE) $(LIB_FLAGS) $(TEST_FLAGS) -DLTEA_LEVEL=generic \
-	    $(MPI_FLAGS) $(IQ_FLAGS) 2>/dev/null
+	    $(MPI_FLAGS) $(IQ_FLAGS) $(TIDY_BUDGET) 2>/dev/null
 
 objects: $(LIB_OBJECTS) $(call objects,$(filter-out lib/%,$(SOURCES)))
 

@@ -53,6 +53,7 @@ TEST(profiles_have_their_published_delay_spreads)
 
 TEST_EACH(fading_is_rayleigh_with_unit_power, 4)
 {
+    SKIP_IF_QUICK();
     enum {
         N_DROPS = 2500,
         N_LINKS = 8

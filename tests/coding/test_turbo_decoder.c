@@ -115,6 +115,7 @@ TEST_EACH(soft_values_match_a_sum_over_code_words, 3)
 /* Float max-log has a frame error rate of 0.0384 here (AFF3CT's reference curve). */
 TEST(the_fast_decoder_reaches_the_published_curve)
 {
+    SKIP_IF_QUICK();
     enum {
         N_BLOCKS = 1500
     };
@@ -132,6 +133,7 @@ TEST(the_fast_decoder_reaches_the_published_curve)
 
 TEST_EACH(the_fast_decoder_keeps_up_with_float_max_log, 4)
 {
+    SKIP_IF_QUICK();
     static const struct {
         size_t k;
         double rate, ebn0_db;

@@ -249,6 +249,7 @@ static outcome run(const scenario *s)
 /* The drops are fixed, so the tolerance is only for the manual's rounding and the kernel levels. */
 TEST_EACH(close_shifts_cost_what_the_manual_says, 5)
 {
+    SKIP_IF_QUICK();
     static const char *const profiles[] = {"epa", "eva", "etu"};
     static const struct {
         unsigned spacing;

@@ -10,6 +10,7 @@ static const curve_point in_awgn[] = {
 
 TEST_EACH(pusch_has_its_sensitivity_in_awgn, COUNT(in_awgn))
 {
+    SKIP_IF_QUICK();
     expect_figure("pusch --domain time", &in_awgn[RUN], 0.1);
 }
 
@@ -42,6 +43,7 @@ static const curve_point estimated[] = {
 
 TEST_EACH(estimating_the_channel_costs_what_the_manual_says, COUNT(estimated))
 {
+    SKIP_IF_QUICK();
     expect_figure("pusch --rx 2", &estimated[RUN], RUN == 0 ? 0.3 : 0.1);
 }
 
@@ -58,6 +60,7 @@ static const curve_point receivers[] = {
 
 TEST_EACH(iterative_and_joint_receivers_have_their_gains, COUNT(receivers))
 {
+    SKIP_IF_QUICK();
     expect_figure("pusch --prb 50 --modulation 16qam --rate 2/3 --channel tu --speed 3 --rx 2",
                   &receivers[RUN], 0.1);
 }
@@ -73,6 +76,7 @@ static const curve_point two_antennas[] = {
 
 TEST_EACH(diversity_and_precoding_have_their_gains, COUNT(two_antennas))
 {
+    SKIP_IF_QUICK();
     expect_figure("pusch --prb 25 --modulation 16qam --rate 2/3 --speed 3 --rx 2",
                   &two_antennas[RUN], 0.1);
 }
@@ -111,6 +115,7 @@ static const curve_point detectors[] = {
 
 TEST_EACH(pucch_detectors_have_their_sensitivity, COUNT(detectors))
 {
+    SKIP_IF_QUICK();
     expect_figure("pucch --bits 11 --bandwidth 5 --channel veha", &detectors[RUN], 0.01);
 }
 

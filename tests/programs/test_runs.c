@@ -115,6 +115,7 @@ TEST_EACH(a_search_finds_the_closed_form_from_either_side, 2)
 /* Points a hair apart are independent runs of one link, and their mean stands for the truth. */
 TEST(intervals_cover_the_truth_in_slow_fading_with_harq)
 {
+    SKIP_IF_QUICK();
     const size_t n_points = 100;
     const char *const csv = SHELL_OK("ltea-sim pusch --frc A3-1 --channel epa --doppler 5 --harq 2 "
                                      "--processes 2 --drop-length 12 --blocks 180 --csv - "

@@ -19,6 +19,7 @@ TEST(counts_depend_on_the_seed_but_not_on_threads_or_other_points)
 
 TEST(doubling_the_drop_length_changes_nothing_beyond_the_uncertainty)
 {
+    SKIP_IF_QUICK();
     double rates[2];
     double variance = 0;
     for (unsigned i = 0; i < 2; i++) {

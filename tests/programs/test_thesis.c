@@ -62,6 +62,7 @@ TEST(antenna_options_that_do_not_fit_are_refused)
  */
 TEST_EACH(adaptation_settles_at_its_target, 3)
 {
+    SKIP_IF_QUICK();
     static const char *const modes[] = {
         "--waveform ofdm --bler-target 0.1",
         "--carriers 2 --bundling harq-mcs --mixing data --harq 2 --mcs-set thesis",

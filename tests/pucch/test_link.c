@@ -183,6 +183,7 @@ TEST_EACH(a_full_resource_block_is_orthogonal_and_not_mistaken_for_noise, COUNT(
 
 TEST_EACH(false_alarms_keep_to_the_chosen_rate, 8)
 {
+    SKIP_IF_QUICK();
     enum {
         N_TRIALS = 8000
     };

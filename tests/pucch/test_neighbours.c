@@ -28,6 +28,7 @@ static const field crowds[] = {
 
 TEST_EACH(neighbours_are_not_taken_for_us_and_do_not_hide_us, COUNT(crowds))
 {
+    SKIP_IF_QUICK();
     field scene = crowds[RUN];
     const unsigned n_trials = scene.n_neighbours > 4 || scene.on_samples ? 120 : 300;
     const double false_alarm = scene.false_alarm > 0 ? scene.false_alarm : 0.01;

@@ -23,6 +23,7 @@ static unsigned count_errors(test_link link, double snr_db, unsigned n_blocks)
 
 TEST_EACH(more_passes_lose_fewer_blocks, 7)
 {
+    SKIP_IF_QUICK();
     static const struct {
         unsigned n_rx, rank;
         ltea_detection detection;

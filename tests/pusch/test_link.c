@@ -67,6 +67,7 @@ TEST(the_grid_holds_unit_power_in_the_allocation_and_nothing_else)
  */
 TEST_EACH(sensitivity_in_awgn, 3)
 {
+    SKIP_IF_QUICK();
     static const struct {
         const char *frc;
         ltea_bandwidth bandwidth;

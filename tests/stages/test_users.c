@@ -6,6 +6,7 @@ static const ltea_detection detections[] = {LTEA_DETECTION_LINEAR, LTEA_DETECTIO
 
 TEST_EACH(four_layers_decode_on_four_antennas_and_cancelling_helps, 3)
 {
+    SKIP_IF_QUICK();
     enum {
         N_SUBFRAMES = 10
     };

@@ -44,6 +44,14 @@
         return;                     \
     } while (0)
 
+/* Opens a long statistical test whose code other tests reach too. QUICK=1 leaves these out. */
+#define SKIP_IF_QUICK()                      \
+    do {                                     \
+        if (getenv("LTEA_QUICK") != NULL) {  \
+            SKIP("a long statistical test"); \
+        }                                    \
+    } while (0)
+
 #define EXPECT(condition) EXPECT_THAT(condition, "%s", #condition)
 #define OK(call) EXPECT_THAT((call) == LTEA_OK, "%s: %s", #call, ltea_last_error())
 

@@ -1,38 +1,14 @@
 /* Chooses the users' DMRS cyclic shifts, by trying all of the at most 8^3 combinations. */
 #include "base/check.h"
 #include "base/scalar.h"
+#include "sequence/dmrs.h"
 
 #include <lteaphy/planning.h>
-#include <lteaphy/sequence.h>
-
-#include <math.h>
-#include <string.h>
 
 enum {
     N_FIELDS = 8,
-    N_SHIFTS = 12,
-    LAYER_PILOTS = LTEA_SLOTS * LTEA_PRB_SUBCARRIERS
+    N_SHIFTS = 12
 };
-
-/*
- * Reads each layer's shift, in twelfths, from the phase step between two subcarriers of its DMRS.
- * The base sequence and the cell add the same step to all, which leaves their distances alone.
- */
-static ltea_status shifts_of(unsigned field, unsigned *shifts)
-{
-    ltea_dmrs_config dmrs;
-    ltea_cf32 pilots[LTEA_MAX_LAYERS * LAYER_PILOTS];
-    LTEA_TRY(ltea_dmrs_config_init(&dmrs, sizeof dmrs));
-    dmrs.n_layers = LTEA_MAX_LAYERS;
-    dmrs.dci_cyclic_shift = field;
-    LTEA_TRY(ltea_dmrs_generate(&dmrs, pilots, LTEA_COUNT(pilots)));
-    for (size_t layer = 0; layer < LTEA_MAX_LAYERS; layer++) {
-        const ltea_cf32 *const p = pilots + layer * LAYER_PILOTS;
-        const double step_rad = atan2f(p[1].im, p[1].re) - atan2f(p[0].im, p[0].re);
-        shifts[layer] = (unsigned)(lround(step_rad / (2 * M_PI) * N_SHIFTS) + N_SHIFTS) % N_SHIFTS;
-    }
-    return LTEA_OK;
-}
 
 /* Four layers make six pairs, so with a factor of 8 a closer pair outweighs all wider ones. */
 static unsigned crowding(const unsigned *shifts, size_t n_layers)
@@ -68,18 +44,16 @@ ltea_status ltea_pusch_choose_shifts(unsigned first_field, const unsigned *ranks
     }
     LTEA_REQUIRE(n_layers <= LTEA_MAX_LAYERS, "ranks add up to %u layers; the limit is 4",
                  n_layers);
-    unsigned table[N_FIELDS][LTEA_MAX_LAYERS];
-    for (unsigned field = 0; field < N_FIELDS; field++) {
-        LTEA_TRY(shifts_of(field, table[field]));
-    }
 
     unsigned best = 0;
     unsigned least = UINT32_MAX;
     for (unsigned combination = 0; combination < 1U << 3 * (n_users - 1); combination++) {
         unsigned shifts[LTEA_MAX_LAYERS] = {0};
-        for (size_t user = 0, layer = 0; user < n_users; layer += ranks[user++]) {
-            memcpy(shifts + layer, table[field_of(first_field, combination, user, n_users)],
-                   ranks[user] * sizeof *shifts);
+        for (size_t user = 0, count = 0; user < n_users; user++) {
+            const unsigned field = field_of(first_field, combination, user, n_users);
+            for (size_t layer = 0; layer < ranks[user]; layer++) {
+                shifts[count++] = ltea_dmrs_layer_shift(field, layer);
+            }
         }
         const unsigned cost = crowding(shifts, n_layers);
         if (cost < least) {

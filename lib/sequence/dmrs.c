@@ -5,6 +5,8 @@
  * whose terms come from higher layers, from the grant's DCI field and the layer, and from the
  * cell's Gold sequence. The orthogonal cover code (OCC) may then negate the second slot.
  */
+#include "sequence/dmrs.h"
+
 #include "base/structs.h"
 #include "dsp/vector.h"
 #include "sequence/gold.h"
@@ -28,6 +30,11 @@ static const struct {
 };
 /* In every row of that table, the layers' shifts lie this far above the first one's, modulo 12. */
 static const uint8_t layer_shifts[LTEA_MAX_LAYERS] = {0, 6, 3, 9};
+
+unsigned ltea_dmrs_layer_shift(unsigned field, size_t layer)
+{
+    return (dci_rows[field].shift + layer_shifts[layer]) % 12U;
+}
 
 static const ltea_dmrs_config defaults = {.n_prb = 1, .n_layers = 1};
 
@@ -59,13 +66,13 @@ ltea_status ltea_dmrs_generate(const ltea_dmrs_config *config, ltea_cf32 *pilots
             ltea_sequence_group(dmrs.cell_id, slot, dmrs.delta_ss, dmrs.group_hopping, &group));
         const unsigned number =
             hops_sequence ? ltea_gold_byte(c_init, slot / 8) >> slot % 8 & 1 : 0;
-        const unsigned shift = cell_shifts[dmrs.cyclic_shift] +
-                               dci_rows[dmrs.dci_cyclic_shift].shift +
-                               ltea_gold_byte(c_init, symbols_per_slot(dmrs.cyclic_prefix) * slot);
+        const unsigned cell_shift =
+            cell_shifts[dmrs.cyclic_shift] +
+            ltea_gold_byte(c_init, symbols_per_slot(dmrs.cyclic_prefix) * slot);
         for (unsigned layer = 0; layer < dmrs.n_layers; layer++) {
             ltea_cf32 *const out = pilots + (layer * LTEA_SLOTS + half) * length;
-            LTEA_TRY(
-                ltea_base_sequence(group, number, (shift + layer_shifts[layer]) % 12, out, length));
+            const unsigned shift = cell_shift + ltea_dmrs_layer_shift(dmrs.dci_cyclic_shift, layer);
+            LTEA_TRY(ltea_base_sequence(group, number, shift % 12, out, length));
             if (half == 1 && applies_occ && dci_rows[dmrs.dci_cyclic_shift].cover[layer] < 0) {
                 ltea_vector()->scale(out, -1, out, length);
             }

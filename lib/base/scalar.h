@@ -135,4 +135,10 @@ static inline ltea_cf32 cf_from_turns(double turns)
     return cf_from_phase(phase_from_turns(turns));
 }
 
+/* The probability density at x of a real Gaussian with a mean of 0 and this standard deviation. */
+static inline double gaussian_density(double x, double deviation)
+{
+    return exp(-x * x / (2 * deviation * deviation)) / (sqrt(2 * M_PI) * deviation);
+}
+
 #endif

@@ -1,6 +1,7 @@
 #include "pusch/offset_choice.h"
 
 #include "base/check.h"
+#include "base/scalar.h"
 #include "dsp/linalg.h"
 #include "dsp/vector.h"
 #include "pusch/ici.h"
@@ -31,14 +32,9 @@
  * gain. */
 #define LEAST_HOPPING_EVIDENCE 8.0
 
-static double gaussian(double x, double variance)
-{
-    return exp(-x * x / (2 * variance)) / sqrt(2 * M_PI * variance);
-}
-
 static double log_prior(double hz)
 {
-    return log((1 - UNUSUAL_SHARE) * gaussian(hz, USUAL_HZ * USUAL_HZ) +
+    return log((1 - UNUSUAL_SHARE) * gaussian_density(hz, USUAL_HZ) +
                UNUSUAL_SHARE / (2 * MAX_ICI_OFFSET_HZ));
 }
 
@@ -159,7 +155,7 @@ static double shrink(const offset_likelihood *of, offset_estimate peak, offset_e
                                : exp(LTEA_MIN(likelihood(of, 0) - likelihood(of, peak.hz), 0)) /
                                      sqrt(2 * M_PI * (error + tracked));
     const double if_tracked =
-        TRACKED_SHARE * LTEA_MAX(gaussian(refined.hz, tracked + error), at_zero);
+        TRACKED_SHARE * LTEA_MAX(gaussian_density(refined.hz, sqrt(tracked + error)), at_zero);
     const double if_not = (1 - TRACKED_SHARE) * exp(log_prior(refined.hz));
     const double kept =
         fabs(refined.hz) < ALIAS_HZ / 2 ? USUAL_HZ * USUAL_HZ / (USUAL_HZ * USUAL_HZ + error) : 1;

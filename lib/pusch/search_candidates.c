@@ -19,11 +19,6 @@ enum {
 #define MODEL_ERROR_HZ 150.0
 #define LEAST_PROBABILITY 1e-4
 
-static double gaussian(double x, double deviation)
-{
-    return exp(-x * x / (2 * deviation * deviation)) / (sqrt(2 * M_PI) * deviation);
-}
-
 static double uniform(const search_target *target)
 {
     return 1 / (2 * target->max_offset_hz + ALIAS_HZ);
@@ -60,9 +55,9 @@ static void add_aliases(const search_target *target, const search_fit *fit, doub
     for (int i = 0; i < N_ALIASES; i++) {
         offsets_hz[i] = fit->aliased_offset_hz + (i - MAX_ALIAS) * ALIAS_HZ;
         const bool in_range = fabs(offsets_hz[i]) <= target->max_offset_hz + ALIAS_HZ / 2.0;
-        const double prior =
-            gaussian(offsets_hz[i] - expected_hz, NEAR_HZ) + (in_range ? uniform(target) : 0);
-        shares[i] = prior * gaussian(offsets_hz[i] - fit->place.offset_hz, deviation_hz);
+        const double prior = gaussian_density(offsets_hz[i] - expected_hz, NEAR_HZ) +
+                             (in_range ? uniform(target) : 0);
+        shares[i] = prior * gaussian_density(offsets_hz[i] - fit->place.offset_hz, deviation_hz);
         total += shares[i];
     }
     for (int i = 0; i < N_ALIASES; i++) {
@@ -76,7 +71,7 @@ static void add_rough(const search_target *target, const search_fit *fit, double
 {
     const double surprise_hz = fit->place.offset_hz - expected_hz;
     const double deviation_hz = hypot(fit->offset_deviation_hz, NEAR_HZ);
-    const double near = gaussian(surprise_hz, deviation_hz);
+    const double near = gaussian_density(surprise_hz, deviation_hz);
     const double share = near / (near + uniform(target));
     const double pull_hz = surprise_hz * pow(fit->offset_deviation_hz / deviation_hz, 2);
     if (fabs(pull_hz) < NEAR_HZ) {

@@ -8,5 +8,9 @@ extern const command pusch_rx_command;
 extern const command pusch_tx_command;
 extern const command pucch_rx_command;
 extern const command pucch_tx_command;
+extern const command prach_rx_command;
+extern const command prach_tx_command;
+extern const command srs_rx_command;
+extern const command srs_tx_command;
 
 #endif

@@ -7,19 +7,23 @@
 
 #include <lteaphy/adaptation.h>
 #include <lteaphy/aggregation.h>
+#include <lteaphy/allocation.h>
 #include <lteaphy/channel.h>
 #include <lteaphy/coding.h>
+#include <lteaphy/convolutional.h>
 #include <lteaphy/core.h>
 #include <lteaphy/diversity.h>
 #include <lteaphy/equalizer.h>
 #include <lteaphy/erb.h>
 #include <lteaphy/estimation.h>
+#include <lteaphy/frame.h>
 #include <lteaphy/harq.h>
 #include <lteaphy/mixer.h>
 #include <lteaphy/modulation.h>
 #include <lteaphy/mumimo.h>
 #include <lteaphy/numerology.h>
 #include <lteaphy/planning.h>
+#include <lteaphy/prach.h>
 #include <lteaphy/precoding.h>
 #include <lteaphy/pucch.h>
 #include <lteaphy/pusch.h>
@@ -27,6 +31,7 @@
 #include <lteaphy/scheduling.h>
 #include <lteaphy/search.h>
 #include <lteaphy/sequence.h>
+#include <lteaphy/srs.h>
 #include <lteaphy/stages.h>
 #include <lteaphy/waveform.h>
 

@@ -1,30 +1,5 @@
 #include "abuse/fields.h"
 
-/* A value, a buffer with its length, or another pointer, in the struct T. */
-#define MEMBER(name) (((T *)NULL)->name)
-#define F(name)                                                                    \
-    {                                                                              \
-#name, offsetof(T, name), sizeof MEMBER(name), KIND_OF(MEMBER(name)), 0, 0 \
-    }
-#define B(name, length)                                                                         \
-    {                                                                                           \
-#name, offsetof(T, name), sizeof *MEMBER(name), BUFFER_POINTER, KIND_OF(*MEMBER(name)), \
-            offsetof(T, length)                                                                 \
-    }
-#define P(name)                                                       \
-    {                                                                 \
-#name, offsetof(T, name), sizeof(void *), OTHER_POINTER, 0, 0 \
-    }
-
-#define STRUCT_OF(type, ...)                                                   \
-    static ltea_status init_##type(void *value, size_t size)                   \
-    {                                                                          \
-        return type##_init(value, size);                                       \
-    }                                                                          \
-    static const field of_##type[] = {__VA_ARGS__};                            \
-    const struct_fields type##_fields = {sizeof(type), init_##type, of_##type, \
-                                         sizeof of_##type / sizeof(field)};
-
 #define T ltea_mcs
 STRUCT_OF(ltea_mcs, F(modulation), F(n_bits), F(n_elements), F(beta), B(snr_db, n_points),
           B(bler, n_points))

@@ -36,6 +36,31 @@ typedef struct struct_fields {
     size_t n_fields;
 } struct_fields;
 
+/* A value, a buffer with its length, or another pointer, in the struct T. */
+#define MEMBER(name) (((T *)NULL)->name)
+#define F(name)                                                                    \
+    {                                                                              \
+#name, offsetof(T, name), sizeof MEMBER(name), KIND_OF(MEMBER(name)), 0, 0 \
+    }
+#define B(name, length)                                                                         \
+    {                                                                                           \
+#name, offsetof(T, name), sizeof *MEMBER(name), BUFFER_POINTER, KIND_OF(*MEMBER(name)), \
+            offsetof(T, length)                                                                 \
+    }
+#define P(name)                                                       \
+    {                                                                 \
+#name, offsetof(T, name), sizeof(void *), OTHER_POINTER, 0, 0 \
+    }
+
+#define STRUCT_OF(type, ...)                                                   \
+    static ltea_status init_##type(void *value, size_t size)                   \
+    {                                                                          \
+        return type##_init(value, size);                                       \
+    }                                                                          \
+    static const field of_##type[] = {__VA_ARGS__};                            \
+    const struct_fields type##_fields = {sizeof(type), init_##type, of_##type, \
+                                         sizeof of_##type / sizeof(field)};
+
 #define FOR_EACH_STRUCT(X)           \
     X(ltea_mcs)                      \
     X(ltea_adaptation_config)        \

@@ -19,11 +19,17 @@ typedef struct workload {
 extern const workload coding_workloads[];
 extern const workload pusch_workloads[];
 extern const workload pucch_workloads[];
+extern const workload prach_workloads[];
+extern const workload srs_workloads[];
 extern const workload demapper_workloads[];
 extern const workload channel_workloads[];
 extern const workload search_workloads[];
 
-/* Prints the memory that some receivers hold. */
-void report_memory(void);
+/* The bytes that the C library has handed out. */
+size_t heap_in_use(void);
+
+/* Each prints a row "name,bytes" for the memory that some of its receivers hold. */
+void report_pusch_memory(void);
+void report_prach_memory(void);
 
 #endif

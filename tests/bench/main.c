@@ -12,8 +12,9 @@ enum {
     MAX_SAMPLES = 100000
 };
 
-static const workload *const tables[] = {coding_workloads,   pusch_workloads,   pucch_workloads,
-                                         demapper_workloads, channel_workloads, search_workloads};
+static const workload *const tables[] = {coding_workloads,  pusch_workloads, pucch_workloads,
+                                         prach_workloads,   srs_workloads,   demapper_workloads,
+                                         channel_workloads, search_workloads};
 
 static int compare_times(const void *a, const void *b)
 {
@@ -70,7 +71,9 @@ static int run(command_line *line)
 {
     if (option_switch(line, "--memory")) {
         options_finish(line);
-        report_memory();
+        puts("name,bytes");
+        report_pusch_memory();
+        report_prach_memory();
         return 0;
     }
     const bool lists = option_switch(line, "--list");

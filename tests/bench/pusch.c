@@ -184,7 +184,7 @@ const workload pusch_workloads[] = {
     {.name = NULL},
 };
 
-static size_t heap_in_use(void)
+size_t heap_in_use(void)
 {
 #if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
     const struct mallinfo2 heap = mallinfo2();
@@ -195,10 +195,9 @@ static size_t heap_in_use(void)
 }
 
 /* Every receiver stays alive, so the first also pays for what FFTW shares between them. */
-void report_memory(void)
+void report_pusch_memory(void)
 {
     ltea_pusch_receiver *receivers[COUNT(pusch_workloads)] = {NULL};
-    puts("name,bytes");
     for (size_t i = 0; pusch_workloads[i].name != NULL; i++) {
         if (pusch_workloads[i].run == receive) {
             ltea_pusch_config config;

@@ -66,5 +66,10 @@ void check_rm20(test_case *c);
 void check_rm32(test_case *c);
 void check_pucch(test_case *c);
 void check_pucch3(test_case *c);
+void check_convolutional(test_case *c);
+void check_hopping(test_case *c);
+void check_prach(test_case *c);
+void check_srs(test_case *c);
+void check_uci(test_case *c);
 
 #endif

@@ -12,11 +12,24 @@ static case_checker find_checker(const char *kind)
         const char *kind;
         case_checker checker;
     } kinds[] = {
-        {"crc", check_crc},       {"turbo", check_turbo}, {"ratematch", check_ratematch},
-        {"ulsch", check_ulsch},   {"gold", check_gold},   {"modulation", check_modulation},
-        {"dmrs", check_dmrs},     {"pusch", check_pusch}, {"rm20", check_rm20},
-        {"rm32", check_rm32},     {"pucch", check_pucch}, {"precoding", check_precoding},
+        {"crc", check_crc},
+        {"turbo", check_turbo},
+        {"ratematch", check_ratematch},
+        {"ulsch", check_ulsch},
+        {"gold", check_gold},
+        {"modulation", check_modulation},
+        {"dmrs", check_dmrs},
+        {"pusch", check_pusch},
+        {"rm20", check_rm20},
+        {"rm32", check_rm32},
+        {"pucch", check_pucch},
+        {"precoding", check_precoding},
         {"pucch3", check_pucch3},
+        {"convolutional", check_convolutional},
+        {"hopping", check_hopping},
+        {"prach", check_prach},
+        {"srs", check_srs},
+        {"uci", check_uci},
     };
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
         if (strcmp(kind, kinds[i].kind) == 0) {

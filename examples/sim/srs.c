@@ -1,0 +1,11 @@
+#include "common/fail.h"
+#include "sim/scenarios.h"
+
+static int run(command_line *line)
+{
+    (void)line;
+    fail("this command is not built yet");
+}
+
+const command srs_scenario = {
+    .name = "srs", .summary = "Not built yet.", .example = "", .run = run};

@@ -1,0 +1,3 @@
+#include "bench/bench.h"
+
+const workload srs_workloads[] = {{.name = NULL}};

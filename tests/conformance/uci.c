@@ -1,0 +1,6 @@
+#include "conformance/cases.h"
+
+void check_uci(test_case *c)
+{
+    case_fail(c, "not built yet");
+}

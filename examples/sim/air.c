@@ -38,9 +38,10 @@ static void read_users(command_line *line, air_settings *settings)
     }
 }
 
-void read_air(command_line *line, ltea_pusch_config *config, bool perfect_csi,
-              air_settings *settings)
+void read_air(command_line *line, ltea_pusch_config *config, const ltea_pusch_grant *grant,
+              bool perfect_csi, air_settings *settings)
 {
+    (void)grant;
     propagation_settings *const first = settings->users;
     *first = read_propagation(line, config->bandwidth, config->cyclic_prefix, config->n_tx);
     settings->interferer = *first;
@@ -127,8 +128,10 @@ static void superpose(air *self, propagation *other, uint32_t subframe, ltea_ran
     add_signal(other->grid, sum->grid, sum->n_grid);
 }
 
-void air_pass(air *self, const struct drop *drop, uint32_t subframe, ltea_random *random)
+void air_pass(air *self, const struct drop *drop, const ltea_pusch_grant *grant, uint32_t subframe,
+              ltea_random *random)
 {
+    (void)grant;
     pass_user(self, self->users, subframe, drop->noise_variance, random);
     for (size_t user = 1; user < self->settings->n_users; user++) {
         superpose(self, &self->users[user], subframe, random);

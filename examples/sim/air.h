@@ -39,15 +39,16 @@ typedef struct air {
 } air;
 
 /* Reads after the grant, and completes the config. The settings must then stay where they are. */
-void read_air(command_line *line, ltea_pusch_config *config, bool perfect_csi,
-              air_settings *settings);
+void read_air(command_line *line, ltea_pusch_config *config, const ltea_pusch_grant *grant,
+              bool perfect_csi, air_settings *settings);
 
 air air_create(const air_settings *settings);
 void air_destroy(air *self);
 void air_reset(air *self, const struct drop *drop);
 
 /* Sends each user's `sent_grid`. The sum arrives in the first one's `samples` or `grid`. */
-void air_pass(air *self, const struct drop *drop, uint32_t subframe, ltea_random *random);
+void air_pass(air *self, const struct drop *drop, const ltea_pusch_grant *grant, uint32_t subframe,
+              ltea_random *random);
 
 /* Gives the true responses of the latest subframe. Returns their length. */
 size_t air_reveal(air *self, const ltea_cf32 **responses);

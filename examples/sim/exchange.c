@@ -55,7 +55,7 @@ void read_exchange(command_line *line, exchange_settings *settings)
     check(ltea_pusch_grant_init(&settings->grant, sizeof settings->grant));
     read_pusch_link(line, &settings->config, &settings->grant);
     read_pusch_receiver(line, &settings->config, &settings->grant, !settings->perfect_csi);
-    read_air(line, &settings->config, settings->perfect_csi, &settings->air);
+    read_air(line, &settings->config, &settings->grant, settings->perfect_csi, &settings->air);
     read_feedback(line, &settings->config, &settings->grant, &settings->feedback);
     if (settings->n_carriers > 1) {
         settings->mixing = (ltea_mixing)option_choice(line, "--mixing", LTEA_MIXING_NONE);
@@ -197,7 +197,7 @@ static void pass_carrier(exchange *self, const struct drop *drop, size_t index, 
     const exchange_settings *const settings = self->settings;
     carrier_link *const link = &self->carriers[index];
     const ltea_pusch_grant *const grant = &self->grants[0][index];
-    air_pass(&link->air, drop, self->now, self->random);
+    air_pass(&link->air, drop, grant, self->now, self->random);
     check(ltea_pusch_knowledge_init(&link->known, sizeof link->known));
     if (settings->air.rejection == KNOWN_REJECTION) {
         air_reveal_interference(&link->air, drop, &settings->config, grant, &link->known);

@@ -20,8 +20,7 @@ enum {
     MAX_FILLER = 63
 };
 
-/* Table 5.1.4-1: the sub-block interleaver's permutation of its columns. */
-static const uint8_t column_order[COLUMNS] = {0,  16, 8,  24, 4,  20, 12, 28, 2,  18, 10,
+const uint8_t ltea_subblock_order[COLUMNS] = {0,  16, 8,  24, 4,  20, 12, 28, 2,  18, 10,
                                               26, 6,  22, 14, 30, 1,  17, 9,  25, 5,  21,
                                               13, 29, 3,  19, 11, 27, 7,  23, 15, 31};
 
@@ -56,7 +55,7 @@ void ltea_plan_circular_buffer(rate_match_params params, circular_buffer *out)
     out->n_columns = 0;
     out->length = 0;
     for (size_t i = start; i < start + 2 * COLUMNS; i++) {
-        const size_t column = column_order[i % COLUMNS];
+        const size_t column = ltea_subblock_order[i % COLUMNS];
         const size_t top = first_row(column, n_dummy + params.n_filler);
         const size_t source = top * COLUMNS + column - n_dummy;
         if (i % (2 * COLUMNS) < COLUMNS) {

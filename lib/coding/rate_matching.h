@@ -21,6 +21,9 @@ enum {
     MAX_BUFFER_COLUMNS = 5 * COLUMNS
 };
 
+/* Table 5.1.4-1: the sub-block interleaver's permutation of its columns. */
+extern const uint8_t ltea_subblock_order[COLUMNS];
+
 /* One column of a sub-block interleaver: bits that lie COLUMNS apart in one stream. */
 typedef struct subblock_column {
     size_t source;  /* The first bit's place in the code word. */

@@ -82,7 +82,10 @@ static void forward(const float *metrics, size_t n_bits, const float start[TBCC_
                     float end[TBCC_STATES], uint64_t *decisions)
 {
     vfloat paths[2 * GROUPS];
-    memcpy(paths, start, sizeof paths);
+#pragma GCC unroll 16
+    for (unsigned g = 0; g < 2 * GROUPS; g++) {
+        paths[g] = vf_load(start + g * SIMD_FLOATS);
+    }
     for (size_t k = 0; k < n_bits; k++) {
         vfloat next[2 * GROUPS];
         uint64_t decided = 0;
@@ -108,7 +111,10 @@ static void forward(const float *metrics, size_t n_bits, const float start[TBCC_
         }
         decisions[k] = decided;
     }
-    memcpy(end, paths, sizeof paths);
+#pragma GCC unroll 16
+    for (unsigned g = 0; g < 2 * GROUPS; g++) {
+        vf_store(end + g * SIMD_FLOATS, paths[g]);
+    }
 }
 
 LTEA_KERNEL_TABLE(ltea_viterbi) = {.branch_metrics = branch_metrics, .forward = forward};

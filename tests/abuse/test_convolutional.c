@@ -13,7 +13,7 @@ TEST(convolutional_code)
     };
     TRY(ltea_convolutional_encode(BITS_ANY(K), OUT(uint8_t, CODED)));
     TRY(ltea_convolutional_match(BITS(CODED), OUT_ANY(uint8_t, 200)));
-    TRY(ltea_convolutional_dematch(LLRS_ANY(200), OUT(float, CODED)));
+    TRY(ltea_convolutional_dematch(LLRS_ANY(200), OUT_ANY(float, CODED)));
 
     DEFAULTS(ltea_convolutional_decoder_config, config);
     config.max_bits = K;

@@ -6,14 +6,20 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define SEPARATORS " \t,;|\""
 
-/* The 64-bit words of a point: integers, and the bits of doubles. A checksum follows them. */
+/*
+ * A point is saved as 64-bit words, integers and the bits of doubles, and then a checksum. Release
+ * 1.0.0 had 16 sums. The further ones come last, and only if one of them is in use.
+ */
 enum {
-    N_WORDS = 41,
+    FIRST_SUMS = 16,
+    FIRST_WORDS = 41,
+    N_WORDS = FIRST_WORDS + 2 * (MAX_SUMS - FIRST_SUMS),
     MAX_SETTINGS = MAX_OPTIONS + 2,
     SETTING_LENGTH = 96
 };
@@ -71,6 +77,35 @@ static void describe(const command_line *line, settings *list)
     }
 }
 
+/* Which word of a struct saved_point stands at this position of its line. */
+static size_t word_at(size_t position)
+{
+    const size_t n_further = MAX_SUMS - FIRST_SUMS;
+    const size_t first_further =
+        offsetof(struct saved_point, whole.total.sums[FIRST_SUMS]) / sizeof(uint64_t);
+    if (position < first_further || position >= FIRST_WORDS + n_further) {
+        return position;
+    }
+    return position < FIRST_WORDS ? position + n_further : first_further + position - FIRST_WORDS;
+}
+
+static void write_point(const struct saved_point *point, FILE *file)
+{
+    uint64_t in_memory[N_WORDS];
+    uint64_t words[N_WORDS];
+    size_t n_words = FIRST_WORDS;
+    memcpy(in_memory, point, sizeof in_memory);
+    for (size_t i = 0; i < N_WORDS; i++) {
+        words[i] = in_memory[word_at(i)];
+        n_words = i >= FIRST_WORDS && words[i] != 0 ? N_WORDS : n_words;
+    }
+    fputs("# point", file);
+    for (size_t i = 0; i < n_words; i++) {
+        fprintf(file, ":%" PRIx64, words[i]);
+    }
+    fprintf(file, ":%" PRIx64 "\n", hash_bytes(words, n_words * sizeof *words, 0));
+}
+
 void checkpoint_write(const void *checkpoint, FILE *file)
 {
     const struct checkpoint *const self = checkpoint;
@@ -81,28 +116,26 @@ void checkpoint_write(const void *checkpoint, FILE *file)
     }
     fprintf(file, "# points:%zu\n", self->n_points);
     for (size_t i = 0; i < self->n_points; i++) {
-        uint64_t words[N_WORDS];
-        memcpy(words, &self->points[i], sizeof words);
-        fputs("# point", file);
-        for (size_t word = 0; word < N_WORDS; word++) {
-            fprintf(file, ":%" PRIx64, words[word]);
-        }
-        fprintf(file, ":%" PRIx64 "\n", hash_bytes(words, sizeof words, 0));
+        write_point(&self->points[i], file);
     }
 }
 
 static void read_point(struct checkpoint *self, const text_file *file, char *text)
 {
-    uint64_t words[N_WORDS + 1] = {0};
-    for (size_t word = 0; word <= N_WORDS; word++) {
-        words[word] = strtoull(text, &text, 16);
-        text += *text == ':';
+    uint64_t words[N_WORDS + 1] = {strtoull(text, &text, 16)};
+    size_t n_words = 0; /* Before the checksum. */
+    while (*text == ':' && n_words < N_WORDS) {
+        words[++n_words] = strtoull(text + 1, &text, 16);
     }
-    if (words[N_WORDS] != hash_bytes(words, N_WORDS * sizeof *words, 0) ||
+    if (n_words < FIRST_WORDS || words[n_words] != hash_bytes(words, n_words * sizeof *words, 0) ||
         self->n_points == MAX_REPORT_ROWS) {
         text_fail(file, "the saved state of a point is damaged");
     }
-    memcpy(&self->points[self->n_points++], words, sizeof *self->points);
+    uint64_t in_memory[N_WORDS] = {0};
+    for (size_t i = 0; i < n_words; i++) {
+        in_memory[word_at(i)] = words[i];
+    }
+    memcpy(&self->points[self->n_points++], in_memory, sizeof in_memory);
 }
 
 /* Appends those of `list` that `other` lacks. */

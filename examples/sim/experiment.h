@@ -10,8 +10,8 @@
 #include "common/options.h"
 
 enum {
-    MAX_SUMS = 16,
-    MAX_COLUMNS = 10
+    MAX_SUMS = 24,
+    MAX_COLUMNS = 18
 };
 
 struct drop {

@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 enum {
-    MAX_REPORT_COLUMNS = 16,
+    MAX_REPORT_COLUMNS = 24,
     MAX_REPORT_ROWS = 4000,
     FORMAT_VERSION = 1
 };

@@ -24,6 +24,7 @@ enum {
     MIN_DROPS_TO_JUDGE = 5,
     MIN_ERRORS_AT_TARGET = 5
 };
+_Static_assert(COMMON_COLUMNS + MAX_COLUMNS <= MAX_REPORT_COLUMNS, "a row must hold every column");
 
 const option sweep_options[] = {
     {"--snr", "LIST", "Es/N0 in dB, as 0,2,4 or START:STEP:STOP; with a target, where to start"},

@@ -188,8 +188,8 @@ LTEA_API ltea_status ltea_cqi_lookup(ltea_mcs_table table, unsigned cqi,
                                      ltea_modulation *modulation, double *code_rate);
 
 /**
- * Looks up a fixed reference channel (FRC) of TS 36.104, annexes A.1 to A.5, A.13 and A.17.
- * The interlaced ones are left out.
+ * Looks up a fixed reference channel (FRC) of TS 36.104, annexes A.1 to A.5, A.7, A.8, A.12, A.13
+ * and A.17. The interlaced ones are left out.
  *
  * @param name           Such as "A3-5", in either case.
  * @param n_prb          Receives the width of the allocation in resource blocks.

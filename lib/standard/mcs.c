@@ -52,7 +52,8 @@ static const struct {
 
 /* clang-format on */
 
-/* TS 36.104, annexes A.1 to A.5, A.13 and A.17. The block sizes do not count the CRC. */
+/* TS 36.104, annexes A.1 to A.5, A.7, A.8, A.12, A.13 and A.17. The block sizes do not count the
+ * CRC. */
 static const struct {
     const char *name;
     unsigned n_prb;
@@ -92,6 +93,24 @@ static const struct {
     {"A5-5", 50, LTEA_64QAM, 36696, LTEA_CP_NORMAL},
     {"A5-6", 75, LTEA_64QAM, 55056, LTEA_CP_NORMAL},
     {"A5-7", 100, LTEA_64QAM, 75376, LTEA_CP_NORMAL},
+    {"A7-1", 3, LTEA_16QAM, 1288, LTEA_CP_NORMAL},
+    {"A7-2", 6, LTEA_16QAM, 2600, LTEA_CP_NORMAL},
+    {"A7-3", 12, LTEA_16QAM, 5160, LTEA_CP_NORMAL},
+    {"A7-4", 25, LTEA_16QAM, 10680, LTEA_CP_NORMAL},
+    {"A7-5", 25, LTEA_16QAM, 10680, LTEA_CP_NORMAL},
+    {"A7-6", 25, LTEA_16QAM, 10680, LTEA_CP_NORMAL},
+    {"A8-1", 3, LTEA_QPSK, 256, LTEA_CP_NORMAL},
+    {"A8-2", 6, LTEA_QPSK, 600, LTEA_CP_NORMAL},
+    {"A8-3", 12, LTEA_QPSK, 1224, LTEA_CP_NORMAL},
+    {"A8-4", 25, LTEA_QPSK, 2216, LTEA_CP_NORMAL},
+    {"A8-5", 25, LTEA_QPSK, 2216, LTEA_CP_NORMAL},
+    {"A8-6", 25, LTEA_QPSK, 2216, LTEA_CP_NORMAL},
+    {"A12-1", 6, LTEA_QPSK, 600, LTEA_CP_NORMAL},
+    {"A12-2", 15, LTEA_QPSK, 1544, LTEA_CP_NORMAL},
+    {"A12-3", 25, LTEA_QPSK, 2600, LTEA_CP_NORMAL},
+    {"A12-4", 50, LTEA_QPSK, 5160, LTEA_CP_NORMAL},
+    {"A12-5", 75, LTEA_QPSK, 7736, LTEA_CP_NORMAL},
+    {"A12-6", 100, LTEA_QPSK, 10296, LTEA_CP_NORMAL},
     {"A13-1", 6, LTEA_16QAM, 1736, LTEA_CP_NORMAL},
     {"A13-2", 15, LTEA_16QAM, 4264, LTEA_CP_NORMAL},
     {"A13-3", 25, LTEA_16QAM, 7224, LTEA_CP_NORMAL},
@@ -156,7 +175,7 @@ ltea_status ltea_frc_lookup(const char *name, unsigned *n_prb, ltea_modulation *
     }
     LTEA_REQUIRE(row < LTEA_COUNT(reference_channels),
                  "name is \"%.20s\"; it must be one of A1-1 to A1-7, A2-1 to A2-3, A3-1 to A3-7, "
-                 "A4-1 to A4-8, A5-1 to A5-7, A13-1 to A13-6 or A17-1 to A17-6",
+                 "A4-1 to A4-8, A5-1 to A5-7, or 1 to 6 of A7, A8, A12, A13 or A17",
                  name);
     *n_prb = reference_channels[row].n_prb;
     *modulation = reference_channels[row].modulation;

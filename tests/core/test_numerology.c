@@ -29,8 +29,8 @@ TEST(reference_channels_agree_with_the_mcs_tables)
         const char *name;
         ltea_mcs_table table;
         unsigned mcs;
-    } rows[] = {{"A3-1", 0, 7},  {"a3-5", 0, 6},   {"A4-6", 0, 20},
-                {"A5-7", 0, 28}, {"A13-2", 0, 15}, {"A17-6", 1, 26}};
+    } rows[] = {{"A3-1", 0, 7}, {"a3-5", 0, 6},  {"A4-6", 0, 20},  {"A5-7", 0, 28}, {"A7-3", 0, 20},
+                {"A8-4", 0, 5}, {"A12-5", 0, 6}, {"A13-2", 0, 15}, {"A17-6", 1, 26}};
     for (size_t i = 0; i < COUNT(rows); i++) {
         ltea_modulation modulations[2];
         ltea_cyclic_prefix prefix;

@@ -13,6 +13,10 @@ const option air_options[] = {
      "dB by which each later user is weaker than the first; one value serves all; default 0"},
     {"--interferer", "DB",
      "a Gaussian signal with a channel of its own, this much above the user's"},
+    {"--dip", "LIST",
+     "up to 4 users of other cells, each in dB of interference plus noise; --snr is then the SINR"},
+    {"--dip-channel", "NAME", "with --dip: their profile, at the user's Doppler; default etu"},
+    {"--neighbour", NULL, "a stationary user of the same cell and power on the adjacent blocks"},
     {"--rejection", "none|estimated|known", "of interference, by its covariance; default none"},
     {NULL, NULL, NULL},
 };
@@ -41,33 +45,30 @@ static void read_users(command_line *line, air_settings *settings)
 void read_air(command_line *line, ltea_pusch_config *config, const ltea_pusch_grant *grant,
               bool perfect_csi, air_settings *settings)
 {
-    (void)grant;
     propagation_settings *const first = settings->users;
     *first = read_propagation(line, config->bandwidth, config->cyclic_prefix, config->n_tx);
-    settings->interferer = *first;
-    settings->interferer.channel.n_tx = 1;
+    read_interference(line, first, grant, &settings->interference);
     config->n_rx = first->channel.n_rx;
     read_antennas(line, &first->channel, &settings->antennas);
     settings->evm = option_number(line, "--evm", 0, 100, 0) / 100;
     settings->n_users = option_unsigned(line, "--users", 1, MAX_PUSCH_USERS, 1);
-    settings->has_interferer = option_given(line, "--interferer");
     if (settings->n_users > 1) {
         options_exclude(line, "--users", "--interferer");
         config->max_users = settings->n_users;
         read_users(line, settings);
     }
-    settings->interferer_gain_db = option_number(line, "--interferer", -60, 60, 0);
-    settings->interferer.channel.tx_gains_db = &settings->interferer_gain_db;
-    settings->interferer.channel.n_tx_gains = 1;
     settings->rejection = (rejection)option_choice(line, "--rejection", NO_REJECTION);
     config->reject_interference = settings->rejection == ESTIMATED_REJECTION;
     if (config->reject_interference &&
         (perfect_csi || config->estimation == LTEA_ESTIMATION_LEAST_SQUARES)) {
         fail("--rejection estimated needs --csi estimated, and an --estimator other than ls");
     }
-    if (settings->rejection == KNOWN_REJECTION) {
-        option_require(line, "--interferer", "with --rejection known");
+    const bool is_interfered = settings->interference.n_cochannel > 0;
+    if (settings->rejection == KNOWN_REJECTION && !is_interfered) {
+        option_require(line, "--interferer", "with --rejection known, unless --dip is given");
     }
+    settings->reveals_interference =
+        is_interfered && (perfect_csi || settings->rejection == KNOWN_REJECTION);
 }
 
 air air_create(const air_settings *settings)
@@ -79,11 +80,15 @@ air air_create(const air_settings *settings)
     if (settings->n_users > 1) {
         self.responses = allocate(settings->n_users * self.users->n_response, sizeof(ltea_cf32));
     }
-    if (settings->has_interferer) {
-        self.interferer = propagation_create(&settings->interferer);
-        const size_t n_rx = settings->interferer.channel.n_rx;
-        self.covariances = allocate(
-            n_rx * n_rx * LTEA_SLOTS * self.interferer.carrier.n_subcarriers, sizeof(ltea_cf32));
+    for (size_t i = 0; i < settings->interference.n_sources; i++) {
+        self.interferers[i] = interferer_create(&settings->interference.sources[i]);
+    }
+    if (settings->reveals_interference) {
+        const size_t n_rx = settings->users->channel.n_rx;
+        self.interference =
+            allocate(settings->interference.n_cochannel * self.users->n_grid, sizeof(ltea_cf32));
+        self.covariances = allocate(n_rx * n_rx * LTEA_SLOTS * self.users->carrier.n_subcarriers,
+                                    sizeof(ltea_cf32));
     }
     return self;
 }
@@ -93,7 +98,10 @@ void air_destroy(air *self)
     for (size_t user = 0; user < MAX_PUSCH_USERS; user++) {
         propagation_destroy(&self->users[user]);
     }
-    propagation_destroy(&self->interferer);
+    for (size_t i = 0; i < MAX_INTERFERERS; i++) {
+        interferer_destroy(&self->interferers[i]);
+    }
+    free(self->interference);
     free(self->responses);
     free(self->covariances);
 }
@@ -103,9 +111,16 @@ void air_reset(air *self, const struct drop *drop)
     for (size_t user = 0; user < self->settings->n_users; user++) {
         propagation_reset(&self->users[user], drop_of_user(drop, user).seed, drop->stream);
     }
-    if (self->settings->has_interferer) {
-        propagation_reset(&self->interferer, drop_of_user(drop, 1).seed, drop->stream);
+    /* The interferers take the seeds after the users'. */
+    for (size_t i = 0; i < self->settings->interference.n_sources; i++) {
+        propagation_reset(&self->interferers[i].link,
+                          drop_of_user(drop, self->settings->n_users + i).seed, drop->stream);
     }
+}
+
+static float thermal_noise(const air *self, const struct drop *drop)
+{
+    return (float)(self->settings->interference.noise_share * drop->noise_variance);
 }
 
 static void pass_user(const air *self, propagation *link, uint32_t subframe, float noise_variance,
@@ -131,15 +146,13 @@ static void superpose(air *self, propagation *other, uint32_t subframe, ltea_ran
 void air_pass(air *self, const struct drop *drop, const ltea_pusch_grant *grant, uint32_t subframe,
               ltea_random *random)
 {
-    (void)grant;
-    pass_user(self, self->users, subframe, drop->noise_variance, random);
+    pass_user(self, self->users, subframe, thermal_noise(self, drop), random);
     for (size_t user = 1; user < self->settings->n_users; user++) {
         superpose(self, &self->users[user], subframe, random);
     }
-    if (self->settings->has_interferer) {
-        check(ltea_random_gaussian(random, 1, self->interferer.sent_grid,
-                                   self->interferer.n_sent_grid));
-        superpose(self, &self->interferer, subframe, random);
+    for (size_t i = 0; i < self->settings->interference.n_sources; i++) {
+        interferer_transmit(&self->interferers[i], grant, drop->noise_variance, random);
+        superpose(self, &self->interferers[i].link, subframe, random);
     }
 }
 
@@ -158,14 +171,40 @@ size_t air_reveal(air *self, const ltea_cf32 **responses)
     return n_users * n_values;
 }
 
+/* Gathers the co-channel interferers' responses, each times the amplitude that it sends with. */
+static void reveal_interferers(air *self, const struct drop *drop)
+{
+    const size_t n_sources = self->settings->interference.n_cochannel;
+    const size_t n_elements = self->users->carrier.n_elements;
+    for (size_t source = 0; source < n_sources; source++) {
+        propagation *const link = &self->interferers[source].link;
+        const float amplitude =
+            interferer_amplitude(&self->interferers[source], drop->noise_variance);
+        propagation_reveal(link);
+        for (size_t rx = 0; rx < link->settings->channel.n_rx; rx++) {
+            const ltea_cf32 *const in = link->response + rx * n_elements;
+            ltea_cf32 *const out = self->interference + (rx * n_sources + source) * n_elements;
+            for (size_t i = 0; i < n_elements; i++) {
+                out[i] = (ltea_cf32){amplitude * in[i].re, amplitude * in[i].im};
+            }
+        }
+    }
+}
+
 void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_config *config,
                              const ltea_pusch_grant *grant, ltea_pusch_knowledge *known)
 {
-    propagation_reveal(&self->interferer);
+    const size_t n_cells = (size_t)config->n_rx * config->n_rx;
+    reveal_interferers(self, drop);
     known->covariances = self->covariances;
-    known->n_covariances =
-        (size_t)LTEA_SLOTS * grant->n_prb * LTEA_PRB_SUBCARRIERS * config->n_rx * config->n_rx;
-    check(ltea_pusch_interference_covariance(config, grant, self->interferer.response,
-                                             self->interferer.n_response, drop->noise_variance,
-                                             self->covariances, known->n_covariances));
+    known->n_covariances = (size_t)LTEA_SLOTS * grant->n_prb * LTEA_PRB_SUBCARRIERS * n_cells;
+    check(ltea_pusch_interference_covariance(
+        config, grant, self->interference,
+        self->settings->interference.n_cochannel * self->users->n_grid, thermal_noise(self, drop),
+        self->covariances, known->n_covariances));
+    for (size_t i = 0; self->settings->rejection == NO_REJECTION && i < known->n_covariances; i++) {
+        if (i % n_cells / config->n_rx != i % config->n_rx) {
+            self->covariances[i] = (ltea_cf32){0, 0};
+        }
+    }
 }

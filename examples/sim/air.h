@@ -6,6 +6,7 @@
 
 #include "sim/antennas.h"
 #include "sim/experiment.h"
+#include "sim/interferers.h"
 
 #include <lteaphy/pusch.h>
 
@@ -23,19 +24,22 @@ enum {
 
 typedef struct air_settings {
     size_t n_users;
-    propagation_settings users[MAX_PUSCH_USERS], interferer;
+    propagation_settings users[MAX_PUSCH_USERS];
+    interference_settings interference;
     antenna_arrays antennas;
-    double gains_db[MAX_PUSCH_USERS][LTEA_MAX_TX], interferer_gain_db;
+    double gains_db[MAX_PUSCH_USERS][LTEA_MAX_TX];
     double evm;
-    bool has_interferer;
     rejection rejection;
+    bool reveals_interference; /* The receiver is to be given air_reveal_interference(). */
 } air_settings;
 
 typedef struct air {
     const air_settings *settings;
-    propagation users[MAX_PUSCH_USERS], interferer;
-    ltea_cf32 *responses;   /* Of all users, one after the other. */
-    ltea_cf32 *covariances; /* [slot][subcarrier][rx][rx] */
+    propagation users[MAX_PUSCH_USERS];
+    interferer interferers[MAX_INTERFERERS];
+    ltea_cf32 *responses;    /* Of all users, one after the other. */
+    ltea_cf32 *interference; /* [rx][co-channel interferer][symbol][subcarrier] */
+    ltea_cf32 *covariances;  /* [slot][subcarrier][rx][rx] */
 } air;
 
 /* Reads after the grant, and completes the config. The settings must then stay where they are. */
@@ -53,7 +57,11 @@ void air_pass(air *self, const struct drop *drop, const ltea_pusch_grant *grant,
 /* Gives the true responses of the latest subframe. Returns their length. */
 size_t air_reveal(air *self, const ltea_cf32 **responses);
 
-/* Sets the known covariances to those of the interferer's true response, plus the noise. */
+/*
+ * Sets the known covariances to those of the interferers' true responses, plus the noise. A
+ * receiver that does not reject interference is given only their diagonals: the power on each
+ * antenna.
+ */
 void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_config *config,
                              const ltea_pusch_grant *grant, ltea_pusch_knowledge *known);
 

@@ -199,7 +199,7 @@ static void pass_carrier(exchange *self, const struct drop *drop, size_t index, 
     const ltea_pusch_grant *const grant = &self->grants[0][index];
     air_pass(&link->air, drop, grant, self->now, self->random);
     check(ltea_pusch_knowledge_init(&link->known, sizeof link->known));
-    if (settings->air.rejection == KNOWN_REJECTION) {
+    if (settings->air.reveals_interference) {
         air_reveal_interference(&link->air, drop, &settings->config, grant, &link->known);
     }
     if (settings->perfect_csi) {

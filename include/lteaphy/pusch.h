@@ -1,8 +1,8 @@
 /**
  * @file
  * The physical uplink shared channel (PUSCH), from a transport block to baseband samples and back
- * (TS 36.212, 5.2.2; TS 36.211, 5.3, 5.5.2.1 and 5.6). It carries no uplink control information
- * (UCI). To receive one subframe of MCS 10 on 25 resource blocks, at 5 MHz:
+ * (TS 36.212, 5.2.2; TS 36.211, 5.3, 5.5.2.1 and 5.6). uci.h adds control information to it.
+ * To receive one subframe of MCS 10 on 25 resource blocks, at 5 MHz:
  *
  * @code
  * ltea_pusch_config config;
@@ -26,7 +26,7 @@
  * take the same two structs. "Pilots" are the demodulation reference signals (DMRS).
  *
  * A payload is the transport block, packed with the most significant bit first. With two codewords
- * the second block follows the first, from the next whole byte.
+ * the second block follows the first, from the next whole byte. Any control information comes last.
  */
 #ifndef LTEA_PUSCH_H
 #define LTEA_PUSCH_H
@@ -36,6 +36,7 @@
 #include <lteaphy/diversity.h>
 #include <lteaphy/equalizer.h>
 #include <lteaphy/estimation.h>
+#include <lteaphy/frame.h>
 #include <lteaphy/modulation.h>
 #include <lteaphy/numerology.h>
 
@@ -107,6 +108,9 @@ typedef struct ltea_pusch_config {
      * Default 0: one user, or two if n_tx is 1.
      */
     size_t max_users;
+    /** Default FDD. With TDD, a grant in a downlink or special subframe is refused. */
+    ltea_duplex duplex;
+    unsigned tdd_config; /**< With TDD: the uplink-downlink configuration, 0 to 6. Default 0. */
 } ltea_pusch_config;
 
 /** The value of ltea_pusch_grant::prb_start_slot1 that keeps both slots in one place. */
@@ -190,6 +194,8 @@ typedef struct ltea_pusch_grant {
      * received as the second codeword. stages.h receives more users.
      */
     const struct ltea_pusch_grant *partner;
+    /** The uplink control information (UCI) that goes with the data; see uci.h. Default NULL. */
+    const struct ltea_uci_format *uci;
 } ltea_pusch_grant;
 
 /** What the receiver may be told: the truth in a simulation, or your own estimates. */
@@ -211,6 +217,19 @@ typedef struct ltea_pusch_knowledge {
     const ltea_cf32 *covariances;
     size_t n_covariances; /**< Its length in values. */
 } ltea_pusch_knowledge;
+
+/** What became of one field of control information. */
+typedef enum ltea_uci_verdict {
+    LTEA_UCI_NONE = 0, /**< The grant has no such field. */
+    /** Its CRC holds, or if it has none, the receiver puts the chance of an error below 1%. */
+    LTEA_UCI_RECEIVED = 1,
+    LTEA_UCI_UNRELIABLE = 2, /**< It was sent, but its bits are only a best guess. */
+    /**
+     * It was not sent (discontinuous transmission, DTX). The bits of a HARQ-ACK are then all NACK.
+     * RI and CQI are missing only if the whole PUSCH is.
+     */
+    LTEA_UCI_DTX = 3
+} ltea_uci_verdict;
 
 /** The outcome of one subframe. With HARQ, a good block may be from an earlier subframe. */
 typedef struct ltea_pusch_result {
@@ -240,7 +259,11 @@ typedef struct ltea_pusch_result {
      * about once in 1000 subframes. If they do not, the offsets and the EVM describe noise.
      */
     bool pilots_found;
-    uint8_t reserved[7]; /**< Zero. It fills what would otherwise be padding. */
+    uint8_t reserved[7];  /**< Zero. It fills what would otherwise be padding. */
+    ltea_uci_verdict ack; /**< The verdict on HARQ-ACK, whose bits are in the payload. */
+    ltea_uci_verdict ri;  /**< That on the rank indicator. */
+    ltea_uci_verdict cqi; /**< That on the channel quality report. */
+    unsigned n_cqi_bits;  /**< The report's length, which may depend on the decoded RI. */
 } ltea_pusch_result;
 
 /** A PUSCH transmitter. */
@@ -304,7 +327,7 @@ LTEA_API ltea_status ltea_pusch_grant_set_rate(ltea_pusch_grant *grant,
 /** Returns the number of codewords in a grant, its partner's included; 0 for NULL. */
 LTEA_API unsigned ltea_pusch_codewords(const ltea_pusch_grant *grant);
 
-/** Checks a grant against a config, and gives the length of its payload in bytes. */
+/** Checks a grant against a config, and gives its payload's length in bytes, UCI included. */
 LTEA_API ltea_status ltea_pusch_payload_size(const ltea_pusch_config *config,
                                              const ltea_pusch_grant *grant, size_t *n_bytes);
 

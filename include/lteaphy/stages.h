@@ -49,8 +49,8 @@ typedef struct ltea_pusch_layout {
     unsigned pilot_symbols[LTEA_SLOTS];           /**< Their places in the subframe, from 0. */
     unsigned data_symbols[LTEA_MAX_SYMBOLS];      /**< Likewise, for the first n_data_symbols. */
     unsigned codeword_layers[LTEA_MAX_CODEWORDS]; /**< The layers of each codeword: 0, 1 or 2. */
-    size_t codeword_bits[LTEA_MAX_CODEWORDS];     /**< The coded bits of each: G. */
-    size_t codeword_bytes[LTEA_MAX_CODEWORDS];    /**< The bytes of each in the payload. */
+    size_t codeword_bits[LTEA_MAX_CODEWORDS];     /**< The bits that each sends, UCI included. */
+    size_t codeword_bytes[LTEA_MAX_CODEWORDS];    /**< The bytes of each transport block. */
     /** The length of the DFT that spreads a layer: usually n_subcarriers, and 0 for OFDM. */
     size_t dft_size;
     size_t n_sent_pilots; /**< The length of `[pilot layer][slot][subcarrier]`. */
@@ -106,7 +106,8 @@ LTEA_API ltea_status ltea_pusch_sent_pilots(const ltea_pusch_config *config,
 
 /**
  * Gives the coded bits of a payload, in the order of the receiver's LLRs: after the channel
- * interleaver and before scrambling, one codeword after the other.
+ * interleaver and before scrambling, one codeword after the other. Control information is in its
+ * places, and each of its placeholders is the bit that scrambles to what is sent.
  *
  * @param transmitter  The transmitter.
  * @param grant        What is sent.

@@ -35,15 +35,24 @@ static ltea_transport_decoder *transport_for(const codeword_decoder *self, size_
     return self->transports[self->n_transports > 1 ? index : 0];
 }
 
+static const float *data_llr(const codeword_decoder *self, const codeword_plan *word)
+{
+    return self->matched + word->first_bit + data_start(word);
+}
+
 ltea_status ltea_decode_codeword(codeword_decoder *self, const layer_plan *plan, size_t index,
                                  const float *llr, transport_block *block)
 {
     const codeword_plan *const word = &plan->codewords[index];
-    const ltea_transport_format format = ltea_fused_format(word);
+    const float *coded = llr + word->first_bit;
+    const ltea_transport_format format = has_control(word) ? word->format : ltea_fused_format(word);
     ltea_transport_result decoded = {.size = sizeof decoded};
-    LTEA_TRY(ltea_transport_decode(transport_for(self, index), &format, llr + word->first_bit,
-                                   format.n_coded_bits, block->harq, block->payload, word->n_bytes,
-                                   &decoded));
+    if (has_control(word)) {
+        ltea_demultiplex_llr(word, coded, self->matched + word->first_bit);
+        coded = data_llr(self, word);
+    }
+    LTEA_TRY(ltea_transport_decode(transport_for(self, index), &format, coded, format.n_coded_bits,
+                                   block->harq, block->payload, word->n_bytes, &decoded));
     block->crc_ok = decoded.crc_ok;
     block->half_iterations += decoded.half_iterations;
     return LTEA_OK;
@@ -55,12 +64,12 @@ ltea_status ltea_decode_pass(codeword_decoder *self, const layer_plan *plan, siz
 {
     const codeword_plan *const word = &plan->codewords[index];
     const size_t n_llr = word->format.n_coded_bits;
-    float *const matched = self->matched + word->first_bit;
     ltea_transport_result decoded = {.size = sizeof decoded};
-    ltea_demultiplex_llr(word, llr + word->first_bit, matched);
-    LTEA_TRY(ltea_transport_decode_soft(transport_for(self, index), &word->format, pass, matched,
-                                        n_llr, block->harq, block->payload, word->n_bytes,
-                                        self->matched_posterior, n_llr, &decoded));
+    ltea_demultiplex_llr(word, llr + word->first_bit, self->matched + word->first_bit);
+    LTEA_TRY(ltea_transport_decode_soft(transport_for(self, index), &word->format, pass,
+                                        data_llr(self, word), n_llr, block->harq, block->payload,
+                                        word->n_bytes, self->matched_posterior + data_start(word),
+                                        n_llr, &decoded));
     if (!decoded.crc_ok || !pass->only_on_failure) {
         ltea_multiplex_llr(word, self->matched_posterior, self->posterior);
     }
@@ -75,6 +84,6 @@ ltea_status ltea_commit_pass(codeword_decoder *self, const layer_plan *plan, siz
     const codeword_plan *const word = &plan->codewords[index];
     return block->harq == NULL ? LTEA_OK
                                : ltea_transport_combine(transport_for(self, index), &word->format,
-                                                        true, self->matched + word->first_bit,
+                                                        true, data_llr(self, word),
                                                         word->format.n_coded_bits, block->harq);
 }

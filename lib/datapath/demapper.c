@@ -24,13 +24,13 @@ void ltea_demapper_release(codeword_demapper *self)
 static float *llr_of_symbol(const codeword_demapper *self, const layer_plan *plan,
                             const codeword_plan *word, size_t symbol)
 {
-    return self->llr + word->first_bit + symbol * word->format.n_coded_bits / plan->n_symbols;
+    return self->llr + word->first_bit + symbol * word->n_sent_bits / plan->n_symbols;
 }
 
 static ltea_status descramble(codeword_demapper *self, const codeword_plan *word)
 {
     return word->scrambled ? ltea_scramble_llr(word->scrambling_seed, self->llr + word->first_bit,
-                                               word->format.n_coded_bits)
+                                               word->n_sent_bits)
                            : LTEA_OK;
 }
 

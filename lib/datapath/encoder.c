@@ -27,8 +27,11 @@ void ltea_encoder_release(codeword_encoder *self)
 ltea_status ltea_encode_bits(codeword_encoder *self, const codeword_plan *word,
                              const uint8_t *payload, uint8_t *bits)
 {
-    LTEA_TRY(ltea_transport_encode(self->transport, &word->format, payload, word->n_bytes,
-                                   self->matched, word->format.n_coded_bits));
+    if (has_block(word)) {
+        LTEA_TRY(ltea_transport_encode(self->transport, &word->format, payload, word->n_bytes,
+                                       self->matched + data_start(word),
+                                       word->format.n_coded_bits));
+    }
     ltea_multiplex_bits(word, self->matched, bits);
     return LTEA_OK;
 }
@@ -38,7 +41,7 @@ ltea_status ltea_encode_layers(codeword_encoder *self, const layer_plan *plan,
 {
     LTEA_TRY(ltea_encode_bits(self, word, payload, self->sent));
     if (word->scrambled) {
-        LTEA_TRY(ltea_scramble_bits(word->scrambling_seed, self->sent, word->format.n_coded_bits));
+        LTEA_TRY(ltea_scramble_bits(word->scrambling_seed, self->sent, word->n_sent_bits));
     }
     const size_t width = plan->width;
     const bool has_two_layers = word->format.n_layers > 1;

@@ -18,7 +18,8 @@ typedef struct codeword_encoder {
 ltea_status ltea_encoder_prepare(codeword_encoder *self, const layer_capacity *capacity);
 void ltea_encoder_release(codeword_encoder *self);
 
-/* Gives a codeword's bits in the order that they are sent, before scrambling. */
+/* Gives a codeword's bits in the order that they are sent, before scrambling. The places of control
+ * information are left to the chain. */
 ltea_status ltea_encode_bits(codeword_encoder *self, const codeword_plan *word,
                              const uint8_t *payload, uint8_t *bits);
 

@@ -1,33 +1,133 @@
 #include "datapath/multiplexer.h"
 
+#include "base/scalar.h"
 #include "coding/transpose.h"
 
-/* The interleaver moves the bits of one modulation symbol on all the codeword's layers together. */
-static size_t group_bits(const codeword_plan *word)
+/*
+ * The column sets of Tables 5.2.2.8-2 (HARQ-ACK) and -1 (RI), for the normal and the extended
+ * prefix. They are in the order in which a row fills: entries 0, 3, 2 and 1.
+ */
+static const uint8_t control_columns[2][2][CONTROL_COLUMNS] = {
+    [CONTROL_ACK] = {{2, 9, 8, 3}, {1, 7, 6, 2}},
+    [CONTROL_RI] = {{1, 10, 7, 4}, {0, 8, 5, 3}},
+};
+
+/* With the extended prefix a subframe has 9 or 10 data symbols, and otherwise 11 or 12. */
+static const uint8_t *columns_of(const codeword_plan *word, control_field field)
 {
-    return (size_t)word->format.modulation * word->format.n_layers;
+    return control_columns[field][word->n_columns <= 10];
 }
 
-static size_t count_interleaver_rows(const codeword_plan *word)
+static size_t count_matrix_rows(const codeword_plan *word)
 {
-    return word->format.n_coded_bits / group_bits(word) / word->n_columns;
+    return word->n_sent_bits / group_bits(word) / word->n_columns;
 }
 
-void ltea_multiplex_bits(const codeword_plan *word, const uint8_t *matched, uint8_t *sent)
+/* Whether HARQ-ACK or RI has an element. */
+static bool occupies(const codeword_plan *word, control_field field, size_t rows_below,
+                     size_t column)
 {
-    ltea_transpose(matched, count_interleaver_rows(word), word->n_columns, group_bits(word), sent);
+    for (size_t i = 0; i < CONTROL_COLUMNS; i++) {
+        if (columns_of(word, field)[i] == column) {
+            return rows_below * CONTROL_COLUMNS + i < word->n_control[field];
+        }
+    }
+    return false;
 }
 
-void ltea_multiplex_llr(const codeword_plan *word, const float *matched, float *sent)
+/* Moves the end of the data back, to open the places of RI, and clears those and the CQI's. */
+static void open_control_places(const codeword_plan *word, size_t element_bytes, char *matrix)
 {
-    ltea_transpose(matched, count_interleaver_rows(word), word->n_columns,
-                   group_bits(word) * sizeof *sent, sent);
+    size_t n_holes = word->n_control[CONTROL_RI];
+    size_t end = word->n_sent_bits / group_bits(word);
+    memset(matrix, 0, word->n_control[CONTROL_CQI] * element_bytes);
+    for (size_t rows_below = 0; n_holes > 0; rows_below++) {
+        for (size_t column = word->n_columns; n_holes > 0 && column-- > 0;) {
+            char *const element = matrix + --end * element_bytes;
+            if (occupies(word, CONTROL_RI, rows_below, column)) {
+                memset(element, 0, element_bytes);
+                n_holes--;
+            } else {
+                memcpy(element, element - n_holes * element_bytes, element_bytes);
+            }
+        }
+    }
 }
 
-void ltea_demultiplex_llr(const codeword_plan *word, const float *sent, float *matched)
+static void multiplex(const codeword_plan *word, size_t element_bytes, void *matrix, void *sent)
 {
-    ltea_transpose(sent, word->n_columns, count_interleaver_rows(word),
-                   group_bits(word) * sizeof *sent, matched);
+    open_control_places(word, element_bytes, matrix);
+    ltea_transpose(matrix, count_matrix_rows(word), word->n_columns, element_bytes, sent);
+}
+
+void ltea_multiplex_bits(const codeword_plan *word, uint8_t *matrix, uint8_t *sent)
+{
+    multiplex(word, group_bits(word), matrix, sent);
+}
+
+void ltea_multiplex_llr(const codeword_plan *word, float *matrix, float *sent)
+{
+    multiplex(word, group_bits(word) * sizeof *sent, matrix, sent);
+}
+
+void ltea_demultiplex_llr(const codeword_plan *word, const float *sent, float *matrix)
+{
+    const size_t n_rows = count_matrix_rows(word);
+    const size_t step = group_bits(word);
+    ltea_transpose(sent, word->n_columns, n_rows, step * sizeof *sent, matrix);
+
+    const size_t n_control_rows = divide_up(
+        LTEA_MAX(word->n_control[CONTROL_ACK], word->n_control[CONTROL_RI]), CONTROL_COLUMNS);
+    float *kept = matrix + (n_rows - n_control_rows) * word->n_columns * step;
+    const float *element = kept;
+    for (size_t rows_below = n_control_rows; rows_below-- > 0;) {
+        for (size_t column = 0; column < word->n_columns; column++, element += step) {
+            if (occupies(word, CONTROL_RI, rows_below, column)) {
+                continue;
+            }
+            if (!word->ack_is_absent && occupies(word, CONTROL_ACK, rows_below, column)) {
+                memset(kept, 0, step * sizeof *kept);
+            } else {
+                memmove(kept, element, step * sizeof *kept);
+            }
+            kept += step;
+        }
+    }
+}
+
+/* Lists the symbols of one element, and returns the end of the list. */
+static uint16_t *list_element(const codeword_plan *word, size_t element, uint16_t *places)
+{
+    for (size_t layer = 0; layer < word->format.n_layers; layer++) {
+        *places++ = (uint16_t)(element * word->format.n_layers + layer);
+    }
+    return places;
+}
+
+void ltea_control_places(const codeword_plan *word, control_field field, uint16_t *places)
+{
+    const size_t n_rows = count_matrix_rows(word);
+    const size_t count = word->n_control[field];
+    for (size_t i = 0; field != CONTROL_CQI && i < count; i++) {
+        const size_t column = columns_of(word, field)[i % CONTROL_COLUMNS];
+        places = list_element(word, column * n_rows + n_rows - 1 - i / CONTROL_COLUMNS, places);
+    }
+    for (size_t row = 0, done = 0; field == CONTROL_CQI && done < count; row++) {
+        for (size_t column = 0; column < word->n_columns && done < count; column++) {
+            if (!occupies(word, CONTROL_RI, n_rows - 1 - row, column)) {
+                places = list_element(word, column * n_rows + row, places);
+                done++;
+            }
+        }
+    }
+}
+
+bool ltea_is_punctured(const codeword_plan *word, size_t place)
+{
+    const size_t n_rows = count_matrix_rows(word);
+    const size_t element = place / word->format.n_layers;
+    return !word->ack_is_absent &&
+           occupies(word, CONTROL_ACK, n_rows - 1 - element % n_rows, element / n_rows);
 }
 
 ltea_transport_format ltea_fused_format(const codeword_plan *word)

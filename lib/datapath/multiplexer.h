@@ -1,21 +1,43 @@
 /*
  * The multiplexing stage: between a codeword's rate-matched bits and the order in which they are
- * sent. On PUSCH that is the channel interleaver (TS 36.212, 5.2.2.8), which fills time first, so
- * that each code block is spread over the whole subframe. Every array has the codeword's
- * n_coded_bits values.
+ * sent. On PUSCH that is the channel interleaver (TS 36.212, 5.2.2.7 and 5.2.2.8), a matrix with
+ * one column for each SC-FDMA symbol. It is filled by rows, so that each code block is spread over
+ * the whole subframe, and sent by columns. An element is one modulation symbol on each layer.
+ *
+ * Control information has its places in the matrix. CQI comes before the data. RI fills four
+ * columns from the bottom, and the others flow around it. HARQ-ACK does likewise in four other
+ * columns, but overwrites (punctures) what is there. This stage moves only the data.
+ *
+ * Every array has the codeword's n_sent_bits values. In a `matrix`, the transport coder's
+ * n_coded_bits start at data_start().
  */
 #ifndef LTEA_DATAPATH_MULTIPLEXER_H
 #define LTEA_DATAPATH_MULTIPLEXER_H
 
 #include "datapath/plan.h"
 
-void ltea_multiplex_bits(const codeword_plan *word, const uint8_t *matched, uint8_t *sent);
-void ltea_multiplex_llr(const codeword_plan *word, const float *matched, float *sent);
-void ltea_demultiplex_llr(const codeword_plan *word, const float *sent, float *matched);
+static inline size_t data_start(const codeword_plan *word)
+{
+    return word->n_control[CONTROL_CQI] * group_bits(word);
+}
+
+/* These two leave zeros in the places of CQI and RI, and use up the matrix. */
+void ltea_multiplex_bits(const codeword_plan *word, uint8_t *matrix, uint8_t *sent);
+void ltea_multiplex_llr(const codeword_plan *word, float *matrix, float *sent);
+
+/* Erases what HARQ-ACK has punctured, unless the plan says that it is absent. */
+void ltea_demultiplex_llr(const codeword_plan *word, const float *sent, float *matrix);
+
+/* Gives the place of each of a field's modulation symbols among those that the codeword sends. */
+void ltea_control_places(const codeword_plan *word, control_field field, uint16_t *places);
+
+/* Whether HARQ-ACK overwrites the modulation symbol at such a place. */
+bool ltea_is_punctured(const codeword_plan *word, size_t place);
 
 /*
- * The format with which the transport decoder demultiplexes too. It does that one code block at a
- * time, within the cache, and so is faster than the two stages in turn.
+ * For a codeword without control information: the format with which the transport decoder
+ * demultiplexes too. It does that one code block at a time, within the cache, and so is faster than
+ * the two stages in turn.
  */
 ltea_transport_format ltea_fused_format(const codeword_plan *word);
 

@@ -45,6 +45,9 @@ ltea_status ltea_single_pass(const codeword_path *path)
     for (size_t word = 0; word < path->plan->n_codewords; word++) {
         transport_block *const block = &path->blocks[word];
         LTEA_TRY(demap(path, word));
+        if (!has_block(&path->plan->codewords[word])) {
+            continue;
+        }
         if (!path->wants_soft && !path->is_provisional) {
             LTEA_TRY(ltea_decode_codeword(path->decoder, path->plan, word, path->llr, block));
             continue;
@@ -73,7 +76,7 @@ static bool is_finished(const iteration *now, size_t word)
     for (size_t i = 0; i < now->n_paths; i++) {
         all = all && now->paths[i].blocks[word].crc_ok;
     }
-    return all;
+    return all || !has_block(&now->paths->plan->codewords[word]);
 }
 
 static bool are_all_finished(const iteration *now)
@@ -242,10 +245,13 @@ ltea_status ltea_iterate(const pass_settings *settings, const codeword_path *pat
                      .paths = paths,
                      .n_paths = n_paths,
                      .n_codewords = paths->plan->n_codewords};
+    for (size_t word = 0; word < now.n_codewords; word++) {
+        LTEA_TRY(has_block(&paths->plan->codewords[word]) ? LTEA_OK : demap(paths, word));
+    }
     for (; now.pass < settings->max_passes && !are_all_finished(&now); now.pass++) {
         LTEA_TRY(run_pass(&now));
     }
-    *n_passes = now.pass;
+    *n_passes = now.pass > 0 ? now.pass : 1;
     for (size_t i = 0; i < n_paths; i++) {
         LTEA_TRY(paths[i].wants_soft ? complete_soft_symbols(&now) : LTEA_OK);
         for (size_t word = 0; word < now.n_codewords; word++) {

@@ -13,14 +13,30 @@ enum {
     MAX_WORDS = LTEA_MAX_LAYERS /* The codewords of all users that are received together. */
 };
 
+/* The control information that PUSCH multiplexes with a codeword's data; see multiplexer.h. */
+typedef enum control_field {
+    CONTROL_ACK,
+    CONTROL_RI,
+    CONTROL_CQI,
+    CONTROL_FIELDS
+} control_field;
+
+enum {
+    CONTROL_COLUMNS = 4 /* The data symbols that HARQ-ACK may use, and likewise RI. */
+};
+
 typedef struct codeword_plan {
-    ltea_transport_format format; /* Up to rate matching: it has no channel interleaver. */
-    unsigned n_columns;           /* Of the channel interleaver; 1 if there is none. */
+    ltea_transport_format format; /* Up to rate matching. Its n_bits is 0 if there is no block. */
+    size_t n_sent_bits;           /* Its coded bits, and those of CQI and RI. */
+    size_t n_control[CONTROL_FIELDS]; /* Each field's modulation symbols on one layer: Q'. */
+    bool ack_is_absent;               /* The receiver has found data in the places of HARQ-ACK. */
+    unsigned n_columns;               /* Of the channel interleaver; 1 if there is none. */
     bool scrambled;
     uint32_t scrambling_seed;
     size_t first_layer;
-    size_t first_bit; /* In the coded bits or LLRs of all codewords. */
-    size_t n_bytes;   /* Of its transport block. */
+    size_t first_bit;       /* In the coded bits or LLRs of all codewords. */
+    size_t n_bytes;         /* Of its transport block. */
+    size_t n_control_bytes; /* What follows that in the payload. */
 } codeword_plan;
 
 typedef struct layer_plan {
@@ -53,6 +69,22 @@ typedef struct transport_block {
     bool crc_ok;
     unsigned half_iterations;
 } transport_block;
+
+/* The bits of one modulation symbol on all of a codeword's layers. */
+static inline size_t group_bits(const codeword_plan *word)
+{
+    return (size_t)word->format.modulation * word->format.n_layers;
+}
+
+static inline bool has_block(const codeword_plan *word)
+{
+    return word->format.n_bits > 0;
+}
+
+static inline bool has_control(const codeword_plan *word)
+{
+    return word->n_control[CONTROL_ACK] > 0 || word->format.n_coded_bits < word->n_sent_bits;
+}
 
 static inline size_t count_rows(const layer_plan *plan)
 {

@@ -8,10 +8,9 @@
 
 #include <string.h>
 
-ltea_status ltea_soft_mapper_prepare(soft_mapper *self, const layer_capacity *capacity,
-                                     bool iterates)
+ltea_status ltea_soft_mapper_prepare(soft_mapper *self, const layer_capacity *capacity)
 {
-    ltea_status status = iterates ? ltea_encoder_prepare(&self->reencoder, capacity) : LTEA_OK;
+    ltea_status status = ltea_encoder_prepare(&self->reencoder, capacity);
     self->pairs = ltea_reserve(2 * capacity->width, sizeof *self->pairs, &status);
     self->pair_variances = ltea_reserve(2 * capacity->width, sizeof *self->pair_variances, &status);
     ltea_symbols_prepare(&self->soft, capacity, &status);
@@ -63,7 +62,7 @@ ltea_status ltea_soft_from_llr(soft_mapper *self, const layer_plan *plan, const 
                                float *posterior)
 {
     LTEA_ASSERT(self->soft.per_row == plan->width);
-    const size_t n_llr = word->format.n_coded_bits;
+    const size_t n_llr = word->n_sent_bits;
     if (word->scrambled) {
         LTEA_TRY(ltea_scramble_llr(word->scrambling_seed, posterior, n_llr));
     }
@@ -77,7 +76,7 @@ ltea_status ltea_soft_from_llr(soft_mapper *self, const layer_plan *plan, const 
 ltea_status ltea_soft_from_payload(soft_mapper *self, const layer_plan *plan,
                                    const codeword_plan *word, const uint8_t *payload)
 {
-    LTEA_ASSERT(self->soft.per_row == plan->width && self->reencoder.transport != NULL);
+    LTEA_ASSERT(self->soft.per_row == plan->width);
     for (size_t symbol = 0; symbol < plan->n_symbols; symbol++) {
         memset(self->soft.variances + first_row(plan, word, symbol) * plan->width, 0,
                word->format.n_layers * plan->width * sizeof *self->soft.variances);

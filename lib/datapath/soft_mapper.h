@@ -8,7 +8,7 @@
 #include "datapath/encoder.h"
 
 typedef struct soft_mapper {
-    codeword_encoder reencoder; /* In an iterative receiver only. */
+    codeword_encoder reencoder;
     /* [subcarrier][layer]: one data symbol of a codeword on two layers. */
     ltea_cf32 *pairs;
     float *pair_variances;
@@ -16,8 +16,7 @@ typedef struct soft_mapper {
 } soft_mapper;
 
 /* `self` starts zeroed, and must be released even if this fails. */
-ltea_status ltea_soft_mapper_prepare(soft_mapper *self, const layer_capacity *capacity,
-                                     bool iterates);
+ltea_status ltea_soft_mapper_prepare(soft_mapper *self, const layer_capacity *capacity);
 void ltea_soft_mapper_release(soft_mapper *self);
 
 /* Starts a subframe of which nothing is known: every mean is 0, and every variance 1. */
@@ -27,7 +26,7 @@ void ltea_soft_clear(soft_mapper *self, const layer_plan *plan);
 ltea_status ltea_soft_from_llr(soft_mapper *self, const layer_plan *plan, const codeword_plan *word,
                                float *posterior);
 
-/* Sets them to the certain symbols of a decoded block, which is faster. Needs the re-encoder. */
+/* Sets them to the certain symbols of a decoded block, which is faster. */
 ltea_status ltea_soft_from_payload(soft_mapper *self, const layer_plan *plan,
                                    const codeword_plan *word, const uint8_t *payload);
 

@@ -73,8 +73,11 @@ static ltea_status claim_harq(ltea_harq_buffer *const *harq, size_t n_codewords,
     return LTEA_OK;
 }
 
-static ltea_status check_alike(const layer_plan *plan, const layer_plan *first, ltea_mixing mixing)
+static ltea_status check_alike(const pusch_plan *whole, const layer_plan *first, ltea_mixing mixing)
 {
+    const layer_plan *const plan = &whole->layers;
+    LTEA_REQUIRE(mixing == LTEA_MIXING_NONE || !carries_uci(whole),
+                 "mixing cannot be combined with uci");
     LTEA_REQUIRE(mixing == LTEA_MIXING_NONE ||
                      (plan->width == first->width && plan->n_layers == first->n_layers &&
                       plan->n_codewords == first->n_codewords &&
@@ -114,7 +117,7 @@ ltea_status ltea_aggregate_transmit(ltea_mixing mixing,
         parts[i] = part;
         LTEA_TRY(ltea_pusch_plan_payload(part.transmitter, part.grant, part.payload, part.n_bytes,
                                          &plans[i]));
-        LTEA_TRY(check_alike(&plans[i].layers, &plans[0].layers, mixing));
+        LTEA_TRY(check_alike(&plans[i], &plans[0].layers, mixing));
         const size_t n_grid = plans[i].n_antennas * plans[i].setup->carrier.n_elements;
         LTEA_REQUIRE_OUTPUT(part.grid, part.n_grid, n_grid);
         LTEA_TRY(claim_output("grid", part.grid, n_grid * sizeof *part.grid, i, grids));
@@ -150,7 +153,7 @@ static ltea_status make_request(const ltea_carrier_reception *part, request *wan
 
 static ltea_status check_mixable(const request *wanted, const request *first, ltea_mixing mixing)
 {
-    LTEA_TRY(check_alike(&wanted->plan.layers, &first->plan.layers, mixing));
+    LTEA_TRY(check_alike(&wanted->plan, &first->plan.layers, mixing));
     LTEA_REQUIRE(mixing == LTEA_MIXING_NONE ||
                      wanted->plan.setup->config.detection == first->plan.setup->config.detection,
                  "mixing needs receivers with the same detection");

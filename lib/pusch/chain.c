@@ -2,6 +2,8 @@
  *     synchronise -> estimate -> observe -> equalise -> demap -> demultiplex -> decode
  *                       ^                      ^                                  |
  *                       +---- clean pilots ----+---------- soft symbols ----------+
+ *
+ * Control information (UCI) branches off after the equaliser.
  */
 #include "pusch/chain.h"
 
@@ -109,9 +111,24 @@ static ltea_status equalize_group(const carrier_group *group, bool has_priors)
     return LTEA_OK;
 }
 
-static ltea_status equalize_with_priors(void *group)
+/* Carriers are mixed only without UCI, so its source is the carrier's own equaliser. */
+static uci_job uci_job_of(reception *subframe)
 {
-    return equalize_group(group, true);
+    request *const wanted = &subframe->request;
+    const symbol_array *const equalised =
+        wanted->start == FROM_DECODING ? NULL : &subframe->receiver->equalizer.equalised;
+    return (uci_job){
+        &wanted->plan, {&wanted->plan.layers, equalised, wanted->inputs.llr}, wanted->blocks};
+}
+
+static ltea_status equalize_with_priors(void *carriers)
+{
+    const carrier_group *const group = carriers;
+    ltea_pusch_receiver *const self = group->subframes->receiver;
+    const uci_job job = uci_job_of(group->subframes);
+    LTEA_TRY(ltea_uci_set_priors(&self->uci, &job, &self->mapper.soft));
+    LTEA_TRY(equalize_group(group, true));
+    return ltea_uci_retry(&self->uci, &job);
 }
 
 static ltea_status demap_jointly(const reception *subframe)
@@ -167,18 +184,44 @@ static codeword_path path_of(const carrier_group *group, reception *subframe)
     };
 }
 
-static ltea_status decode(carrier_group *group, const codeword_path *paths)
+static ltea_status iterate(carrier_group *group, codeword_path *paths, unsigned *n_passes)
 {
-    const ltea_pusch_config *const config = &group->subframes->receiver->setup.config;
+    const ltea_pusch_receiver *const self = group->subframes->receiver;
+    const ltea_pusch_config *const config = &self->setup.config;
+    const pusch_plan *const plan = &group->subframes->request.plan;
+    const pass_settings settings = {config->detection == LTEA_DETECTION_SIC,
+                                    config->max_passes,
+                                    config->pass_iterations,
+                                    config->crc_shortcut,
+                                    equalize_with_priors,
+                                    group};
+    paths->wants_soft |= ltea_uci_has_doubts(&self->uci, plan);
+    LTEA_TRY(ltea_iterate(&settings, paths, group->n_carriers, n_passes));
+    /* The data may need no more passes, but cancelling it still helps the control information. */
+    return ltea_uci_has_doubts(&self->uci, plan) ? equalize_with_priors(group) : LTEA_OK;
+}
+
+static ltea_status finish_uci(reception *subframe, const uci_job *job, bool wants_soft)
+{
+    ltea_pusch_receiver *const self = subframe->receiver;
+    measurements *const measured = &subframe->measured;
+    LTEA_TRY(wants_soft ? ltea_uci_set_priors(&self->uci, job, &self->mapper.soft) : LTEA_OK);
+    for (size_t user = 0; user < job->plan->n_users; user++) {
+        LTEA_TRY(ltea_uci_finish(&self->uci, job, user, measured->users[user].pilots_found,
+                                 &self->mapper.reencoder, &measured->users[user].uci));
+    }
+    measured->total.uci = measured->users[0].uci;
+    return LTEA_OK;
+}
+
+static ltea_status decode(carrier_group *group, codeword_path *paths)
+{
+    reception *const first = group->subframes;
+    const uci_job job = uci_job_of(first);
     unsigned n_passes = 1;
-    if (is_iterative(config) && group->subframes->request.start <= FROM_EQUALISATION) {
-        const pass_settings settings = {config->detection == LTEA_DETECTION_SIC,
-                                        config->max_passes,
-                                        config->pass_iterations,
-                                        config->crc_shortcut,
-                                        equalize_with_priors,
-                                        group};
-        LTEA_TRY(ltea_iterate(&settings, paths, group->n_carriers, &n_passes));
+    LTEA_TRY(ltea_uci_start(&first->receiver->uci, &job));
+    if (is_iterative(&first->receiver->setup.config) && first->request.start <= FROM_EQUALISATION) {
+        LTEA_TRY(iterate(group, paths, &n_passes));
     } else {
         for (size_t i = 0; i < group->n_carriers; i++) {
             LTEA_TRY(ltea_single_pass(&paths[i]));
@@ -187,7 +230,7 @@ static ltea_status decode(carrier_group *group, const codeword_path *paths)
     for (size_t i = 0; i < group->n_carriers; i++) {
         group->subframes[i].measured.n_passes = n_passes;
     }
-    return LTEA_OK;
+    return finish_uci(first, &job, paths->wants_soft);
 }
 
 /* Only a lone carrier has outputs, starts after the equaliser, or stops before the decoder. */

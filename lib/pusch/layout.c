@@ -1,6 +1,7 @@
 /* Tells a host where a grant's parts lie, and what its DMRS are. */
 #include "base/structs.h"
 #include "pusch/antennas.h"
+#include "pusch/uci_plan.h"
 
 #include <lteaphy/stages.h>
 
@@ -42,9 +43,43 @@ ltea_status ltea_pusch_layout_get(const ltea_pusch_config *config, const ltea_pu
     }
     for (size_t i = 0; i < layers->n_codewords; i++) {
         found.codeword_layers[i] = layers->codewords[i].format.n_layers;
-        found.codeword_bits[i] = layers->codewords[i].format.n_coded_bits;
+        found.codeword_bits[i] = layers->codewords[i].n_sent_bits;
         found.codeword_bytes[i] = layers->codewords[i].n_bytes;
     }
+    LTEA_STRUCT_WRITE(layout, found);
+    return LTEA_OK;
+}
+
+ltea_status ltea_uci_layout_init(ltea_uci_layout *layout, size_t size)
+{
+    static const ltea_uci_layout empty;
+    return LTEA_STRUCT_INIT(layout, size, empty);
+}
+
+ltea_status ltea_uci_layout_get(const ltea_pusch_config *config, const ltea_pusch_grant *grant,
+                                unsigned ri, ltea_uci_layout *layout)
+{
+    pusch_setup setup;
+    pusch_plan plan;
+    user_plan *const user = plan.users;
+    LTEA_TRY(ltea_struct_check("layout", layout));
+    LTEA_TRY(ltea_pusch_setup(config, &setup));
+    LTEA_TRY(ltea_pusch_plan(&setup, grant, &plan));
+    LTEA_REQUIRE(plan.n_users == 1, "partner is set, but this layout is of one user");
+    LTEA_REQUIRE_RANGE(ri, 0, (1U << user->uci.n_ri_bits) - 1);
+    ltea_uci_set_cqi_length(&plan, user, ltea_uci_cqi_length(user, ri));
+    const size_t *const n_control = plan.layers.codewords[user->uci.cqi_codeword].n_control;
+    const size_t start = first_control_byte(&plan);
+    const ltea_uci_layout found = {
+        .ack_start = start,
+        .ri_start = start + field_start(user, CONTROL_RI),
+        .cqi_start = start + field_start(user, CONTROL_CQI),
+        .n_bytes = count_payload_bytes(&plan),
+        .n_cqi_bits = user->n_cqi_bits,
+        .n_ack_symbols = (unsigned)n_control[CONTROL_ACK],
+        .n_ri_symbols = (unsigned)n_control[CONTROL_RI],
+        .n_cqi_symbols = (unsigned)n_control[CONTROL_CQI],
+    };
     LTEA_STRUCT_WRITE(layout, found);
     return LTEA_OK;
 }

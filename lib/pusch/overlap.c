@@ -65,8 +65,7 @@ ltea_status ltea_request_check_overlap(const request *self)
         LTEA_TRY(check_apart(outputs[i], "output", outputs, i));
     }
     for (size_t i = 0; i < plan->layers.n_codewords; i++) {
-        const host_array block =
-            ARRAY(&self->blocks[i], payload, plan->layers.codewords[i].n_bytes);
+        const host_array block = ARRAY(&self->blocks[i], payload, count_bytes(plan, i, i + 1));
         LTEA_TRY(check_apart(block, "input", staged, LTEA_COUNT(staged)));
         LTEA_TRY(check_apart(block, "output", outputs, LTEA_COUNT(outputs)));
     }

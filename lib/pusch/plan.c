@@ -4,6 +4,8 @@
 #include "base/scalar.h"
 #include "base/structs.h"
 #include "pusch/antennas.h"
+#include "pusch/uci_plan.h"
+#include "standard/frame.h"
 
 const ltea_pusch_grant ltea_pusch_default_grant = {
     .n_prb = 1,
@@ -71,59 +73,67 @@ static ltea_status add_user(const char *name, const ltea_pusch_grant *grant, uns
     LTEA_REQUIRE(n_layers <= LTEA_MAX_LAYERS,
                  "the users' n_layers add up to %zu or more; the limit is %d", n_layers,
                  LTEA_MAX_LAYERS);
-    plan->users[plan->n_users++] =
-        (user_plan){alone.users->grant, n_tx, plan->layers.n_layers, plan->n_antennas, 0};
+    plan->users[plan->n_users++] = (user_plan){.grant = alone.users->grant,
+                                               .n_tx = n_tx,
+                                               .first_layer = plan->layers.n_layers,
+                                               .first_antenna = plan->n_antennas};
     plan->layers.n_layers = n_layers;
     plan->n_antennas += n_tx;
     return LTEA_OK;
 }
 
-static ltea_status add_codeword(const ltea_pusch_grant *grant, unsigned index, size_t first_layer,
-                                pusch_plan *plan)
+static ltea_status add_codeword(const user_plan *user, unsigned index, pusch_plan *plan)
 {
+    const ltea_pusch_grant *const grant = &user->grant;
+    const size_t n_bits = user->uci.without_data ? 0 : grant->n_bits[index];
     const size_t max_bits = plan->setup->capacity.transport.max_bits;
     LTEA_TRY(ltea_pusch_check_modulation(grant->modulation[index]));
-    LTEA_REQUIRE(grant->n_bits[index] >= 1 && grant->n_bits[index] <= max_bits,
-                 "n_bits[%u] is %zu; it must be from 1 to %zu", index, grant->n_bits[index],
-                 max_bits);
+    LTEA_REQUIRE((n_bits >= 1 || user->uci.without_data) && n_bits <= max_bits,
+                 "n_bits[%u] is %zu; it must be from 1 to %zu", index, n_bits, max_bits);
     LTEA_REQUIRE(grant->rv[index] <= 3, "rv[%u] is %u; it must be from 0 to 3", index,
                  grant->rv[index]);
     layer_plan *const layers = &plan->layers;
     const unsigned n_layers = layers_of(grant, index);
+    const size_t n_sent_bits =
+        n_layers * plan->n_data_symbols * plan->width * grant->modulation[index];
     const codeword_plan word = {
         .format =
             {
                 .size = sizeof word.format,
-                .n_bits = grant->n_bits[index],
-                .n_coded_bits =
-                    n_layers * plan->n_data_symbols * plan->width * grant->modulation[index],
+                .n_bits = n_bits,
+                .n_coded_bits = n_sent_bits,
                 .modulation = grant->modulation[index],
                 .n_layers = n_layers,
                 .rv = grant->rv[index],
                 .n_data_symbols = 1,
             },
+        .n_sent_bits = n_sent_bits,
         /* On OFDM the interleaver would confine each code block to a part of the band. */
         .n_columns = layers->dft_size > 0 ? plan->n_data_symbols : 1,
         .scrambled = grant->scrambling,
         /* TS 36.211, 5.3.1 */
         .scrambling_seed = grant->rnti << 14 | index << 13 | grant->subframe << 9 | grant->cell_id,
-        .first_layer = first_layer,
+        .first_layer = user->first_layer + index * layers_of(grant, 0),
         .first_bit = layers->n_coded_bits,
-        .n_bytes = divide_up(grant->n_bits[index], 8),
+        .n_bytes = divide_up(n_bits, 8),
     };
     layers->codewords[layers->n_codewords++] = word;
-    layers->n_coded_bits += word.format.n_coded_bits;
+    layers->n_coded_bits += n_sent_bits;
     return LTEA_OK;
 }
 
 static ltea_status add_codewords(pusch_plan *plan)
 {
+    const ltea_pusch_config *const config = &plan->setup->config;
     for (user_plan *user = plan->users; user < plan->users + plan->n_users; user++) {
         user->first_codeword = plan->layers.n_codewords;
+        LTEA_TRY(
+            ltea_check_uplink_subframe(config->duplex, config->tdd_config, user->grant.subframe));
+        LTEA_TRY(ltea_uci_read(user));
         for (unsigned index = 0; index < count_codewords(&user->grant); index++) {
-            LTEA_TRY(add_codeword(&user->grant, index,
-                                  user->first_layer + index * layers_of(&user->grant, 0), plan));
+            LTEA_TRY(add_codeword(user, index, plan));
         }
+        LTEA_TRY(ltea_uci_plan(plan, user));
     }
     return LTEA_OK;
 }
@@ -146,7 +156,10 @@ ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *gr
                             pusch_plan *plan)
 {
     LTEA_TRY(ltea_pusch_plan_layers(setup, grant, plan));
-    return add_codewords(plan);
+    LTEA_TRY(add_codewords(plan));
+    LTEA_REQUIRE(plan->n_users == 1 || !carries_uci(plan),
+                 "uci cannot be combined with a partner; use ltea_pusch_receive_users()");
+    return LTEA_OK;
 }
 
 ltea_status ltea_pusch_plan_users(const pusch_setup *setup, const ltea_pusch_grant *const *grants,

@@ -5,7 +5,7 @@
 #include "datapath/plan.h"
 #include "standard/carrier.h"
 
-#include <lteaphy/pusch.h>
+#include <lteaphy/uci.h>
 #include <lteaphy/waveform.h>
 
 enum {
@@ -35,6 +35,8 @@ typedef struct user_plan {
     ltea_pusch_grant grant;
     unsigned n_tx;
     size_t first_layer, first_antenna, first_codeword;
+    ltea_uci_format uci; /* All zeros if the grant has none. */
+    unsigned n_cqi_bits; /* The length that is planned, of those that the RI may choose. */
 } user_plan;
 
 typedef struct pusch_plan {
@@ -87,6 +89,25 @@ static inline unsigned count_codewords(const ltea_pusch_grant *grant)
     return grant->n_layers > 1 && !grant->single_codeword ? 2 : 1;
 }
 
+static inline size_t end_codeword(const user_plan *user)
+{
+    return user->first_codeword + count_codewords(&user->grant);
+}
+
+static inline bool has_uci(const user_plan *user)
+{
+    return user->uci.n_ack_bits > 0 || user->uci.n_ri_bits > 0 || user->n_cqi_bits > 0;
+}
+
+static inline bool carries_uci(const pusch_plan *plan)
+{
+    bool any = false;
+    for (size_t user = 0; user < plan->n_users; user++) {
+        any = any || has_uci(&plan->users[user]);
+    }
+    return any;
+}
+
 /* TS 36.211, Table 5.3.2A.2-1. An unused second codeword counts as one layer. */
 static inline unsigned layers_of(const ltea_pusch_grant *grant, unsigned index)
 {
@@ -95,12 +116,12 @@ static inline unsigned layers_of(const ltea_pusch_grant *grant, unsigned index)
                : 1;
 }
 
-/* The bytes of some codewords' transport blocks, one after the other. */
+/* The bytes of some codewords' transport blocks, and of the control bits among them. */
 static inline size_t count_bytes(const pusch_plan *plan, size_t first_codeword, size_t end_codeword)
 {
     size_t n_bytes = 0;
     for (size_t i = first_codeword; i < end_codeword; i++) {
-        n_bytes += plan->layers.codewords[i].n_bytes;
+        n_bytes += plan->layers.codewords[i].n_bytes + plan->layers.codewords[i].n_control_bytes;
     }
     return n_bytes;
 }

@@ -65,11 +65,6 @@ ltea_status ltea_pusch_receive_grid(ltea_pusch_receiver *receiver, const ltea_pu
                                      result);
 }
 
-static size_t end_codeword(const user_plan *user)
-{
-    return user->first_codeword + count_codewords(&user->grant);
-}
-
 /* Reads the users' structs into `given`, and plans them. */
 static ltea_status plan_users(const pusch_setup *setup, const ltea_pusch_user *const *users,
                               size_t n_users, ltea_pusch_user *given, pusch_plan *plan)

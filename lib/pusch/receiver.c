@@ -11,8 +11,9 @@ static ltea_status prepare_stages(ltea_pusch_receiver *self)
     LTEA_TRY(ltea_synchroniser_prepare(&self->synchroniser, setup));
     LTEA_TRY(ltea_dmrs_prepare(&self->estimator, setup));
     LTEA_TRY(ltea_equalizer_prepare(&self->equalizer, setup));
+    LTEA_TRY(ltea_uci_receiver_prepare(&self->uci, &setup->capacity));
     LTEA_TRY(ltea_decoder_prepare(&self->decoder, &setup->capacity, iterates));
-    ltea_status status = ltea_soft_mapper_prepare(&self->mapper, &setup->capacity, iterates);
+    ltea_status status = ltea_soft_mapper_prepare(&self->mapper, &setup->capacity);
     ltea_observer_prepare(&self->observer, setup, &status);
     ltea_symbols_prepare(&self->unmixed, &setup->capacity, &status);
     ltea_demapper_prepare(&self->demapper, &setup->capacity, setup->config.demapper, &status);
@@ -48,6 +49,7 @@ void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver)
         ltea_observer_release(&receiver->observer);
         ltea_equalizer_release(&receiver->equalizer);
         ltea_symbols_release(&receiver->unmixed);
+        ltea_uci_receiver_release(&receiver->uci);
         ltea_demapper_release(&receiver->demapper);
         ltea_decoder_release(&receiver->decoder);
         ltea_soft_mapper_release(&receiver->mapper);

@@ -5,6 +5,7 @@
 #include "datapath/passes.h"
 #include "pusch/reestimator.h"
 #include "pusch/synchroniser.h"
+#include "pusch/uci_receiver.h"
 
 struct ltea_pusch_receiver {
     pusch_setup setup;
@@ -13,6 +14,7 @@ struct ltea_pusch_receiver {
     symbol_observer observer;
     subframe_equalizer equalizer;
     symbol_array unmixed; /* With codeword mixing: this carrier's codewords, from all equalisers. */
+    uci_receiver uci;
     codeword_demapper demapper;
     codeword_decoder decoder;
 

@@ -40,8 +40,10 @@ static signal_report describe(const pusch_plan *plan, const dmrs_report *report,
                               const ltea_estimator_result *own, double removed_hz)
 {
     const double snr = own->signal_power / (report->total.noise_variance + 1e-300);
-    return (signal_report){snr, own->timing_offset_ns, removed_hz + own->frequency_offset_hz,
-                           pilots_stand_out(plan, report, snr)};
+    return (signal_report){.snr = snr,
+                           .timing_offset_ns = own->timing_offset_ns,
+                           .frequency_offset_hz = removed_hz + own->frequency_offset_hz,
+                           .pilots_found = pilots_stand_out(plan, report, snr)};
 }
 
 void ltea_measure_from_dmrs(const pusch_plan *plan, const dmrs_estimator *estimator,
@@ -83,6 +85,10 @@ void ltea_write_result(const measurements *measured, const signal_report *signal
         .n_passes = measured->n_passes,
         .n_inversions = measured->n_inversions,
         .evm = {-1, -1},
+        .ack = signal->uci.fields[CONTROL_ACK],
+        .ri = signal->uci.fields[CONTROL_RI],
+        .cqi = signal->uci.fields[CONTROL_CQI],
+        .n_cqi_bits = signal->uci.n_cqi_bits,
     };
     for (size_t i = first; i < end; i++) {
         outcome.crc_ok[i - first] = blocks[i].crc_ok;

@@ -3,12 +3,14 @@
 #define LTEA_PUSCH_REPORT_H
 
 #include "pusch/link_state.h"
+#include "pusch/uci_receiver.h"
 
 /* The signal of one user, or of all. */
 typedef struct signal_report {
     double snr; /* A linear ratio. */
     double timing_offset_ns, frequency_offset_hz;
     bool pilots_found;
+    uci_verdicts uci;
 } signal_report;
 
 typedef struct measurements {

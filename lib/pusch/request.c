@@ -260,7 +260,9 @@ ltea_status ltea_request_blocks(request *self, size_t first, size_t end,
         transport_block *const block = &self->blocks[i];
         *block = (transport_block){.harq = harq != NULL ? harq[i - first] : NULL};
         block->payload = payload != NULL ? payload + count_bytes(&self->plan, first, i) : NULL;
-        if (harq != NULL) {
+        if (!has_block(&words[i])) {
+            block->harq = NULL;
+        } else if (harq != NULL) {
             LTEA_REQUIRE(block->harq != NULL, "harq[%zu] is NULL; each codeword needs a buffer",
                          i - first);
             LTEA_TRY(ltea_harq_buffer_check(block->harq, words[i].format.n_bits));
@@ -269,8 +271,10 @@ ltea_status ltea_request_blocks(request *self, size_t first, size_t end,
             const transport_block *const earlier = &self->blocks[other];
             LTEA_REQUIRE(harq == NULL || block->harq != earlier->harq,
                          "harq has one buffer for both codewords %zu and %zu", other, i);
-            LTEA_REQUIRE(payload == NULL || !LTEA_OVERLAP(earlier->payload, words[other].n_bytes,
-                                                          block->payload, words[i].n_bytes),
+            LTEA_REQUIRE(payload == NULL ||
+                             !LTEA_OVERLAP(earlier->payload,
+                                           count_bytes(&self->plan, other, other + 1),
+                                           block->payload, count_bytes(&self->plan, i, i + 1)),
                          "payload overlaps that of another user; each needs its own");
         }
     }

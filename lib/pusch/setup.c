@@ -3,6 +3,7 @@
 #include "base/structs.h"
 #include "coding/turbo_decoder.h"
 #include "pusch/plan.h"
+#include "standard/frame.h"
 
 static const ltea_pusch_config default_config = {
     .bandwidth = LTEA_BANDWIDTH_5_MHZ,
@@ -86,6 +87,7 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
                      settings.estimation != LTEA_ESTIMATION_LEAST_SQUARES,
                  "reject_interference needs an estimation that smooths; it is least squares");
     LTEA_REQUIRE_RANGE(settings.max_users, 0, MAX_USERS);
+    LTEA_TRY(ltea_check_frame(settings.duplex, settings.tdd_config));
     LTEA_TRY(check_detection(&settings));
     setup->config = settings;
 

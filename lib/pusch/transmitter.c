@@ -17,6 +17,7 @@ static ltea_status prepare_stages(ltea_pusch_transmitter *self)
     LTEA_TRY(ltea_encoder_prepare(&self->encoder, &setup->capacity));
     LTEA_TRY(ltea_dft_create(&setup->dft, &self->dft));
     ltea_status status = ltea_ofdm_create(&setup->ofdm, &self->ofdm);
+    ltea_uci_mapper_prepare(&self->uci, &setup->capacity, &status);
     self->layers = ltea_reserve(MAX_DATA_SYMBOLS, size, &status);
     self->mixed = ltea_reserve(MAX_DATA_SYMBOLS, size, &status);
     self->spread = ltea_reserve(DIVERSITY_SYMBOLS, size, &status);
@@ -48,6 +49,7 @@ void ltea_pusch_transmitter_destroy(ltea_pusch_transmitter *transmitter)
 {
     if (transmitter != NULL) {
         ltea_encoder_release(&transmitter->encoder);
+        ltea_uci_mapper_release(&transmitter->uci);
         ltea_dft_destroy(transmitter->dft);
         ltea_ofdm_destroy(transmitter->ofdm);
         free(transmitter->layers);
@@ -69,6 +71,34 @@ ltea_status ltea_pusch_plan_payload(const ltea_pusch_transmitter *transmitter,
     LTEA_TRY(ltea_pusch_plan(&transmitter->setup, grant, plan));
     LTEA_REQUIRE(plan->n_users == 1, "partner is set, but a transmitter sends for one user");
     LTEA_REQUIRE_INPUT(payload, n_bytes, count_payload_bytes(plan));
+    user_plan *const user = plan->users;
+    if (user->uci.cqi_lengths != NULL) {
+        const uint8_t *const ri =
+            payload + first_control_byte(plan) + field_start(user, CONTROL_RI);
+        ltea_uci_set_cqi_length(plan, user,
+                                ltea_uci_cqi_length(user, ri_value(ri, user->uci.n_ri_bits)));
+    }
+    return LTEA_OK;
+}
+
+/* Lays the control information over the data: in `layers`, or if that is NULL in the `bits`. */
+static ltea_status add_uci(uci_mapper *mapper, const pusch_plan *plan, const uint8_t *payload,
+                           ltea_cf32 *layers, uint8_t *bits)
+{
+    ltea_uci_locate(mapper, plan);
+    for (size_t i = 0; carries_uci(plan) && i < plan->layers.n_codewords; i++) {
+        /* HARQ-ACK comes last, as it punctures the report too. */
+        for (control_field field = CONTROL_FIELDS; field-- > CONTROL_ACK;) {
+            const field_map *const map = &mapper->maps[i][field];
+            LTEA_TRY(ltea_uci_encode(
+                mapper, map, payload + first_control_byte(plan) + field_start(plan->users, field)));
+            if (layers != NULL) {
+                ltea_uci_put_symbols(mapper, &plan->layers, map, layers);
+            } else {
+                ltea_uci_put_bits(mapper, map, bits + map->word->first_bit);
+            }
+        }
+    }
     return LTEA_OK;
 }
 
@@ -79,7 +109,7 @@ ltea_status ltea_pusch_encode(ltea_pusch_transmitter *self, const pusch_plan *pl
         LTEA_TRY(ltea_encode_layers(&self->encoder, &plan->layers, &plan->layers.codewords[i],
                                     payload + count_bytes(plan, 0, i), layers));
     }
-    return LTEA_OK;
+    return add_uci(&self->uci, plan, payload, layers, NULL);
 }
 
 /* Precodes one symbol's `[layer][subcarrier]`, and puts it on the grids. */
@@ -210,7 +240,7 @@ ltea_status ltea_pusch_sent_bits(ltea_pusch_transmitter *transmitter, const ltea
         LTEA_TRY(ltea_encode_bits(&transmitter->encoder, word, payload + count_bytes(&plan, 0, i),
                                   bits + word->first_bit));
     }
-    return LTEA_OK;
+    return add_uci(&transmitter->uci, &plan, payload, NULL, bits);
 }
 
 ltea_status ltea_pusch_sent_symbols(ltea_pusch_transmitter *transmitter,

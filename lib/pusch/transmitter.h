@@ -3,11 +3,12 @@
 #define LTEA_PUSCH_TRANSMITTER_H
 
 #include "datapath/encoder.h"
-#include "pusch/plan.h"
+#include "pusch/uci_mapper.h"
 
 struct ltea_pusch_transmitter {
     pusch_setup setup;
     codeword_encoder encoder;
+    uci_mapper uci;
     ltea_dft *dft;
     ltea_ofdm *ofdm;
     ltea_cf32 *layers; /* [data symbol][layer][subcarrier]: the modulation symbols. */

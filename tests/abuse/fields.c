@@ -161,7 +161,8 @@ STRUCT_OF(ltea_pucch_result, F(detected), F(snr_db), F(noise_variance))
 STRUCT_OF(ltea_pusch_config, F(bandwidth), F(cyclic_prefix), F(n_tx), F(n_rx), F(fft_planning),
           F(estimation), F(equalization), F(demapper), F(turbo_algorithm), F(max_iterations),
           F(reject_interference), F(detection), F(max_passes), F(pass_iterations[0]),
-          F(pass_iterations[1]), F(crc_shortcut), F(reestimate), F(fft_size), F(max_users))
+          F(pass_iterations[1]), F(crc_shortcut), F(reestimate), F(fft_size), F(max_users),
+          F(duplex), F(tdd_config))
 #undef T
 
 #define T ltea_pusch_grant
@@ -171,7 +172,7 @@ STRUCT_OF(ltea_pusch_grant, F(cell_id), F(rnti), F(subframe), F(n_prb), F(prb_st
           F(modulation[1]), F(rv[0]), F(rv[1]), F(cyclic_shift), F(dci_cyclic_shift), F(delta_ss),
           F(group_hopping), F(sequence_hopping), F(cover_code), F(shortened), F(scrambling),
           F(waveform), F(n_layers), F(single_codeword), B(precoders, n_precoders),
-          F(antenna_pilots), F(diversity), F(assume_constant), P(partner))
+          F(antenna_pilots), F(diversity), F(assume_constant), P(partner), P(uci))
 #undef T
 
 #define T ltea_pusch_knowledge
@@ -183,7 +184,19 @@ STRUCT_OF(ltea_pusch_knowledge, F(noise_variance), B(response, n_response),
 STRUCT_OF(ltea_pusch_result, F(crc_ok[0]), F(crc_ok[1]), F(half_iterations[0]),
           F(half_iterations[1]), F(snr_db), F(noise_variance), F(timing_offset_ns),
           F(frequency_offset_hz), F(n_passes), F(n_inversions), F(evm[0]), F(evm[1]),
-          F(pilots_found))
+          F(pilots_found), F(ack), F(ri), F(cqi), F(n_cqi_bits))
+#undef T
+
+#define T ltea_uci_format
+STRUCT_OF(ltea_uci_format, F(n_ack_bits), F(ack_offset), F(n_bundled), F(n_ri_bits), F(ri_offset),
+          F(n_cqi_bits), F(cqi_offset), F(cqi_codeword), B(cqi_lengths, n_cqi_lengths),
+          F(initial_n_prb[0]), F(initial_n_prb[1]), F(initial_n_symbols[0]),
+          F(initial_n_symbols[1]), F(ack_false_alarm), F(n_cqi_bits_rank1), F(without_data))
+#undef T
+
+#define T ltea_uci_layout
+STRUCT_OF(ltea_uci_layout, F(ack_start), F(ri_start), F(cqi_start), F(n_bytes), F(n_cqi_bits),
+          F(n_ack_symbols), F(n_ri_symbols), F(n_cqi_symbols))
 #undef T
 
 #define T ltea_pusch_layout

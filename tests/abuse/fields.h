@@ -98,6 +98,8 @@ typedef struct struct_fields {
     X(ltea_pusch_grant)              \
     X(ltea_pusch_knowledge)          \
     X(ltea_pusch_result)             \
+    X(ltea_uci_format)               \
+    X(ltea_uci_layout)               \
     X(ltea_pusch_layout)             \
     X(ltea_pusch_inputs)             \
     X(ltea_pusch_outputs)            \

@@ -53,6 +53,10 @@ void expect_samples(test_case *c, const char *name, const ltea_cf32 *ours, size_
 /* Encodes the row's transport block, and scrambles it if the column is "scrambled_hex". */
 void expect_coded_block(test_case *c, unsigned n_symbols, bool interleaved, const char *name);
 
+/* The carrier and the grant of a PUSCH row, without its modulation and block size. */
+ltea_pusch_config case_pusch_config(test_case *c);
+ltea_pusch_grant case_pusch_grant(test_case *c);
+
 void check_crc(test_case *c);
 void check_turbo(test_case *c);
 void check_ratematch(test_case *c);

@@ -1,7 +1,16 @@
 /* Whole PUSCH subframes: we must send the same, and receive what was sent. */
 #include "conformance/cases.h"
 
-static ltea_pusch_grant read_grant(test_case *c)
+ltea_pusch_config case_pusch_config(test_case *c)
+{
+    ltea_pusch_config config;
+    case_ok(c, ltea_pusch_config_init(&config, sizeof config));
+    config.bandwidth = (ltea_bandwidth)case_carrier(c).n_prb;
+    config.cyclic_prefix = case_prefix(c);
+    return config;
+}
+
+ltea_pusch_grant case_pusch_grant(test_case *c)
 {
     ltea_pusch_grant grant;
     case_ok(c, ltea_pusch_grant_init(&grant, sizeof grant));
@@ -18,9 +27,6 @@ static ltea_pusch_grant read_grant(test_case *c)
     grant.group_hopping = case_number(c, "group_hopping");
     grant.sequence_hopping = case_number(c, "sequence_hopping");
     grant.shortened = case_number(c, "shortened");
-    case_ok(c, ltea_pusch_grant_set_mcs(&grant, 0, LTEA_MCS_TABLE_64QAM, case_number(c, "mcs")));
-    expect_number(c, "qm", grant.modulation[0]);
-    expect_number(c, "tbs", grant.n_bits[0]);
     return grant;
 }
 
@@ -74,12 +80,11 @@ static void check_receiver(test_case *c, const ltea_pusch_config *config,
 void check_pusch(test_case *c)
 {
     const ltea_numerology carrier = case_carrier(c);
-    ltea_pusch_config config;
-    case_ok(c, ltea_pusch_config_init(&config, sizeof config));
-    config.bandwidth = (ltea_bandwidth)carrier.n_prb;
-    config.cyclic_prefix = case_prefix(c);
-
-    const ltea_pusch_grant grant = read_grant(c);
+    const ltea_pusch_config config = case_pusch_config(c);
+    ltea_pusch_grant grant = case_pusch_grant(c);
+    case_ok(c, ltea_pusch_grant_set_mcs(&grant, 0, LTEA_MCS_TABLE_64QAM, case_number(c, "mcs")));
+    expect_number(c, "qm", grant.modulation[0]);
+    expect_number(c, "tbs", grant.n_bits[0]);
     expect_coded_block(c, carrier.n_symbols - 2 - grant.shortened, true, "scrambled_hex");
     check_transmitter(c, &config, &grant, &carrier);
     if (!case_is(c, "wave_file", "")) {

@@ -1,0 +1,239 @@
+#include "pusch/uci_decoder.h"
+
+#include "base/check.h"
+#include "base/memory.h"
+#include "datapath/multiplexer.h"
+#include "dsp/walsh.h"
+
+/* A message without a CRC is reliable if all others together have at most these odds. */
+#define RELIABLE_ODDS 0.01
+/* The variance of a symbol of which nothing is known. */
+#define ERASED 1e30F
+
+ltea_status ltea_uci_decoder_prepare(uci_decoder *self, const layer_capacity *capacity)
+{
+    const ltea_convolutional_decoder_config config = {
+        .size = sizeof config, .max_bits = cqi_bits_with_crc(LTEA_MAX_CQI_BITS)};
+    /* No field has more symbols than the largest codeword. */
+    const size_t n_bits = capacity->transport.max_coded_bits;
+    ltea_status status = ltea_convolutional_decoder_create(&config, &self->viterbi);
+    ltea_uci_mapper_prepare(&self->mapper, capacity, &status);
+    self->symbols = ltea_reserve(n_bits / LTEA_256QAM, sizeof *self->symbols, &status);
+    self->llr = ltea_reserve(n_bits, sizeof *self->llr, &status);
+    self->combined = ltea_reserve(3 * config.max_bits, sizeof *self->combined, &status);
+    self->report = ltea_reserve(config.max_bits, 1, &status);
+    return status;
+}
+
+void ltea_uci_decoder_release(uci_decoder *self)
+{
+    ltea_convolutional_decoder_destroy(self->viterbi);
+    ltea_uci_mapper_release(&self->mapper);
+    free(self->symbols);
+    free(self->llr);
+    free(self->combined);
+    free(self->report);
+}
+
+static void flip_by_label(unsigned label, const float *in, size_t n_bits, float *out)
+{
+    for (size_t bit = 0; bit < n_bits; bit++) {
+        out[bit] = label >> bit & 1 ? -in[bit] : in[bit];
+    }
+}
+
+static void gather_symbols(const uci_source *source, const field_map *map, control_symbol *symbols,
+                           float *llr)
+{
+    const symbol_array *const equalised = source->equalised;
+    const ltea_modulation modulation = map->word->format.modulation;
+    for (size_t i = 0; i < count_field_symbols(map); i++, llr += modulation) {
+        const size_t index = symbol_index(source->plan, map, i);
+        const float variance =
+            equalised->variances[equalised->per_row > 1 ? index : index / source->plan->width];
+        symbols[i].received = equalised->values[index];
+        symbols[i].variance = LTEA_CLAMP(variance, MIN_NOISE_VARIANCE, ERASED);
+        if (!uses_corners(map->user, map->field)) {
+            ltea_qam()->max_log(modulation, &symbols[i].received, 1, &variance, true, llr);
+            flip_by_label(map->scrambling[i], llr, modulation, llr);
+        }
+    }
+}
+
+/*
+ * Turns LLRs back into symbols. If the posterior means have a mean variance v, they are the points
+ * shrunk by 1 - v, so dividing by that gives unbiased estimates with the variance v / (1 - v).
+ */
+static ltea_status gather_llr(const uci_source *source, const field_map *map,
+                              control_symbol *symbols, float *llr)
+{
+    const ltea_modulation modulation = map->word->format.modulation;
+    const size_t n_symbols = count_field_symbols(map);
+    float mean_variance = 0;
+    for (size_t i = 0; i < n_symbols; i++, llr += modulation) {
+        const float *const given =
+            source->llr + map->word->first_bit + (size_t)map->places[i] * modulation;
+        float scrambled[LTEA_256QAM];
+        float variance = 0;
+        for (size_t bit = 0; bit < modulation; bit++) {
+            llr[bit] = saturate(given[bit], LLR_LIMIT);
+        }
+        flip_by_label(map->scrambling[i], llr, modulation, scrambled);
+        LTEA_TRY(ltea_soft_symbols(modulation, scrambled, modulation, &symbols[i].received, 1,
+                                   &variance, 1));
+        mean_variance += variance / (float)n_symbols;
+    }
+    const float gain = fmaxf(1 - mean_variance, 1e-6F);
+    for (size_t i = 0; i < n_symbols; i++) {
+        symbols[i].received = cf_scale(symbols[i].received, 1 / gain);
+        symbols[i].variance = fmaxf(mean_variance / gain, MIN_NOISE_VARIANCE);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_uci_gather(uci_decoder *self, const uci_source *source, const user_plan *user,
+                            control_field field)
+{
+    float *llr = self->llr;
+    self->n_symbols = 0;
+    for (size_t index = user->first_codeword; index < end_codeword(user); index++) {
+        const field_map *const map = &self->mapper.maps[index][field];
+        const ltea_modulation modulation = map->word->format.modulation;
+        control_symbol *const symbols = self->symbols + self->n_symbols;
+        if (source->equalised != NULL) {
+            gather_symbols(source, map, symbols, llr);
+        } else {
+            LTEA_TRY(gather_llr(source, map, symbols, llr));
+        }
+        for (size_t i = 0; i < count_field_symbols(map); i++, llr += modulation) {
+            symbols[i].axis_bits = (uint8_t)(modulation / 2);
+            symbols[i].is_data_known = false;
+            if (field == CONTROL_CQI && ltea_is_punctured(map->word, map->places[i])) {
+                symbols[i].received = (ltea_cf32){0, 0};
+                symbols[i].variance = ERASED;
+                memset(llr, 0, modulation * sizeof *llr);
+            }
+        }
+        self->n_symbols += count_field_symbols(map);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_uci_try(uci_decoder *self, const user_plan *user, control_field field,
+                         const uint8_t *bits, double *likelihood)
+{
+    control_symbol *symbol = self->symbols;
+    for (size_t index = user->first_codeword; index < end_codeword(user); index++) {
+        const field_map *const map = &self->mapper.maps[index][field];
+        LTEA_TRY(ltea_uci_encode(&self->mapper, map, bits));
+        for (size_t i = 0; i < count_field_symbols(map); i++, symbol++) {
+            symbol->sent = point_of_label(map->word->format.modulation, self->mapper.labels[i]);
+        }
+    }
+    *likelihood = ltea_message_likelihood(self->symbols, self->n_symbols);
+    return LTEA_OK;
+}
+
+/* Returns the most likely of 2^n_bits messages, and adds the odds of the others against it. */
+static uint32_t choose_message(const float *likelihoods, size_t n_bits, double *odds)
+{
+    const uint32_t best = ltea_walsh()->largest(likelihoods, (unsigned)n_bits);
+    for (uint32_t message = 0; message < 1U << n_bits; message++) {
+        const float below = likelihoods[message] - likelihoods[best];
+        *odds += message != best && below > -20 ? expf(below) : 0;
+    }
+    return best;
+}
+
+/* The corner codes have at most four messages, and each is tried on the symbols themselves. */
+static ltea_status decode_corners(uci_decoder *self, const user_plan *user, control_field field,
+                                  uint8_t *bits, double *odds)
+{
+    const size_t n_bits = count_field_bits(user, field);
+    _Alignas(64) float likelihoods[4];
+    for (uint32_t message = 0; message < 1U << n_bits; message++) {
+        double likelihood = 0;
+        message_to_bits(message, bits, n_bits);
+        LTEA_TRY(ltea_uci_try(self, user, field, bits, &likelihood));
+        likelihoods[message] = (float)fmax(likelihood, -1e30);
+    }
+    message_to_bits(choose_message(likelihoods, n_bits, odds), bits, n_bits);
+    return LTEA_OK;
+}
+
+/* Adds half of each LLR of one part at the index of its row of the block code; see walsh.h. */
+static void add_to_rows(const field_map *map, const field_part *part, const float *llr, float *rows)
+{
+    const size_t per_element = group_bits(map->word);
+    const size_t per_copy = map->field == CONTROL_CQI ? per_element : map->word->format.modulation;
+    llr += part->first_element * per_element;
+    for (size_t element = 0; element < part->n_elements; element++) {
+        for (size_t bit = 0; bit < per_element; bit++) {
+            const size_t position = element * per_copy + bit % per_copy;
+            rows[ltea_block_code_row(LTEA_BLOCK_CODE_32, part->n_bits, position)] += *llr++ / 2;
+        }
+    }
+}
+
+/* One Walsh-Hadamard transform gives the log-likelihoods of all the messages of a part. */
+static void decode_block(const uci_decoder *self, const user_plan *user, control_field field,
+                         uint8_t *bits, double *odds)
+{
+    field_part parts[2];
+    const size_t n_parts = ltea_uci_parts(&self->mapper.maps[user->first_codeword][field], parts);
+    for (size_t number = 0; number < n_parts; number++) {
+        const size_t n_bits = parts[number].n_bits;
+        const float *llr = self->llr;
+        _Alignas(64) float likelihoods[1 << MAX_BITS_32];
+        memset(likelihoods, 0, sizeof(float) << n_bits);
+        for (size_t index = user->first_codeword; index < end_codeword(user); index++) {
+            const field_map *const map = &self->mapper.maps[index][field];
+            ltea_uci_parts(map, parts);
+            add_to_rows(map, &parts[number], llr, likelihoods);
+            llr += count_field_symbols(map) * map->word->format.modulation;
+        }
+        ltea_walsh()->transform(likelihoods, (unsigned)n_bits);
+        const uint32_t message = choose_message(likelihoods, n_bits, odds);
+        for (size_t i = 0; i < n_bits; i++) {
+            bits[parts[number].first_bit + i * parts[number].bit_step] = message >> i & 1;
+        }
+    }
+}
+
+static ltea_status decode_report(uci_decoder *self, const user_plan *user, uint8_t *bits,
+                                 bool *crc_ok)
+{
+    const size_t n_bits = cqi_bits_with_crc(user->n_cqi_bits);
+    const size_t n_llr = self->n_symbols * 2 * self->symbols->axis_bits;
+    uint32_t parity = 0;
+    LTEA_TRY(ltea_convolutional_dematch(self->llr, n_llr, self->combined, 3 * n_bits));
+    LTEA_TRY(
+        ltea_convolutional_decode(self->viterbi, self->combined, 3 * n_bits, self->report, n_bits));
+    LTEA_TRY(ltea_crc_compute(LTEA_CRC_8, self->report, n_bits, &parity));
+    memcpy(bits, self->report, user->n_cqi_bits);
+    *crc_ok = parity == 0;
+    return LTEA_OK;
+}
+
+ltea_status ltea_uci_decode(uci_decoder *self, const user_plan *user, control_field field,
+                            uint8_t *bits, field_estimate *estimate)
+{
+    const size_t n_bits = count_field_bits(user, field);
+    const bool has_crc = field == CONTROL_CQI && n_bits > MAX_BITS_32;
+    bool crc_ok = false;
+    double odds = 0;
+    double likelihood = 0;
+    if (has_crc) {
+        LTEA_TRY(decode_report(self, user, bits, &crc_ok));
+    } else if (uses_corners(user, field)) {
+        LTEA_TRY(decode_corners(self, user, field, bits, &odds));
+    } else {
+        decode_block(self, user, field, bits, &odds);
+    }
+    LTEA_TRY(ltea_uci_try(self, user, field, bits, &likelihood));
+    const double ratio = likelihood - ltea_data_likelihood(self->symbols, self->n_symbols);
+    estimate->evidence = ratio - (double)n_bits * M_LN2;
+    /* Silence decodes to the all-zero report, whose CRC holds; but it explains nothing. */
+    estimate->is_reliable = has_crc ? crc_ok && ratio > 1 : odds <= RELIABLE_ODDS;
+    return LTEA_OK;
+}

@@ -18,12 +18,14 @@ typedef struct scene {
     unsigned n_realisations;
     unsigned n_layers; /* If set: as many antennas, 64QAM at rate 3/4, and EPA. */
     ltea_detection detection;
+    bool has_uci; /* Two ACKs, an RI bit and a subband report of 64 bits, at the usual offsets. */
 } scene;
 
 typedef struct subframes {
     const scene *scene;
     ltea_pusch_config config;
     ltea_pusch_grant grant;
+    ltea_uci_format uci;
     ltea_pusch_transmitter *transmitter;
     ltea_pusch_receiver *receiver;
     ltea_channel *channel;
@@ -81,6 +83,13 @@ static void *prepare(const void *wanted)
     subframes *const s = allocate(1, sizeof *s);
     s->scene = wanted;
     describe(s->scene, &s->config, &s->grant);
+    if (s->scene->has_uci) {
+        check(ltea_uci_format_init(&s->uci, sizeof s->uci));
+        s->uci.n_ack_bits = 2;
+        s->uci.n_ri_bits = 1;
+        s->uci.n_cqi_bits = 64;
+        s->grant.uci = &s->uci;
+    }
     ltea_channel_config fading;
     ltea_random *random = NULL;
     check(ltea_channel_config_init(&fading, sizeof fading));
@@ -100,6 +109,9 @@ static void *prepare(const void *wanted)
     s->received = allocate(s->scene->n_realisations * s->n_received, sizeof *s->received);
     check(ltea_random_create(1, 0, &random));
     check(ltea_random_bytes(random, s->payload, s->n_bytes));
+    for (size_t i = s->grant.n_bits[0] / 8; s->scene->has_uci && i < s->n_bytes; i++) {
+        s->payload[i] &= 1;
+    }
     ltea_random_destroy(random);
     transmit(s);
     propagate(s);
@@ -134,6 +146,8 @@ static void create_receiver(void *state)
 }
 
 static const scene clean = {.n_prb = 100, .n_rx = 1, .snr_db = 30, .n_realisations = 1};
+static const scene with_uci = {
+    .n_prb = 100, .n_rx = 1, .snr_db = 30, .n_realisations = 1, .has_uci = true};
 static const scene narrow = {.n_prb = 10, .n_rx = 1, .snr_db = 30, .n_realisations = 1};
 static const scene edge = {
     .n_prb = 100, .n_rx = 1, .snr_db = 20.5F, .n_realisations = N_REALISATIONS};
@@ -170,6 +184,7 @@ static const scene narrow_sic = {.n_prb = 10,
 const workload pusch_workloads[] = {
     {"pusch_tx_100prb", &clean, prepare, transmit, finish, 0},
     {"pusch_rx_100prb", &clean, prepare, receive, finish, 0},
+    {"pusch_rx_100prb_uci", &with_uci, prepare, receive, finish, 0},
     {"pusch_rx_100prb_edge", &edge, prepare, receive, finish, N_REALISATIONS},
     {"pusch_rx_10prb", &narrow, prepare, receive, finish, 0},
     {"pusch_rx_100prb_1x2", &two_antennas, prepare, receive, finish, 0},

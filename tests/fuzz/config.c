@@ -140,6 +140,11 @@ static void use_pusch(source *from)
     take_fields(from, &ltea_pusch_config_fields, &config);
     take_fields(from, &ltea_pusch_grant_fields, &grant);
     const unsigned mode = take_byte(from);
+    DECLARE(ltea_uci_format, uci);
+    if (mode & 16) {
+        take_fields(from, &ltea_uci_format_fields, &uci);
+        grant.uci = &uci;
+    }
     size_t n_bytes = 0;
     ltea_pusch_transmitter *transmitter = NULL;
     if (ltea_pusch_payload_size(&config, &grant, &n_bytes) != LTEA_OK) {

@@ -14,6 +14,9 @@ enum {
     MAX_COLUMNS = 18
 };
 
+/* A drop's stream has its number in this many low bits, and the point's SNR above them. */
+#define DROP_NUMBER_BITS 44
+
 struct drop {
     float noise_variance;
     uint64_t seed, stream;

@@ -78,7 +78,7 @@ static struct drop describe_drop(const struct pool *self, uint64_t number)
     return (struct drop){
         .noise_variance = (float)pow(10, -batch->snr_db / 10),
         .seed = batch->seed,
-        .stream = (uint64_t)llround(batch->snr_db * 1000) << 44 | number,
+        .stream = (uint64_t)llround(batch->snr_db * 1000) << DROP_NUMBER_BITS | number,
         .number = number,
         .n_blocks = blocks_left < per_drop ? blocks_left : per_drop,
     };

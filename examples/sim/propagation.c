@@ -1,28 +1,39 @@
 #include "sim/propagation.h"
 
 #include "common/link_options.h"
+#include "sim/experiment.h"
 #include "sim/profile_file.h"
 
 #include <lteaphy/planning.h>
 
+#include <math.h>
 #include <stdlib.h>
 #include <strings.h>
+
+#define MAX_ADVANCE_NS 20000.0
 
 const option channel_options[] = {
     {"--rx", "N", "receive antennas, 1 to 8; default 1"},
     {"--channel", "NAME",
      "awgn (default), flat, iid, epa, eva, etu, peda, pedb, veha, vehb, sui1 to sui3, tu, "
-     "indoor or scmd"},
+     "indoor, scmd; a high-speed train: hst1, hst3, either with -lte500a or -lte500b, or hst-ue; "
+     "a moving delay: moving1 or moving2"},
     {"--profile", "FILE", "in place of --channel: a delay in ns and a power in dB on each line"},
     {"--delay-scale", "FACTOR", "stretch the delays of a fading channel; default 1"},
-    {"--doppler", "HZ", "the largest Doppler shift of a fading channel; default 0"},
+    {"--doppler", "HZ", "the largest Doppler shift of a fading channel (default 0), or of a train"},
     {"--speed", "KMH", "the same, as a speed"},
     {"--carrier", "GHZ", "with --speed: the carrier frequency; default 2"},
     {"--block-fading", NULL, "draw a fading channel anew in each subframe, without Doppler"},
+    {"--rice-factor", "K",
+     "the first path's line-of-sight power over its scattered power, linear; default 0"},
+    {"--los-doppler", "HZ", "with --rice-factor: the line of sight's Doppler shift; default 0"},
+    {"--fading-seed", "N",
+     "seed the fading and the trajectories apart from the noise and data, alike at every SNR"},
     {"--timing-offset", "NS", "positive is late; default 0"},
     {"--frequency-offset", "HZ", "default 0"},
     {"--domain", "frequency|time",
-     "apply the channel per subcarrier, or to samples; default time only with an offset"},
+     "apply the channel per subcarrier, or to samples; default time only with an offset, a train "
+     "or a moving delay"},
     {NULL, NULL, NULL},
 };
 
@@ -53,6 +64,39 @@ static void read_own_paths(command_line *line, ltea_channel_config *channel)
     channel->powers_db = powers_db;
 }
 
+/* Reads a high-speed train or a moving propagation, of which each drop sees a random part. */
+static void read_scenario(command_line *line, const char *name, ltea_channel_config *channel)
+{
+    check_for("--channel", ltea_channel_config_set_scenario(channel, name));
+    channel->random_start = true;
+    double *const doppler_hz =
+        channel->train_doppler_hz > 0 ? &channel->train_doppler_hz : &channel->doppler_hz;
+    if (*doppler_hz > 0) {
+        *doppler_hz = option_number(line, "--doppler", 0, 5000, *doppler_hz);
+    }
+}
+
+static void read_line_of_sight(command_line *line, ltea_channel_config *channel)
+{
+    if (channel->profile != LTEA_PROFILE_AWGN) {
+        channel->rice_factor = option_number(line, "--rice-factor", 0, 1e6, 0);
+    }
+    if (channel->rice_factor > 0 && channel->fading == LTEA_FADING_DOPPLER) {
+        channel->los_doppler_hz = option_number(line, "--los-doppler", -5000, 5000, 0);
+    }
+}
+
+static void read_fading_seed(command_line *line, propagation_settings *settings)
+{
+    const bool is_random =
+        settings->channel.profile != LTEA_PROFILE_AWGN || settings->channel.random_start;
+    settings->has_fading_seed = is_random && option_given(line, "--fading-seed");
+    if (settings->has_fading_seed) {
+        settings->fading_seed_offset = option_count(line, "--fading-seed", 0, UINT64_MAX, 0) -
+                                       option_count(line, "--seed", 0, UINT64_MAX, 1);
+    }
+}
+
 static void read_fading(command_line *line, ltea_channel_config *channel)
 {
     options_exclude(line, "--channel", "--profile");
@@ -61,6 +105,10 @@ static void read_fading(command_line *line, ltea_channel_config *channel)
     if (strcasecmp(name, "iid") == 0) {
         channel->profile = LTEA_PROFILE_FLAT;
         channel->fading = LTEA_FADING_IID;
+        return;
+    }
+    if (strncasecmp(name, "hst", 3) == 0 || strncasecmp(name, "moving", 6) == 0) {
+        read_scenario(line, name, channel);
         return;
     }
     check_for("--channel", ltea_profile_lookup(name, &channel->profile));
@@ -100,16 +148,19 @@ propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwid
     channel->n_tx = n_tx;
     channel->n_rx = option_unsigned(line, "--rx", 1, LTEA_MAX_RX, 1);
     read_fading(line, channel);
+    read_fading_seed(line, &settings);
     if (channel->fading == LTEA_FADING_IID) {
         if (option_choice(line, "--domain", 0) != 0) {
             fail("--domain is time; with --channel iid it must be frequency");
         }
         return settings;
     }
+    read_line_of_sight(line, channel);
     channel->timing_offset_ns =
         option_number(line, "--timing-offset", -LTEA_MAX_DELAY_NS, LTEA_MAX_DELAY_NS, 0);
     channel->frequency_offset_hz = option_number(line, "--frequency-offset", -7500, 7500, 0);
-    const bool has_offset = channel->timing_offset_ns != 0 || channel->frequency_offset_hz != 0;
+    const bool has_offset = channel->timing_offset_ns != 0 || channel->frequency_offset_hz != 0 ||
+                            channel->random_start;
     settings.on_samples = option_choice(line, "--domain", has_offset) == 1;
     return settings;
 }
@@ -119,7 +170,11 @@ propagation propagation_create(const propagation_settings *settings)
     const ltea_channel_config *const config = &settings->channel;
     propagation link = {.settings = settings};
     link.carrier = numerology_of(config->bandwidth, config->cyclic_prefix);
-    check(ltea_channel_create(config, &link.channel));
+    ltea_channel_config with_advance = *config;
+    if (config->fading != LTEA_FADING_IID && !config->streaming) {
+        with_advance.max_timing_advance_ns = MAX_ADVANCE_NS;
+    }
+    check(ltea_channel_create(&with_advance, &link.channel));
     if (settings->on_samples) {
         ltea_ofdm_config ofdm;
         check(ltea_ofdm_config_init(&ofdm, sizeof ofdm));
@@ -158,7 +213,28 @@ void propagation_destroy(propagation *link)
 
 void propagation_reset(propagation *link, uint64_t seed, uint64_t stream)
 {
-    check(ltea_channel_reset(link->channel, seed, stream));
+    if (link->settings->has_fading_seed) {
+        const uint64_t drop_number = stream % (UINT64_C(1) << DROP_NUMBER_BITS);
+        check(ltea_channel_reset(link->channel, seed + link->settings->fading_seed_offset,
+                                 drop_number));
+        check(ltea_channel_reset_noise(link->channel, seed, stream));
+    } else {
+        check(ltea_channel_reset(link->channel, seed, stream));
+    }
+}
+
+void propagation_set_timing_advance(propagation *link, double advance_ns)
+{
+    check(ltea_channel_set_timing_advance(link->channel,
+                                          fmax(-MAX_ADVANCE_NS, fmin(advance_ns, MAX_ADVANCE_NS))));
+}
+
+double propagation_delay_ns(const propagation *link, uint32_t subframe)
+{
+    double delay_ns = 0;
+    double offset_hz = 0;
+    check(ltea_channel_offsets(link->channel, subframe, &delay_ns, &offset_hz));
+    return delay_ns;
 }
 
 void propagation_advance_to(propagation *link, uint32_t subframe)

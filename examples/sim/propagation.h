@@ -12,6 +12,9 @@ extern const option channel_options[];
 typedef struct propagation_settings {
     ltea_channel_config channel;
     bool on_samples; /* Otherwise per subcarrier. */
+    /* With --fading-seed: what turns a drop's seed into that of its fading, by addition. */
+    bool has_fading_seed;
+    uint64_t fading_seed_offset;
 } propagation_settings;
 
 /* One thread's channel, with buffers for both of its sides. */
@@ -36,6 +39,15 @@ void propagation_destroy(propagation *link);
 void propagation_reset(propagation *link, uint64_t seed, uint64_t stream);
 /* Makes this subframe the next to pass. It must not lie in the past. */
 void propagation_advance_to(propagation *link, uint32_t subframe);
+
+/*
+ * Sets the whole timing advance that the user applies, which is subtracted from the delay. It is
+ * limited to +-20 us, and a reset clears it.
+ */
+void propagation_set_timing_advance(propagation *link, double advance_ns);
+
+/* The true delay of the first path in a subframe, less the present timing advance. */
+double propagation_delay_ns(const propagation *link, uint32_t subframe);
 
 /* Passes `sent_grid` through the channel, to `samples` or to `grid` as the settings say. */
 void propagate(propagation *link, float noise_variance);

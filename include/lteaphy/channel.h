@@ -19,6 +19,14 @@
  * applied to samples, which gives real inter-symbol and inter-carrier interference (ISI and ICI),
  * or, several times faster and without either, to a resource grid. Both forms show the same
  * realisation.
+ *
+ * The high-speed train (HST) and the moving propagation of TS 36.104 have names:
+ *
+ * @code
+ * ltea_channel_config_set_scenario(&config, "moving1");
+ * ltea_channel_create(&config, &channel);
+ * ltea_channel_set_timing_advance(channel, 520.8); // Whenever the user obeys a command.
+ * @endcode
  */
 #ifndef LTEA_CHANNEL_H
 #define LTEA_CHANNEL_H
@@ -31,9 +39,9 @@
 extern "C" {
 #endif
 
-/** A power delay profile. Each path of a fading profile is Rayleigh distributed. */
+/** A power delay profile. Without a Rice factor, each path that fades is Rayleigh distributed. */
 typedef enum ltea_profile {
-    /** "awgn": no fading. Several transmit antennas get the unit gains of a DFT matrix. */
+    /** "awgn": no fading. The antenna pairs have ltea_channel_config::static_gains. */
     LTEA_PROFILE_AWGN = 0,
     LTEA_PROFILE_FLAT = 1,    /**< "flat": a single path. */
     LTEA_PROFILE_EPA = 2,     /**< "epa": Extended Pedestrian A (TS 36.104, B.2). */
@@ -131,10 +139,64 @@ typedef struct ltea_channel_config {
      * standard rate.
      */
     size_t fft_size;
+    /**
+     * The first path's Rice factor K: the power of its line-of-sight (LOS) part over that of its
+     * Rayleigh part, linear, 0 to 1e6. The path keeps its mean power. The LOS part has a random
+     * phase, and `static_gains` in place of the antenna correlation. It must be 0, the default, for
+     * AWGN and for i.i.d. fading.
+     */
+    double rice_factor;
+    /** The LOS part's Doppler shift, within +-5000 Hz. It must be 0, the default, for block fading.
+     */
+    double los_doppler_hz;
+    /**
+     * The largest Doppler shift fd of a high-speed train (TS 36.104 and TS 36.101, B.3), 0 to 5000
+     * Hz. The shift starts near +fd, falls to near -fd as the train passes a base station, and
+     * rises again at the next. It turns all paths alike. Default 0: there is no train, and the next
+     * three fields may be 0.
+     */
+    double train_doppler_hz;
+    double train_speed_kmh;        /**< Its speed v, 1 to 2000 km/h. */
+    double train_site_spacing_m;   /**< Ds, 1 to 1e5 m. The train starts Ds / 2 before a site. */
+    double train_track_distance_m; /**< Dmin, from the sites to the track, 0.1 to 1e4 m. */
+    /**
+     * The span A of a moving propagation (TS 36.104, B.4), 0 to 60000 ns. At time t all paths are
+     * later by A / 2 sin(moving_rad_per_s t), which adds no Doppler shift. Default 0.
+     */
+    double moving_span_ns;
+    double moving_rad_per_s; /**< Its angular frequency, 0 to 10 rad/s. Default 0. */
+    /** The most that ltea_channel_set_timing_advance() is to accept, 0 to 60000 ns. Default 0. */
+    double max_timing_advance_ns;
+    /**
+     * The `[rx][tx]` gains of what does not fade: the AWGN profile, or the LOS part of a Rice path.
+     * Each has a magnitude of at most 1000. Copied. Default NULL: the unit gains of a DFT matrix,
+     * which are all 1 for one transmit antenna.
+     */
+    const ltea_cf32 *static_gains;
+    size_t n_static_gains; /**< Its length: n_rx * n_tx. */
+    /**
+     * Whether each reset puts the train and the moving propagation at a random point of their
+     * periods. Default false: they start at the standard's t = 0.
+     */
+    bool random_start;
+    uint8_t reserved[7]; /**< Zero. It fills what would otherwise be padding. */
 } ltea_channel_config;
 
 /** Sets the defaults. */
 LTEA_API ltea_status ltea_channel_config_init(ltea_channel_config *config, size_t size);
+
+/**
+ * Sets the profile, the fading, the trajectories and the static gains to a named condition.
+ *
+ * @param config  A config with its numbers of antennas. A moving scenario also raises its
+ *                max_timing_advance_ns to 20000.
+ * @param name    In upper or lower case. From TS 36.104, B.3: "hst1", "hst3", "hst1-lte500a",
+ *                "hst3-lte500a", "hst1-lte500b" or "hst3-lte500b". From its B.4: "moving1" (ETU at
+ *                200 Hz) or "moving2" (AWGN). From TS 36.101, B.3: "hst-ue", for one transmit
+ *                antenna or for 2x2.
+ */
+LTEA_API ltea_status ltea_channel_config_set_scenario(ltea_channel_config *config,
+                                                      const char *name);
 
 /** Creates a channel, as after ltea_channel_reset() with seed 0 and stream 0. */
 LTEA_API ltea_status ltea_channel_create(const ltea_channel_config *config, ltea_channel **channel);
@@ -145,9 +207,39 @@ LTEA_API void ltea_channel_destroy(ltea_channel *channel);
 /**
  * Starts a new realisation of the fading and the noise, at subframe 0. Any seed and stream number
  * will do, and each pair gives its own realisation, which is independent of an ::ltea_random with
- * the same pair.
+ * the same pair. The timing advance returns to 0.
  */
 LTEA_API ltea_status ltea_channel_reset(ltea_channel *channel, uint64_t seed, uint64_t stream);
+
+/**
+ * Starts the noise again, as ltea_channel_reset() would with this seed and stream number, and
+ * leaves the fading and the clock alone. Call it after a reset to seed the two apart.
+ */
+LTEA_API ltea_status ltea_channel_reset_noise(ltea_channel *channel, uint64_t seed,
+                                              uint64_t stream);
+
+/**
+ * Sets the timing advance (TA) that the user applies from now on: all paths arrive that much
+ * earlier.
+ *
+ * @param channel     The channel.
+ * @param advance_ns  The whole advance, not a step, within +-max_timing_advance_ns of the config.
+ *                    A TA command counts in steps of 16 Ts, or 520.8 ns.
+ */
+LTEA_API ltea_status ltea_channel_set_timing_advance(ltea_channel *channel, double advance_ns);
+
+/**
+ * Gives the true offsets that all paths share, at the middle of a subframe.
+ *
+ * @param channel              The channel.
+ * @param subframe             Any subframe, counted from the last reset.
+ * @param timing_offset_ns     Receives the config's timing offset plus the moving propagation's
+ *                             delay, less the present timing advance. Positive is late.
+ * @param frequency_offset_hz  Receives the config's frequency offset plus the train's Doppler
+ * shift.
+ */
+LTEA_API ltea_status ltea_channel_offsets(const ltea_channel *channel, uint32_t subframe,
+                                          double *timing_offset_ns, double *frequency_offset_hz);
 
 /** Returns the subframe that the clock is in, counted from the last reset; 0 for NULL. */
 LTEA_API uint32_t ltea_channel_subframe(const ltea_channel *channel);
@@ -189,7 +281,8 @@ LTEA_API ltea_status ltea_channel_apply_grid(ltea_channel *channel, float noise_
                                              ltea_cf32 *received, size_t n_received);
 
 /**
- * Gives the true response at the middle of each symbol, with the timing and frequency offsets.
+ * Gives the true response at the middle of each symbol, with the timing and frequency offsets,
+ * the trajectories and the present timing advance.
  *
  * @param channel     The channel. Its clock does not move.
  * @param subframe    Any subframe, past or future, counted from the last reset. Just before a
@@ -202,7 +295,7 @@ LTEA_API ltea_status ltea_channel_response(ltea_channel *channel, uint32_t subfr
 
 /**
  * Gives the covariance of the frequency response h across adjacent subcarriers, as a Wiener
- * estimator needs it.
+ * estimator needs it. It has the timing offset, but no moving delay or timing advance.
  *
  * @param channel        The channel.
  * @param n_subcarriers  The number of subcarriers, 1 to 1200.

@@ -12,7 +12,7 @@ enum {
     MAX_DOPPLER_HZ = 5000
 };
 
-static const ltea_channel_config defaults = {
+const ltea_channel_config ltea_channel_defaults = {
     .bandwidth = LTEA_BANDWIDTH_5_MHZ,
     .n_tx = 1,
     .n_rx = 1,
@@ -20,7 +20,7 @@ static const ltea_channel_config defaults = {
 
 ltea_status ltea_channel_config_init(ltea_channel_config *config, size_t size)
 {
-    return LTEA_STRUCT_INIT(config, size, defaults);
+    return LTEA_STRUCT_INIT(config, size, ltea_channel_defaults);
 }
 
 static ltea_status check_config(const ltea_channel_config *config)
@@ -53,6 +53,47 @@ static ltea_status check_config(const ltea_channel_config *config)
     return LTEA_OK;
 }
 
+/* Checks the fields that describe what does not fade. */
+static ltea_status check_line_of_sight(const ltea_channel_config *config)
+{
+    const bool fades = config->profile != LTEA_PROFILE_AWGN;
+    LTEA_REQUIRE_RANGE(config->rice_factor, 0, 1e6);
+    LTEA_REQUIRE_RANGE(config->los_doppler_hz, -MAX_DOPPLER_HZ, MAX_DOPPLER_HZ);
+    LTEA_REQUIRE(config->rice_factor == 0 || (fades && config->fading != LTEA_FADING_IID),
+                 "rice_factor is %g; it must be 0 for AWGN and i.i.d. fading", config->rice_factor);
+    LTEA_REQUIRE(config->los_doppler_hz == 0 ||
+                     (config->rice_factor > 0 && config->fading == LTEA_FADING_DOPPLER),
+                 "los_doppler_hz is %g; it must be 0 without a rice_factor, and for block fading",
+                 config->los_doppler_hz);
+    LTEA_REQUIRE_OPTIONAL(config->static_gains, config->n_static_gains,
+                          config->n_rx * config->n_tx);
+    LTEA_REQUIRE(config->static_gains == NULL || !fades || config->rice_factor > 0,
+                 "static_gains is given, but the profile fades and has no rice_factor");
+    for (size_t link = 0; config->static_gains != NULL && link < config->n_static_gains; link++) {
+        LTEA_REQUIRE(cf_power(config->static_gains[link]) <= 1e6F,
+                     "static_gains[%zu] must be finite, with a magnitude of at most 1000", link);
+    }
+    return LTEA_OK;
+}
+
+static ltea_status check_motion(const ltea_channel_config *config)
+{
+    LTEA_REQUIRE_RANGE(config->train_doppler_hz, 0, MAX_DOPPLER_HZ);
+    const double if_train = has_train(config) ? 1 : 0;
+    LTEA_REQUIRE_RANGE(config->train_speed_kmh, if_train, 2000);
+    LTEA_REQUIRE_RANGE(config->train_site_spacing_m, if_train, 1e5);
+    LTEA_REQUIRE_RANGE(config->train_track_distance_m, 0.1 * if_train, 1e4);
+    LTEA_REQUIRE_RANGE(config->moving_span_ns, 0, LTEA_MAX_DELAY_NS);
+    LTEA_REQUIRE_RANGE(config->moving_rad_per_s, 0, 10);
+    LTEA_REQUIRE_RANGE(config->max_timing_advance_ns, 0, LTEA_MAX_DELAY_NS);
+    const bool moves =
+        has_train(config) || config->moving_span_ns > 0 || config->max_timing_advance_ns > 0;
+    LTEA_REQUIRE(!moves || config->fading != LTEA_FADING_IID,
+                 "fading is i.i.d., so train_doppler_hz, moving_span_ns and max_timing_advance_ns "
+                 "must be 0");
+    return LTEA_OK;
+}
+
 static ltea_status find_paths(const ltea_channel_config *config, path_list *paths)
 {
     if (config->profile == LTEA_PROFILE_CUSTOM) {
@@ -64,6 +105,26 @@ static ltea_status find_paths(const ltea_channel_config *config, path_list *path
     LTEA_TRY(ltea_profile_paths(config->profile, delays_ns, LTEA_MAX_PATHS, powers_db,
                                 LTEA_MAX_PATHS, &n_paths));
     return ltea_paths_read(delays_ns, powers_db, n_paths, paths);
+}
+
+static double tx_amplitude(const ltea_channel_config *config, size_t link)
+{
+    return config->tx_gains_db != NULL ? pow(10, config->tx_gains_db[link % config->n_tx] / 20) : 1;
+}
+
+/* By default they are the entries of a DFT matrix, which have unit gain and keep the antennas
+ * separable. */
+static void plan_static_gains(ltea_channel *self)
+{
+    const ltea_channel_config *const config = &self->config;
+    const double order = LTEA_MAX(config->n_tx, config->n_rx);
+    for (size_t link = 0; link < self->n_links; link++) {
+        const size_t product = link / config->n_tx * (link % config->n_tx);
+        const ltea_cf32 gain = config->static_gains != NULL
+                                   ? config->static_gains[link]
+                                   : cf_from_turns(-(double)product / order);
+        self->static_gains[link] = cf_scale(gain, (float)tx_amplitude(config, link));
+    }
 }
 
 /*
@@ -95,9 +156,7 @@ static ltea_status plan_colouring(ltea_channel *self)
     self->uncoloured =
         ltea_allocate(n_links * self->carrier.n_subcarriers, sizeof(ltea_cf32), &status);
     for (size_t link = 0; status == LTEA_OK && link < n_links; link++) {
-        const double gain = config->tx_gains_db != NULL
-                                ? pow(10, config->tx_gains_db[link % config->n_tx] / 20)
-                                : 1;
+        const double gain = tx_amplitude(config, link);
         for (size_t k = 0; k < n_links; k++) {
             const double complex root = config->correlation != NULL
                                             ? vectors[k * n_links + link] * sqrt(values[k])
@@ -110,9 +169,11 @@ static ltea_status plan_colouring(ltea_channel *self)
 
 ltea_status ltea_channel_create(const ltea_channel_config *config, ltea_channel **channel)
 {
-    LTEA_STRUCT_READ(ltea_channel_config, settings, config, defaults);
+    LTEA_STRUCT_READ(ltea_channel_config, settings, config, ltea_channel_defaults);
     LTEA_REQUIRE_POINTER(channel);
     LTEA_TRY(check_config(&settings));
+    LTEA_TRY(check_line_of_sight(&settings));
+    LTEA_TRY(check_motion(&settings));
     ltea_numerology carrier;
     path_list paths;
     LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, settings.fft_size, &carrier));
@@ -127,6 +188,7 @@ ltea_status ltea_channel_create(const ltea_channel_config *config, ltea_channel 
     self->paths = paths;
     self->n_links = settings.n_tx * settings.n_rx;
     self->cfo_step = phase_from_turns(settings.frequency_offset_hz / carrier.sample_rate_hz);
+    plan_static_gains(self);
     status = plan_colouring(self);
     self->fading = ltea_allocate(self->n_links * paths.n_paths, sizeof *self->fading, &status);
     self->gains = ltea_allocate(self->n_links * paths.n_paths, sizeof *self->gains, &status);
@@ -146,6 +208,7 @@ void ltea_channel_destroy(ltea_channel *channel)
         free(channel->fading);
         free(channel->gains);
         free(channel->phase_ramps);
+        free(channel->moving_ramp);
         free(channel->colouring);
         free(channel->uncoloured);
         free(channel->response);

@@ -17,10 +17,19 @@ static void clear_history(ltea_channel *channel)
 ltea_status ltea_channel_reset(ltea_channel *channel, uint64_t seed, uint64_t stream)
 {
     LTEA_REQUIRE_POINTER(channel);
-    channel->noise = (ltea_random){seed, stream, NOISE_POSITION};
+    channel->fading_seed = seed;
+    channel->fading_stream = stream;
     channel->clock = 0;
     clear_history(channel);
     ltea_fading_restart(channel);
+    ltea_motion_restart(channel);
+    return ltea_channel_reset_noise(channel, seed, stream);
+}
+
+ltea_status ltea_channel_reset_noise(ltea_channel *channel, uint64_t seed, uint64_t stream)
+{
+    LTEA_REQUIRE_POINTER(channel);
+    channel->noise = (ltea_random){seed, stream, NOISE_POSITION};
     return LTEA_OK;
 }
 

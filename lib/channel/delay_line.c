@@ -3,8 +3,10 @@
  *
  * A path's delay seldom falls on a sample, so each path is a fractional-delay filter: a sinc under
  * a Kaiser window. The sum of these, weighted by the path gains, is one sparse FIR filter for each
- * link. The gains are held constant over short segments, and the filter is rebuilt for each. The
- * carrier frequency offset (CFO) and the noise are applied last.
+ * link. The gains are held constant over short segments, and the filter is rebuilt for each. A
+ * moving delay is held likewise, and the fractional-delay filters are designed anew when it
+ * changes. The carrier frequency offset (CFO), a train's Doppler shift and the noise are applied
+ * last.
  */
 #include "base/check.h"
 #include "base/memory.h"
@@ -18,6 +20,8 @@
  * is larger at Doppler shifts above 1/3600 of the sample rate.
  */
 #define MAX_RADIANS_PER_SEGMENT 0.014
+/* The most that a train's phase may depart from a straight line within a segment: below -50 dB. */
+#define MAX_BEND_RADIANS 0.003
 
 enum {
     MIN_SEGMENT = 8
@@ -69,24 +73,30 @@ static ptrdiff_t design_interpolator(double delay, kaiser_window kaiser, interpo
     const double reach = kaiser.n_taps / 2.0;
     const double first = floor(delay) - reach + 1;
     LTEA_ASSERT(kaiser.n_taps % 2 == 0 && kaiser.n_taps <= MAX_INTERPOLATOR_TAPS);
+    const double peak = bessel_i0(kaiser.beta);
     out->n_taps = kaiser.n_taps;
     for (unsigned i = 0; i < kaiser.n_taps; i++) {
         const double t = first + i - delay;
-        const double window =
-            bessel_i0(kaiser.beta * sqrt(1 - t * t / (reach * reach))) / bessel_i0(kaiser.beta);
+        const double window = bessel_i0(kaiser.beta * sqrt(1 - t * t / (reach * reach))) / peak;
         out->weights[i] = (float)(window * sin(M_PI * t) / (M_PI * t));
     }
     return (ptrdiff_t)first;
 }
+
+/* The first and the last lag that some paths use, and lag 0. */
+typedef struct lag_range {
+    ptrdiff_t earliest, latest;
+} lag_range;
 
 /*
  * Gives the delay line a tap at each lag that any path uses, in order, and sets each path's
  * first_tap.
  */
 static void merge_taps(delay_line *line, const ptrdiff_t *first_lags, size_t n_paths,
-                       ptrdiff_t earliest, ptrdiff_t latest)
+                       lag_range lags)
 {
-    for (ptrdiff_t lag = earliest; lag <= latest; lag++) {
+    line->n_taps = 0;
+    for (ptrdiff_t lag = lags.earliest; lag <= lags.latest; lag++) {
         bool used = false;
         for (size_t path = 0; path < n_paths; path++) {
             const ptrdiff_t into_path = lag - first_lags[path];
@@ -101,31 +111,91 @@ static void merge_taps(delay_line *line, const ptrdiff_t *first_lags, size_t n_p
     }
 }
 
+/* Designs each path's filter for a moving delay, and gives the lag of its first weight. */
+static lag_range design_paths(ltea_channel *channel, double moved_ns, ptrdiff_t *first_lags)
+{
+    const kaiser_window kaiser = choose_window(&channel->carrier);
+    lag_range lags = {0, 0};
+    for (size_t path = 0; path < channel->paths.n_paths; path++) {
+        interpolator *const filter = &channel->line.paths[path];
+        const double delay =
+            (channel->paths.delays_ns[path] + moved_ns) * 1e-9 * channel->carrier.sample_rate_hz;
+        first_lags[path] = design_interpolator(delay, kaiser, filter);
+        lags.earliest = LTEA_MIN(lags.earliest, first_lags[path]);
+        lags.latest = LTEA_MAX(lags.latest, first_lags[path] + (ptrdiff_t)filter->n_taps - 1);
+    }
+    return lags;
+}
+
+static void place_taps(ltea_channel *channel, double moved_ns)
+{
+    delay_line *const line = &channel->line;
+    ptrdiff_t first_lags[LTEA_MAX_PATHS];
+    const lag_range lags = design_paths(channel, moved_ns, first_lags);
+    LTEA_ASSERT((size_t)-lags.earliest <= line->n_future + line->latency &&
+                (size_t)lags.latest + line->latency <= line->n_past);
+    merge_taps(line, first_lags, channel->paths.n_paths, lags);
+    line->moved_ns = moved_ns;
+}
+
+/* The lags that the paths use at any moving delay. */
+static lag_range widest_lags(ltea_channel *channel)
+{
+    ptrdiff_t first_lags[LTEA_MAX_PATHS];
+    lag_range lags = design_paths(channel, 0, first_lags);
+    const double most_ns =
+        channel->config.moving_span_ns / 2 + channel->config.max_timing_advance_ns;
+    if (most_ns > 0) {
+        /* A path that now falls on a sample has one tap, and elsewhere needs a whole filter. */
+        const ptrdiff_t room = (ptrdiff_t)ceil(most_ns * 1e-9 * channel->carrier.sample_rate_hz) +
+                               choose_window(&channel->carrier).n_taps / 2 + 1;
+        lags.earliest -= room;
+        lags.latest += room;
+    }
+    return lags;
+}
+
+/* The longest segment, a power of two, that lasts at most `seconds`. */
+static size_t segment_within(const ltea_channel *channel, double seconds)
+{
+    size_t segment = MAX_SEGMENT;
+    while (segment > MIN_SEGMENT && (double)segment > seconds * channel->carrier.sample_rate_hz) {
+        segment /= 2;
+    }
+    return segment;
+}
+
+/* The time for which a gain that turns at this frequency may be held. */
+static double hold_seconds(double hz)
+{
+    return hz > 0 ? MAX_RADIANS_PER_SEGMENT / (2 * M_PI * hz) : 1;
+}
+
+static void plan_segments(ltea_channel *channel)
+{
+    const ltea_channel_config *const config = &channel->config;
+    /* A changing delay turns the carrier's outermost subcarriers fastest. */
+    const double edge_hz = (double)channel->carrier.n_subcarriers / 2 * LTEA_SUBCARRIER_SPACING_HZ;
+    const double moving_hz = edge_hz * 1e-9 * config->moving_span_ns / 2 * config->moving_rad_per_s;
+    const double fading_hz = fmax(config->doppler_hz, fabs(config->los_doppler_hz));
+    /* A shift with the slope s bends the phase by pi s t^2 at the time t from a segment's middle.
+     */
+    const double slope = ltea_train_steepest_slope(config);
+    const double straight_seconds = slope > 0 ? 2 * sqrt(MAX_BEND_RADIANS / (M_PI * slope)) : 1;
+    channel->line.delay_segment = segment_within(channel, hold_seconds(moving_hz));
+    channel->line.segment =
+        segment_within(channel, fmin(hold_seconds(fmax(fading_hz, moving_hz)), straight_seconds));
+}
+
 void ltea_delay_line_plan(ltea_channel *channel, ltea_status *status)
 {
     delay_line *const line = &channel->line;
-    const double sample_rate = channel->carrier.sample_rate_hz;
-    const kaiser_window kaiser = choose_window(&channel->carrier);
-    ptrdiff_t first_lags[LTEA_MAX_PATHS];
-    ptrdiff_t earliest = 0;
-    ptrdiff_t latest = 0;
-    for (size_t path = 0; path < channel->paths.n_paths; path++) {
-        const double delay = channel->paths.delays_ns[path] * 1e-9 * sample_rate;
-        first_lags[path] = design_interpolator(delay, kaiser, &line->paths[path]);
-        earliest = LTEA_MIN(earliest, first_lags[path]);
-        latest = LTEA_MAX(latest, first_lags[path] + (ptrdiff_t)line->paths[path].n_taps - 1);
-    }
-    line->latency = channel->config.streaming ? (size_t)-earliest : 0;
-    line->n_future = (size_t)-earliest - line->latency;
-    line->n_past = (size_t)latest + line->latency;
-    merge_taps(line, first_lags, channel->paths.n_paths, earliest, latest);
-
-    const double radians_per_sample = 2 * M_PI * channel->config.doppler_hz / sample_rate;
-    line->segment = MAX_SEGMENT;
-    while (line->segment > MIN_SEGMENT &&
-           radians_per_sample * (double)line->segment > MAX_RADIANS_PER_SEGMENT) {
-        line->segment /= 2;
-    }
+    const lag_range lags = widest_lags(channel);
+    line->latency = channel->config.streaming ? (size_t)-lags.earliest : 0;
+    line->n_future = (size_t)-lags.earliest - line->latency;
+    line->n_past = (size_t)lags.latest + line->latency;
+    place_taps(channel, 0);
+    plan_segments(channel);
     line->history = ltea_allocate(channel->config.n_tx * line->n_past, sizeof(ltea_cf32), status);
     line->staging =
         ltea_allocate(line->n_past + MAX_SEGMENT + line->n_future, sizeof(ltea_cf32), status);
@@ -187,23 +257,56 @@ static void filter_link(const ltea_channel *self, size_t link, const ltea_cf32 *
     ltea_vector()->weighted_sum(input, line->offsets, taps, line->n_taps, output, count);
 }
 
+/* A run of samples over which something is held constant, counted from the last reset. */
+typedef struct segment {
+    uint64_t middle, end;
+} segment;
+
+/*
+ * The segment that the clock is in. Segments are counted from the start of each subframe, so they
+ * do not depend on how the host divides its samples among calls.
+ */
+static segment current_segment(const ltea_channel *self, size_t length)
+{
+    const size_t in_subframe = self->clock % self->carrier.n_samples;
+    const size_t in_segment = in_subframe % length;
+    const size_t span = LTEA_MIN(length, self->carrier.n_samples - (in_subframe - in_segment));
+    const uint64_t start = self->clock - in_segment;
+    return (segment){start + span / 2, start + span};
+}
+
+/* Turns `count` samples of each antenna by the CFO, and by the train's shift at sample `middle`. */
+static void shift_frequency(ltea_channel *self, uint64_t middle, ltea_cf32 *received, size_t length,
+                            size_t count)
+{
+    const carrier_shift train = ltea_train_shift(self, (double)middle);
+    const ltea_phase train_step = phase_from_turns(train.hz / self->carrier.sample_rate_hz);
+    const ltea_phase start = self->cfo_step * self->clock + phase_from_turns(train.turns) +
+                             train_step * (self->clock - middle);
+    ltea_vector()->chirp(start, self->cfo_step + train_step, 0, self->line.staging, count);
+    for (size_t rx = 0; rx < self->config.n_rx; rx++) {
+        ltea_cf32 *const output = received + rx * length;
+        ltea_vector()->multiply(output, self->line.staging, output, count);
+    }
+}
+
 /*
  * Filters from sample `first` to the end of the current segment or of the input, and returns the
- * number of samples done. Segments are counted from the start of each subframe, so their gains do
- * not depend on how the host divides its samples among calls.
+ * number of samples done.
  */
 static size_t filter_segment(ltea_channel *self, const ltea_cf32 *sent, size_t length, size_t first,
                              ltea_cf32 *received)
 {
     const delay_line *const line = &self->line;
     const size_t n_tx = self->config.n_tx;
-    const size_t in_subframe = self->clock % self->carrier.n_samples;
-    const size_t in_segment = in_subframe % line->segment;
-    const size_t span =
-        LTEA_MIN(line->segment, self->carrier.n_samples - (in_subframe - in_segment));
-    const size_t count = LTEA_MIN(span - in_segment, length - first);
-
-    ltea_fading_evaluate(self, self->clock - in_segment + span / 2);
+    const segment now = current_segment(self, line->segment);
+    const size_t count = LTEA_MIN((size_t)(now.end - self->clock), length - first);
+    const double moved_ns =
+        ltea_moving_delay_ns(self, current_segment(self, line->delay_segment).middle);
+    if (moved_ns != line->moved_ns) {
+        place_taps(self, moved_ns);
+    }
+    ltea_fading_evaluate(self, now.middle);
     for (size_t rx = 0; rx < self->config.n_rx; rx++) {
         memset(received + rx * length + first, 0, count * sizeof *received);
     }
@@ -214,12 +317,8 @@ static size_t filter_segment(ltea_channel *self, const ltea_cf32 *sent, size_t l
             filter_link(self, rx * n_tx + tx, input, received + rx * length + first, count);
         }
     }
-    if (self->cfo_step != 0) {
-        ltea_vector()->chirp(self->cfo_step * self->clock, self->cfo_step, 0, line->staging, count);
-        for (size_t rx = 0; rx < self->config.n_rx; rx++) {
-            ltea_cf32 *const output = received + rx * length + first;
-            ltea_vector()->multiply(output, line->staging, output, count);
-        }
+    if (self->cfo_step != 0 || has_train(&self->config)) {
+        shift_frequency(self, now.middle, received + first, length, count);
     }
     self->clock += count;
     return count;

@@ -6,6 +6,9 @@
  * spaced over half a circle, from a random start. The autocorrelation over realisations is
  * therefore exactly J0(2 pi f t), as in the classical (Jakes) spectrum, and the mean power over
  * time is exactly 1 in each realisation. Without Doppler, the gains are drawn as Gaussians.
+ *
+ * With a Rice factor K, that gives 1 / (K + 1) of the first path's power. The rest is its line of
+ * sight (LOS), which is one more sinusoid.
  */
 #include "base/check.h"
 #include "channel/model.h"
@@ -46,30 +49,44 @@ void ltea_fading_colour(ltea_channel *channel, ltea_cf32 *gains, size_t n_per_li
     }
 }
 
+/* `block` numbers the independent realisations of block fading, each with its own LOS phase. */
+static void add_line_of_sight(ltea_channel *channel, uint64_t sample, uint64_t block)
+{
+    const ltea_channel_config *const config = &channel->config;
+    uint32_t word = 0;
+    ltea_random random = fading_stream(channel, LOS_POSITION + block);
+    ltea_philox()->words(&random, &word, 1);
+    const ltea_phase step =
+        phase_from_turns(config->los_doppler_hz / channel->carrier.sample_rate_hz);
+    const double scattered_share = 1 / (config->rice_factor + 1);
+    const ltea_cf32 direct =
+        cf_scale(cf_from_phase(((ltea_phase)word << 32) + step * sample),
+                 (float)sqrt(channel->paths.powers[0] * (1 - scattered_share)));
+    for (size_t link = 0; link < channel->n_links; link++) {
+        ltea_cf32 *const gain = &channel->gains[link * channel->paths.n_paths];
+        *gain = cf_add(cf_scale(*gain, (float)sqrt(scattered_share)),
+                       cf_mul(direct, channel->static_gains[link]));
+    }
+}
+
 void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample)
 {
     const ltea_channel_config *const config = &channel->config;
     const size_t n_paths = channel->paths.n_paths;
     const size_t n_gains = channel->n_links * n_paths;
     if (config->profile == LTEA_PROFILE_AWGN) {
-        /* The entries of a DFT matrix have unit gain, and keep the antennas separable. */
         LTEA_ASSERT(n_paths == 1);
-        const double order = LTEA_MAX(config->n_tx, config->n_rx);
-        for (size_t link = 0; link < n_gains; link++) {
-            const size_t product = link / config->n_tx * (link % config->n_tx);
-            channel->gains[link] = cf_from_turns(-(double)product / order);
-        }
-        ltea_fading_colour(channel, channel->gains, 1);
+        memcpy(channel->gains, channel->static_gains, n_gains * sizeof *channel->gains);
         return;
     }
+    /* The gains of a block depend only on its number, so blocks can be visited in any order. */
+    const uint64_t block =
+        config->fading == LTEA_FADING_BLOCK ? sample / channel->carrier.n_samples : 0;
     double variance = 1;
     if (config->doppler_hz > 0) {
         ltea_sinusoid()->sum(channel->fading, n_gains, sample, channel->gains);
         variance = N_SINUSOIDS;
     } else {
-        /* The gains of a block depend only on its number, so blocks can be visited in any order. */
-        const uint64_t block =
-            config->fading == LTEA_FADING_BLOCK ? sample / channel->carrier.n_samples : 0;
         ltea_random random = fading_stream(channel, block * n_gains);
         ltea_philox()->gaussian(&random, 1, false, channel->gains, n_gains);
     }
@@ -80,4 +97,7 @@ void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample)
         }
     }
     ltea_fading_colour(channel, channel->gains, n_paths);
+    if (config->rice_factor > 0) {
+        add_line_of_sight(channel, sample, block);
+    }
 }

@@ -1,7 +1,7 @@
 /*
- * The state of a fading channel, which is a tapped delay line with a Rayleigh gain on each path.
- * fading.c gives the gains at any instant; delay_line.c applies them to samples, and
- * per_subcarrier.c to a resource grid.
+ * The state of a fading channel, which is a tapped delay line with a Rayleigh or Rice gain on each
+ * path. fading.c gives the gains at any instant, and motion.c the Doppler shift and the delay that
+ * all paths share. delay_line.c applies them to samples, and per_subcarrier.c to a resource grid.
  *
  * A link is a pair of a receive and a transmit antenna, numbered rx * n_tx + tx.
  */
@@ -29,6 +29,9 @@ enum {
  */
 #define NOISE_POSITION (UINT64_C(1) << 62)
 #define FADING_POSITION (UINT64_C(1) << 63)
+/* Within the fading's part, far beyond the Rayleigh gains. */
+#define LOS_POSITION (UINT64_C(1) << 61)
+#define TRAJECTORY_POSITION (UINT64_C(1) << 62)
 
 /* The fading of one path on one link: the phase of sinusoid i at sample n is start + n step. */
 typedef struct sinusoids {
@@ -48,9 +51,11 @@ typedef struct delay_line {
     size_t n_taps;
     /* Tap i multiplies input sample n + offsets[i] to give output sample n. */
     ptrdiff_t offsets[LTEA_MAX_PATHS * MAX_INTERPOLATOR_TAPS];
-    size_t n_past, n_future; /* How many samples the offsets reach back and ahead. */
+    size_t n_past, n_future; /* How many samples the offsets can reach back and ahead. */
     size_t latency;          /* Samples of delay that make a streaming filter causal. */
     size_t segment;          /* Samples over which the path gains are held constant. */
+    size_t delay_segment;    /* The same for the moving delay; a multiple of `segment`. */
+    double moved_ns;         /* The moving delay for which the taps are placed. */
     ltea_cf32 *history;      /* [tx][n_past]: the last input samples of earlier calls. */
     ltea_cf32 *staging; /* Scratch for one segment: its padded input, and then its CFO phasors. */
 } delay_line;
@@ -63,9 +68,15 @@ struct ltea_channel {
     uint64_t clock;      /* Samples since the last reset. */
     ltea_phase cfo_step; /* The carrier frequency offset (CFO), as a phase per sample. */
     ltea_random noise;
+    uint64_t fading_seed, fading_stream;
+    double train_start_s, moving_start_rad; /* Where the trajectories were at the last reset. */
+    double advance_ns;                      /* The user's timing advance. */
+    /* [link]: the gains of what does not fade, with those of the transmit antennas. */
+    ltea_cf32 static_gains[LTEA_MAX_RX * LTEA_MAX_TX];
     sinusoids *fading;      /* [link][path] */
     ltea_cf32 *gains;       /* [link][path], at the instant last evaluated. */
     ltea_cf32 *phase_ramps; /* [path][subcarrier]: exp(-j 2 pi f delay). */
+    ltea_cf32 *moving_ramp; /* [subcarrier]: the same for the moving delay. */
     ltea_cf32 *response;    /* [link][subcarrier], of one symbol. */
     /*
      * [link][link]: turns independent gains into ones with the antenna correlation and the transmit
@@ -76,6 +87,8 @@ struct ltea_channel {
     delay_line line;
 };
 
+extern const ltea_channel_config ltea_channel_defaults;
+
 /* Draws the sinusoids of a new realisation. */
 void ltea_fading_restart(ltea_channel *channel);
 /* Sets channel->gains to the path gains at a sample, counted from the last reset. */
@@ -84,6 +97,25 @@ void ltea_fading_evaluate(ltea_channel *channel, uint64_t sample);
 /* Multiplies gains, [link][n_per_link], by the colouring matrix in place. */
 void ltea_fading_colour(ltea_channel *channel, ltea_cf32 *gains, size_t n_per_link);
 
+/* A frequency shift, and the phase that it has reached. */
+typedef struct carrier_shift {
+    double hz, turns;
+} carrier_shift;
+
+static inline bool has_train(const ltea_channel_config *config)
+{
+    return config->train_doppler_hz > 0;
+}
+
+/* Puts the trajectories at their start, and clears the timing advance. */
+void ltea_motion_restart(ltea_channel *channel);
+/* The train's Doppler shift at a sample, counted from the last reset. Without a train it is 0. */
+carrier_shift ltea_train_shift(const ltea_channel *channel, double sample);
+/* How fast that shift changes as the train passes a site, in Hz per second. */
+double ltea_train_steepest_slope(const ltea_channel_config *config);
+/* The moving delay: that of the moving propagation at a sample, less the timing advance. */
+double ltea_moving_delay_ns(const ltea_channel *channel, uint64_t sample);
+
 /* These allocate and fill the tables for samples and for grids. A failure sets `status`. */
 void ltea_delay_line_plan(ltea_channel *channel, ltea_status *status);
 void ltea_phase_ramps_plan(ltea_channel *channel, ltea_status *status);
@@ -91,7 +123,7 @@ void ltea_phase_ramps_plan(ltea_channel *channel, ltea_status *status);
 /* Returns a generator at a position within the fading's part of the random stream. */
 static inline ltea_random fading_stream(const ltea_channel *channel, uint64_t position)
 {
-    return (ltea_random){channel->noise.seed, channel->noise.stream, FADING_POSITION + position};
+    return (ltea_random){channel->fading_seed, channel->fading_stream, FADING_POSITION + position};
 }
 
 struct ltea_sinusoid_kernels {

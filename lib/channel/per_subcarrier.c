@@ -11,16 +11,40 @@
 #include "dsp/vector.h"
 
 /* Subcarrier k lies k + 1/2 - width / 2 spacings from the centre, with the uplink's half shift. */
+static void fill_ramp(double delay_ns, ltea_cf32 *ramp, size_t width)
+{
+    const double turns = -delay_ns / LTEA_SYMBOL_NS;
+    ltea_vector()->chirp(phase_from_turns(turns * (0.5 - (double)width / 2)),
+                         phase_from_turns(turns), 0, ramp, width);
+}
+
 void ltea_phase_ramps_plan(ltea_channel *channel, ltea_status *status)
 {
     const size_t width = channel->carrier.n_subcarriers;
     channel->phase_ramps = ltea_allocate(channel->paths.n_paths * width, sizeof(ltea_cf32), status);
+    channel->moving_ramp = ltea_allocate(width, sizeof(ltea_cf32), status);
     channel->response = ltea_allocate(channel->n_links * width, sizeof(ltea_cf32), status);
     for (size_t path = 0; *status == LTEA_OK && path < channel->paths.n_paths; path++) {
-        const double turns = -channel->paths.delays_ns[path] / LTEA_SYMBOL_NS;
-        ltea_vector()->chirp(phase_from_turns(turns * (0.5 - (double)width / 2)),
-                             phase_from_turns(turns), 0, channel->phase_ramps + path * width,
-                             width);
+        fill_ramp(channel->paths.delays_ns[path], channel->phase_ramps + path * width, width);
+    }
+}
+
+static bool changes_within_subframe(const ltea_channel *self)
+{
+    const ltea_channel_config *const config = &self->config;
+    return config->doppler_hz != 0 || config->los_doppler_hz != 0 || self->cfo_step != 0 ||
+           has_train(config) || config->moving_span_ns != 0;
+}
+
+static void apply_moving_delay(ltea_channel *self, double delay_ns)
+{
+    const size_t width = self->carrier.n_subcarriers;
+    if (delay_ns != 0) {
+        fill_ramp(delay_ns, self->moving_ramp, width);
+        for (size_t link = 0; link < self->n_links; link++) {
+            ltea_cf32 *const row = self->response + link * width;
+            ltea_vector()->multiply(row, self->moving_ramp, row, width);
+        }
     }
 }
 
@@ -43,7 +67,7 @@ static void evaluate_symbol(ltea_channel *self, uint64_t subframe, unsigned symb
         ltea_fading_colour(self, self->response, width);
         return;
     }
-    if (symbol > 0 && self->config.doppler_hz == 0 && self->cfo_step == 0) {
+    if (symbol > 0 && !changes_within_subframe(self)) {
         return;
     }
     ptrdiff_t rows[LTEA_MAX_PATHS];
@@ -51,13 +75,15 @@ static void evaluate_symbol(ltea_channel *self, uint64_t subframe, unsigned symb
         rows[path] = (ptrdiff_t)(path * width);
     }
     ltea_fading_evaluate(self, middle);
-    ltea_vector()->rotate(self->gains, cf_from_phase(self->cfo_step * middle), self->gains,
-                          self->n_links * n_paths);
+    const ltea_phase phase =
+        self->cfo_step * middle + phase_from_turns(ltea_train_shift(self, (double)middle).turns);
+    ltea_vector()->rotate(self->gains, cf_from_phase(phase), self->gains, self->n_links * n_paths);
     memset(self->response, 0, self->n_links * width * sizeof *self->response);
     for (size_t link = 0; link < self->n_links; link++) {
         ltea_vector()->weighted_sum(self->phase_ramps, rows, self->gains + link * n_paths, n_paths,
                                     self->response + link * width, width);
     }
+    apply_moving_delay(self, ltea_moving_delay_ns(self, middle));
 }
 
 ltea_status ltea_channel_apply_grid(ltea_channel *channel, float noise_variance,

@@ -76,6 +76,28 @@ TEST(channels)
     ltea_channel_destroy(channel);
 }
 
+TEST(moving_channels)
+{
+    DEFAULTS(ltea_channel_config, config);
+    config.bandwidth = LTEA_BANDWIDTH_1_4_MHZ;
+    config.n_tx = config.n_rx = 2;
+    OK(ltea_channel_config_set_scenario(&config, "hst-ue"));
+    config.profile = LTEA_PROFILE_EPA;
+    config.rice_factor = 4;
+    config.los_doppler_hz = 100;
+    config.moving_span_ns = config.max_timing_advance_ns = 60000;
+    config.moving_rad_per_s = 10;
+    config.random_start = true;
+    CREATE(channel, ltea_channel, STRUCT(ltea_channel_config, config), NEW(channel));
+    TRY(ltea_channel_reset_noise(HANDLE(channel), UINT64_MAX, UINT64_MAX));
+    TRY(ltea_channel_set_timing_advance(HANDLE(channel), REAL(-60000)));
+    TRY(ltea_channel_offsets(HANDLE(channel), UINT32_MAX, ONE(double), ONE(double)));
+    TRY(ltea_channel_apply(HANDLE(channel), FLOAT(1), SIGNAL(70), OUT(ltea_cf32, 70)));
+    TRY(ltea_channel_config_set_scenario(
+        STRUCT_AS(ltea_channel_config, &config, WRITTEN | PARTLY_READ), HANDLE("moving1")));
+    ltea_channel_destroy(channel);
+}
+
 TEST(channel_helpers)
 {
     static const ltea_cf32 matrix[] = {{1, 0}, {0.5F, 0}, {0.5F, 0}, {1, 0}};

@@ -177,6 +177,24 @@ TEST_EACH(both_forms_show_the_same_channel, 4)
     EXPECT(error_between_forms(config, 20, 0) < from_db(RUN == 0 ? -50 : -55));
 }
 
+/* The shifts are small, so that their ICI does not hide an error. */
+TEST_EACH(both_forms_show_the_same_motion_and_line_of_sight, 2)
+{
+    ltea_channel_config config = small_carrier(LTEA_PROFILE_AWGN, 0);
+    OK(ltea_channel_config_set_scenario(&config, "hst3"));
+    config.bandwidth = LTEA_BANDWIDTH_5_MHZ;
+    config.cyclic_prefix = LTEA_CP_EXTENDED;
+    config.n_rx = 2;
+    config.profile = RUN == 0 ? LTEA_PROFILE_AWGN : LTEA_PROFILE_EVA;
+    config.rice_factor = RUN * 2;
+    config.los_doppler_hz = RUN * 4;
+    config.train_doppler_hz = 5;
+    config.moving_span_ns = 4000;
+    config.moving_rad_per_s = 0.5;
+    config.random_start = true;
+    EXPECT(error_between_forms(config, 40, 0) < from_db(-50));
+}
+
 static const struct {
     ltea_bandwidth bandwidth;
     size_t fft_size;
@@ -254,7 +272,7 @@ TEST(doppler_causes_inter_carrier_interference)
     EXPECT_NEAR(leaked / (pow(M_PI * 900 / 15e3, 2) / 6), 1, 4 / sqrt(16 * N_DROPS));
 }
 
-TEST(a_stream_does_not_depend_on_how_it_is_cut)
+TEST_EACH(a_stream_does_not_depend_on_how_it_is_cut, 2)
 {
     enum {
         N = 3 * SAMPLES
@@ -262,6 +280,12 @@ TEST(a_stream_does_not_depend_on_how_it_is_cut)
     ltea_channel_config config = small_carrier(LTEA_PROFILE_VEH_B, 300);
     config.timing_offset_ns = -2000;
     config.frequency_offset_hz = 500;
+    if (RUN == 1) {
+        config.train_doppler_hz = 300;
+        config.train_speed_kmh = config.train_site_spacing_m = config.train_track_distance_m = 100;
+        config.moving_span_ns = 1000;
+        config.moving_rad_per_s = 10;
+    }
     ltea_channel *const aligned = create(&config);
     config.streaming = true;
     ltea_channel *const streaming = create(&config);
@@ -269,7 +293,7 @@ TEST(a_stream_does_not_depend_on_how_it_is_cut)
     const ltea_cf32 *const sent = random_samples(N, 1);
     ltea_cf32 *const whole = BUFFER(ltea_cf32, N);
     ltea_cf32 *const pieces = BUFFER(ltea_cf32, N);
-    EXPECT(latency == 9 && ltea_channel_latency(aligned) == 0);
+    EXPECT(latency == 9 + 8 * RUN && ltea_channel_latency(aligned) == 0);
     OK(ltea_channel_apply(streaming, 0, sent, N, whole, N));
     OK(ltea_channel_reset(streaming, 0, 0));
     for (size_t done = 0, count = 1; done < N; done += count, count = 1 + random_below(90)) {
@@ -278,7 +302,7 @@ TEST(a_stream_does_not_depend_on_how_it_is_cut)
     }
     EXPECT(mean_squared_error(whole, pieces, N) < 1e-11);
     OK(ltea_channel_apply(aligned, 0, sent, N, pieces, N));
-    EXPECT(mean_squared_error(whole + latency, pieces, N - latency) < 1e-3);
+    EXPECT(mean_squared_error(whole + latency, pieces, N - latency) < (RUN == 0 ? 1e-3 : 2e-3));
     ltea_channel_destroy(aligned);
     ltea_channel_destroy(streaming);
 }

@@ -1,0 +1,55 @@
+#include "base/simd.h"
+#include "prach/kernels.h"
+
+typedef float two_complex __attribute__((vector_size(16)));
+
+LTEA_INLINE ltea_cf32 sum_of_lanes(vfloat v)
+{
+    two_complex parts[SIMD_COMPLEX / 2];
+    memcpy(parts, &v, sizeof v);
+    two_complex sum = parts[0];
+    for (size_t i = 1; i < SIMD_COMPLEX / 2; i++) {
+        sum += parts[i];
+    }
+    return (ltea_cf32){sum[0] + sum[2], sum[1] + sum[3]};
+}
+
+/* The taps' real and imaginary parts are summed apart, so that the input needs no shuffle. */
+static void decimate(const ltea_cf32 *in, const ltea_cf32 *taps, size_t n_taps, size_t factor,
+                     ltea_cf32 *out, size_t n_out)
+{
+    for (size_t first = 0; first < n_out; first += FILTER_BLOCK) {
+        vfloat by_real[FILTER_BLOCK] = {{0}};
+        vfloat by_imag[FILTER_BLOCK] = {{0}};
+        for (size_t i = 0; i < n_taps; i += SIMD_COMPLEX) {
+            const vfloat tap = vf_load(taps + i);
+#pragma GCC unroll 4
+            for (size_t m = 0; m < FILTER_BLOCK; m++) {
+                const vfloat values = vf_load(in + (first + m) * factor + i);
+                by_real[m] += values * vc_real(tap);
+                by_imag[m] += values * vc_imag(tap);
+            }
+        }
+#pragma GCC unroll 4
+        for (size_t m = 0; m < FILTER_BLOCK; m++) {
+            out[first + m] = sum_of_lanes(by_real[m] - vc_mul_j(by_imag[m]));
+        }
+    }
+}
+
+static float add_power(const ltea_cf32 *x, float *power, size_t n)
+{
+    vfloat largest = {0};
+    for (size_t i = 0; i < n; i += SIMD_FLOATS) {
+        const vfloat sum = vf_load(power + i) + vs_power(vs_load(x + i));
+        vf_store(power + i, sum);
+        largest = vf_max(largest, sum);
+    }
+    float result = 0;
+    for (int lane = 0; lane < SIMD_FLOATS; lane++) {
+        result = LTEA_MAX(result, largest[lane]);
+    }
+    return result;
+}
+
+LTEA_KERNEL_TABLE(ltea_prach) = {decimate, add_power};

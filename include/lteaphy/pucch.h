@@ -26,11 +26,31 @@
  * | 2 | 1 to 13 |
  * | 2a, 2b | 1 to 13 of the report, then 1 or 2 of HARQ-ACK |
  * | 3 | 1 to 22. From 12 on, the library sends the even and the odd bits to two block codes |
+ *
+ * With channel selection, an SR occasion or TDD, the UE chooses its resource and its bits by the
+ * rules of TS 36.213, 7.3 and 10.1. The payload then holds one ::ltea_pucch_response in each byte:
+ *
+ * | Grant | Payload |
+ * |---|---|
+ * | Format 1b with a `selection` | HARQ-ACK(0) to HARQ-ACK(A - 1), where A is 2, 3 or 4 |
+ * | Format 1a or 1b in TDD, without one | `[subframe][codeword]`, 1 to 9 subframes to bundle |
+ * | Format 1a, 1b or 3 with `sr_occasion` | As without it, and then the SR: 1 if it is positive |
+ *
+ * The receiver searches all resources that the UE may choose. It gives 1 for a response that was
+ * certainly an ACK if the decision is right, and otherwise 0. For two cells and an SR:
+ *
+ *     grant.format = LTEA_PUCCH_1B;
+ *     grant.selection = LTEA_PUCCH_SELECTION_FDD;
+ *     grant.selection_resource[j][0] = n_pucch[j];        for j from 0 to 3
+ *     grant.sr_occasion = true;
+ *     grant.sr_resource[0] = n_pucch_sr;
+ *     ltea_pucch_receive(receiver, &grant, samples, n_samples, bits, 4 + 1, &result);
  */
 #ifndef LTEA_PUCCH_H
 #define LTEA_PUCCH_H
 
 #include <lteaphy/core.h>
+#include <lteaphy/frame.h>
 #include <lteaphy/numerology.h>
 
 #ifdef __cplusplus
@@ -39,8 +59,12 @@ extern "C" {
 
 /** Sizes of the control channel. */
 enum {
-    LTEA_PUCCH_MAX_BITS = 22,    /**< The most bits in a payload. */
-    LTEA_PUCCH_2_CODED_BITS = 20 /**< The bits of a format 2 report after coding. */
+    LTEA_PUCCH_MAX_BITS = 22,     /**< The most bits in a payload. */
+    LTEA_PUCCH_2_CODED_BITS = 20, /**< The bits of a format 2 report after coding. */
+    LTEA_PUCCH_MAX_SELECTION = 4, /**< The most responses and resources in channel selection. */
+    LTEA_PUCCH_MAX_BUNDLED = 9,   /**< The most subframes in TDD HARQ-ACK bundling. */
+    /** In ltea_pucch_grant::selection_resource: nothing was scheduled for this response. */
+    LTEA_PUCCH_NO_RESOURCE = 0xFFFF
 };
 
 /** The standard's formats. */
@@ -53,6 +77,31 @@ typedef enum ltea_pucch_format {
     LTEA_PUCCH_2B = 5, /**< A report and two HARQ-ACK bits. Normal prefix only. */
     LTEA_PUCCH_3 = 6   /**< Up to 22 HARQ-ACK and SR bits. */
 } ltea_pucch_format;
+
+/** The UE's answer to one transport block, or to one downlink subframe in TDD. */
+typedef enum ltea_pucch_response {
+    LTEA_PUCCH_NACK = 0, /**< It was not decoded. */
+    LTEA_PUCCH_ACK = 1,  /**< It was decoded. */
+    /**
+     * No assignment was received. Where the standard then sends nothing, the transmitter gives
+     * zeros. In TDD bundling one DTX suffices for that, since it is a missed assignment; give ACK
+     * for a codeword that was not scheduled. In FDD without channel selection or an SR occasion,
+     * the payload is plain bits, and has no DTX.
+     */
+    LTEA_PUCCH_DTX = 2
+} ltea_pucch_response;
+
+/** The tables of TS 36.213 by which format 1b selects its channel. */
+typedef enum ltea_pucch_selection {
+    LTEA_PUCCH_SELECTION_NONE = 0, /**< No channel selection. */
+    LTEA_PUCCH_SELECTION_FDD = 1,  /**< Two FDD cells: Tables 10.1.2.2.1-3 to -5. */
+    /**
+     * TDD HARQ-ACK multiplexing of Release 8: Tables 10.1.3-2 to -4, for one transmit antenna. With
+     * four responses, four of the 16 patterns of ACK and NACK lose an ACK.
+     */
+    LTEA_PUCCH_SELECTION_TDD = 2,
+    LTEA_PUCCH_SELECTION_TDD_R10 = 3 /**< That of Release 10: Tables 10.1.3-5 to -7. */
+} ltea_pucch_selection;
 
 /** How the receiver deals with the channel. Equation numbers are those of the 2012 paper. */
 typedef enum ltea_pucch_detector {
@@ -121,7 +170,8 @@ typedef struct ltea_pucch_config {
     /**
      * The highest probability, 1e-30 to 1, that noise alone is detected as a user. It also holds if
      * the noise differs between antennas or has a burst or a spur in it. The manual's PUCCH page
-     * says how well it holds among other users. At 1, all but silence is detected. Default 0.01.
+     * says how well it holds among other users. Where the UE chooses among resources, it bounds
+     * them all together. At 1, all but silence is detected. Default 0.01.
      */
     double false_alarm;
     /**
@@ -146,6 +196,9 @@ typedef struct ltea_pucch_config {
      * standard rate.
      */
     size_t fft_size;
+    /** Default FDD. With TDD, a grant in a downlink or special subframe is refused. */
+    ltea_duplex duplex;
+    unsigned tdd_config; /**< With TDD: the uplink-downlink configuration, 0 to 6. Default 0. */
 } ltea_pucch_config;
 
 /** One subframe's transmission. Fields are 0, false or NULL by default, unless stated. */
@@ -174,7 +227,28 @@ typedef struct ltea_pucch_grant {
     size_t n_precoder;         /**< Its length: 4, unless it is NULL. */
     /** Format 2, not in the standard: sent bit i is coded bit interleaver[i], for i below 20. */
     const uint8_t *interleaver;
-    size_t n_interleaver; /**< Its length: 20, unless it is NULL. */
+    size_t n_interleaver;           /**< Its length: 20, unless it is NULL. */
+    ltea_pucch_selection selection; /**< Format 1b: channel selection. Default none. */
+    /**
+     * With channel selection, in place of `resource`: n_PUCCH,j for each response j and transmit
+     * antenna. Default j and j + 4. LTEA_PUCCH_NO_RESOURCE for the first antenna says that the
+     * response has no assignment, so that it can only be DTX.
+     */
+    unsigned selection_resource[LTEA_PUCCH_MAX_SELECTION][2];
+    unsigned sr_resource[2]; /**< With `sr_occasion`: each antenna's n_PUCCH. Default 8 and 9. */
+    /**
+     * Formats 1a, 1b and 3: the UE may also send an SR in this subframe. In formats 1a and 1b a
+     * positive SR moves the HARQ-ACK to `sr_resource`, as one bit for each cell with FDD channel
+     * selection, and as the number of ACKs in TDD. Format 3 sends the SR as its last bit. If all
+     * responses are DTX, a positive SR is format 1 on `sr_resource`.
+     */
+    bool sr_occasion;
+    /**
+     * FDD channel selection with three responses and an SR: the first two, which belong to the cell
+     * that has two transport blocks, are the secondary cell's and not the primary cell's.
+     */
+    bool secondary_first;
+    uint8_t reserved[2]; /**< Leave zero. */
 } ltea_pucch_grant;
 
 /** What a simulation may tell the receiver. */
@@ -199,6 +273,13 @@ typedef struct ltea_pucch_result {
     bool detected;         /**< False is DTX: the bits are then only a best guess. */
     double snr_db;         /**< The SNR per resource element and live antenna, -60 to 60 dB. */
     double noise_variance; /**< Per complex sample of a live antenna, without users or spurs. */
+    unsigned resource;     /**< The first antenna's n_PUCCH on which the payload was found. */
+    /**
+     * Formats 1a and 1b: b(0) and b(1) as found on that resource. With a positive SR in TDD, 00 is
+     * no ACK, 11 is 1, 4 or 7 of them, 10 is 2, 5 or 8, and 01 is 3, 6 or 9 (TS 36.213, 7.3.2.1).
+     */
+    uint8_t ack_symbol[2];
+    uint8_t reserved[2]; /**< Zero. */
 } ltea_pucch_result;
 
 /** A PUCCH transmitter. */
@@ -219,7 +300,7 @@ LTEA_API ltea_status ltea_pucch_knowledge_init(ltea_pucch_knowledge *knowledge, 
 /** Prepares a result for the receive functions. */
 LTEA_API ltea_status ltea_pucch_result_init(ltea_pucch_result *result, size_t size);
 
-/** Checks a grant, and a payload of `n_bits` (see the table above), against a config. */
+/** Checks a grant, and a payload of `n_bits` (see the tables above), against a config. */
 LTEA_API ltea_status ltea_pucch_check(const ltea_pucch_config *config,
                                       const ltea_pucch_grant *grant, size_t n_bits);
 
@@ -273,6 +354,25 @@ LTEA_API ltea_status ltea_pucch_transmit_grid(ltea_pucch_transmitter *transmitte
 LTEA_API ltea_status ltea_pucch_transmit_block(ltea_pucch_transmitter *transmitter,
                                                const ltea_pucch_grant *grant, const uint8_t *bits,
                                                size_t n_bits, ltea_cf32 *symbols, size_t n_symbols);
+
+/**
+ * Tells what the transmitter makes of a payload, as a receiver without errors would report it.
+ * Bundling, a positive SR and LTEA_PUCCH_SELECTION_TDD can lose some of the ACKs.
+ *
+ * @param transmitter  The transmitter.
+ * @param grant        The format and the resources.
+ * @param bits         The payload. May be NULL in format 1.
+ * @param n_bits       Its length, 0 to 22, as the format allows.
+ * @param conveyed     Receives what is left of the payload, each byte 0 or 1. May be NULL with
+ * `bits`.
+ * @param n_conveyed   Its length, at least `n_bits`.
+ * @param result       Receives in `detected` whether anything is sent, and then its `resource` and
+ *                     `ack_symbol`. The other fields are set to 0.
+ */
+LTEA_API ltea_status ltea_pucch_preview(const ltea_pucch_transmitter *transmitter,
+                                        const ltea_pucch_grant *grant, const uint8_t *bits,
+                                        size_t n_bits, uint8_t *conveyed, size_t n_conveyed,
+                                        ltea_pucch_result *result);
 
 /** Creates a receiver for any grant on a carrier. */
 LTEA_API ltea_status ltea_pucch_receiver_create(const ltea_pucch_config *config,

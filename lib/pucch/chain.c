@@ -117,35 +117,63 @@ static uint32_t detect_by_symbol(pucch_chain *self, const subframe_view *view,
     return ltea_pucch_decode_soft(message, config->decoding, &self->soft, &self->metrics);
 }
 
-/* Decides between `message` and DTX, and sets the result's `detected` and `snr_db`. */
+/* Replaces a message that the UE never sends on this resource by the best one that it may send. */
+static uint32_t best_usable(const pucch_candidate *candidate, const word_metrics *metrics,
+                            uint32_t message)
+{
+    if (candidate->usable == 0 || candidate->usable >> message & 1) {
+        return message;
+    }
+    uint32_t best = (uint32_t)__builtin_ctz(candidate->usable);
+    for (uint32_t other = best + 1; other < ACK_MESSAGES; other++) {
+        if (candidate->usable >> other & 1 && metrics->at[other] > metrics->at[best]) {
+            best = other;
+        }
+    }
+    return best;
+}
+
+/*
+ * Decides between the decision's message and DTX, and sets the result's `detected` and `snr_db`.
+ * By the union bound, each of `n_candidates` may have an equal share of the false alarms.
+ */
 static void decide(const subframe_view *view, const modal_rows *modes, float power,
-                   uint32_t message, ltea_pucch_result *result)
+                   size_t n_candidates, pucch_decision *decision)
 {
     const ltea_pucch_config *const config = &view->setup->config;
-    result->detected =
-        config->false_alarm == 1 || ltea_pucch_is_present(view, modes->first_mode, message,
-                                                          config->false_alarm * modes->probability);
+    ltea_pucch_result *const result = &decision->result;
+    const double share = config->false_alarm / (double)n_candidates;
+    if (share < 1) {
+        decision->log_false_alarm =
+            log(count_messages(decision->candidate) / modes->probability) +
+            ltea_pucch_log_p_value(view, modes->first_mode, decision->message,
+                                   share * modes->probability);
+    }
+    result->detected = config->false_alarm == 1 || decision->log_false_alarm <= log(share);
     /* Under the noise, the energy alone can miss a user whom the message's correlation shows. */
     if (result->detected && power < view->noise_variance) {
-        power = ltea_pucch_message_power(view, modes, message);
+        power = ltea_pucch_message_power(view, modes, decision->message);
     }
     const double snr = power * (float)config->n_tx / view->noise_variance;
     result->snr_db = 10 * log10f((float)LTEA_CLAMP(snr, 1 / MAX_SNR, MAX_SNR));
 }
 
 /* Runs the stages that follow de-spreading in frequency. `gain` is that of ltea_pucch_gather(). */
-static ltea_status run_stages(pucch_chain *self, const pucch_plan *plan,
-                              const ltea_pucch_knowledge *known, float gain,
+static ltea_status run_stages(pucch_chain *self, const pucch_candidate *candidate,
+                              size_t n_candidates, const ltea_pucch_knowledge *known, float gain,
                               pucch_decision *decision)
 {
     const ltea_pucch_detector detector = self->setup->config.detector;
     ltea_pucch_result *const result = &decision->result;
-    *decision = (pucch_decision){.is_silent = gain == 0, .result.snr_db = -MAX_SNR_DB};
+    *decision = (pucch_decision){.candidate = candidate,
+                                 .log_false_alarm = INFINITY,
+                                 .is_silent = gain == 0,
+                                 .result.snr_db = -MAX_SNR_DB};
     if (decision->is_silent) {
         return LTEA_OK;
     }
     subframe_view view;
-    observe(self, plan, known, gain, &view);
+    observe(self, &candidate->plan, known, gain, &view);
     result->noise_variance = known->noise_variance >= 0 ? known->noise_variance
                                                         : (double)view.noise_variance / gain / gain;
     if (detector == LTEA_PUCCH_ERROR_AWARE) {
@@ -153,48 +181,80 @@ static ltea_status run_stages(pucch_chain *self, const pucch_plan *plan,
     }
     project(&view, &self->model, known, &self->modes);
     ltea_pucch_estimate_powers(&view, &self->model, &self->modes, &self->powers);
-    decision->message = detector == LTEA_PUCCH_JOINT ? detect_jointly(self, &view)
-                                                     : detect_by_symbol(self, &view, known);
-    LTEA_ASSERT(decision->message >> plan->message.n_bits == 0);
-    decide(&view, &self->modes, self->powers.signal, decision->message, result);
+    const uint32_t message = detector == LTEA_PUCCH_JOINT ? detect_jointly(self, &view)
+                                                          : detect_by_symbol(self, &view, known);
+    LTEA_ASSERT(message >> candidate->plan.message.n_bits == 0);
+    decision->message = best_usable(candidate, &self->metrics, message);
+    decide(&view, &self->modes, self->powers.signal, n_candidates, decision);
     return LTEA_OK;
 }
 
-ltea_status ltea_pucch_chain_from_grid(pucch_chain *chain, const pucch_plan *plan,
+static ltea_status gather(pucch_chain *self, const pucch_plan *plan, const ltea_cf32 *grid,
+                          const ltea_pucch_knowledge *known, float *gain)
+{
+    const element_layout layout = ltea_pucch_grid_layout(self->setup, plan);
+    return ltea_pucch_gather(self->setup, plan, &layout, grid, known->response, &self->elements,
+                             &self->response, gain);
+}
+
+/* Takes the gathered elements to the de-spread symbols. */
+static void despread(pucch_chain *self, const pucch_plan *plan, const ltea_pucch_knowledge *known)
+{
+    const pucch_setup *const setup = self->setup;
+    memset(self->blanked, 0, sizeof self->blanked);
+    for (size_t port = 0; port < setup->config.n_tx; port++) {
+        for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
+            const slot_resource *const resource = &plan->resources[port][slot];
+            slot_block *const elements = &self->elements.at[port][slot];
+            if (expects_interference(setup, known)) {
+                ltea_pucch_excise(setup, &self->model.to_shifts, plan->family, resource, elements,
+                                  &self->blanked[port][slot]);
+            }
+            ltea_pucch_remove_sequences(setup, plan->family, resource, elements,
+                                        &self->symbols.at[port][slot]);
+        }
+    }
+}
+
+/*
+ * Candidates may lie in different resource blocks, with different noise and neighbours. Their
+ * energies therefore cannot be compared, but the chances that they are false alarms can. In equal
+ * noise, that is the generalised likelihood ratio test (GLRT) over resources and messages.
+ */
+ltea_status ltea_pucch_chain_from_grid(pucch_chain *chain, const pucch_candidates *candidates,
                                        const ltea_cf32 *grid, const ltea_pucch_knowledge *known,
                                        pucch_decision *decision)
 {
-    const pucch_setup *const setup = chain->setup;
-    const element_layout layout = ltea_pucch_grid_layout(setup, plan);
     float gain;
-    LTEA_TRY(ltea_pucch_gather(setup, plan, &layout, grid, known->response, &chain->elements,
-                               &chain->response, &gain));
-    memset(chain->blanked, 0, sizeof chain->blanked);
-    for (size_t port = 0; gain > 0 && port < setup->config.n_tx; port++) {
-        for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-            const slot_resource *const resource = &plan->resources[port][slot];
-            slot_block *const elements = &chain->elements.at[port][slot];
-            if (expects_interference(setup, known)) {
-                ltea_pucch_excise(setup, &chain->model.to_shifts, plan->family, resource, elements,
-                                  &chain->blanked[port][slot]);
-            }
-            ltea_pucch_remove_sequences(setup, plan->family, resource, elements,
-                                        &chain->symbols.at[port][slot]);
+    /* A NaN in a later candidate must refuse the call before the latest report's LLRs are lost. */
+    for (size_t i = 1; i < candidates->count; i++) {
+        LTEA_TRY(gather(chain, &candidates->at[i].plan, grid, known, &gain));
+    }
+    for (size_t i = 0; i < candidates->count; i++) {
+        const pucch_candidate *const candidate = &candidates->at[i];
+        pucch_decision own;
+        LTEA_TRY(gather(chain, &candidate->plan, grid, known, &gain));
+        if (gain > 0) {
+            despread(chain, &candidate->plan, known);
+        }
+        LTEA_TRY(run_stages(chain, candidate, candidates->count, known, gain, &own));
+        if (i == 0 || own.log_false_alarm < decision->log_false_alarm) {
+            *decision = own;
         }
     }
-    return run_stages(chain, plan, known, gain, decision);
+    return LTEA_OK;
 }
 
-ltea_status ltea_pucch_chain_from_block(pucch_chain *chain, const pucch_plan *plan,
+ltea_status ltea_pucch_chain_from_block(pucch_chain *chain, const pucch_candidate *candidate,
                                         const ltea_cf32 *block, const ltea_pucch_knowledge *known,
                                         pucch_decision *decision)
 {
     const element_layout layout = ltea_pucch_block_layout(chain->setup);
     float gain;
-    LTEA_TRY(ltea_pucch_gather(chain->setup, plan, &layout, block, known->response, &chain->symbols,
-                               &chain->response, &gain));
+    LTEA_TRY(ltea_pucch_gather(chain->setup, &candidate->plan, &layout, block, known->response,
+                               &chain->symbols, &chain->response, &gain));
     memset(chain->blanked, 0, sizeof chain->blanked);
-    return run_stages(chain, plan, known, gain, decision);
+    return run_stages(chain, candidate, 1, known, gain, decision);
 }
 
 void ltea_pucch_chain_llr(const pucch_chain *chain, size_t n_bits, size_t n_report,

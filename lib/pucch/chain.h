@@ -3,11 +3,12 @@
  * its own output, and what it reads of the earlier ones.
  *
  *     LTEA_TRY(ltea_pucch_prepare_chain(setup, chain));
- *     LTEA_TRY(ltea_pucch_chain_from_grid(chain, plan, grid, known, &decision));
+ *     LTEA_TRY(ltea_pucch_chain_from_grid(chain, candidates, grid, known, &decision));
  */
 #ifndef LTEA_PUCCH_CHAIN_H
 #define LTEA_PUCCH_CHAIN_H
 
+#include "pucch/candidates.h"
 #include "pucch/decoder.h"
 #include "pucch/estimate.h"
 #include "pucch/power.h"
@@ -37,21 +38,26 @@ typedef struct pucch_chain {
 } pucch_chain;
 
 typedef struct pucch_decision {
+    const pucch_candidate *candidate; /* The one on which `message` was found. */
     uint32_t message;
-    bool is_silent; /* The input was all zeros, so no stage but the first has run. */
+    double log_false_alarm; /* Of the chance that noise looks this much like any of its messages. */
+    bool is_silent;         /* The input was all zeros, so no stage but the first has run. */
     ltea_pucch_result result;
 } pucch_decision;
 
 /* Prepares a zeroed chain. `setup` must outlive it. */
 ltea_status ltea_pucch_prepare_chain(const pucch_setup *setup, pucch_chain *chain);
 
-/* Runs all stages on a resource grid. `known` has been checked against the config. */
-ltea_status ltea_pucch_chain_from_grid(pucch_chain *chain, const pucch_plan *plan,
+/*
+ * Runs all stages on each candidate's part of a resource grid, and keeps the decision that noise
+ * explains least. `known` has been checked against the config.
+ */
+ltea_status ltea_pucch_chain_from_grid(pucch_chain *chain, const pucch_candidates *candidates,
                                        const ltea_cf32 *grid, const ltea_pucch_knowledge *known,
                                        pucch_decision *decision);
 
 /* The same for a `block` that the host has de-spread, which enters at the whitening stage. */
-ltea_status ltea_pucch_chain_from_block(pucch_chain *chain, const pucch_plan *plan,
+ltea_status ltea_pucch_chain_from_block(pucch_chain *chain, const pucch_candidate *candidate,
                                         const ltea_cf32 *block, const ltea_pucch_knowledge *known,
                                         pucch_decision *decision);
 

@@ -229,22 +229,22 @@ static double slot_statistic(const channel_gains *found, const slot_block *row)
 }
 
 /*
- * The tail of the F distribution: the chance that a sum of `n_branches` noise powers exceeds
- * `statistic` times the mean of `n` more.
+ * The logarithm of the F distribution's tail: of the chance that a sum of `n_branches` noise powers
+ * exceeds `statistic` times the mean of `n` more. The chance itself underflows for a strong user.
  */
-static double f_tail(double statistic, size_t n_branches, double n)
+static double log_f_tail(double statistic, size_t n_branches, double n)
 {
-    double term = exp(-n * log1p(statistic / n));
+    double term = 1;
     double tail = 0;
     for (size_t i = 0; i < n_branches; i++) {
         tail += term;
         term *= (n + (double)i) / (double)(i + 1) * statistic / (n + statistic);
     }
-    return tail;
+    return log(tail) - n * log1p(statistic / n);
 }
 
-bool ltea_pucch_is_present(const subframe_view *view, const ltea_cf32 *response, uint32_t message,
-                           double false_alarm)
+double ltea_pucch_log_p_value(const subframe_view *view, const ltea_cf32 *response,
+                              uint32_t message, double false_alarm)
 {
     const pucch_plan *const plan = view->plan;
     ltea_cf32 values[LTEA_SLOTS][MAX_ROWS];
@@ -267,7 +267,7 @@ bool ltea_pucch_is_present(const subframe_view *view, const ltea_cf32 *response,
         }
     }
     if (n_rows == 0) {
-        return false;
+        return INFINITY;
     }
     ltea_pucch_filter_neighbours(view, rows, n_rows, response, false_alarm, filters);
 
@@ -287,6 +287,5 @@ bool ltea_pucch_is_present(const subframe_view *view, const ltea_cf32 *response,
         statistic += slot_statistic(&found, &rows[i].row);
         n_branches += rows[i].row.n_live;
     }
-    const double n_messages = (double)(1U << plan->message.n_bits);
-    return n_messages * f_tail(statistic, n_branches, view->noise_samples) <= false_alarm;
+    return log_f_tail(statistic, n_branches, view->noise_samples);
 }

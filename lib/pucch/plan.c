@@ -4,6 +4,7 @@
 #include "base/structs.h"
 #include "pucch/message.h"
 #include "pucch/resource.h"
+#include "standard/frame.h"
 
 #include <lteaphy/sequence.h>
 
@@ -21,6 +22,8 @@ static const ltea_pucch_grant default_grant = {
     .delta_shift = 2,
     .n_rb_2 = 1,
     .scrambling = true,
+    .selection_resource = {{0, 4}, {1, 5}, {2, 6}, {3, 7}},
+    .sr_resource = {8, 9},
 };
 
 ltea_status ltea_pucch_config_init(ltea_pucch_config *config, size_t size)
@@ -38,6 +41,7 @@ ltea_status ltea_pucch_setup(const ltea_pucch_config *config, pucch_setup *setup
     LTEA_STRUCT_READ(ltea_pucch_config, settings, config, default_config);
     LTEA_TRY(ltea_carrier(settings.bandwidth, settings.cyclic_prefix, settings.fft_size,
                           &setup->carrier));
+    LTEA_TRY(ltea_check_frame(settings.duplex, settings.tdd_config));
     LTEA_REQUIRE_RANGE(settings.n_tx, 1, MAX_PORTS);
     LTEA_REQUIRE_RANGE(settings.n_rx, 1, LTEA_MAX_RX);
     LTEA_REQUIRE_RANGE(settings.detector, LTEA_PUCCH_JOINT, LTEA_PUCCH_ERROR_AWARE);
@@ -70,10 +74,8 @@ ltea_status ltea_pucch_setup(const ltea_pucch_config *config, pucch_setup *setup
 static ltea_status check_grant(const pucch_setup *setup, const pucch_plan *plan)
 {
     const ltea_pucch_grant *const grant = &plan->grant;
-    LTEA_REQUIRE_RANGE(grant->format, LTEA_PUCCH_1, LTEA_PUCCH_3);
     LTEA_REQUIRE_RANGE(grant->cell_id, 0, LTEA_MAX_CELL_ID);
     LTEA_REQUIRE_RANGE(grant->rnti, 0, UINT16_MAX);
-    LTEA_REQUIRE_RANGE(grant->subframe, 0, 9);
     LTEA_REQUIRE_RANGE(grant->delta_shift, 1, 3);
     LTEA_REQUIRE_RANGE(grant->n_cs_1, 0, 7);
     LTEA_REQUIRE_RANGE(grant->n_rb_2, 0, 98);
@@ -81,7 +83,8 @@ static ltea_status check_grant(const pucch_setup *setup, const pucch_plan *plan)
                  "n_cs_1 is %u; it must be a multiple of delta_shift, %u", grant->n_cs_1,
                  grant->delta_shift);
     LTEA_REQUIRE(setup->config.n_tx == 1 || grant->resource[0] != grant->resource[1],
-                 "resource is %u for both antennas; each needs its own", grant->resource[0]);
+                 "%s is %u for both antennas; each needs its own", plan->resource_name,
+                 grant->resource[0]);
     if (plan->family != FAMILY_2) {
         LTEA_REQUIRE(!grant->complex_field_coding, "complex_field_coding is only for format 2");
         LTEA_REQUIRE(grant->interleaver == NULL, "interleaver is only for format 2");
@@ -97,24 +100,26 @@ static ltea_status check_grant(const pucch_setup *setup, const pucch_plan *plan)
     return LTEA_OK;
 }
 
-ltea_status ltea_pucch_plan(const pucch_setup *setup, const ltea_pucch_grant *grant, size_t n_bits,
-                            pucch_plan *plan)
+ltea_status ltea_pucch_read_grant(const pucch_setup *setup, const ltea_pucch_grant *grant,
+                                  ltea_pucch_grant *copy)
 {
     LTEA_STRUCT_READ(ltea_pucch_grant, given, grant, default_grant);
-    plan->grant = given;
-    plan->family = given.format < LTEA_PUCCH_2   ? FAMILY_1
-                   : given.format < LTEA_PUCCH_3 ? FAMILY_2
-                                                 : FAMILY_3;
+    LTEA_REQUIRE_RANGE(given.format, LTEA_PUCCH_1, LTEA_PUCCH_3);
+    LTEA_TRY(
+        ltea_check_uplink_subframe(setup->config.duplex, setup->config.tdd_config, given.subframe));
+    *copy = given;
+    return LTEA_OK;
+}
+
+ltea_status ltea_pucch_plan(const pucch_setup *setup, const ltea_pucch_grant *grant,
+                            const char *resource_name, size_t n_bits, pucch_plan *plan)
+{
+    plan->grant = *grant;
+    plan->resource_name = resource_name;
+    plan->family = grant->format < LTEA_PUCCH_2   ? FAMILY_1
+                   : grant->format < LTEA_PUCCH_3 ? FAMILY_2
+                                                  : FAMILY_3;
     LTEA_TRY(check_grant(setup, plan));
     LTEA_TRY(ltea_pucch_place(setup, plan));
     return ltea_pucch_plan_message(n_bits, plan);
-}
-
-ltea_status ltea_pucch_check(const ltea_pucch_config *config, const ltea_pucch_grant *grant,
-                             size_t n_bits)
-{
-    pucch_setup setup;
-    pucch_plan plan;
-    LTEA_TRY(ltea_pucch_setup(config, &setup));
-    return ltea_pucch_plan(&setup, grant, n_bits, &plan);
 }

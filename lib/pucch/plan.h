@@ -1,8 +1,9 @@
 /*
  * A config and a grant, checked, with all that the transmitter and the receiver derive from them.
  *
- *     LTEA_TRY(ltea_pucch_setup(config, &setup));                  once
- *     LTEA_TRY(ltea_pucch_plan(&setup, grant, n_bits, &plan));     in each subframe
+ *     LTEA_TRY(ltea_pucch_setup(config, &setup));                              once
+ *     LTEA_TRY(ltea_pucch_read_grant(&setup, host_grant, &grant));             in each subframe
+ *     LTEA_TRY(ltea_pucch_plan(&setup, &grant, "resource", n_bits, &plan));    for each resource
  *
  * A pilot is a symbol of the demodulation reference signal (DMRS), and a port a transmit antenna.
  */
@@ -79,14 +80,21 @@ typedef struct message_plan {
 
 typedef struct pucch_plan {
     ltea_pucch_grant grant;
+    const char *resource_name; /* The field of the host's grant that `grant.resource` came from. */
     pucch_family family;
     slot_resource resources[MAX_PORTS][LTEA_SLOTS];
     message_plan message;
 } pucch_plan;
 
 ltea_status ltea_pucch_setup(const ltea_pucch_config *config, pucch_setup *setup);
-ltea_status ltea_pucch_plan(const pucch_setup *setup, const ltea_pucch_grant *grant, size_t n_bits,
-                            pucch_plan *plan);
+
+/* Gives a full-sized copy of the host's grant, and checks its format and its subframe. */
+ltea_status ltea_pucch_read_grant(const pucch_setup *setup, const ltea_pucch_grant *grant,
+                                  ltea_pucch_grant *copy);
+
+/* Plans `n_bits` in the grant's `format` on its `resource`, and checks the other fields. */
+ltea_status ltea_pucch_plan(const pucch_setup *setup, const ltea_pucch_grant *grant,
+                            const char *resource_name, size_t n_bits, pucch_plan *plan);
 
 /* Counts a slot's pilot symbols, or its data symbols. */
 static inline unsigned count_symbols(const slot_resource *resource, bool pilots)

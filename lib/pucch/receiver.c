@@ -2,7 +2,6 @@
 #include "base/memory.h"
 #include "base/structs.h"
 #include "pucch/chain.h"
-#include "pucch/payload.h"
 
 struct ltea_pucch_receiver {
     pucch_setup setup;
@@ -65,16 +64,15 @@ void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver)
 }
 
 /* Checks that the config's detector suits the format, and that it is told what it needs. */
-static ltea_status check_method(const pucch_setup *setup, const pucch_plan *plan,
+static ltea_status check_method(const pucch_setup *setup, const ltea_pucch_grant *grant,
                                 const ltea_pucch_knowledge *known, size_t n_input)
 {
     const ltea_pucch_config *const config = &setup->config;
-    LTEA_REQUIRE(plan->family != FAMILY_3 || config->detector < LTEA_PUCCH_NONCOHERENT,
+    LTEA_REQUIRE(grant->format != LTEA_PUCCH_3 || config->detector < LTEA_PUCCH_NONCOHERENT,
                  "detector is non-coherent or error-aware, which format 3 does not have");
-    LTEA_REQUIRE(
-        config->noise != LTEA_PUCCH_NOISE_PILOTS ||
-            (plan->grant.format == LTEA_PUCCH_2 && config->cyclic_prefix == LTEA_CP_NORMAL),
-        "noise is to come from the pilots, which needs format 2 and the normal prefix");
+    LTEA_REQUIRE(config->noise != LTEA_PUCCH_NOISE_PILOTS ||
+                     (grant->format == LTEA_PUCCH_2 && config->cyclic_prefix == LTEA_CP_NORMAL),
+                 "noise is to come from the pilots, which needs format 2 and the normal prefix");
     if (known->noise_variance != no_knowledge.noise_variance) {
         LTEA_REQUIRE_VARIANCE(known->noise_variance);
     }
@@ -93,7 +91,7 @@ static ltea_status check_method(const pucch_setup *setup, const pucch_plan *plan
 
 /* One call's grant and knowledge, as read from the host's structs. */
 typedef struct request {
-    pucch_plan plan;
+    pucch_candidates candidates;
     ltea_pucch_knowledge known;
 } request;
 
@@ -106,18 +104,20 @@ static ltea_status read_request(const pucch_setup *setup, const ltea_pucch_grant
     LTEA_REQUIRE(bits != NULL || n_bits == 0, "bits is NULL");
     LTEA_TRY(ltea_struct_check("result", result));
     wanted->known = known;
-    return ltea_pucch_plan(setup, grant, n_bits, &wanted->plan);
+    return ltea_pucch_list_candidates(setup, grant, n_bits, &wanted->candidates);
 }
 
-static void deliver(ltea_pucch_receiver *self, const pucch_plan *plan,
-                    const pucch_decision *decision, uint8_t *bits, ltea_pucch_result *result)
+static void deliver(ltea_pucch_receiver *self, const pucch_candidates *candidates,
+                    pucch_decision *decision, uint8_t *bits, ltea_pucch_result *result)
 {
+    const pucch_plan *const plan = &decision->candidate->plan;
     const size_t n_bits = plan->message.n_bits;
     self->n_message_bits = n_bits;
     self->n_report_bits =
         plan->family == FAMILY_2 ? n_bits - (plan->grant.format - LTEA_PUCCH_2) : 0;
     self->was_silent = decision->is_silent;
-    message_to_payload(&plan->message, decision->message, bits);
+    ltea_pucch_read_message(candidates, decision->candidate, decision->message, bits,
+                            &decision->result);
     LTEA_STRUCT_WRITE(result, decision->result);
 }
 
@@ -132,10 +132,10 @@ ltea_status ltea_pucch_receive_grid(ltea_pucch_receiver *receiver, const ltea_pu
     request wanted;
     pucch_decision decision;
     LTEA_TRY(read_request(setup, grant, knowledge, bits, n_bits, result, &wanted));
-    LTEA_TRY(check_method(setup, &wanted.plan, &wanted.known, n_grid));
-    LTEA_TRY(
-        ltea_pucch_chain_from_grid(&receiver->chain, &wanted.plan, grid, &wanted.known, &decision));
-    deliver(receiver, &wanted.plan, &decision, bits, result);
+    LTEA_TRY(check_method(setup, &wanted.candidates.grant, &wanted.known, n_grid));
+    LTEA_TRY(ltea_pucch_chain_from_grid(&receiver->chain, &wanted.candidates, grid, &wanted.known,
+                                        &decision));
+    deliver(receiver, &wanted.candidates, &decision, bits, result);
     return LTEA_OK;
 }
 
@@ -150,12 +150,12 @@ ltea_status ltea_pucch_receive_block(ltea_pucch_receiver *receiver, const ltea_p
     request wanted;
     pucch_decision decision;
     LTEA_TRY(read_request(setup, grant, knowledge, bits, n_bits, result, &wanted));
-    LTEA_REQUIRE(wanted.plan.family == FAMILY_2 && setup->config.n_tx == 1,
+    LTEA_REQUIRE(wanted.candidates.at[0].plan.family == FAMILY_2 && setup->config.n_tx == 1,
                  "format must be 2, 2a or 2b, and n_tx 1, for a de-spread block");
-    LTEA_TRY(check_method(setup, &wanted.plan, &wanted.known, n_block));
-    LTEA_TRY(ltea_pucch_chain_from_block(&receiver->chain, &wanted.plan, block, &wanted.known,
-                                         &decision));
-    deliver(receiver, &wanted.plan, &decision, bits, result);
+    LTEA_TRY(check_method(setup, &wanted.candidates.grant, &wanted.known, n_block));
+    LTEA_TRY(ltea_pucch_chain_from_block(&receiver->chain, &wanted.candidates.at[0], block,
+                                         &wanted.known, &decision));
+    deliver(receiver, &wanted.candidates, &decision, bits, result);
     return LTEA_OK;
 }
 

@@ -125,12 +125,12 @@ static ltea_status select_resource(const pucch_setup *setup, const pucch_plan *p
     const unsigned n_format_2 =
         WIDTH * grant->n_rb_2 + (grant->n_cs_1 > 0 ? WIDTH - 2 - grant->n_cs_1 : 0);
     LTEA_REQUIRE(plan->family != FAMILY_2 || resource < n_format_2,
-                 "resource[%u] is %u; with n_rb_2 %u and n_cs_1 %u it must be below %u", port,
-                 resource, grant->n_rb_2, grant->n_cs_1, n_format_2);
+                 "%s[%u] is %u; with n_rb_2 %u and n_cs_1 %u it must be below %u",
+                 plan->resource_name, port, resource, grant->n_rb_2, grant->n_cs_1, n_format_2);
     *chosen = select_any(setup, plan, resource);
     LTEA_REQUIRE(chosen->block / 2 < setup->carrier.n_prb,
-                 "resource[%u] is %u, which lies in resource block %zu, outside the band of %u",
-                 port, resource, chosen->block / 2, setup->carrier.n_prb);
+                 "%s[%u] is %u, which lies in resource block %zu, outside the band of %u",
+                 plan->resource_name, port, resource, chosen->block / 2, setup->carrier.n_prb);
     return LTEA_OK;
 }
 

@@ -1,8 +1,10 @@
 /* The PUCCH transmitter: it modulates the message, spreads each symbol, and runs SC-FDMA. */
 #include "base/check.h"
 #include "base/memory.h"
+#include "base/structs.h"
 #include "dsp/vector.h"
-#include "pucch/payload.h"
+#include "pucch/choice.h"
+#include "pucch/message.h"
 
 struct ltea_pucch_transmitter {
     pucch_setup setup;
@@ -38,15 +40,20 @@ void ltea_pucch_transmitter_destroy(ltea_pucch_transmitter *transmitter)
     }
 }
 
-static ltea_status modulate(const ltea_pucch_transmitter *transmitter,
-                            const ltea_pucch_grant *grant, const uint8_t *bits, size_t n_bits,
-                            pucch_plan *plan, ltea_cf32 values[LTEA_SLOTS][MAX_ROWS])
+/* One call's grant and payload. `choice` points into `candidates`. */
+typedef struct transmission {
+    pucch_candidates candidates;
+    pucch_choice choice;
+} transmission;
+
+static ltea_status read_request(const ltea_pucch_transmitter *transmitter,
+                                const ltea_pucch_grant *grant, const uint8_t *bits, size_t n_bits,
+                                transmission *sent)
 {
     LTEA_REQUIRE_POINTER(transmitter);
-    LTEA_TRY(ltea_pucch_plan(&transmitter->setup, grant, n_bits, plan));
+    LTEA_TRY(ltea_pucch_list_candidates(&transmitter->setup, grant, n_bits, &sent->candidates));
     LTEA_REQUIRE(bits != NULL || n_bits == 0, "bits is NULL");
-    ltea_pucch_modulate(&plan->message, message_from_payload(&plan->message, bits), values);
-    return LTEA_OK;
+    return ltea_pucch_choose(&sent->candidates, bits, &sent->choice);
 }
 
 /* Gives one symbol's twelve subcarriers, from the `values` of its slot's rows. */
@@ -74,19 +81,24 @@ ltea_status ltea_pucch_transmit_grid(ltea_pucch_transmitter *transmitter,
                                      const ltea_pucch_grant *grant, const uint8_t *bits,
                                      size_t n_bits, ltea_cf32 *grid, size_t n_grid)
 {
-    pucch_plan plan;
-    ltea_cf32 values[LTEA_SLOTS][MAX_ROWS];
-    LTEA_TRY(modulate(transmitter, grant, bits, n_bits, &plan, values));
+    transmission sent;
+    LTEA_TRY(read_request(transmitter, grant, bits, n_bits, &sent));
     const pucch_setup *const setup = &transmitter->setup;
     LTEA_REQUIRE_OUTPUT(grid, n_grid, setup->config.n_tx * setup->carrier.n_elements);
 
     memset(grid, 0, setup->config.n_tx * setup->carrier.n_elements * sizeof *grid);
+    if (sent.choice.candidate == NULL) {
+        return LTEA_OK;
+    }
+    const pucch_plan *const plan = &sent.choice.candidate->plan;
+    ltea_cf32 values[LTEA_SLOTS][MAX_ROWS];
+    ltea_pucch_modulate(&plan->message, sent.choice.message, values);
     for (size_t port = 0; port < setup->config.n_tx; port++) {
         for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
-            const slot_resource *const resource = &plan.resources[port][slot];
+            const slot_resource *const resource = &plan->resources[port][slot];
             ltea_cf32 *const first = grid + port * setup->carrier.n_elements + resource->offset;
             for (size_t symbol = 0; symbol < resource->n_symbols; symbol++) {
-                spread_symbol(setup, &plan, resource, symbol, values[slot],
+                spread_symbol(setup, plan, resource, symbol, values[slot],
                               first + symbol * setup->carrier.n_subcarriers);
             }
         }
@@ -108,14 +120,38 @@ ltea_status ltea_pucch_transmit_block(ltea_pucch_transmitter *transmitter,
                                       const ltea_pucch_grant *grant, const uint8_t *bits,
                                       size_t n_bits, ltea_cf32 *symbols, size_t n_symbols)
 {
-    pucch_plan plan;
+    transmission sent;
+    LTEA_TRY(read_request(transmitter, grant, bits, n_bits, &sent));
+    LTEA_REQUIRE(sent.candidates.at[0].plan.family == FAMILY_2,
+                 "format must be 2, 2a or 2b for a de-spread block");
+    const pucch_plan *const plan = &sent.choice.candidate->plan;
     ltea_cf32 values[LTEA_SLOTS][MAX_ROWS];
-    LTEA_TRY(modulate(transmitter, grant, bits, n_bits, &plan, values));
-    LTEA_REQUIRE(plan.family == FAMILY_2, "format must be 2, 2a or 2b for a de-spread block");
-    const size_t n_rows = plan.message.n_rows;
+    ltea_pucch_modulate(&plan->message, sent.choice.message, values);
+    const size_t n_rows = plan->message.n_rows;
     LTEA_REQUIRE_OUTPUT(symbols, n_symbols, LTEA_SLOTS * n_rows);
     for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
         memcpy(symbols + slot * n_rows, values[slot], n_rows * sizeof *symbols);
     }
+    return LTEA_OK;
+}
+
+ltea_status ltea_pucch_preview(const ltea_pucch_transmitter *transmitter,
+                               const ltea_pucch_grant *grant, const uint8_t *bits, size_t n_bits,
+                               uint8_t *conveyed, size_t n_conveyed, ltea_pucch_result *result)
+{
+    transmission sent;
+    LTEA_TRY(read_request(transmitter, grant, bits, n_bits, &sent));
+    if (n_bits > 0) {
+        LTEA_REQUIRE_OUTPUT(conveyed, n_conveyed, n_bits);
+    }
+    LTEA_TRY(ltea_struct_check("result", result));
+    ltea_pucch_result found = {.detected = sent.choice.candidate != NULL};
+    if (found.detected) {
+        ltea_pucch_read_message(&sent.candidates, sent.choice.candidate, sent.choice.message,
+                                conveyed, &found);
+    } else {
+        memset(conveyed, 0, n_bits);
+    }
+    LTEA_STRUCT_WRITE(result, found);
     return LTEA_OK;
 }

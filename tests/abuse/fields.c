@@ -142,14 +142,17 @@ STRUCT_OF(ltea_precoding_config, F(n_tx), F(n_rx), F(n_layers), F(n_subcarriers)
 #define T ltea_pucch_config
 STRUCT_OF(ltea_pucch_config, F(bandwidth), F(cyclic_prefix), F(n_tx), F(n_rx), F(fft_planning),
           F(detector), F(decoding), F(noise), F(false_alarm), F(doppler_hz),
-          B(covariance, n_covariance), B(error_covariance, n_error_covariance), F(fft_size))
+          B(covariance, n_covariance), B(error_covariance, n_error_covariance), F(fft_size),
+          F(duplex), F(tdd_config))
 #undef T
 
 #define T ltea_pucch_grant
 STRUCT_OF(ltea_pucch_grant, F(format), F(cell_id), F(rnti), F(subframe), F(resource[0]),
           F(resource[1]), F(delta_shift), F(n_cs_1), F(n_rb_2), F(group_hopping), F(shortened),
           F(scrambling), F(complex_field_coding), B(precoder, n_precoder),
-          B(interleaver, n_interleaver))
+          B(interleaver, n_interleaver), F(selection), F(selection_resource[0][0]),
+          F(selection_resource[1][0]), F(selection_resource[3][1]), F(sr_resource[0]),
+          F(sr_resource[1]), F(sr_occasion), F(secondary_first))
 #undef T
 
 #define T ltea_pucch_knowledge
@@ -157,7 +160,8 @@ STRUCT_OF(ltea_pucch_knowledge, F(noise_variance), B(response, n_response))
 #undef T
 
 #define T ltea_pucch_result
-STRUCT_OF(ltea_pucch_result, F(detected), F(snr_db), F(noise_variance))
+STRUCT_OF(ltea_pucch_result, F(detected), F(snr_db), F(noise_variance), F(resource),
+          F(ack_symbol[0]), F(ack_symbol[1]))
 #undef T
 
 #define T ltea_pusch_config

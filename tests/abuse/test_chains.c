@@ -188,10 +188,11 @@ TEST_EACH(pucch_reports, 2 * (LTEA_PUCCH_ERROR_AWARE + 1))
     ltea_pucch_receiver_destroy(rx);
 }
 
-TEST_EACH(pucch_formats, 3)
+TEST_EACH(pucch_formats, 4)
 {
-    static const ltea_pucch_format formats[] = {LTEA_PUCCH_1B, LTEA_PUCCH_2B, LTEA_PUCCH_3};
-    static const size_t n_bits[] = {2, 6, 22};
+    static const ltea_pucch_format formats[] = {LTEA_PUCCH_1B, LTEA_PUCCH_2B, LTEA_PUCCH_3,
+                                                LTEA_PUCCH_1B};
+    static const size_t n_bits[] = {2, 6, 22, 5};
     DEFAULTS(ltea_pucch_config, config);
     DEFAULTS(ltea_pucch_grant, grant);
     ltea_pucch_transmitter *tx = NULL;
@@ -199,12 +200,16 @@ TEST_EACH(pucch_formats, 3)
     config.bandwidth = LTEA_BANDWIDTH_1_4_MHZ;
     config.n_tx = config.n_rx = 2;
     grant.format = formats[RUN];
+    grant.sr_occasion = RUN == 3;
+    grant.selection = RUN == 3 ? LTEA_PUCCH_SELECTION_FDD : LTEA_PUCCH_SELECTION_NONE;
     OK(ltea_pucch_transmitter_create(&config, &tx));
     OK(ltea_pucch_receiver_create(&config, &rx));
     TRY(ltea_pucch_transmit(HANDLE(tx), PUCCH_GRANT, BITS_ANY(n_bits[RUN]),
                             OUT(ltea_cf32, 2 * SAMPLES)));
     TRY(ltea_pucch_transmit_grid(HANDLE(tx), PUCCH_GRANT, BITS_ANY(n_bits[RUN]),
                                  OUT(ltea_cf32, 2 * GRID)));
+    TRY(ltea_pucch_preview(HANDLE(tx), PUCCH_GRANT, BITS_ANY(n_bits[RUN]),
+                           OUT(uint8_t, n_bits[RUN]), RESULT(ltea_pucch_result)));
     TRY(ltea_pucch_receive(HANDLE(rx), PUCCH_GRANT, SIGNAL(2 * SAMPLES),
                            OUT_ANY(uint8_t, n_bits[RUN]), RESULT(ltea_pucch_result)));
     ltea_pucch_transmitter_destroy(tx);

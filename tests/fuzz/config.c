@@ -185,7 +185,9 @@ static void use_pucch(source *from)
     }
     HOLDS(ltea_random_bits(generator, payload, n_bits) == LTEA_OK);
     HOLDS(ltea_pucch_transmitter_create(&config, &transmitter) == LTEA_OK);
-    HOLDS(ltea_pucch_transmit_grid(transmitter, &grant, payload, n_bits, sent, ROOM) == LTEA_OK);
+    /* Channel selection refuses a response that has no resource. */
+    HOLDS(ltea_pucch_transmit_grid(transmitter, &grant, payload, n_bits, sent, ROOM) == LTEA_OK ||
+          grant.selection != LTEA_PUCCH_SELECTION_NONE);
     if (pass(from, channel_for(config.bandwidth, config.cyclic_prefix, config.n_tx, config.n_rx),
              true) &&
         ltea_pucch_receiver_create(&config, &receiver) == LTEA_OK &&

@@ -14,9 +14,10 @@
 
 /* A mirrored spectrum is named only on evidence that noise gives this seldom. */
 #define HINT_FALSE_ALARM 1e-6
+#define COLUMNS "start_sample,subframe,resource,detected,snr_db,bits"
 
-/* The band runs from the resource block at one edge of the carrier to that at the other. */
-static signal_band band_of(const pucch_link *link)
+/* Widens the band to the resource blocks of a plain link. */
+static void add_blocks(const pucch_link *link, signal_band *band)
 {
     const ltea_numerology carrier =
         numerology_of(link->config.bandwidth, link->config.cyclic_prefix);
@@ -27,20 +28,47 @@ static signal_band band_of(const pucch_link *link)
     check(ltea_pucch_transmitter_create(&link->config, &transmitter));
     check(ltea_pucch_transmit_grid(transmitter, &link->grant, bits, link->n_bits, grid, n_grid));
     ltea_pucch_transmitter_destroy(transmitter);
-    signal_band band = empty_band(link->config.bandwidth);
     for (size_t i = 0; i < n_grid; i++) {
         if (grid[i].re != 0 || grid[i].im != 0) {
-            widen_band(&band, i % carrier.n_subcarriers, 1);
+            widen_band(band, i % carrier.n_subcarriers, 1);
         }
     }
     free(grid);
+}
+
+/* The band runs from edge to edge of the carrier, over every resource that the UE may choose. */
+static signal_band band_of(const pucch_link *link)
+{
+    const ltea_pucch_grant *const grant = &link->grant;
+    const bool selects = grant->selection != LTEA_PUCCH_SELECTION_NONE;
+    signal_band band = empty_band(link->config.bandwidth);
+    for (size_t j = 0; j < (selects ? link->n_ack_bits : 1); j++) {
+        const pucch_link plain =
+            plain_link(link, selects ? grant->selection_resource[j] : grant->resource);
+        if (plain.grant.resource[0] != LTEA_PUCCH_NO_RESOURCE) {
+            add_blocks(&plain, &band);
+        }
+    }
+    if (grant->sr_occasion) {
+        pucch_link alone = plain_link(link, grant->sr_resource);
+        alone.grant.format = LTEA_PUCCH_1;
+        alone.n_bits = 0;
+        add_blocks(&alone, &band);
+    }
     return band;
+}
+
+/* By default it is the first uplink subframe. */
+static void read_subframe_number(command_line *line, pucch_link *link)
+{
+    link->grant.subframe = option_unsigned(line, "--subframe", 0, 9, link->grant.subframe);
+    check_for("--subframe", ltea_pucch_check(&link->config, &link->grant, link->n_bits));
 }
 
 static void print_bits(FILE *stream, const uint8_t *bits, size_t n_bits)
 {
     for (size_t i = 0; i < n_bits; i++) {
-        fputc('0' + bits[i], stream);
+        fputc(bits[i] == LTEA_PUCCH_DTX ? 'D' : '0' + bits[i], stream);
     }
     fputs(n_bits > 0 ? "" : "SR", stream);
 }
@@ -74,15 +102,36 @@ static void advise(pucch_link link, const input_settings *settings, const stream
     }
 }
 
+static void write_row(csv_file *csv, uint64_t start_sample, const pucch_link *link,
+                      const ltea_pucch_result *result, const uint8_t *bits)
+{
+    if (csv_begin_row(csv) == NULL) {
+        return;
+    }
+    fprintf(csv->stream, "%" PRIu64 ",%u,%u,%d,", start_sample, link->grant.subframe,
+            result->resource, result->detected);
+    csv_number(csv, 1, result->snr_db);
+    if (result->detected) {
+        print_bits(csv->stream, bits, link->n_bits);
+    }
+    if (has_responses(link)) {
+        fputc(',', csv->stream);
+        if (result->detected && link->grant.format != LTEA_PUCCH_3) {
+            print_bits(csv->stream, result->ack_symbol, COUNT(result->ack_symbol));
+        }
+    }
+    csv_end_row(csv);
+}
+
 static int receive(command_line *line)
 {
     pucch_link link = read_pucch_link(line, option_unsigned(line, "--tx", 1, 2, 1), 0);
-    link.grant.subframe = option_unsigned(line, "--subframe", 0, 9, 0);
+    read_subframe_number(line, &link);
     const input_settings settings = read_input_settings(line);
     link.config.false_alarm =
         option_number(line, "--false-alarm", 1e-30, 1, link.config.false_alarm);
     const bool verbose = option_switch(line, "--verbose");
-    csv_file csv = read_csv_options(line, "start_sample,subframe,resource,detected,snr_db,bits");
+    csv_file csv = read_csv_options(line, has_responses(&link) ? COLUMNS ",ack_symbol" : COLUMNS);
     options_finish(line);
 
     stream_shape shape;
@@ -92,15 +141,7 @@ static int receive(command_line *line)
     uint8_t bits[LTEA_PUCCH_MAX_BITS];
     const ltea_pucch_result result =
         detect(&link, samples, shape.n_rx * shape.plan.n_samples, bits);
-    if (csv_begin_row(&csv) != NULL) {
-        fprintf(csv.stream, "%" PRIu64 ",%u,%u,%d,", settings.skip, link.grant.subframe,
-                link.grant.resource[0], result.detected);
-        csv_number(&csv, 1, result.snr_db);
-        if (result.detected) {
-            print_bits(csv.stream, bits, link.n_bits);
-        }
-        csv_end_row(&csv);
-    }
+    write_row(&csv, settings.skip, &link, &result, bits);
     if (result.detected && !csv_replaces_output(&csv)) {
         print_bits(stdout, bits, link.n_bits);
         putchar('\n');
@@ -116,27 +157,17 @@ static int receive(command_line *line)
     return result.detected ? 0 : 1;
 }
 
-static void parse_payload(const char *text, uint8_t *bits, size_t n_bits)
-{
-    if (strlen(text) != n_bits || strspn(text, "01") != n_bits) {
-        fail("--payload is \"%s\"; it must be %zu digits, each 0 or 1", text, n_bits);
-    }
-    for (size_t i = 0; i < n_bits; i++) {
-        bits[i] = text[i] == '1';
-    }
-}
-
 static int transmit(command_line *line)
 {
     const char *const text = option_text(line, "--payload", NULL);
     check_file_count(line, 2);
     pucch_link link =
         read_pucch_link(line, (unsigned)line->n_operands, text != NULL ? strlen(text) : 0);
-    link.grant.subframe = option_unsigned(line, "--subframe", 0, 9, 0);
+    read_subframe_number(line, &link);
     options_exclude(line, "--payload", "--seed");
     uint8_t bits[LTEA_PUCCH_MAX_BITS];
     if (text != NULL) {
-        parse_payload(text, bits, link.n_bits);
+        read_pucch_payload(line, &link, bits);
     }
     const uint64_t seed = option_count(line, "--seed", 0, UINT64_MAX, 1);
     const writer_settings settings = read_writer_settings(line);
@@ -154,13 +185,22 @@ static int transmit(command_line *line)
     check(ltea_random_create(seed, 0, &random));
     check(ltea_pucch_transmitter_create(&link.config, &transmitter));
     for (uint64_t i = 0; i < settings.n_subframes; i++) {
-        if (text == NULL) {
-            check(ltea_random_bits(random, bits, link.n_bits));
+        const bool is_uplink =
+            ltea_frame_is_uplink(link.frame.duplex, link.frame.tdd_config, link.grant.subframe);
+        if (is_uplink && text == NULL) {
+            draw_pucch_payload(&link, random, bits);
         }
-        check(ltea_pucch_transmit(transmitter, &link.grant, bits, link.n_bits, samples, n_samples));
+        if (is_uplink) {
+            check(ltea_pucch_transmit(transmitter, &link.grant, bits, link.n_bits, samples,
+                                      n_samples));
+        } else {
+            memset(samples, 0, n_samples * sizeof *samples);
+        }
         writer_write(writer, samples);
-        print_bits(writer_text_stream(writer), bits, link.n_bits);
-        fputc('\n', writer_text_stream(writer));
+        if (is_uplink) {
+            print_bits(writer_text_stream(writer), bits, link.n_bits);
+            fputc('\n', writer_text_stream(writer));
+        }
         link.grant.subframe = (link.grant.subframe + 1) % FRAME_SUBFRAMES;
     }
     ltea_pucch_transmitter_destroy(transmitter);
@@ -171,7 +211,7 @@ static int transmit(command_line *line)
 }
 
 static const option receive_options[] = {
-    {"--subframe", "N", "0 to 9; default 0"},
+    {"--subframe", "N", "0 to 9; default 0, or 2 in TDD"},
     {"--tx", "N", "the sender's antennas, 1 or 2; default 1"},
     {"--false-alarm", "P", "the most that noise alone may be detected; default 0.01"},
     {"--verbose", NULL, "print the measured SNR on standard error"},
@@ -179,8 +219,9 @@ static const option receive_options[] = {
 };
 
 static const option transmit_options[] = {
-    {"--subframe", "N", "0 to 9; default 0"},
-    {"--payload", "BITS", "such as 0110: the report, then any HARQ-ACK bits; default random"},
+    {"--subframe", "N", "0 to 9; default 0, or 2 in TDD"},
+    {"--payload", "BITS",
+     "such as 0110: the report, any HARQ-ACK (1, 0, or D for DTX), any SR; default random"},
     {"--seed", "N", "of the random payload; default 1"},
     {NULL, NULL, NULL},
 };
@@ -190,7 +231,8 @@ const command pucch_rx_command = {
     .operands = "FILE...",
     .summary = "Decodes a PUCCH subframe and prints its bits. Exits 1 if nothing was sent.",
     .example = "pucch-rx --bandwidth 5 --format 2 --bits 4 --resource 3 control.cf32",
-    .tables = {carrier_options, pucch_grant_options, receive_options, input_options, csv_options},
+    .tables = {carrier_options, frame_options, pucch_grant_options, receive_options, input_options,
+               csv_options},
     .run = receive,
 };
 
@@ -199,6 +241,7 @@ const command pucch_tx_command = {
     .operands = "FILE...",
     .summary = "Writes PUCCH subframes and prints the bits of each.",
     .example = "pucch-tx --bandwidth 5 --format 2 --payload 0110 --resource 3 control.cf32",
-    .tables = {carrier_options, pucch_grant_options, transmit_options, writer_options},
+    .tables = {carrier_options, frame_options, pucch_grant_options, transmit_options,
+               writer_options},
     .run = transmit,
 };

@@ -1,7 +1,7 @@
 /**
  * @file
  * Hybrid automatic repeat request (HARQ): the soft buffers that the decoders of coding.h and
- * pusch.h fill, and the book-keeping of retransmissions.
+ * pusch.h fill, the book-keeping of retransmissions, and their timing with FDD and TDD.
  *
  * @code
  * ltea_harq_entity_config config;
@@ -22,7 +22,7 @@
 #ifndef LTEA_HARQ_H
 #define LTEA_HARQ_H
 
-#include <lteaphy/core.h>
+#include <lteaphy/frame.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -63,7 +63,7 @@ LTEA_API bool ltea_harq_buffer_decoded(const ltea_harq_buffer *harq);
 /** @name Stop-and-wait processes
  * @{ */
 
-/** A HARQ entity: several processes, which take the subframes in turn, and their soft buffers. */
+/** A HARQ entity: processes that take the uplink subframes in turn, and their soft buffers. */
 typedef struct ltea_harq_entity ltea_harq_entity;
 
 /** The settings of a HARQ entity. */
@@ -79,6 +79,12 @@ typedef struct ltea_harq_entity_config {
     unsigned n_bundled;
     /** The largest block in bits, up to LTEA_MAX_TRANSPORT_BITS. Default 0: no soft buffers. */
     size_t max_bits;
+    /**
+     * Default FDD. With TDD the entity refuses all but the uplink subframes, and has the processes
+     * of TS 36.213, Table 8-1; n_processes must then be that number, or stay at its default.
+     */
+    ltea_duplex duplex;
+    unsigned tdd_config; /**< For TDD: the uplink-downlink configuration, 0 to 6. */
 } ltea_harq_entity_config;
 
 /** What to send, or to expect, as one transport block of a subframe. */
@@ -112,7 +118,8 @@ LTEA_API ltea_status ltea_harq_entity_reset(ltea_harq_entity *entity);
  * Says what to send as one transport block of a subframe. It does not change the entity.
  *
  * @param entity        The entity.
- * @param subframe      The subframe's number, counted from 0 without wrapping.
+ * @param subframe      The subframe's number, counted from 0 without wrapping. With TDD it counts
+ *                      subframes of every kind: 10 * frame + the number in the frame.
  * @param block         Which of the subframe's blocks, 0 to n_blocks - 1.
  * @param transmission  Receives the process, the redundancy version and the soft buffer.
  */
@@ -129,6 +136,79 @@ LTEA_API ltea_status ltea_harq_entity_next(const ltea_harq_entity *entity, uint6
  */
 LTEA_API ltea_status ltea_harq_entity_report(ltea_harq_entity *entity, uint64_t subframe,
                                              const bool *crc_ok, size_t n_verdicts);
+
+/** @} */
+/** @name Timing
+ * Normal HARQ operation (TS 36.213, 8.0, 9.1.2 and 10.1.3.1). Every delay is in subframes. In each
+ * call, `tdd_config` is the uplink-downlink configuration, 0 to 6, of which FDD takes no notice.
+ * @{ */
+
+/** Constants of TDD timing. */
+enum {
+    LTEA_UL_INDEX_LSB = 1,   /**< The UL index of a grant for the subframe 7 later. */
+    LTEA_UL_INDEX_MSB = 2,   /**< The UL index of a grant whose delay is that of Table 8-2. */
+    LTEA_MAX_ASSOCIATION = 9 /**< The most downlink subframes that one uplink subframe answers. */
+};
+
+/** What comes before and after PUSCH in subframe n. */
+typedef struct ltea_harq_timing {
+    size_t size;          /**< Set by ltea_harq_timing_init(). */
+    unsigned n_processes; /**< The uplink HARQ processes: 8 for FDD, and 1 to 7 for TDD. */
+    /** This subframe's process, where the first uplink subframe of the count has process 0. */
+    unsigned process;
+    /** The grant comes in subframe n - grant_delay, as does the PHICH that calls for a repeat. */
+    unsigned grant_delay;
+    unsigned ul_index;    /**< That grant's UL index in TDD configuration 0; otherwise 0. */
+    unsigned phich_delay; /**< The ACK or NACK comes on the PHICH of subframe n + phich_delay. */
+    unsigned phich_index; /**< I_PHICH: 1 in subframes 4 and 9 of configuration 0; otherwise 0. */
+    unsigned round_trip;  /**< The process transmits again in subframe n + round_trip: 8 to 14. */
+    unsigned reserved;    /**< Always 0. */
+} ltea_harq_timing;
+
+/** Prepares a struct for ltea_harq_timing_get(). */
+LTEA_API ltea_status ltea_harq_timing_init(ltea_harq_timing *timing, size_t size);
+
+/**
+ * Gives the timing of PUSCH in an uplink subframe, and refuses any other. `subframe` is 10 * frame
+ * + the number in the frame. Count the frames on past 1023, or the processes change their numbers.
+ */
+LTEA_API ltea_status ltea_harq_timing_get(ltea_duplex duplex, unsigned tdd_config,
+                                          uint64_t subframe, ltea_harq_timing *timing);
+
+/**
+ * Tells how long after an uplink grant its PUSCH is sent (Table 8-2).
+ *
+ * @param duplex      FDD or TDD.
+ * @param tdd_config  The uplink-downlink configuration.
+ * @param subframe    The grant's subframe, 0 to 9. One that carries no uplink grants is refused.
+ * @param ul_index    In TDD configuration 0, one bit of the DCI's UL index: LTEA_UL_INDEX_MSB or
+ *                    LTEA_UL_INDEX_LSB. A grant with both bits is for two subframes. Otherwise 0.
+ * @param delay       Receives the delay, 4 to 7.
+ */
+LTEA_API ltea_status ltea_harq_grant_delay(ltea_duplex duplex, unsigned tdd_config,
+                                           unsigned subframe, unsigned ul_index, unsigned *delay);
+
+/**
+ * Gives the downlink association set K (Table 10.1.3.1-1): the HARQ-ACK in uplink subframe n
+ * answers the PDSCH of the subframes n - k. For FDD the set is {4}.
+ *
+ * @param duplex      FDD or TDD.
+ * @param tdd_config  The uplink-downlink configuration.
+ * @param subframe    The uplink subframe n, 0 to 9.
+ * @param delays      Receives each k, in the table's order, which is not always that of time.
+ * @param n_delays    Its length. LTEA_MAX_ASSOCIATION is always enough.
+ * @param n_found     Receives the size M of the set, 0 to 9.
+ */
+LTEA_API ltea_status ltea_harq_downlink_association(ltea_duplex duplex, unsigned tdd_config,
+                                                    unsigned subframe, unsigned *delays,
+                                                    size_t n_delays, size_t *n_found);
+
+/**
+ * Tells how long after PDSCH in a downlink or special subframe, 0 to 9, its HARQ-ACK is sent:
+ * 4 to 13 subframes.
+ */
+LTEA_API ltea_status ltea_harq_downlink_ack_delay(ltea_duplex duplex, unsigned tdd_config,
+                                                  unsigned subframe, unsigned *delay);
 
 /** @} */
 

@@ -18,6 +18,7 @@
 #include <lteaphy/estimation.h>
 #include <lteaphy/frame.h>
 #include <lteaphy/harq.h>
+#include <lteaphy/hopping.h>
 #include <lteaphy/mixer.h>
 #include <lteaphy/modulation.h>
 #include <lteaphy/mumimo.h>

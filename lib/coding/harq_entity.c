@@ -1,11 +1,14 @@
 /*
- * Synchronous stop-and-wait HARQ, as on the LTE uplink. Subframe n belongs to process n mod
- * n_processes. A process repeats each transport block, with the redundancy versions 0, 2, 3, 1,
- * until it is acknowledged or has been sent max_transmissions times. Blocks that share one ACK (ACK
- * bundling) are repeated until all of them have been decoded.
+ * Synchronous stop-and-wait HARQ, as on the LTE uplink. The processes take the uplink subframes in
+ * turn, which is also the standard's timing for every TDD configuration. A process repeats each
+ * transport block, with the redundancy versions 0, 2, 3, 1, until it is acknowledged or has been
+ * sent max_transmissions times. Blocks that share one ACK (ACK bundling) are repeated until all of
+ * them have been decoded.
  */
 #include "base/memory.h"
 #include "base/structs.h"
+#include "coding/harq_timing.h"
+#include "standard/frame.h"
 
 #include <lteaphy/harq.h>
 #include <lteaphy/numerology.h>
@@ -52,6 +55,15 @@ ltea_status ltea_harq_entity_create(const ltea_harq_entity_config *config,
     LTEA_REQUIRE(settings.n_bundled > 0 && settings.n_blocks % settings.n_bundled == 0,
                  "n_bundled is %u; it must divide n_blocks, %u", settings.n_bundled,
                  settings.n_blocks);
+    LTEA_TRY(ltea_check_frame(settings.duplex, settings.tdd_config));
+    if (settings.duplex == LTEA_DUPLEX_TDD) {
+        const unsigned standard = ltea_count_uplink_processes(settings.duplex, settings.tdd_config);
+        LTEA_REQUIRE(settings.n_processes == standard ||
+                         settings.n_processes == defaults.n_processes,
+                     "n_processes is %u; TDD configuration %u has %u", settings.n_processes,
+                     settings.tdd_config, standard);
+        settings.n_processes = standard;
+    }
     LTEA_NEW(ltea_harq_entity, self, status)
     self->config = settings;
     for (size_t i = 0;
@@ -93,6 +105,16 @@ ltea_status ltea_harq_entity_reset(ltea_harq_entity *entity)
     return LTEA_OK;
 }
 
+static ltea_status find_process(const ltea_harq_entity_config *config, uint64_t subframe,
+                                unsigned *process)
+{
+    LTEA_TRY(ltea_check_uplink_subframe(config->duplex, config->tdd_config,
+                                        (unsigned)(subframe % LTEA_FRAME_SUBFRAMES)));
+    const uint64_t turn = ltea_count_uplink_subframes(config->duplex, config->tdd_config, subframe);
+    *process = (unsigned)(turn % config->n_processes);
+    return LTEA_OK;
+}
+
 ltea_status ltea_harq_entity_next(const ltea_harq_entity *entity, uint64_t subframe, unsigned block,
                                   ltea_harq_transmission *transmission)
 {
@@ -101,7 +123,8 @@ ltea_status ltea_harq_entity_next(const ltea_harq_entity *entity, uint64_t subfr
     const ltea_harq_entity_config *const config = &entity->config;
     LTEA_REQUIRE_RANGE(block, 0, config->n_blocks - 1);
     LTEA_TRY(ltea_struct_check("transmission", transmission));
-    const unsigned process = (unsigned)(subframe % config->n_processes);
+    unsigned process = 0;
+    LTEA_TRY(find_process(config, subframe, &process));
     const block_state *const state = &entity->blocks[process * config->n_blocks + block];
     const ltea_harq_transmission next = {
         .process = process,
@@ -124,7 +147,9 @@ ltea_status ltea_harq_entity_report(ltea_harq_entity *entity, uint64_t subframe,
                       n_verdicts <= config->n_blocks && n_verdicts % config->n_bundled == 0,
                       "n_verdicts is %zu; it must be a multiple of %u, up to %u", n_verdicts,
                       config->n_bundled, config->n_blocks);
-    block_state *const blocks = entity->blocks + subframe % config->n_processes * config->n_blocks;
+    unsigned process = 0;
+    LTEA_TRY(find_process(config, subframe, &process));
+    block_state *const blocks = &entity->blocks[process * config->n_blocks];
     for (size_t first = 0; first < n_verdicts; first += config->n_bundled) {
         bool acknowledged = true;
         for (size_t i = first; i < first + config->n_bundled; i++) {

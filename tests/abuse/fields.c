@@ -112,7 +112,7 @@ STRUCT_OF(ltea_estimator_result, F(signal_power), F(noise_variance), F(timing_of
 
 #define T ltea_harq_entity_config
 STRUCT_OF(ltea_harq_entity_config, F(n_processes), F(max_transmissions), F(chase), F(n_blocks),
-          F(n_bundled), F(max_bits))
+          F(n_bundled), F(max_bits), F(duplex), F(tdd_config))
 #undef T
 
 #define T ltea_harq_transmission

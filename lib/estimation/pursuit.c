@@ -373,6 +373,18 @@ void ltea_pursuit_search_circle(pursuit *self, const ltea_cf32 *inputs, size_t n
     find_paths(self, n_subcarriers);
 }
 
+void ltea_pursuit_extend(pursuit *self, size_t n_paths)
+{
+    while (self->n_found < LTEA_MIN((size_t)MAX_FOUND, n_paths)) {
+        float energy = 0;
+        const size_t candidate = ltea_delay_search()->best(self, &energy);
+        if (energy <= 0) {
+            break;
+        }
+        add_path(self, candidate);
+    }
+}
+
 void ltea_pursuit_complete_basis(pursuit *self)
 {
     while (self->n_found < LTEA_MIN((size_t)MAX_FOUND, self->n_subcarriers)) {

@@ -109,6 +109,9 @@ void ltea_pursuit_search_layers(pursuit *self, const ltea_cf32 *layers, size_t n
 void ltea_pursuit_search_circle(pursuit *self, const ltea_cf32 *inputs, size_t n_subcarriers,
                                 const bool *is_sought);
 
+/* Goes on adding the strongest path, significant or not, until there are `n_paths`. */
+void ltea_pursuit_extend(pursuit *self, size_t n_paths);
+
 /* Goes on adding paths, significant or not, until they span all candidates. */
 void ltea_pursuit_complete_basis(pursuit *self);
 

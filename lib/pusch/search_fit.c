@@ -256,14 +256,14 @@ search_fit ltea_search_fit(const search_target *target, const search_taps *taps,
         /* Half of the false alarms go to the single path, and the longer runs share the rest. */
         const double cost = M_LN2 + (power == 1 ? 0 : log(ceil(log2((double)max_taps))));
         const double significance =
-            ltea_search_significance(found.of_slot[0] + found.of_slot[1], 2 * found.n_dimensions) -
+            ltea_gamma_significance(found.of_slot[0] + found.of_slot[1], 2 * found.n_dimensions) -
             cost;
         if (significance > fit.significance) {
             best = span;
             fit.significance = significance;
             for (size_t slot = 0; slot < LTEA_SLOTS; slot++) {
                 fit.slot_significance[slot] =
-                    ltea_search_significance(found.of_slot[slot], found.n_dimensions);
+                    ltea_gamma_significance(found.of_slot[slot], found.n_dimensions);
                 fit.slot_energy[slot] = taps->energy[slot];
             }
         }

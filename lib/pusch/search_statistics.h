@@ -11,7 +11,7 @@
 #ifndef LTEA_PUSCH_SEARCH_STATISTICS_H
 #define LTEA_PUSCH_SEARCH_STATISTICS_H
 
-#include <stddef.h>
+#include "dsp/gamma.h"
 
 /* The factor of -ln(1 - r) in the evidence. */
 static inline double evidence_scale(size_t n_subcarriers, size_t n_dimensions)
@@ -19,10 +19,7 @@ static inline double evidence_scale(size_t n_subcarriers, size_t n_dimensions)
     return (double)n_subcarriers - (double)(n_dimensions + 1) / 2;
 }
 
-/* Returns 0 for evidence below its mean in noise, which is n_dimensions. */
-double ltea_search_significance(double evidence, size_t n_dimensions);
-
-/* The inverse: the evidence that has this significance. */
+/* The inverse of ltea_gamma_significance(): the evidence that has this significance. */
 double ltea_search_evidence_for(double significance, size_t n_dimensions);
 
 /* The significance that noise exceeds `rate_hz` times a second, over all starts and offsets. */

@@ -36,6 +36,17 @@ unsigned ltea_dmrs_layer_shift(unsigned field, size_t layer)
     return (dci_rows[field].shift + layer_shifts[layer]) % 12U;
 }
 
+/* Sequence hopping (5.5.1.4) and n_PN share this seed: 2^5 floor(cell_id / 30) + f_ss. */
+static uint32_t hopping_seed(unsigned cell_id, unsigned delta_ss)
+{
+    return cell_id / 30 * 32 + (cell_id + delta_ss) % 30;
+}
+
+unsigned ltea_sequence_hop(unsigned cell_id, unsigned delta_ss, unsigned slot)
+{
+    return ltea_gold_byte(hopping_seed(cell_id, delta_ss), slot / 8) >> slot % 8 & 1;
+}
+
 static const ltea_dmrs_config defaults = {.n_prb = 1, .n_layers = 1};
 
 ltea_status ltea_dmrs_config_init(ltea_dmrs_config *config, size_t size)
@@ -55,8 +66,7 @@ ltea_status ltea_dmrs_generate(const ltea_dmrs_config *config, ltea_cf32 *pilots
     const size_t length = dmrs.n_prb * LTEA_PRB_SUBCARRIERS;
     LTEA_REQUIRE_OUTPUT(pilots, n_pilots, dmrs.n_layers * LTEA_SLOTS * length);
 
-    /* Sequence hopping (5.5.1.4) and n_PN share this seed: 2^5 floor(cell_id / 30) + f_ss. */
-    const uint32_t c_init = dmrs.cell_id / 30 * 32 + (dmrs.cell_id + dmrs.delta_ss) % 30;
+    const uint32_t c_init = hopping_seed(dmrs.cell_id, dmrs.delta_ss);
     const bool hops_sequence = dmrs.sequence_hopping && !dmrs.group_hopping && dmrs.n_prb >= 6;
     const bool applies_occ = dmrs.cover_code || dmrs.n_layers > 1;
     for (unsigned half = 0; half < LTEA_SLOTS; half++) {
@@ -65,7 +75,7 @@ ltea_status ltea_dmrs_generate(const ltea_dmrs_config *config, ltea_cf32 *pilots
         LTEA_TRY(
             ltea_sequence_group(dmrs.cell_id, slot, dmrs.delta_ss, dmrs.group_hopping, &group));
         const unsigned number =
-            hops_sequence ? ltea_gold_byte(c_init, slot / 8) >> slot % 8 & 1 : 0;
+            hops_sequence ? ltea_sequence_hop(dmrs.cell_id, dmrs.delta_ss, slot) : 0;
         const unsigned cell_shift =
             cell_shifts[dmrs.cyclic_shift] +
             ltea_gold_byte(c_init, symbols_per_slot(dmrs.cyclic_prefix) * slot);

@@ -1,4 +1,4 @@
-/* What the chains need to know of the PUSCH DMRS without generating them. */
+/* What the chains need to know of the uplink's reference signals without generating them. */
 #ifndef LTEA_SEQUENCE_DMRS_H
 #define LTEA_SEQUENCE_DMRS_H
 
@@ -9,5 +9,9 @@
  * `field` is 0 to 7, and `layer` 0 to 3.
  */
 unsigned ltea_dmrs_layer_shift(unsigned field, size_t layer);
+
+/* Returns the base sequence number v of a slot, 0 to 19, where sequence hopping applies (5.5.1.4).
+ */
+unsigned ltea_sequence_hop(unsigned cell_id, unsigned delta_ss, unsigned slot);
 
 #endif

@@ -106,6 +106,10 @@ typedef struct struct_fields {
     X(ltea_pusch_user)               \
     X(ltea_pusch_search_settings)    \
     X(ltea_pusch_match)              \
+    X(ltea_srs_config)               \
+    X(ltea_srs_user)                 \
+    X(ltea_srs_placement)            \
+    X(ltea_srs_result)               \
     X(ltea_dmrs_config)              \
     X(ltea_dft_config)               \
     X(ltea_ofdm_config)

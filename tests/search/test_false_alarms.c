@@ -16,7 +16,7 @@ TEST(significance_is_the_tail_of_the_gamma_distribution)
             term *= evidence / (double)i;
         }
         EXPECT_NEAR(-log(tail), 20, 0.01);
-        EXPECT(ltea_search_significance((double)n / 2, n) == 0);
+        EXPECT(ltea_gamma_significance((double)n / 2, n) == 0);
     }
 }
 

@@ -1,0 +1,105 @@
+/* Each port's SNR and mean delay from its fitted taps, and the test of whether it was sent. */
+#include "base/scalar.h"
+#include "dsp/gamma.h"
+#include "dsp/linalg.h"
+#include "dsp/vector.h"
+#include "srs/comb.h"
+
+/* The power of b' R^-1 z, for one row and one tap. */
+static double matched_power(const tap_system *system, size_t row, size_t t)
+{
+    const double re = system->matched[2 * row][t];
+    const double im = system->matched[2 * row + 1][t];
+    return re * re + im * im;
+}
+
+/* Leaves one row's fitted channel of a port, without its cyclic shift, in the pursuit's `fft_out`.
+ */
+static void synthesise(comb_workspace *work, const srs_comb *comb, size_t port, size_t row)
+{
+    pursuit *const paths = &work->paths;
+    memset(paths->fft_in, 0, comb->n_points * sizeof *paths->fft_in);
+    for (const comb_tap *own = comb->taps; own < comb->taps + comb->n_taps; own++) {
+        if (own->owner == port) {
+            paths->fft_in[(size_t)(own->delay + (ptrdiff_t)comb->n_points) % comb->n_points] =
+                cf_scale(own->gains[work->antennas[row]], (float)work->scales[row]);
+        }
+    }
+    ltea_fft_run(paths->forward[paths->grid], paths->fft_in, paths->fft_out);
+}
+
+/*
+ * The energy of an LMMSE estimate falls short of the channel's by its error. That is made up by its
+ * inner product with the residual, which is the noise variance times v |b' R^-1 z|^2 for each tap.
+ */
+static void measure_port(comb_workspace *work, srs_comb *comb, size_t port)
+{
+    const tap_system *const system = work->system;
+    const size_t n_rows = work->paths.n_inputs;
+    const ltea_cf32 *const fitted = work->paths.fft_out;
+    comb_port *const own = &comb->ports[port];
+    for (size_t row = 0; row < n_rows; row++) {
+        synthesise(work, comb, port, row);
+        double energy = ltea_vector()->energy(fitted, comb->length);
+        for (size_t t = 0; t < comb->n_taps; t++) {
+            energy += comb->taps[t].owner == port ? system->noise_variance * system->variances[t] *
+                                                        matched_power(system, row, t)
+                                                  : 0;
+        }
+        const double noise =
+            comb->noise[work->antennas[row]] * work->scales[row] * work->scales[row];
+        const ltea_cf32 lag = ltea_vector()->dot(fitted + 1, fitted, comb->length - 1);
+        own->snr += energy / (noise * (double)(comb->length * n_rows));
+        own->lag_product += cf_to_complex(lag) / noise;
+    }
+}
+
+/*
+ * The evidence for a path at one tap, from a system that holds only the other ports. On each
+ * antenna, the power of the whitened matched filter over the residual is an F ratio, and
+ * n ln(1 + ratio) turns it into a unit exponential, whatever that antenna's noise. So without a
+ * signal the sum has a gamma distribution: the false-alarm rate is constant (CFAR).
+ */
+static double evidence_at(const comb_workspace *work, const srs_comb *comb, size_t t)
+{
+    const tap_system *const system = work->system;
+    const double n_free = (double)(comb->length - work->n_paths);
+    double evidence = 0;
+    for (size_t row = 0; row < work->paths.n_inputs; row++) {
+        const double energy =
+            system->noise_variance * matched_power(system, row, t) / (system->expected[t] + 1e-30);
+        evidence += n_free * log1p(energy / work->residuals[row]);
+    }
+    return evidence;
+}
+
+/* Noise has had a chance at each delay of the window, so the union bound multiplies by those. */
+static void test_port(comb_workspace *work, srs_comb *comb, size_t port)
+{
+    tap_system *const system = work->system;
+    double variances[MAX_COMB_TAPS];
+    memcpy(variances, system->variances, comb->n_taps * sizeof *variances);
+    for (size_t t = 0; t < comb->n_taps; t++) {
+        system->variances[t] = comb->taps[t].owner == port ? 0 : variances[t];
+    }
+    ltea_tap_system()->solve(system);
+    memcpy(system->variances, variances, comb->n_taps * sizeof *variances);
+    double most = 0;
+    for (size_t t = 0; t < comb->n_taps; t++) {
+        most = comb->taps[t].owner == port ? fmax(most, evidence_at(work, comb, t)) : most;
+    }
+    comb_port *const own = &comb->ports[port];
+    own->significance = fmax(
+        ltea_gamma_significance(most, work->paths.n_inputs) - log((double)own->n_window_points), 0);
+}
+
+void ltea_srs_measure(comb_workspace *work, srs_comb *comb)
+{
+    for (size_t port = 0; port < comb->n_ports; port++) {
+        measure_port(work, comb, port);
+    }
+    /* These solve the system anew, so they come last. */
+    for (size_t port = 0; port < comb->n_ports; port++) {
+        test_port(work, comb, port);
+    }
+}

@@ -210,6 +210,27 @@ LTEA_API ltea_status ltea_estimator_noise(const ltea_estimator *estimator, float
 LTEA_API ltea_status ltea_estimator_covariance(ltea_estimator *estimator, ltea_cf32 *covariances,
                                                size_t n_covariances);
 
+/** The resolution of ltea_estimator_reject_interference(). */
+enum {
+    LTEA_IRC_SUBCARRIERS = 3 /**< Adjacent subcarriers that share one covariance. */
+};
+
+/**
+ * Does better than ltea_estimator_covariance(), on the same conditions, against interferers such as
+ * users of other cells. Its covariances follow an interferer's direction within a resource block.
+ * It also weights the pilots by their inverses and estimates the channel again, so call it once
+ * after ltea_estimate_channel(), and before ltea_estimator_response(). From then on, the estimator
+ * reports as noise only the interference that the weighting leaves.
+ *
+ * @param estimator      The estimator.
+ * @param covariances    Receives `[slot][group][rx][rx]` in the received scale, for groups of
+ *                       LTEA_IRC_SUBCARRIERS.
+ * @param n_covariances  Its length: at least 2 * n_subcarriers / 3 * n_rx * n_rx.
+ */
+LTEA_API ltea_status ltea_estimator_reject_interference(ltea_estimator *estimator,
+                                                        ltea_cf32 *covariances,
+                                                        size_t n_covariances);
+
 /**
  * Gives the paths of the latest estimate, in the order found, which is roughly strongest first.
  * Paths closer than 1 / (the pilots' bandwidth) cannot be told apart. One or two users whose layers

@@ -83,7 +83,7 @@ typedef struct ltea_pusch_config {
     unsigned max_iterations;              /**< Of the turbo decoder, 1 to 32. Default 8. */
     /**
      * Interference rejection combining (IRC): measure the interference's covariance across the
-     * antennas in each resource block, and whiten it. Default false.
+     * antennas for every three subcarriers, and whiten it. Default false.
      */
     bool reject_interference;
 

@@ -70,6 +70,9 @@ ltea_status ltea_estimator_create(const ltea_estimator_config *config, ltea_esti
     self->parts = ltea_allocate(settings.max_layers * n_observed, sizeof(ltea_cf32), &status);
     self->scratch =
         ltea_allocate(settings.max_layers * n_observed / LTEA_SLOTS, sizeof(ltea_cf32), &status);
+    self->unweighted = ltea_reserve(n_observed, sizeof(ltea_cf32), &status);
+    self->residual = ltea_reserve(n_observed, sizeof(ltea_cf32), &status);
+    self->cleaned = ltea_reserve(n_observed, sizeof(ltea_cf32), &status);
     if (status == LTEA_OK && uses_wiener) {
         status = design_wiener(self);
     }
@@ -90,6 +93,9 @@ void ltea_estimator_destroy(ltea_estimator *estimator)
         free(estimator->scratch);
         free(estimator->observed);
         free(estimator->parts);
+        free(estimator->unweighted);
+        free(estimator->residual);
+        free(estimator->cleaned);
         free(estimator);
     }
 }
@@ -170,6 +176,15 @@ static void estimate_by_separation(ltea_estimator *self, const ltea_cf32 *receiv
     }
 }
 
+void ltea_estimate_users(ltea_estimator *self, const ltea_cf32 *received, const ltea_cf32 *pilots)
+{
+    if (forms_combs(&self->pattern)) {
+        estimate_from_combs(self, received, pilots);
+    } else {
+        estimate_by_separation(self, received, pilots);
+    }
+}
+
 ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_layout *layout,
                                   const ltea_cf32 *received, size_t n_received,
                                   const ltea_cf32 *pilots, size_t n_pilots,
@@ -187,11 +202,7 @@ ltea_status ltea_estimate_channel(ltea_estimator *estimator, const ltea_pilot_la
     estimator->layout = given;
     estimator->pattern = pattern;
     assign_layers(estimator);
-    if (forms_combs(&pattern)) {
-        estimate_from_combs(estimator, received, pilots);
-    } else {
-        estimate_by_separation(estimator, received, pilots);
-    }
+    ltea_estimate_users(estimator, received, pilots);
     const ltea_estimator_result summary = ltea_estimator_summary(estimator);
     LTEA_STRUCT_WRITE(result, summary);
     return LTEA_OK;

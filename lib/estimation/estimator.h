@@ -11,6 +11,7 @@
  *   smoothing.c        and the smoothing across subcarriers
  *
  * estimator.c calls them. response.c, report.c and interference.c answer the host from the result.
+ * For IRC, interference.c also runs the stages again, on DMRS weighted by covariance.c's matrices.
  */
 #ifndef LTEA_ESTIMATION_ESTIMATOR_H
 #define LTEA_ESTIMATION_ESTIMATOR_H
@@ -59,6 +60,11 @@ struct ltea_estimator {
     ltea_cf32 *parts;
     user_channel users[LTEA_MAX_LAYERS];
     size_t n_users;
+
+    /* For IRC, in the received scale and the layout of `observed`. */
+    ltea_cf32 *unweighted; /* `observed` itself. */
+    ltea_cf32 *residual;   /* What the estimate leaves of that. */
+    ltea_cf32 *cleaned;    /* `unweighted` with less interference. */
 };
 
 /* The scale of an antenna's channel: that of its cleaner slot, or 0 if it is silent. */
@@ -80,6 +86,12 @@ static inline ltea_status require_estimate(const ltea_estimator *estimator)
                  "estimator holds no estimate; call ltea_estimate_channel() first");
     return LTEA_OK;
 }
+
+/*
+ * Runs all stages. The layout, the pattern and the users' layers must be set. `pilots` is NULL if
+ * `received` is already divided by the first layer's.
+ */
+void ltea_estimate_users(ltea_estimator *self, const ltea_cf32 *received, const ltea_cf32 *pilots);
 
 /*
  * Sets the scales and `observed`, and searches it for paths: with `paths` if the layers form combs,

@@ -37,9 +37,12 @@ static void least_squares(ltea_estimator *self, const ltea_cf32 *received, const
     for (size_t input = 0; input < n_inputs; input++) {
         ltea_cf32 *const row = self->observed + input * width;
         self->scales[input] = mean > 0 ? sqrt(precisions[input] / mean) : 0;
-        ltea_vector()->multiply_conj(received + input * width, pilots + input % LTEA_SLOTS * width,
-                                     row, width);
-        ltea_vector()->scale(row, (float)LTEA_MIN(self->scales[input], 1e38), row, width);
+        const ltea_cf32 *const own = received + input * width;
+        if (pilots != NULL) {
+            ltea_vector()->multiply_conj(own, pilots + input % LTEA_SLOTS * width, row, width);
+        }
+        ltea_vector()->scale(pilots != NULL ? row : own, (float)LTEA_MIN(self->scales[input], 1e38),
+                             row, width);
     }
 }
 

@@ -29,7 +29,7 @@ ltea_status ltea_dmrs_prepare(dmrs_estimator *self, const pusch_setup *setup)
     self->residual = ltea_reserve(1, row_size, &status);
     self->kept = ltea_reserve(LTEA_MAX_SYMBOLS * n_rx * n_layers, row_size, &status);
     self->covariances =
-        ltea_reserve(LTEA_SLOTS * n_rx * n_rx * setup->carrier.n_prb, sizeof(ltea_cf32), &status);
+        ltea_reserve(LTEA_SLOTS * n_rx * n_rx, row_size / LTEA_IRC_SUBCARRIERS, &status);
     return status;
 }
 
@@ -235,9 +235,9 @@ static ltea_status estimate_cluster(dmrs_estimator *self, const pusch_plan *plan
     }
     if (plan->setup->config.reject_interference) {
         /* Clusters do not hop, so the next may overwrite this one's second slot. */
-        LTEA_TRY(ltea_estimator_covariance(
-            self->estimator, self->covariances + part->first / LTEA_PRB_SUBCARRIERS * n_rx * n_rx,
-            LTEA_SLOTS * part->width / LTEA_PRB_SUBCARRIERS * n_rx * n_rx));
+        LTEA_TRY(ltea_estimator_reject_interference(
+            self->estimator, self->covariances + part->first / LTEA_IRC_SUBCARRIERS * n_rx * n_rx,
+            LTEA_SLOTS * part->width / LTEA_IRC_SUBCARRIERS * n_rx * n_rx));
     }
     return plan->n_clusters > 1 ? keep_cluster(self, plan, part) : LTEA_OK;
 }

@@ -23,7 +23,7 @@ typedef struct dmrs_estimator {
     /* The module holds one cluster's estimate, so several are kept here, with their errors. */
     ltea_cf32 *kept; /* [symbol][rx][pilot layer][subcarrier] */
     float kept_errors[LTEA_MAX_SYMBOLS];
-    /* With reject_interference, of interference plus noise: [slot][resource block][rx][rx]. */
+    /* With reject_interference, of interference plus noise: [slot][group][rx][rx]. */
     ltea_cf32 *covariances;
 
     /* The synchroniser's findings, which ltea_dmrs_begin() clears. */

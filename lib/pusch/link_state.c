@@ -40,7 +40,7 @@ link_state ltea_estimated_state(const pusch_plan *plan, const ltea_cf32 *grid, f
                         .covariances = ltea_known_covariances(plan, known, gain)};
     if (known->covariances == NULL && plan->setup->config.reject_interference) {
         state.covariances =
-            (covariance_set){estimator->covariances, plan->width / LTEA_PRB_SUBCARRIERS,
+            (covariance_set){estimator->covariances, plan->width / LTEA_IRC_SUBCARRIERS,
                              plan->hopping ? LTEA_SLOTS : 1, 1};
     }
     for (size_t rx = 0; rx < count_rx(plan); rx++) {

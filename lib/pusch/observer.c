@@ -2,6 +2,7 @@
 
 #include "base/check.h"
 #include "base/memory.h"
+#include "dsp/cholesky.h"
 #include "dsp/vector.h"
 #include "pusch/antennas.h"
 #include "pusch/resource_map.h"
@@ -31,6 +32,19 @@ void ltea_observer_release(symbol_observer *self)
     free(self->filters);
 }
 
+/* Copies one group's filter to each of its subcarriers, in the rows of `filters`. */
+static void spread_filter(const pusch_plan *plan, const covariance_set *set,
+                          const ltea_cf32 *filter, ltea_cf32 *filters)
+{
+    const size_t group_width = plan->width / set->n_groups;
+    for (size_t cell = 0; cell < count_rx(plan) * count_rx(plan); cell++) {
+        const ltea_cf32 value = cf_scale(filter[cell], 1 / set->gain);
+        for (size_t k = 0; k < group_width; k++) {
+            filters[cell * plan->width + k] = value;
+        }
+    }
+}
+
 ltea_status ltea_observer_begin(symbol_observer *self, const pusch_plan *plan,
                                 const link_state *state)
 {
@@ -38,10 +52,23 @@ ltea_status ltea_observer_begin(symbol_observer *self, const pusch_plan *plan,
     if (set->values == NULL) {
         return LTEA_OK;
     }
-    const size_t n_values = set->n_slots * set->n_groups * count_rx(plan) * count_rx(plan);
-    LTEA_TRY(ltea_whitening_filters(plan->setup->config.n_rx, set->values, n_values, self->filters,
-                                    n_values));
-    ltea_vector()->scale(self->filters, 1 / set->gain, self->filters, n_values);
+    const unsigned n_rx = plan->setup->config.n_rx;
+    const size_t n_cells = (size_t)n_rx * n_rx;
+    /* Our own covariances need no checking, and so no eigenvalues. */
+    self->is_triangular =
+        state->origin == CHANNEL_ESTIMATED && set->values == state->estimator->covariances;
+    for (size_t i = 0; i < set->n_slots * set->n_groups; i++) {
+        ltea_cf32 filter[LTEA_MAX_RX * LTEA_MAX_RX];
+        if (self->is_triangular) {
+            ltea_cholesky_whitener(n_rx, set->values + i * n_cells, filter);
+        } else {
+            LTEA_TRY(
+                ltea_whitening_filters(n_rx, set->values + i * n_cells, n_cells, filter, n_cells));
+        }
+        spread_filter(plan, set, filter,
+                      self->filters + i / set->n_groups * n_cells * plan->width +
+                          i % set->n_groups * (plan->width / set->n_groups));
+    }
     return LTEA_OK;
 }
 
@@ -161,24 +188,36 @@ void ltea_expected_noise(const link_state *state, size_t index, const observed_s
     }
 }
 
-/* The channel's error comes from the same interference, so the filters whiten that too. */
-static ltea_status whiten(symbol_observer *self, const pusch_plan *plan, const link_state *state,
-                          size_t index, observed_symbol *symbol)
+/* Filters `[rx][column][subcarrier]` across the antennas. */
+static void apply_filters(const symbol_observer *self, const pusch_plan *plan,
+                          const ltea_cf32 *filters, size_t n_columns, const ltea_cf32 *in,
+                          ltea_cf32 *out)
 {
-    const unsigned n_rx = plan->setup->config.n_rx;
-    const size_t n_filters = state->covariances.n_groups * n_rx * n_rx;
+    const size_t n_rx = count_rx(plan);
+    const size_t width = plan->width;
+    memset(out, 0, n_rx * n_columns * width * sizeof *out);
+    for (size_t row = 0; row < n_rx * n_columns; row++) {
+        const size_t to = row / n_columns;
+        for (size_t from = 0; from < (self->is_triangular ? to + 1 : n_rx); from++) {
+            ltea_vector()->multiply_add(filters + (to * n_rx + from) * width,
+                                        in + (from * n_columns + row % n_columns) * width,
+                                        out + row * width, width);
+        }
+    }
+}
+
+/* The channel's error comes from the same interference, so the filters whiten that too. */
+static void whiten(symbol_observer *self, const pusch_plan *plan, const link_state *state,
+                   size_t index, observed_symbol *symbol)
+{
+    const size_t per_slot = count_rx(plan) * count_rx(plan) * plan->width;
     const ltea_cf32 *const filters =
-        self->filters + slot_of(plan, index) % state->covariances.n_slots * n_filters;
-    const size_t n_received = n_rx * plan->width;
-    const size_t n_channel = n_received * symbol->n_columns;
-    LTEA_TRY(ltea_whiten(n_rx, plan->width, filters, n_filters, symbol->received, n_received,
-                         self->white_received, n_received));
-    LTEA_TRY(ltea_whiten(n_rx, plan->width, filters, n_filters, symbol->channel, n_channel,
-                         self->white_channel, n_channel));
+        self->filters + slot_of(plan, index) % state->covariances.n_slots * per_slot;
+    apply_filters(self, plan, filters, 1, symbol->received, self->white_received);
+    apply_filters(self, plan, filters, symbol->n_columns, symbol->channel, self->white_channel);
     symbol->received = self->white_received;
     symbol->channel = self->white_channel;
     symbol->variance = state->noise > 0 ? symbol->variance / state->noise : 1;
-    return LTEA_OK;
 }
 
 ltea_status ltea_observe_symbol(symbol_observer *self, const pusch_plan *plan,
@@ -190,7 +229,7 @@ ltea_status ltea_observe_symbol(symbol_observer *self, const pusch_plan *plan,
     if (state->covariances.values == NULL) {
         ltea_expected_noise(state, index, symbol, expected);
     } else {
-        LTEA_TRY(whiten(self, plan, state, index, symbol));
+        whiten(self, plan, state, index, symbol);
         for (size_t rx = 0; rx < symbol->n_rx; rx++) {
             expected[rx] = (antenna_noise){1, symbol->variance - 1};
         }

@@ -16,7 +16,8 @@ typedef struct symbol_observer {
     ltea_cf32 *user_channel;                   /* [rx][layer][subcarrier], of one user. */
     ltea_cf32 *channel;                        /* [rx][column][subcarrier] */
     ltea_cf32 *white_received, *white_channel; /* After the filters. */
-    ltea_cf32 *filters;                        /* In the shape of the state's covariances. */
+    ltea_cf32 *filters;                        /* [slot][rx][rx][subcarrier] */
+    bool is_triangular;                        /* The filters are zero above their diagonals. */
 } symbol_observer;
 
 /* `self` starts zeroed. The status is sticky, as for ltea_allocate(). */

@@ -160,6 +160,7 @@ TEST_EACH(estimators, 6)
                                  ONE(size_t)));
         if (config.method != LTEA_ESTIMATION_LEAST_SQUARES) {
             TRY(ltea_estimator_covariance(HANDLE(estimator), OUT(ltea_cf32, 16)));
+            TRY(ltea_estimator_reject_interference(HANDLE(estimator), OUT(ltea_cf32, 64)));
         }
     }
     TRY(ltea_estimate_frequency_offset_for_fft(NUMBER(6), NUMBER(RUN % 2), NUMBER(128),

@@ -83,15 +83,15 @@ TEST_EACH(diversity_and_precoding_have_their_gains, COUNT(two_antennas))
 
 /* docs/mimo.md. No SNR moves these floors, so the growth is only a tolerance. */
 static const curve_point rejecting[] = {
-    {"--rx 2 --channel epa", 30, 500, 114, 1.1},
-    {"--rx 4 --channel tu", 30, 500, 86, 1.1},
+    {"--rx 2 --channel epa", 30, 500, 55, 1.15},
+    {"--rx 2 --channel tu", 30, 500, 354, 1.03},
 };
 
 TEST_EACH(estimated_rejection_has_its_floor, COUNT(rejecting))
 {
     expect_figure(
         "pusch --prb 6 --modulation 16qam --rate 2/3 --interferer 10 --rejection estimated",
-        &rejecting[RUN], RUN == 0 ? 0.23 : 0.17);
+        &rejecting[RUN], RUN == 0 ? 0.11 : 0.71);
 }
 
 /* docs/mumimo.md and docs/erb.md. */

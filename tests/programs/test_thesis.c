@@ -30,7 +30,7 @@ static const curve_point antenna_modes[] = {
      1.19},
     {"--diversity fs-stc --correlation high --domain time", -5, 400, 176, 1.06},
     {"--users 2 --domain time", -5, 300, 122, 1.08},
-    {"--interferer 10 --rejection estimated", -4, 300, 131, 1.07},
+    {"--interferer 10 --rejection estimated", -4, 300, 137, 1.08},
     {"--interferer 10 --rejection known --csi perfect", -5, 300, 125, 1.13},
 };
 

@@ -147,7 +147,7 @@ search_correlator *ltea_search_correlator_create(const search_target *target, lt
     self->block = ltea_allocate(n_block, sizeof(ltea_cf32), status);
     self->spectrum = ltea_allocate(n_block, sizeof(ltea_cf32), status);
     self->filters = ltea_allocate(LTEA_SLOTS * n_bins, sizeof(ltea_cf32), status);
-    self->templates = ltea_allocate(FRAME_SUBFRAMES * LTEA_SLOTS * target->n_layers * n_bins,
+    self->templates = ltea_allocate(LTEA_FRAME_SUBFRAMES * LTEA_SLOTS * target->n_layers * n_bins,
                                     sizeof(ltea_cf32), status);
     self->bands = ltea_allocate(n_branches * (n_bins + 2 * MAX_SHIFT), sizeof(ltea_cf32), status);
     self->shifted = ltea_allocate(n_branches * n_bins, sizeof(ltea_cf32), status);
@@ -160,7 +160,7 @@ search_correlator *ltea_search_correlator_create(const search_target *target, lt
         ltea_allocate((1 + LTEA_SLOTS) * self->n_starts + RUN_LAGS, sizeof(float), status);
     for (size_t slot = 0; *status == LTEA_OK && slot < LTEA_SLOTS; slot++) {
         make_filter(self, &self->subbands[slot], self->filters + slot * n_bins);
-        for (unsigned subframe = 0; subframe < FRAME_SUBFRAMES; subframe++) {
+        for (unsigned subframe = 0; subframe < LTEA_FRAME_SUBFRAMES; subframe++) {
             for (size_t layer = 0; layer < target->n_layers; layer++) {
                 make_template(self, &self->subbands[slot],
                               target_dmrs(target, subframe, layer, slot),
@@ -311,7 +311,10 @@ size_t ltea_search_correlate(search_correlator *self, const search_stream *strea
     }
     for (int shift = -self->max_shift; shift <= self->max_shift; shift += self->grid.shift_step) {
         tune(self, shift);
-        for (unsigned subframe = 0; subframe < FRAME_SUBFRAMES; subframe++) {
+        for (unsigned subframe = 0; subframe < LTEA_FRAME_SUBFRAMES; subframe++) {
+            if (!target->is_uplink[subframe]) {
+                continue;
+            }
             const evidence_row row = {
                 .place = {(double)first_start, shift * BIN_HZ, subframe},
                 .first_slot = self->evidence + self->n_starts,

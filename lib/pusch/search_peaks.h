@@ -19,7 +19,7 @@ typedef struct peak_picker {
     const search_target *target;
     double samples_per_lag;
     float threshold, run_threshold; /* For the evidence of one lag, and the mean of RUN_LAGS. */
-    search_peak peaks[FRAME_SUBFRAMES * MAX_OFFSETS];
+    search_peak peaks[LTEA_FRAME_SUBFRAMES * MAX_OFFSETS];
     size_t n_peaks;
 } peak_picker;
 

@@ -51,8 +51,8 @@ static bool extrapolate(const search_selector *self, const search_hypothesis *or
         return false;
     }
     *place = (search_hypothesis){origin->start + n_later * period, origin->offset_hz,
-                                 (origin->subframe + (unsigned)n_later) % FRAME_SUBFRAMES};
-    return place->start < end;
+                                 (origin->subframe + (unsigned)n_later) % LTEA_FRAME_SUBFRAMES};
+    return place->start < end && self->target->is_uplink[place->subframe];
 }
 
 bool ltea_search_predict(const search_selector *self, double first, double end,

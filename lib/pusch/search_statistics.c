@@ -26,5 +26,5 @@ double ltea_search_threshold(size_t n_subcarriers, double max_offset_hz, double 
     const double tries_per_cell = 4.8;
     const double starts_hz = tries_per_cell * (double)n_subcarriers * LTEA_SUBCARRIER_SPACING_HZ;
     const double n_offsets = 1 + tries_per_cell * 2 * max_offset_hz / LTEA_SUBCARRIER_SPACING_HZ;
-    return log(FRAME_SUBFRAMES * starts_hz * n_offsets / rate_hz);
+    return log(LTEA_FRAME_SUBFRAMES * starts_hz * n_offsets / rate_hz);
 }

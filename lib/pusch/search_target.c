@@ -38,8 +38,10 @@ ltea_status ltea_search_target_prepare(const ltea_pusch_config *config,
 
     const size_t per_subframe = target->n_layers * LTEA_SLOTS * plan.width;
     ltea_status status = LTEA_OK;
-    target->dmrs = ltea_allocate(FRAME_SUBFRAMES * per_subframe, sizeof(ltea_cf32), &status);
-    for (unsigned subframe = 0; status == LTEA_OK && subframe < FRAME_SUBFRAMES; subframe++) {
+    target->dmrs = ltea_allocate(LTEA_FRAME_SUBFRAMES * per_subframe, sizeof(ltea_cf32), &status);
+    for (unsigned subframe = 0; status == LTEA_OK && subframe < LTEA_FRAME_SUBFRAMES; subframe++) {
+        target->is_uplink[subframe] =
+            ltea_frame_is_uplink(setup.config.duplex, setup.config.tdd_config, subframe);
         for (size_t user = 0; user < plan.n_users; user++) {
             plan.users[user].grant.subframe = subframe;
         }

@@ -6,10 +6,6 @@
 
 #include <math.h>
 
-enum {
-    FRAME_SUBFRAMES = 10
-};
-
 typedef struct search_target {
     ltea_numerology carrier;
     ltea_fft_planning fft_planning;
@@ -19,6 +15,7 @@ typedef struct search_target {
     cluster clusters[LTEA_MAX_CLUSTERS];
     size_t n_clusters;
     bool hopping;
+    bool is_uplink[LTEA_FRAME_SUBFRAMES]; /* In TDD, the other subframes are not looked for. */
     /* Each slot's lowest subcarrier k, which lies at (k + 1/2) 15 kHz from the carrier's centre. */
     ptrdiff_t first_subcarrier[LTEA_SLOTS];
     /* The middle of the prefix of each slot's DMRS symbol, in samples from the subframe's start. */

@@ -11,15 +11,20 @@
 
 enum {
     BETA_SCALE = 8,
+    MAX_ACK_OFFSET = 15,
+    MAX_RI_OFFSET = 12,
+    MAX_CQI_OFFSET = 15,
     MAX_BUNDLED = 9, /* An uplink subframe acknowledges at most nine downlink ones. */
     MAX_CQI_LENGTHS = 256
 };
 
 /* Eight times the offsets of TS 36.213, Tables 8.6.3-1 to -3. CQI has no indices 0 and 1. */
-static const uint16_t ack_betas[] = {16,  20,  25,  32,  40,  50,  64,   80,
-                                     101, 127, 160, 248, 400, 640, 1008, 8};
-static const uint16_t ri_betas[] = {10, 13, 16, 20, 25, 32, 40, 50, 64, 80, 101, 127, 160};
-static const uint16_t cqi_betas[] = {0, 0, 9, 10, 11, 13, 14, 16, 18, 20, 23, 25, 28, 32, 40, 50};
+static const uint16_t ack_betas[MAX_ACK_OFFSET + 1] = {16,  20,  25,  32,  40,  50,  64,   80,
+                                                       101, 127, 160, 248, 400, 640, 1008, 8};
+static const uint16_t ri_betas[MAX_RI_OFFSET + 1] = {10, 13, 16, 20,  25,  32, 40,
+                                                     50, 64, 80, 101, 127, 160};
+static const uint16_t cqi_betas[MAX_CQI_OFFSET + 1] = {0,  0,  9,  10, 11, 13, 14, 16,
+                                                       18, 20, 23, 25, 28, 32, 40, 50};
 
 static const ltea_uci_format default_format = {
     .ack_offset = 9, .ri_offset = 6, .cqi_offset = 6, .ack_false_alarm = 0.01};
@@ -55,9 +60,9 @@ ltea_status ltea_uci_read(user_plan *user)
     LTEA_REQUIRE_RANGE(given.n_ri_bits, 0, LTEA_MAX_RI_BITS);
     LTEA_REQUIRE_RANGE(given.n_cqi_bits, 0, LTEA_MAX_CQI_BITS);
     LTEA_REQUIRE_RANGE(given.n_cqi_bits_rank1, 0, LTEA_MAX_CQI_BITS);
-    LTEA_REQUIRE_RANGE(given.ack_offset, 0, LTEA_COUNT(ack_betas) - 1);
-    LTEA_REQUIRE_RANGE(given.ri_offset, 0, LTEA_COUNT(ri_betas) - 1);
-    LTEA_REQUIRE_RANGE(given.cqi_offset, 2, LTEA_COUNT(cqi_betas) - 1);
+    LTEA_REQUIRE_RANGE(given.ack_offset, 0, MAX_ACK_OFFSET);
+    LTEA_REQUIRE_RANGE(given.ri_offset, 0, MAX_RI_OFFSET);
+    LTEA_REQUIRE_RANGE(given.cqi_offset, 2, MAX_CQI_OFFSET);
     LTEA_REQUIRE_RANGE(given.n_bundled, 0, MAX_BUNDLED);
     LTEA_REQUIRE_RANGE(given.cqi_codeword, 0, count_codewords(&user->grant) - 1);
     LTEA_REQUIRE_RANGE(given.ack_false_alarm, 1e-30, 1);

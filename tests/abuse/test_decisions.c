@@ -47,3 +47,9 @@ TEST_EACH(scheduling, 3)
     TRY(ltea_fair_update(REAL(10), RATIOS(3), ARRAY(float, some_ratios(), 3, WRITTEN)));
     TRY(ltea_achievable_rate(NUMBER(RUN % 2), RATIOS_ANY(12), ONE(double)));
 }
+
+TEST(timing_commands)
+{
+    TRY(ltea_timing_command(LLRS_ANY(5), ONE(unsigned)));
+    EXPECT(ltea_timing_adjustment_ns(UINT32_MAX) == 0);
+}

@@ -17,11 +17,6 @@ const option hopping_options[] = {
     {NULL, NULL, NULL},
 };
 
-/* The pattern of type 2 repeats after one frame with FDD, and after four with TDD. */
-enum {
-    PATTERN_FRAMES = 4
-};
-
 void read_riv(command_line *line)
 {
     if (!option_given(line, "--riv")) {
@@ -62,7 +57,7 @@ static void check_every_hop(const ltea_hopping *hopping, ltea_pusch_grant grant)
 {
     const unsigned edge = (hopping->offset + 1) / 2;
     bool meets_pucch = false;
-    for (unsigned subframe = 0; subframe < PATTERN_FRAMES * LTEA_FRAME_SUBFRAMES; subframe++) {
+    for (unsigned subframe = 0; subframe < HOPPING_PERIOD; subframe++) {
         /* Only a transmission's parity matters, and never together with the subframe. */
         apply_hopping(hopping, subframe, subframe % 2, &grant);
         const unsigned starts[LTEA_SLOTS] = {grant.prb_start, (unsigned)grant.prb_start_slot1};

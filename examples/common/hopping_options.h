@@ -10,6 +10,11 @@
 
 #include <lteaphy/hopping.h>
 
+enum {
+    /* In subframes. The pattern of type 2 repeats after one frame in FDD, and after four in TDD. */
+    HOPPING_PERIOD = 4 * LTEA_FRAME_SUBFRAMES
+};
+
 extern const option hopping_options[];
 
 /* Turns --riv into the --prb and --prb-start that it stands for. */

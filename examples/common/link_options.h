@@ -4,11 +4,10 @@
 
 #include "common/options.h"
 
-#include <lteaphy/numerology.h>
+#include <lteaphy/frame.h>
 
 enum {
-    N_BANDWIDTHS = 6,
-    FRAME_SUBFRAMES = 10
+    N_BANDWIDTHS = 6
 };
 
 extern const option carrier_options[];

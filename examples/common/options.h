@@ -17,7 +17,7 @@ typedef struct option {
 
 enum {
     MAX_OPTIONS = 128,
-    MAX_TABLES = 16
+    MAX_TABLES = 24
 };
 
 typedef struct given_option {

@@ -159,6 +159,10 @@ static void read_position(command_line *line, ltea_pusch_config *config, ltea_pu
 static void read_block_size(command_line *line, const ltea_pusch_config *config,
                             ltea_pusch_grant *grant, unsigned codeword)
 {
+    if (option_given(line, "--without-data")) {
+        grant->modulation[codeword] = read_modulation(line, "--modulation", LTEA_QPSK);
+        return; /* The library ignores the block size that read_width() has left. */
+    }
     options_exclude(line, "--mcs", "--modulation");
     options_exclude(line, "--rate", "--tbs");
     if (option_given(line, "--mcs")) {
@@ -189,6 +193,12 @@ size_t read_pusch_link(command_line *line, ltea_pusch_config *config, ltea_pusch
     read_width(line, config, grant);
     read_position(line, config, grant);
     config->cyclic_prefix = read_cyclic_prefix(line, config->cyclic_prefix);
+    const frame_structure frame = read_frame(line, config->cyclic_prefix);
+    config->duplex = frame.duplex;
+    config->tdd_config = frame.tdd_config;
+    if (!option_given(line, "--subframe")) {
+        grant->subframe = (unsigned)next_uplink_subframe(&frame, 0);
+    }
     grant->shortened = option_switch(line, "--shortened");
     grant->waveform = (ltea_waveform)option_choice(line, "--waveform", LTEA_WAVEFORM_SCFDM);
     for (unsigned i = 0; i < ltea_pusch_codewords(grant) && !option_given(line, "--frc"); i++) {

@@ -2,6 +2,7 @@
 #ifndef LTEA_COMMON_PUSCH_OPTIONS_H
 #define LTEA_COMMON_PUSCH_OPTIONS_H
 
+#include "common/frame_options.h"
 #include "common/link_options.h"
 
 #include <lteaphy/pusch.h>

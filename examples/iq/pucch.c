@@ -201,7 +201,7 @@ static int transmit(command_line *line)
             print_bits(writer_text_stream(writer), bits, link.n_bits);
             fputc('\n', writer_text_stream(writer));
         }
-        link.grant.subframe = (link.grant.subframe + 1) % FRAME_SUBFRAMES;
+        link.grant.subframe = (link.grant.subframe + 1) % LTEA_FRAME_SUBFRAMES;
     }
     ltea_pucch_transmitter_destroy(transmitter);
     ltea_random_destroy(random);

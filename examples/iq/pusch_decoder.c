@@ -34,6 +34,9 @@ void decoder_receive(pusch_decoder *decoder, const candidate *subframe, const un
     check(ltea_pusch_receive(decoder->receiver, &grant, subframe->samples, decoder->n_samples, harq,
                              harq != NULL ? LTEA_MAX_CODEWORDS : 0, decoder->payload,
                              decoder->link.n_bytes, &decoder->result));
+    /* Without data, the CQI report stands in for the block. */
+    decoder->result.crc_ok[0] |=
+        !has_data(&decoder->link) && decoder->result.cqi == LTEA_UCI_RECEIVED;
 }
 
 unsigned later_rv(unsigned rv, size_t n_retransmissions)
@@ -61,12 +64,21 @@ bool has_signal(const verdict *outcome)
            outcome->rv[1] != UNKNOWN_RV;
 }
 
+/* Takes the measurements and the control information of the latest reception. */
+static void adopt_reception(verdict *outcome, const pusch_decoder *decoder,
+                            const candidate *subframe)
+{
+    const size_t start = data_length(&decoder->link);
+    outcome->match = subframe->match;
+    outcome->result = decoder->result;
+    memcpy(outcome->payload + start, decoder->payload + start, decoder->link.n_bytes - start);
+}
+
 void verdict_accept(verdict *outcome, const pusch_decoder *decoder, const candidate *subframe,
                     unsigned codeword, unsigned rv, unsigned n_transmissions)
 {
     if (count_decoded(outcome) == 0) {
-        outcome->match = subframe->match;
-        outcome->result = decoder->result;
+        adopt_reception(outcome, decoder, subframe);
     }
     outcome->result.evm[codeword] = decoder->result.evm[codeword];
     outcome->rv[codeword] = (int)rv;
@@ -91,10 +103,9 @@ verdict decode_as_told(pusch_decoder *decoder, const candidate *subframe)
 {
     const unsigned *const rv = decoder->link.grant.rv;
     decoder_receive(decoder, subframe, rv, NULL);
-    verdict outcome = {.match = subframe->match,
-                       .result = decoder->result,
-                       .rv = {UNKNOWN_RV, UNKNOWN_RV},
+    verdict outcome = {.rv = {UNKNOWN_RV, UNKNOWN_RV},
                        .payload = allocate(decoder->link.n_bytes, 1)};
+    adopt_reception(&outcome, decoder, subframe);
     accept_new_blocks(&outcome, decoder, subframe, rv);
     return outcome;
 }

@@ -16,7 +16,7 @@ typedef struct verdict {
     int rv[LTEA_MAX_CODEWORDS];
     /* That were combined to decode each codeword; 0 while it has failed. */
     unsigned n_transmissions[LTEA_MAX_CODEWORDS];
-    uint8_t *payload; /* For free(). Only the blocks with a good CRC are filled in. */
+    uint8_t *payload; /* For free(). It has the UCI, and the blocks with a good CRC. */
 } verdict;
 
 typedef struct pusch_decoder {

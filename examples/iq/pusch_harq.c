@@ -98,7 +98,7 @@ static chain gather_process(harq_history *history, const candidate *newest)
         }
         for (size_t k = 0; k < earlier->found.n_candidates; k++) {
             const candidate *const subframe = &earlier->found.candidates[k];
-            if ((subframe->match.subframe + count * ROUND_TRIP_MS) % FRAME_SUBFRAMES ==
+            if ((subframe->match.subframe + count * ROUND_TRIP_MS) % LTEA_FRAME_SUBFRAMES ==
                 newest->match.subframe) {
                 links.entries[links.length] = earlier;
                 links.subframes[links.length] = subframe;

@@ -1,5 +1,7 @@
 #include "iq/pusch_report.h"
 
+#include "iq/pusch_control.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -31,6 +33,9 @@ static void write_row(pusch_report *report, const verdict *outcome, unsigned cod
         print_hex(csv->stream, outcome->payload + block_start(report->link, codeword),
                   block_length(report->link, codeword));
     }
+    if (report->link->grant.uci != NULL) {
+        write_control(csv->stream, report->link, outcome->payload, result);
+    }
     csv_end_row(csv);
 }
 
@@ -40,6 +45,10 @@ static void print_payload(const pusch_link *link, const verdict *outcome)
         if (outcome->n_transmissions[i] > 0) {
             print_hex(stdout, outcome->payload + block_start(link, i), block_length(link, i));
         }
+    }
+    if (link->grant.uci != NULL) {
+        fputs(has_data(link) && count_decoded(outcome) > 0 ? "" : "-", stdout);
+        print_control(stdout, link, outcome->payload, &outcome->result);
     }
     putchar('\n');
     flush_output();
@@ -92,7 +101,10 @@ void report_subframe(pusch_report *report, verdict outcome)
             write_row(report, &outcome, i);
         }
     }
-    if ((report->searches ? any_good : all_good) && !csv_replaces_output(&report->csv)) {
+    /* Control information is printed even if the data has failed. */
+    const bool has_control = report->link->grant.uci != NULL && has_signal(&outcome);
+    if (((report->searches ? any_good : all_good) || has_control) &&
+        !csv_replaces_output(&report->csv)) {
         print_payload(report->link, &outcome);
     }
     /* A search sums up its failures at the end, but must explain a line that lacks a codeword. */

@@ -1,6 +1,7 @@
 /* ltea-iq pusch-rx: one subframe at a known place, or every one that a search finds. */
 #include "iq/commands.h"
 #include "iq/pusch_advice.h"
+#include "iq/pusch_control.h"
 #include "iq/pusch_harq.h"
 #include "iq/pusch_report.h"
 
@@ -132,17 +133,24 @@ static int receive_all(pusch_link *link, const input_settings *settings, bool co
 
 static int receive(command_line *line)
 {
-    pusch_link link = read_link(line);
+    uci_settings control;
+    pusch_link link = read_link(line, &control);
     const input_settings settings = read_input_settings(line);
     read_pusch_receiver(line, &link.config, &link.grant, true);
-    const bool combines = option_switch(line, "--harq");
+    const bool combines = has_data(&link) && option_switch(line, "--harq");
+    const char *const columns =
+        link.grant.uci != NULL ? PUSCH_COLUMNS "," CONTROL_COLUMNS : PUSCH_COLUMNS;
     pusch_report report = {.link = &link,
                            .best_snr_db = -INFINITY,
-                           .csv = read_csv_options(line, PUSCH_COLUMNS),
+                           .csv = read_csv_options(line, columns),
                            .searches = option_switch(line, "--search") || combines,
                            .verbose = option_switch(line, "--verbose"),
                            .picture = read_picture_options(line)};
     options_finish(line);
+    if (report.searches && hops_between_subframes(&link)) {
+        fail("--search needs the same resource blocks in every subframe, and this --hopping moves "
+             "them; give --skip and --subframe");
+    }
     picture_prepare(&report.picture);
     if (!report.searches) {
         return receive_one(&link, &settings, &report);
@@ -166,7 +174,8 @@ const command pusch_rx_command = {
     .operands = "FILE...",
     .summary = "Decodes PUSCH subframes and prints each payload in hex. Exits 1 if there is none.",
     .example = "pusch-rx --bandwidth 5 --prb 25 --mcs 20 --cell-id 1 --rnti 61 subframe.cf32",
-    .tables = {carrier_options, pusch_grant_options, pusch_subframe_options, pusch_receiver_options,
-               receive_options, input_options, csv_options},
+    .tables = {carrier_options, frame_options, pusch_grant_options, hopping_options, uci_options,
+               pusch_subframe_options, pusch_receiver_options, receive_options, input_options,
+               csv_options},
     .run = receive,
 };

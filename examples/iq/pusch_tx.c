@@ -2,10 +2,8 @@
 #include "common/payload.h"
 #include "iq/commands.h"
 #include "iq/operands.h"
-#include "iq/pusch_link.h"
+#include "iq/pusch_control.h"
 #include "iq/writer.h"
-
-#include <lteaphy/random.h>
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,17 +22,40 @@ static void parse_payload(const char *hex, uint8_t *payload, size_t n_bytes)
     }
 }
 
-static void draw_payload(ltea_random *random, const pusch_link *link, uint8_t *payload)
+/* What the subframes carry. */
+typedef struct content {
+    uint8_t *payload;
+    bool keeps_blocks; /* Otherwise each subframe has new random ones. */
+    control_digits control;
+    ltea_random *random;
+} content;
+
+static void draw_payload(const pusch_link *link, const content *source)
 {
-    check(ltea_random_bytes(random, payload, link->n_bytes));
-    for (unsigned i = 0; i < ltea_pusch_codewords(&link->grant); i++) {
-        clear_padding(payload + block_start(link, i), link->grant.n_bits[i]);
+    if (has_data(link) && !source->keeps_blocks) {
+        check(ltea_random_bytes(source->random, source->payload, data_length(link)));
+        for (unsigned i = 0; i < ltea_pusch_codewords(&link->grant); i++) {
+            clear_padding(source->payload + block_start(link, i), link->grant.n_bits[i]);
+        }
+    }
+    if (link->grant.uci != NULL) {
+        fill_control(link, &source->control, source->random, source->payload);
     }
 }
 
-/* Each subframe carries `payload`, or a new one from `random` unless that is NULL. */
-static void write_subframes(pusch_link link, const writer_settings *settings, ltea_random *random,
-                            uint8_t *payload)
+/* The line is the one that pusch-rx prints. */
+static void print_payload(FILE *text, const pusch_link *link, const uint8_t *payload)
+{
+    fputs(has_data(link) ? "" : "-", text);
+    print_hex(text, payload, data_length(link));
+    if (link->grant.uci != NULL) {
+        print_control(text, link, payload, NULL);
+    }
+    fputc('\n', text);
+}
+
+/* In TDD, the downlink and special subframes are silent. */
+static void write_subframes(pusch_link link, const writer_settings *settings, const content *source)
 {
     char description[100];
     snprintf(description, sizeof description, "LTE PUSCH of RNTI %u in cell %u, from subframe %u",
@@ -46,15 +67,20 @@ static void write_subframes(pusch_link link, const writer_settings *settings, lt
     ltea_pusch_transmitter *transmitter = NULL;
     check(ltea_pusch_transmitter_create(&link.config, &transmitter));
     for (uint64_t i = 0; i < settings->n_subframes; i++) {
-        if (random != NULL) {
-            draw_payload(random, &link, payload);
+        const bool sends =
+            ltea_frame_is_uplink(link.config.duplex, link.config.tdd_config, link.grant.subframe);
+        if (sends) {
+            draw_payload(&link, source);
+            check(ltea_pusch_transmit(transmitter, &link.grant, source->payload, link.n_bytes,
+                                      samples, n_samples));
+        } else {
+            memset(samples, 0, n_samples * sizeof *samples);
         }
-        check(ltea_pusch_transmit(transmitter, &link.grant, payload, link.n_bytes, samples,
-                                  n_samples));
         writer_write(writer, samples);
-        print_hex(writer_text_stream(writer), payload, link.n_bytes);
-        fputc('\n', writer_text_stream(writer));
-        link.grant.subframe = (link.grant.subframe + 1) % FRAME_SUBFRAMES;
+        if (sends) {
+            print_payload(writer_text_stream(writer), &link, source->payload);
+        }
+        advance_link(&link);
     }
     ltea_pusch_transmitter_destroy(transmitter);
     writer_close(writer);
@@ -63,26 +89,29 @@ static void write_subframes(pusch_link link, const writer_settings *settings, lt
 
 static int transmit(command_line *line)
 {
-    const pusch_link link = read_link(line);
+    uci_settings control;
+    const pusch_link link = read_link(line, &control);
     check_file_count(line, link.config.n_tx);
     if (line->n_operands != link.config.n_tx) {
         fail("--tx is %u; give one file for each antenna", link.config.n_tx);
     }
-    options_exclude(line, "--payload", "--seed");
-    const char *const hex = option_text(line, "--payload", NULL);
-    uint8_t *const payload = allocate(link.n_bytes, 1);
+    if (link.grant.uci == NULL) {
+        options_exclude(line, "--payload", "--seed");
+    }
+    const char *const hex = has_data(&link) ? option_text(line, "--payload", NULL) : NULL;
+    content source = {allocate(link.n_bytes, 1), hex != NULL, read_control_digits(line, &link),
+                      NULL};
     if (hex != NULL) {
-        parse_payload(hex, payload, link.n_bytes);
+        parse_payload(hex, source.payload, data_length(&link));
     }
     const uint64_t seed = option_count(line, "--seed", 0, UINT64_MAX, 1);
     const writer_settings settings = read_writer_settings(line);
     options_finish(line);
 
-    ltea_random *random = NULL;
-    check(ltea_random_create(seed, 0, &random));
-    write_subframes(link, &settings, hex == NULL ? random : NULL, payload);
-    ltea_random_destroy(random);
-    free(payload);
+    check(ltea_random_create(seed, 0, &source.random));
+    write_subframes(link, &settings, &source);
+    ltea_random_destroy(source.random);
+    free(source.payload);
     return 0;
 }
 
@@ -97,7 +126,7 @@ const command pusch_tx_command = {
     .operands = "FILE...",
     .summary = "Writes PUSCH subframes and prints the payload of each in hex.",
     .example = "pusch-tx --bandwidth 5 --prb 25 --mcs 20 --cell-id 1 --rnti 61 subframe.cf32",
-    .tables = {carrier_options, pusch_grant_options, pusch_subframe_options, transmit_options,
-               writer_options},
+    .tables = {carrier_options, frame_options, pusch_grant_options, hopping_options, uci_options,
+               pusch_subframe_options, transmit_options, control_message_options, writer_options},
     .run = transmit,
 };

@@ -12,6 +12,7 @@ const option exchange_options[] = {
     {"--carriers", "N", "1 to 5 carriers, each with this allocation and its own fading; default 1"},
     {"--mixing", "none|time|data",
      "with --carriers: mix codewords by time or data symbols; default none"},
+    {"--timing-advance", NULL, "keep each user in time with a command every 20 ms"},
     {NULL, NULL, NULL},
 };
 
@@ -53,6 +54,7 @@ void read_exchange(command_line *line, exchange_settings *settings)
         option_unsigned(line, "--carriers", 1, LTEA_MAX_CARRIERS, 1);
     check(ltea_pusch_config_init(&settings->config, sizeof settings->config));
     check(ltea_pusch_grant_init(&settings->grant, sizeof settings->grant));
+    read_riv(line);
     read_pusch_link(line, &settings->config, &settings->grant);
     read_pusch_receiver(line, &settings->config, &settings->grant, !settings->perfect_csi);
     read_air(line, &settings->config, &settings->grant, settings->perfect_csi, &settings->air);
@@ -60,6 +62,18 @@ void read_exchange(command_line *line, exchange_settings *settings)
     if (settings->n_carriers > 1) {
         settings->mixing = (ltea_mixing)option_choice(line, "--mixing", LTEA_MIXING_NONE);
     }
+    settings->timetable = read_timetable(line, &settings->config, settings->feedback.delay);
+    settings->hopping =
+        read_hopping(line, settings->config.bandwidth, settings->config.duplex, &settings->grant);
+    if (settings->hopping.type != LTEA_HOPPING_OFF && measures_channel(&settings->feedback)) {
+        fail("--hopping is for a link without channel feedback, so it excludes adaptation and "
+             "chosen precoders");
+    }
+    settings->uci = read_uci(line, &settings->config, &settings->grant, &settings->control);
+    if (settings->uci != NULL && settings->mixing != LTEA_MIXING_NONE) {
+        fail("--mixing cannot be combined with control information");
+    }
+    settings->adjusts_timing = option_switch(line, "--timing-advance");
     arrange_users(settings);
 }
 
@@ -70,7 +84,8 @@ unsigned count_codewords(const exchange_settings *settings, const ltea_pusch_gra
 
 size_t most_payload_bytes(const exchange_settings *settings)
 {
-    return (size_t)settings->config.bandwidth * LTEA_PRB_SUBCARRIERS * LTEA_MAX_SYMBOLS * 2;
+    return (size_t)settings->config.bandwidth * LTEA_PRB_SUBCARRIERS * LTEA_MAX_SYMBOLS * 2 +
+           (settings->uci != NULL ? LTEA_MAX_ACK_BITS + sizeof(control_message) : 0);
 }
 
 static feedback open_loop(const exchange *self, size_t user, bool at_receiver)
@@ -126,6 +141,7 @@ void exchange_destroy(exchange *self)
 void exchange_reset(exchange *self, const struct drop *drop)
 {
     check(ltea_random_reset(self->random, drop->seed, drop->stream));
+    memset(self->timing, 0, sizeof self->timing);
     for (size_t i = 0; i < self->settings->n_carriers; i++) {
         const struct drop own = drop_of_carrier(drop, i);
         air_reset(&self->carriers[i].air, &own);
@@ -139,15 +155,17 @@ void exchange_reset(exchange *self, const struct drop *drop)
     }
 }
 
-void exchange_plan(exchange *self, const struct drop *drop, uint32_t subframe, unsigned rank)
+void exchange_plan(exchange *self, const struct drop *drop, uint32_t turn, unsigned rank)
 {
     const exchange_settings *const settings = self->settings;
-    self->now = subframe + settings->feedback.delay;
+    const occasion next = occasion_of(&settings->timetable, drop, turn);
+    self->now = next.clock;
+    self->subframe_number = next.number;
     for (size_t user = 0; user < settings->air.n_users; user++) {
         for (size_t i = 0; i < settings->n_carriers; i++) {
             ltea_pusch_grant *const grant = &self->grants[user][i];
             *grant = settings->grant;
-            grant->subframe = (unsigned)((drop->number + self->now) % 10);
+            grant->subframe = (unsigned)(next.number % LTEA_FRAME_SUBFRAMES);
             grant->n_layers = rank;
             grant->rnti ^= (unsigned)user;
             grant->dci_cyclic_shift = settings->dci_cyclic_shifts[user];
@@ -174,21 +192,37 @@ static size_t load_blocks(const block *blocks, size_t stride, ltea_pusch_grant *
 /* Sends one user's blocks, `[codeword][carrier]`. */
 static void transmit_user(exchange *self, size_t user, const block *blocks)
 {
-    const size_t n_carriers = self->settings->n_carriers;
+    const exchange_settings *const settings = self->settings;
+    const size_t n_carriers = settings->n_carriers;
+    ltea_uci_format uci = settings->control.format;
+    uci.n_ack_bits = self->withholds_ack ? 0 : uci.n_ack_bits;
     ltea_carrier_transmission parts[LTEA_MAX_CARRIERS];
     const ltea_carrier_transmission *list[LTEA_MAX_CARRIERS] = {NULL};
     for (size_t i = 0; i < n_carriers; i++) {
-        const carrier_link *const link = &self->carriers[i];
+        carrier_link *const link = &self->carriers[i];
+        ltea_pusch_grant *const grant = &self->grants[user][i];
         list[i] = &parts[i];
         check(ltea_carrier_transmission_init(&parts[i], sizeof parts[i]));
         parts[i].transmitter = link->transmitter;
-        parts[i].grant = &self->grants[user][i];
+        parts[i].grant = grant;
         parts[i].payload = link->sent;
-        parts[i].n_bytes = load_blocks(blocks + i, n_carriers, &self->grants[user][i], link->sent);
+        parts[i].n_bytes = load_blocks(blocks + i, n_carriers, grant, link->sent);
+        if (settings->uci != NULL) {
+            grant->uci = &uci;
+            parts[i].n_bytes = draw_control(&settings->config, grant, self->random,
+                                            &link->messages[user], link->sent);
+        }
         parts[i].grid = link->air.users[user].sent_grid;
         parts[i].n_grid = link->air.users[user].n_sent_grid;
     }
-    check(ltea_aggregate_transmit(self->settings->mixing, list, n_carriers));
+    check(ltea_aggregate_transmit(settings->mixing, list, n_carriers));
+    for (size_t i = 0; i < n_carriers; i++) {
+        self->grants[user][i].uci = settings->uci;
+        if (settings->adjusts_timing) {
+            propagation_set_timing_advance(&self->carriers[i].air.users[user],
+                                           timing_loop_advance(&self->timing[user], self->now));
+        }
+    }
 }
 
 /* Takes a carrier that was sent to its receiver, with what that is told and its HARQ buffers. */
@@ -275,15 +309,25 @@ static void receive_mixed(exchange *self)
     check(ltea_aggregate_receive(self->settings->mixing, list, self->settings->n_carriers));
 }
 
-/* Compares one user's blocks, `[codeword][carrier]`, with what was decoded. */
-static void judge_user(const exchange *self, size_t user, block *blocks)
+/* Compares one user's blocks, `[codeword][carrier]`, and control bits with what was decoded. */
+static void judge_user(exchange *self, size_t user, block *blocks)
 {
-    const size_t n_carriers = self->settings->n_carriers;
-    for (size_t i = 0; i < n_carriers; i++) {
-        const uint8_t *decoded = self->carriers[i].decoded + user * user_bytes(self);
+    const exchange_settings *const settings = self->settings;
+    for (size_t i = 0; i < settings->n_carriers; i++) {
+        const carrier_link *const link = &self->carriers[i];
+        const uint8_t *decoded = link->decoded + user * user_bytes(self);
+        const unsigned n_wrong_before = self->control.n_wrong_cqi;
+        if (settings->uci != NULL) {
+            judge_control(&settings->config, &self->grants[user][i], &link->messages[user], decoded,
+                          &link->results[user], &self->control);
+        }
+        if (settings->control.format.without_data) {
+            blocks[i].crc_ok = self->control.n_wrong_cqi == n_wrong_before;
+            continue;
+        }
         for (size_t word = 0; word < ltea_pusch_codewords(self->grants[0]); word++) {
-            block *const own = &blocks[word * n_carriers + i];
-            own->crc_ok = self->carriers[i].results[user].crc_ok[word];
+            block *const own = &blocks[word * settings->n_carriers + i];
+            own->crc_ok = link->results[user].crc_ok[word];
             own->wrong_bits = count_different_bits(own->payload, decoded, (own->n_bits + 7) / 8);
             decoded += (own->n_bits + 7) / 8;
         }
@@ -295,6 +339,11 @@ void exchange_run(exchange *self, const struct drop *drop, block *blocks)
     const exchange_settings *const settings = self->settings;
     const size_t per_user = ltea_pusch_codewords(self->grants[0]) * settings->n_carriers;
     for (size_t user = 0; user < settings->air.n_users; user++) {
+        /* Users who share their resource blocks hop with the first. */
+        for (size_t i = 0; i < settings->n_carriers; i++) {
+            apply_hopping(&settings->hopping, self->subframe_number, blocks->n_earlier,
+                          &self->grants[user][i]);
+        }
         transmit_user(self, user, blocks + user * per_user);
     }
     for (size_t i = 0; i < settings->n_carriers; i++) {
@@ -310,7 +359,11 @@ void exchange_run(exchange *self, const struct drop *drop, block *blocks)
             receive_carrier(self, i);
         }
     }
+    self->control = (control_errors){0};
     for (size_t user = 0; user < settings->air.n_users; user++) {
         judge_user(self, user, blocks + user * per_user);
+        if (settings->adjusts_timing) {
+            timing_loop_measure(&self->timing[user], self->now, &self->carriers->results[user]);
+        }
     }
 }

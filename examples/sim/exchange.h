@@ -2,8 +2,12 @@
 #ifndef LTEA_SIM_EXCHANGE_H
 #define LTEA_SIM_EXCHANGE_H
 
+#include "common/hopping_options.h"
 #include "sim/air.h"
+#include "sim/control.h"
 #include "sim/feedback.h"
+#include "sim/timetable.h"
+#include "sim/timing_loop.h"
 
 #include <lteaphy/aggregation.h>
 #include <lteaphy/stages.h>
@@ -22,7 +26,11 @@ typedef struct exchange_settings {
     ltea_mixing mixing;
     air_settings air;
     feedback_settings feedback;
-    bool perfect_csi;
+    timetable timetable;
+    ltea_hopping hopping;
+    uci_settings control;
+    const ltea_uci_format *uci; /* Every user's, on every carrier. NULL if there is none. */
+    bool perfect_csi, adjusts_timing;
 } exchange_settings;
 
 /* A transport block in flight. A subframe's are [user][codeword][carrier]. */
@@ -31,7 +39,7 @@ typedef struct block {
     uint8_t *payload;
     size_t n_bits;
     ltea_modulation modulation;
-    unsigned rv;
+    unsigned rv, n_earlier; /* The latter counts its transmissions before this one. */
     /* These tell of the latest transmission. */
     bool crc_ok;
     unsigned wrong_bits;
@@ -44,6 +52,7 @@ typedef struct carrier_link {
     ltea_pusch_knowledge known;
     ltea_harq_buffer *harq[LTEA_MAX_LAYERS]; /* [user][codeword] */
     uint8_t *sent, *decoded;
+    control_message messages[MAX_PUSCH_USERS];
     ltea_pusch_result results[MAX_PUSCH_USERS];
 } carrier_link;
 
@@ -54,7 +63,11 @@ typedef struct exchange {
     ltea_pusch_grant grants[MAX_PUSCH_USERS][LTEA_MAX_CARRIERS];
     feedback loops[MAX_PUSCH_USERS]; /* Each transmitter's. */
     feedback blind_loop;             /* The receiver's own, if it is not told the precoders. */
+    timing_loop timing[MAX_PUSCH_USERS];
     uint32_t now;
+    uint64_t subframe_number; /* 10 * frame + subframe. */
+    bool withholds_ack;       /* The users send no HARQ-ACK where the receiver expects one (DTX). */
+    control_errors control;   /* Of the latest subframe. */
 } exchange;
 
 /* The settings start as zeros but for what adapts, and must stay where they are. */
@@ -68,8 +81,9 @@ exchange exchange_create(const exchange_settings *settings);
 void exchange_destroy(exchange *self);
 void exchange_reset(exchange *self, const struct drop *drop);
 
-/* Sets the grants for a subframe, later than the last. A rank of 0 is chosen from the channel. */
-void exchange_plan(exchange *self, const struct drop *drop, uint32_t subframe, unsigned rank);
+/* Sets the grants for a turn of the timetable, later than the last. A rank of 0 is chosen from the
+ * channel. */
+void exchange_plan(exchange *self, const struct drop *drop, uint32_t turn, unsigned rank);
 
 /* Sends the blocks in that subframe. */
 void exchange_run(exchange *self, const struct drop *drop, block *blocks);

@@ -29,7 +29,7 @@ const option feedback_options[] = {
     {NULL, NULL, NULL},
 };
 
-static bool measures_channel(const feedback_settings *settings)
+bool measures_channel(const feedback_settings *settings)
 {
     return settings->adapts_mcs || follows_channel(&settings->precoders);
 }

@@ -41,6 +41,9 @@ typedef struct feedback {
 void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pusch_grant *grant,
                    feedback_settings *settings);
 
+/* Whether anything is chosen from the channel. */
+bool measures_channel(const feedback_settings *settings);
+
 /* The members up to `random` are set, and the rest is zero. */
 void feedback_open(feedback *self, const propagation_settings *channel);
 void feedback_close(feedback *self);

@@ -5,6 +5,7 @@
 #include "sim/report.h"
 #include "sim/scenarios.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum {
@@ -26,7 +27,13 @@ enum {
     INVERSIONS,
     LAYERS,
     FIRST_USER_BLOCKS,
-    FIRST_USER_ERRORS
+    FIRST_USER_ERRORS,
+    MESSAGES,
+    ACKS_HEARD,
+    FALSE_ACKS,
+    WRONG_RI,
+    WRONG_CQI,
+    SQUARED_DELAY
 };
 
 typedef struct settings {
@@ -103,16 +110,23 @@ static unsigned wanted_rank(const worker *self, uint32_t subframe, const struct 
     return self->settings->link.feedback.adapts_rank ? 0 : self->settings->link.grant.n_layers;
 }
 
+/* Returns the new block's predicted BLER, if that is asked for. */
+static double draw_block(worker *self, size_t index, block *fresh)
+{
+    const double predicted = adapter_choose(&self->adapter, index, fresh);
+    check(ltea_random_bytes(self->link.random, fresh->payload, (fresh->n_bits + 7) / 8));
+    clear_padding(fresh->payload, fresh->n_bits);
+    return predicted;
+}
+
 static attempt prepare_block(worker *self, uint32_t subframe, unsigned index, block *own)
 {
     attempt next = {.harq = next_of(self, subframe, index)};
     own->rv = next.harq.rv;
+    own->n_earlier = next.harq.number;
     own->buffer = next.harq.buffer;
     if (next.harq.number == 0) {
-        next.predicted = adapter_choose(&self->adapter, index, own);
-        const size_t n_bytes = (own->n_bits + 7) / 8;
-        check(ltea_random_bytes(self->link.random, own->payload, n_bytes));
-        clear_padding(own->payload, own->n_bits);
+        next.predicted = draw_block(self, index, own);
     }
     return next;
 }
@@ -139,6 +153,18 @@ static void count_block(const block *own, const attempt *before, bool ended, str
     counts->sums[PREDICTED] += before->predicted;
 }
 
+static void count_subframe(const exchange *link, struct counts *counts)
+{
+    counts->sums[MESSAGES] += link->control.n_messages;
+    counts->sums[ACKS_HEARD] += link->control.n_acks_heard;
+    counts->sums[WRONG_RI] += link->control.n_wrong_ri;
+    counts->sums[WRONG_CQI] += link->control.n_wrong_cqi;
+    if (link->settings->adjusts_timing) {
+        counts->sums[SQUARED_DELAY] +=
+            pow(propagation_delay_ns(link->carriers->air.users, link->now), 2);
+    }
+}
+
 /* Counts blocks only until there are `n_counted`. */
 static void run_subframe(worker *self, const struct drop *drop, uint32_t subframe,
                          uint64_t n_counted, struct counts *counts)
@@ -163,6 +189,9 @@ static void run_subframe(worker *self, const struct drop *drop, uint32_t subfram
         }
     }
     check(ltea_harq_entity_report(self->harq, subframe, verdicts, n_blocks));
+    if (counts->blocks < n_counted) {
+        count_subframe(&self->link, counts);
+    }
     for (unsigned i = 0; i < n_blocks && counts->blocks < n_counted; i++) {
         const ltea_pusch_result *const result = self->link.carriers[i % link->n_carriers].results;
         count_block(&process->blocks[i], &attempts[i], next_of(self, subframe, i).number == 0,
@@ -178,14 +207,35 @@ static void run_subframe(worker *self, const struct drop *drop, uint32_t subfram
     }
 }
 
+/* Sends new blocks without HARQ-ACK, and counts the ACKs that are heard all the same. */
+static void run_dtx_subframe(worker *self, const struct drop *drop, uint32_t subframe,
+                             struct counts *counts)
+{
+    const exchange_settings *const link = &self->settings->link;
+    block *const blocks = self->processes->blocks;
+    exchange_plan(&self->link, drop, subframe, self->processes->rank);
+    adapter_observe(&self->adapter);
+    for (size_t i = 0; i < count_codewords(link, self->link.grants[0]) * link->n_carriers; i++) {
+        blocks[i].rv = blocks[i].n_earlier = 0;
+        blocks[i].buffer = NULL;
+        draw_block(self, i, &blocks[i]);
+    }
+    self->link.withholds_ack = true;
+    exchange_run(&self->link, drop, blocks);
+    self->link.withholds_ack = false;
+    counts->sums[FALSE_ACKS] += self->link.control.n_acks_heard;
+}
+
 /* The processes join one after another, so that they do not all send new data at the same time. */
 static uint32_t warm_up(worker *self, const struct drop *drop)
 {
     const unsigned n_rounds = self->settings->harq.max_transmissions;
     const unsigned n_processes = self->settings->harq.n_processes;
     const adapter_settings *const adapts = &self->settings->adapter;
+    const exchange_settings *const link = &self->settings->link;
     const uint32_t end =
         (n_rounds > 1 ? n_rounds * n_processes : 0) +
+        (link->adjusts_timing ? count_turns(&link->timetable, TIMING_SETTLING) : 0) +
         (adapts->mode == FAST_ADAPTATION && adapts->loop.down_db > 0 ? SETTLING_SUBFRAMES : 0);
     for (uint32_t subframe = 0; subframe < end; subframe++) {
         if (subframe / n_processes >= (subframe % n_processes + drop->number) % n_rounds) {
@@ -201,9 +251,15 @@ static void run_drop(void *state, const struct drop *drop, struct counts *counts
     adapter_reset(&self->adapter, drop);
     exchange_reset(&self->link, drop);
     check(ltea_harq_entity_reset(self->harq));
-    uint32_t subframe = warm_up(self, drop);
+    const uint32_t first = warm_up(self, drop);
+    uint32_t subframe = first;
     for (uint64_t most = 0; most < drop->n_blocks; most += self->settings->harq.n_blocks) {
         run_subframe(self, drop, subframe++, drop->n_blocks, counts);
+    }
+    const uint32_t n_dtx =
+        self->settings->link.control.format.n_ack_bits > 0 ? subframe - first : 0;
+    for (uint32_t i = 0; i < n_dtx; i++) {
+        run_dtx_subframe(self, drop, subframe + i, counts);
     }
 }
 
@@ -225,6 +281,12 @@ static void fill_columns(const void *given, double snr_db, const struct counts *
     values[7] = sums[INVERSIONS] / sums[SUBFRAMES];
     values[8] = sums[LAYERS] / sums[SUBFRAMES];
     values[9] = ratio(sums[FIRST_USER_ERRORS], sums[FIRST_USER_BLOCKS]);
+    const double n_acks = sums[MESSAGES] * link->control.format.n_ack_bits;
+    values[10] = ratio(n_acks - sums[ACKS_HEARD], n_acks);
+    values[11] = ratio(sums[FALSE_ACKS], n_acks);
+    values[12] = ratio(sums[WRONG_RI], sums[MESSAGES]);
+    values[13] = ratio(sums[WRONG_CQI], sums[MESSAGES]);
+    values[14] = sqrt(sums[SQUARED_DELAY] / sums[SUBFRAMES]);
 }
 
 static void read_harq(command_line *line, settings *wanted)
@@ -241,10 +303,45 @@ static void read_harq(command_line *line, settings *wanted)
     }
     if (harq->max_transmissions > 1) {
         harq->chase = option_choice(line, "--combining", 0) == 1;
-        harq->n_processes = option_unsigned(line, "--processes", 1, MAX_PROCESSES, 8);
+        harq->n_processes = option_unsigned(line, "--processes", 1, MAX_PROCESSES,
+                                            count_processes(&wanted->link.timetable));
         harq->max_bits = wanted->adapter.mode >= FAST_ADAPTATION
                              ? (size_t)grant->n_prb * (grant->n_layers > 2 ? 2304 : 1152)
                              : grant->n_bits[grant->n_bits[1] > grant->n_bits[0]];
+    }
+}
+
+/* In the order of fill_columns(). Those that do not apply are NULL. */
+static void name_columns(const command_line *line, const settings *wanted, const char **columns)
+{
+    const exchange_settings *const link = &wanted->link;
+    const ltea_uci_format *const uci = &link->control.format;
+    const bool has_data = !uci->without_data;
+    const bool iterates = link->config.detection == LTEA_DETECTION_PIC ||
+                          link->config.detection == LTEA_DETECTION_SIC;
+    const struct {
+        const char *name;
+        bool applies;
+    } all[] = {
+        {"ber", has_data},
+        {"throughput_fraction", has_data},
+        {"spectral_efficiency", has_data},
+        {"residual_bler", has_data},
+        {"first_bler",
+         wanted->harq.max_transmissions > 1 || wanted->adapter.mode >= FAST_ADAPTATION},
+        {"predicted_bler", wanted->adapter.mode == PREDICTED_MCS},
+        {"passes", iterates},
+        {"inversions", iterates},
+        {"rank", link->feedback.adapts_rank},
+        {"user1_bler", link->air.n_users > 1 && option_given(line, "--power-imbalance")},
+        {"ack_missed", uci->n_ack_bits > 0},
+        {"ack_false_alarm", uci->n_ack_bits > 0},
+        {"ri_error", uci->n_ri_bits > 0},
+        {"cqi_bler", uci->n_cqi_bits > 0 || uci->cqi_lengths != NULL},
+        {"timing_error_ns", link->adjusts_timing},
+    };
+    for (size_t i = 0; i < COUNT(all); i++) {
+        columns[i] = all[i].applies ? all[i].name : NULL;
     }
 }
 
@@ -256,35 +353,31 @@ static int run(command_line *line)
     read_harq(line, &wanted);
     const bool has_harq = wanted.harq.max_transmissions > 1;
     const bool adapts = wanted.adapter.mode >= FAST_ADAPTATION;
-    const bool iterates = wanted.link.config.detection == LTEA_DETECTION_PIC ||
-                          wanted.link.config.detection == LTEA_DETECTION_SIC;
-    const bool is_imbalanced =
-        wanted.link.air.n_users > 1 && option_given(line, "--power-imbalance");
+    if (wanted.link.control.format.without_data && (has_harq || wanted.adapter.mode != FIXED_MCS)) {
+        fail("--without-data has no transport block for --harq, --adapt or --predict");
+    }
     /* Twelve rounds hold a whole number of blocks, whether each takes 1, 2, 3 or 4 of them. */
-    const unsigned drop_length = (adapts ? 24 : 12) * wanted.harq.n_processes;
-    return run_sweep(line,
-                     &(struct experiment){
-                         .settings = &wanted,
-                         .drop_blocks = wanted.harq.n_blocks *
-                                        option_count(line, "--drop-length", 1, 1000000,
-                                                     has_harq || adapts ? drop_length : 1),
-                         .columns = {"ber", "throughput_fraction", "spectral_efficiency",
-                                     "residual_bler", has_harq || adapts ? "first_bler" : NULL,
-                                     wanted.adapter.mode == PREDICTED_MCS ? "predicted_bler" : NULL,
-                                     iterates ? "passes" : NULL, iterates ? "inversions" : NULL,
-                                     wanted.link.feedback.adapts_rank ? "rank" : NULL,
-                                     is_imbalanced ? "user1_bler" : NULL},
-                         .create_worker = create_worker,
-                         .destroy_worker = destroy_worker,
-                         .run_drop = run_drop,
-                         .fill_columns = fill_columns,
-                     });
+    const unsigned drop_length = has_harq || adapts || wanted.link.adjusts_timing
+                                     ? (adapts ? 24 : 12) * wanted.harq.n_processes
+                                     : 1;
+    struct experiment experiment = {
+        .settings = &wanted,
+        .drop_blocks =
+            wanted.harq.n_blocks * option_count(line, "--drop-length", 1, 1000000, drop_length),
+        .create_worker = create_worker,
+        .destroy_worker = destroy_worker,
+        .run_drop = run_drop,
+        .fill_columns = fill_columns,
+    };
+    name_columns(line, &wanted, experiment.columns);
+    return run_sweep(line, &experiment);
 }
 
 static const option options[] = {
     {"--harq", "N", "most transmissions of a block, 1 to 8; default 1"},
     {"--combining", "ir|chase", "with --harq: redundancy versions 0, 2, 3, 1 (default), or all 0"},
-    {"--processes", "N", "with --harq: stop-and-wait processes, 1 to 16; default 8"},
+    {"--processes", "N",
+     "with --harq: stop-and-wait processes, 1 to 16; default the standard's, 8 in FDD"},
     {"--drop-length", "N",
      "subframes per channel realisation; default 1, 96 with --harq, or 192 with --adapt"},
     {NULL, NULL, NULL},
@@ -294,8 +387,9 @@ const command pusch_scenario = {
     .name = "pusch",
     .summary = "The uplink data channel, end to end.",
     .example = "pusch --frc A3-5 --rx 2 --channel eva --doppler 70 --harq 4 --snr -8:2:2",
-    .tables = {carrier_options, pusch_grant_options, codebook_options, feedback_options,
-               channel_options, antenna_options, air_options, pusch_receiver_options,
-               exchange_options, adapter_options, options, sweep_options, report_options},
+    .tables = {carrier_options, frame_options, timetable_options, pusch_grant_options,
+               hopping_options, uci_options, codebook_options, feedback_options, channel_options,
+               antenna_options, air_options, pusch_receiver_options, exchange_options,
+               adapter_options, options, sweep_options, report_options},
     .run = run,
 };

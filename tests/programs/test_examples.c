@@ -19,3 +19,10 @@ TEST(several_users_decode_from_one_fft)
     const char *const output = SHELL_OK("several_users");
     EXPECT(strstr(output, "RNTI 61") != NULL && strstr(output, "RNTI 64") != NULL);
 }
+
+TEST(control_information_arrives_with_the_data)
+{
+    const char *const output = SHELL_OK("control_on_pusch");
+    EXPECT(strstr(output, "\"Data\"; HARQ-ACK received: 10; rank 2; a report of 37 bits") != NULL);
+    EXPECT(strstr(output, "\"Data\"; HARQ-ACK DTX: 00; rank 2") != NULL);
+}

@@ -11,7 +11,8 @@ const option prach_options[] = {
     {NULL, NULL, NULL},
 };
 
-/* TS 36.104, Tables A.6-1, A.6-2 and A.6-4, by set and format. The tables give N_CS for the zone. */
+/* TS 36.104, Tables A.6-1, A.6-2 and A.6-4, by set and format. The tables give N_CS for the zone.
+ */
 static const struct {
     unsigned zone_config, logical_root, preamble;
 } test_preambles[3][5] = {

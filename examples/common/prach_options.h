@@ -12,8 +12,8 @@ extern const option prach_options[];
     {                                                                              \
         "--preamble", "N", "the one to send, 0 to 63; default the test preamble's" \
     }
-#define PRACH_FALSE_ALARM_OPTION                                                          \
-    {                                                                                     \
+#define PRACH_FALSE_ALARM_OPTION                                                         \
+    {                                                                                    \
         "--false-alarm", "P", "the most that noise may give any preamble; default 0.001" \
     }
 

@@ -86,15 +86,17 @@ static int transmit(command_line *line)
     options_finish(line);
 
     char description[80];
-    snprintf(description, sizeof description, "LTE PRACH format %u, preamble %u from logical root %u",
-             link.config.format, preamble, link.config.logical_root);
+    snprintf(description, sizeof description,
+             "LTE PRACH format %u, preamble %u from logical root %u", link.config.format, preamble,
+             link.config.logical_root);
     sample_writer *const writer = writer_open(&settings, band_of(&link), description);
     link.config.fft_size = writer_tuning(writer).fft_size;
     const size_t length = writer_tuning(writer).n_samples;
     ltea_cf32 *const samples = allocate(n_subframes * length, sizeof *samples);
     ltea_prach_transmitter *transmitter = NULL;
     check(ltea_prach_transmitter_create(&link.config, &transmitter));
-    check(ltea_prach_transmit(transmitter, preamble, link.prb_start, samples, n_subframes * length));
+    check(
+        ltea_prach_transmit(transmitter, preamble, link.prb_start, samples, n_subframes * length));
     ltea_prach_transmitter_destroy(transmitter);
     for (uint64_t i = 0; i < settings.n_subframes; i++) {
         writer_write(writer, i < n_subframes ? samples + i * length
@@ -112,7 +114,8 @@ static const option transmit_options[] = {PREAMBLE_OPTION, {NULL, NULL, NULL}};
 const command prach_rx_command = {
     .name = "prach-rx",
     .operands = "FILE...",
-    .summary = "Lists the preambles in the occasion that starts at --skip. Exits 1 if there is none.",
+    .summary =
+        "Lists the preambles in the occasion that starts at --skip. Exits 1 if there is none.",
     .example = "prach-rx --bandwidth 5 --logical-root 22 --zone-config 1 --prb-start 4 access.cf32",
     .tables = {prach_options, receive_options, input_options, csv_options},
     .run = receive,
@@ -122,8 +125,9 @@ const command prach_tx_command = {
     .name = "prach-tx",
     .operands = "FILE",
     .summary = "Writes a preamble, and then silence to the end of its last subframe.",
-    .example = "prach-tx --bandwidth 5 --logical-root 22 --zone-config 1 --prb-start 4 --preamble 7 "
-               "access.cf32",
+    .example =
+        "prach-tx --bandwidth 5 --logical-root 22 --zone-config 1 --prb-start 4 --preamble 7 "
+        "access.cf32",
     .tables = {prach_options, transmit_options, writer_options},
     .run = transmit,
 };

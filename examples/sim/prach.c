@@ -164,7 +164,8 @@ static void read_channel(command_line *line, settings *cell)
     cell->propagation = read_propagation(line, cell->link.config.bandwidth, LTEA_CP_NORMAL, 1);
     if (channel->fading == LTEA_FADING_IID ||
         (option_given(line, "--domain") && !cell->propagation.on_samples)) {
-        fail("a preamble has no resource grid, so --channel iid and --domain frequency do not apply");
+        fail("a preamble has no resource grid, so --channel iid and --domain frequency do not "
+             "apply");
     }
     cell->link.config.n_rx = channel->n_rx;
     cell->path_ns = strongest_path_ns(channel);

@@ -5,14 +5,14 @@
 #include "prach/kernels.h"
 
 /*
- * The filter passes +-0.53 MHz, and must stop what would alias onto that, from 1.39 MHz. A Kaiser
- * window over 12 output samples attenuates it by more than 80 dB.
+ * The filter passes +-0.54 MHz, and must stop what would alias onto that, from 1.38 MHz. A Kaiser
+ * window over 12 output samples attenuates it by 80 dB.
  */
+#define KAISER_BETA 8.1
 enum {
     HALF_SPAN = 6,
-    EDGE_OUTPUTS = 4 * FILTER_BLOCK /* Before these, even the padded taps stay in the input. */
+    TONE_PERIOD = LTEA_FFT_SIZE_STEP / 2 /* In output samples: the mixer tunes in steps of 30 kHz. */
 };
-#define KAISER_BETA 8.3
 /* An antenna with no more than this is silent. Its inverse, the antenna's gain, is still finite. */
 #define SILENCE 1e-35F
 
@@ -34,7 +34,7 @@ static void design_low_pass(prach_band *band)
         const double t = (double)i / (double)band->factor - HALF_SPAN;
         const double window = bessel_i0(KAISER_BETA * sqrt(1 - t * t / (HALF_SPAN * HALF_SPAN)));
         const double sinc = t == 0 ? 1 : sin(M_PI * t) / (M_PI * t);
-        band->low_pass[i].re = (float)(sinc * window / bessel_i0(KAISER_BETA));
+        band->taps[i].re = band->taps[i].im = (float)(sinc * window / bessel_i0(KAISER_BETA));
     }
 }
 
@@ -46,7 +46,8 @@ void ltea_prach_band_prepare(prach_band *band, const prach_plan *plan, ltea_stat
     band->period = plan->period / band->factor;
     band->length = plan->n_periods * band->period;
     band->n_taps = divide_up(2 * HALF_SPAN * band->factor, KERNEL_STEP) * KERNEL_STEP;
-    band->low_pass = ltea_allocate(band->n_taps, sizeof(ltea_cf32), status);
+    band->tone = ltea_allocate(TONE_PERIOD * band->factor, sizeof(ltea_cf32), status);
+ band->mixed = ltea_allocate(band->length * band->factor + band->n_taps, sizeof(ltea_cf32), status);
     band->taps = ltea_allocate(band->n_taps, sizeof(ltea_cf32), status);
     band->samples = ltea_allocate(plan->config.n_rx * band->length, sizeof(ltea_cf32), status);
     band->time = ltea_allocate(band->length, sizeof(ltea_cf32), status);
@@ -60,7 +61,7 @@ void ltea_prach_band_prepare(prach_band *band, const prach_plan *plan, ltea_stat
 
 void ltea_prach_band_release(prach_band *band)
 {
-    free(band->low_pass);
+    free(band->tone); free(band->mixed);
     free(band->taps);
     free(band->samples);
     free(band->time);
@@ -72,30 +73,36 @@ void ltea_prach_band_release(prach_band *band)
 /* The filter reaches back into the prefix. What follows the preamble counts as silence. */
 static void decimate(const prach_band *band, const ltea_cf32 *window, ltea_cf32 *out)
 {
-    const ltea_cf32 *const in = window - HALF_SPAN * band->factor;
-    const size_t n_inner = band->length - EDGE_OUTPUTS;
-    ltea_prach()->decimate(in, band->taps, band->n_taps, band->factor, out, n_inner);
-    for (size_t m = n_inner; m < band->length; m++) {
-        const size_t n_left = (band->length + HALF_SPAN - m) * band->factor;
-        out[m] =
-            ltea_vector()->dot(in + m * band->factor, band->taps, LTEA_MIN(band->n_taps, n_left));
+    const size_t n_before = HALF_SPAN * band->factor;
+    const size_t n_tone = TONE_PERIOD * band->factor;
+    ltea_vector()->multiply(window - n_before, band->tone + n_tone - n_before, band->mixed, n_before);
+    for (size_t first = 0; first < band->length * band->factor; first += n_tone) {
+        ltea_vector()->multiply(window + first, band->tone, band->mixed + n_before + first, n_tone);
     }
+    ltea_prach()->decimate(band->mixed, band->taps, band->n_taps, band->factor, out, band->length);
+}
+
+static void tune(prach_band *band, int first_subcarrier)
+{
+    const int centre = first_subcarrier + (int)band->plan->preambles.n_zc / 2;
+    const ptrdiff_t bins_per_step = (ptrdiff_t)band->period / TONE_PERIOD;
+    const ptrdiff_t n_steps = lround(centre / (double)bins_per_step);
+    const size_t n_tone = TONE_PERIOD * band->factor;
+    ltea_vector()->chirp(0, phase_from_turns((double)-n_steps / (double)n_tone), 0, band->tone, n_tone);
+    band->first_subcarrier = first_subcarrier;
+    band->first_bin = wrap_index(first_subcarrier - n_steps * bins_per_step, band->period);
 }
 
 void ltea_prach_band_load(prach_band *band, int first_subcarrier, const ltea_cf32 *samples,
                           size_t stride)
 {
     const prach_plan *const plan = band->plan;
-    const int centre = first_subcarrier + (int)plan->preambles.n_zc / 2;
-    const ltea_phase step = phase_from_turns(centre / (double)plan->period);
-    ltea_vector()->chirp(0 - step * HALF_SPAN * band->factor, step, 0, band->taps, band->n_taps);
-    ltea_vector()->multiply(band->taps, band->low_pass, band->taps, band->n_taps);
-    band->first_bin = wrap_index(first_subcarrier, band->period);
-
+    tune(band, first_subcarrier);
     for (size_t rx = 0; rx < plan->config.n_rx; rx++) {
         const ltea_cf32 *window = samples + rx * stride + plan->prefix_length;
         ltea_cf32 *const out = band->samples + rx * band->length;
-        if (band->factor > 1) {
+        /* Only a carrier of six resource blocks can be at 1.92 MHz, and that needs no mixing. */
+ if (band->factor > 1) {
             decimate(band, window, out);
             window = out;
         }

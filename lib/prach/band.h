@@ -1,9 +1,9 @@
 /*
  * An occasion's samples at 1.92 MHz, and the transforms between them and its subcarriers.
  *
- * A band-pass filter around the PRACH and a decimation replace the long FFT, so nothing after them
- * depends on the carrier's sample rate. The band is not mixed down: it simply aliases to a known
- * place. The window is the sequence, or both of them, without the cyclic prefix.
+ * The PRACH is mixed down to within 15 kHz of zero, filtered and decimated. That replaces the long
+ * FFT, and nothing after it depends on the carrier's sample rate. The window is the sequence, or
+ * both of them, without the cyclic prefix.
  */
 #ifndef LTEA_PRACH_BAND_H
 #define LTEA_PRACH_BAND_H
@@ -15,9 +15,11 @@ typedef struct prach_band {
     const prach_plan *plan;
     size_t factor;         /* Of the decimation. */
     size_t period, length; /* Samples in a sequence and in the window, at 1.92 MHz. */
-    size_t first_bin;      /* Where the first subcarrier lies in the FFT of a period. */
+    int first_subcarrier;  /* The frequency of the first one, in PRACH subcarriers. */
+    size_t first_bin;      /* Where it lies in the FFT of a period. */
     size_t n_taps;
-    ltea_cf32 *low_pass, *taps;
+    ltea_cf32 *taps, *tone; /* The low-pass filter, and one period of the mixer. */
+ ltea_cf32 *mixed; /* One antenna at the full rate, with the filter's span on either side. */
     /* [rx][length]: each antenna scaled to a peak of 1, less the preambles cancelled so far. */
     ltea_cf32 *samples;
     ltea_cf32 *time, *bins; /* Either side of an FFT. */

@@ -2,11 +2,9 @@
 
 #include "base/memory.h"
 #include "dsp/vector.h"
-#include "prach/climb.h"
 
 enum {
-    MAX_PICKS = 14, /* The grid spans about this many dimensions. */
-    SEGMENTS = 16   /* Of the window, for the frequency offset. */
+    MAX_PICKS = 14  /* The grid spans about this many dimensions. */
 };
 /* A path must explain this many times the noise per dimension, as 1 in 400 does by chance. */
 #define SIGNIFICANT 6
@@ -14,12 +12,19 @@ enum {
 #define INDEPENDENT 0.01
 /* The paths of an arrival outside the zones are those within this many lags. */
 #define STRAY_LAGS 2.0
+/* A path in another zone is picked only if it is this much stronger than any of the arrival's own.
+ */
+#define OWN_PREFERENCE 4
 
-/* The correlation with a replica in each part of the window, `[rx][segment]`. */
-typedef struct segment_sums {
-    ltea_cf32 at[LTEA_MAX_RX][SEGMENTS];
-    size_t n_rx;
-} segment_sums;
+/* The state of OMP on one row. */
+typedef struct pursuit {
+    size_t n_picks, picks[MAX_PICKS];
+    double columns[MAX_PICKS][GRID_PATHS]; /* Each orthogonalised pick, along every path. */
+    double spanned[GRID_PATHS];            /* How much of each path the picks span. */
+    ltea_cf32 along[MAX_PICKS];            /* The row, along each orthogonalised pick. */
+    ltea_cf32 left[GRID_PATHS];            /* What is left of the row, along every path. */
+    double energy;                         /* Of what is left. */
+} pursuit;
 
 void ltea_prach_canceller_prepare(prach_canceller *self, prach_band *band,
                                   prach_correlator *correlator, ltea_status *status)
@@ -51,47 +56,6 @@ void ltea_prach_canceller_release(prach_canceller *self)
     free(self->row);
     free(self->ramp);
     free(self->envelope);
-}
-
-/* The periodogram of the segments, at a number of turns over the window. */
-static float power_at_turns(void *context, double turns)
-{
-    const segment_sums *const sums = context;
-    ltea_cf32 tone[SEGMENTS];
-    float power = 0;
-    ltea_vector()->chirp(0, phase_from_turns(turns / SEGMENTS), 0, tone, SEGMENTS);
-    for (size_t rx = 0; rx < sums->n_rx; rx++) {
-        power += cf_power(ltea_vector()->dot(sums->at[rx], tone, SEGMENTS));
-    }
-    return power;
-}
-
-void ltea_prach_refine_offset(prach_canceller *self, const double *energy, prach_arrival *arrival)
-{
-    prach_band *const band = self->band;
-    const ltea_cf32 *const period = ltea_prach_modulate(
-        band, ltea_prach_replica(self->correlator, arrival->root, arrival->lag));
-    ltea_prach_offset_envelope(band, arrival->offset, self->envelope);
-    for (ltea_cf32 *part = self->envelope; part < self->envelope + band->length;
-         part += band->period) {
-        ltea_vector()->multiply(part, period, part, band->period);
-    }
-    segment_sums sums = {.n_rx = band->plan->config.n_rx};
-    const size_t width = band->length / SEGMENTS;
-    for (size_t rx = 0; rx < sums.n_rx; rx++) {
-        const ltea_cf32 *const samples = band->samples + rx * band->length;
-        const float scale = energy[rx] > 0 ? (float)(1 / sqrt(energy[rx])) : 0;
-        for (size_t i = 0; i < SEGMENTS; i++) {
-            sums.at[rx][i] = cf_scale(
-                ltea_vector()->dot(samples + i * width, self->envelope + i * width, width), scale);
-        }
-    }
-    static const double steps[] = {0.3, 0.1, 0.03};
-    summit top = {0, power_at_turns(&sums, 0)};
-    for (size_t i = 0; i < sizeof steps / sizeof *steps; i++) {
-        top = climb(power_at_turns, &sums, top, steps[i]);
-    }
-    arrival->offset += top.position / band->plan->n_periods;
 }
 
 /*
@@ -126,73 +90,91 @@ static double overlap_of(const prach_canceller *self, size_t a, size_t b)
     return self->overlap[a > b ? a - b : b - a];
 }
 
-/*
- * OMP by a pivoted Cholesky factorisation of the paths' overlaps. It starts with the centre path,
- * and spoils `left`, the row's correlation with each path. `gains` must be zero.
- */
-static void pursue(const prach_canceller *self, ltea_cf32 *left, double energy, ltea_cf32 *gains)
+/* Whether a path of the grid lies in the arrival's zone. */
+static bool is_own_path(const prach_canceller *self, const prach_arrival *arrival, size_t path)
 {
-    const double n_zc = self->band->plan->preambles.n_zc;
-    double columns[MAX_PICKS][GRID_PATHS]; /* Each orthogonalised pick, along every path. */
-    double spanned[GRID_PATHS] = {0};      /* How much of each path the picks span. */
-    ltea_cf32 along[MAX_PICKS];
-    size_t picks[MAX_PICKS];
-    size_t n_picks = 0;
-    for (size_t pick = CENTRE_PATH; pick < GRID_PATHS && n_picks < MAX_PICKS; n_picks++) {
-        const double scale = 1 / sqrt(1 - spanned[pick]);
-        picks[n_picks] = pick;
-        along[n_picks] = cf_scale(left[pick], (float)scale);
-        energy -= cf_power(along[n_picks]);
-        size_t next = GRID_PATHS;
-        for (size_t i = 0; i < GRID_PATHS; i++) {
-            double value = overlap_of(self, i, pick);
-            for (size_t k = 0; k < n_picks; k++) {
-                value -= columns[k][i] * columns[k][pick];
-            }
-            value *= scale;
-            columns[n_picks][i] = value;
-            spanned[i] += value * value;
-            left[i] = cf_sub(left[i], cf_scale(along[n_picks], (float)value));
-            const double own = 1 - spanned[i];
-            if (own > INDEPENDENT && cf_power(left[i]) > own * SIGNIFICANT * fabs(energy) / n_zc &&
-                (next == GRID_PATHS || cf_power(left[i]) > cf_power(left[next]))) {
-                next = i;
-            }
+    const prach_plan *const plan = self->band->plan;
+    const double lag = ((double)path - CENTRE_PATH) * plan->preambles.n_zc / (double)self->n_points;
+    const double in_zone = arrival->delay + lag + plan->early_lags;
+    return arrival->preamble < 0 ? fabs(lag) <= STRAY_LAGS
+                                 : in_zone >= 0 && in_zone < plan->zone_lags;
+}
+
+/* Adds a path to the picks: one step of a pivoted Cholesky factorisation of the overlaps. */
+static void pick_path(const prach_canceller *self, pursuit *state, size_t pick)
+{
+    const size_t n = state->n_picks++;
+    const double scale = 1 / sqrt(1 - state->spanned[pick]);
+    state->picks[n] = pick;
+    state->along[n] = cf_scale(state->left[pick], (float)scale);
+    state->energy -= cf_power(state->along[n]);
+    for (size_t i = 0; i < GRID_PATHS; i++) {
+        double value = overlap_of(self, i, pick);
+        for (size_t k = 0; k < n; k++) {
+            value -= state->columns[k][i] * state->columns[k][pick];
         }
-        pick = next;
-    }
-    for (size_t k = n_picks; k-- > 0;) {
-        ltea_cf32 rest = along[k];
-        for (size_t later = k + 1; later < n_picks; later++) {
-            rest = cf_sub(rest, cf_scale(gains[picks[later]], (float)columns[k][picks[later]]));
-        }
-        gains[picks[k]] = cf_scale(rest, (float)(1 / columns[k][picks[k]]));
+        value *= scale;
+        state->columns[n][i] = value;
+        state->spanned[i] += value * value;
+        state->left[i] = cf_sub(state->left[i], cf_scale(state->along[n], (float)value));
     }
 }
 
-/* Fits paths to `row`, the channel on each subcarrier. Those of other zones get no gain. */
-static void fit_paths(prach_canceller *self, const prach_arrival *arrival, ltea_cf32 *gains)
+/* Returns the path to pick next, or GRID_PATHS if none stands above the noise. */
+static size_t next_path(const prach_canceller *self, const prach_arrival *arrival,
+                        const pursuit *state)
 {
-    const prach_plan *const plan = self->band->plan;
-    const size_t n_zc = plan->preambles.n_zc;
-    ltea_cf32 correlations[GRID_PATHS];
+    const double noise = fabs(state->energy) / self->band->plan->preambles.n_zc;
+    size_t next = GRID_PATHS;
+    float best = 0;
+    for (size_t i = 0; i < GRID_PATHS; i++) {
+        const double independent = 1 - state->spanned[i];
+        const float power = cf_power(state->left[i]);
+        if (independent > INDEPENDENT && power > independent * SIGNIFICANT * noise) {
+            const float score = is_own_path(self, arrival, i) ? OWN_PREFERENCE * power : power;
+            next = score > best ? i : next;
+            best = fmaxf(best, score);
+        }
+    }
+    return next;
+}
+
+/*
+ * Fits paths to `row`, the channel on each subcarrier, and returns the energy that they explain
+ * beyond the centre one. Paths in other zones take part, so that a neighbouring preamble does not
+ * bias the fit, but get no gain. `gains` must be zero.
+ */
+static double fit_paths(prach_canceller *self, const prach_arrival *arrival, ltea_cf32 *gains)
+{
+    const size_t n_zc = self->band->plan->preambles.n_zc;
+    pursuit state = {.energy = ltea_vector()->energy(self->row, n_zc)};
     ltea_prach_map(self->row, n_zc, 1 / sqrtf((float)n_zc), self->n_points - n_zc / 2, self->bins,
                    self->n_points);
     ltea_fft_run(self->fft, self->bins, self->paths);
     for (size_t i = 0; i < GRID_PATHS; i++) {
-        correlations[i] = self->paths[(self->n_points + i - CENTRE_PATH) % self->n_points];
+        state.left[i] = self->paths[wrap_index((ptrdiff_t)i - CENTRE_PATH, self->n_points)];
     }
-    pursue(self, correlations, ltea_vector()->energy(self->row, n_zc), gains);
-
-    const bool is_stray = arrival->preamble < 0;
-    const double low = is_stray ? -STRAY_LAGS : -plan->early_lags - arrival->delay;
-    const double high = is_stray ? STRAY_LAGS : low + plan->zone_lags;
-    for (size_t i = 0; i < GRID_PATHS; i++) {
-        const double lag = ((double)i - CENTRE_PATH) * (double)n_zc / (double)self->n_points;
-        if (i != CENTRE_PATH && (lag < low || lag > high)) {
-            gains[i] = (ltea_cf32){0, 0};
+    for (size_t pick = CENTRE_PATH; pick < GRID_PATHS && state.n_picks < MAX_PICKS;
+         pick = next_path(self, arrival, &state)) {
+        pick_path(self, &state, pick);
+    }
+    for (size_t k = state.n_picks; k-- > 0;) {
+        ltea_cf32 rest = state.along[k];
+        for (size_t later = k + 1; later < state.n_picks; later++) {
+            const size_t path = state.picks[later];
+            rest = cf_sub(rest, cf_scale(gains[path], (float)state.columns[k][path]));
+        }
+        gains[state.picks[k]] = cf_scale(rest, (float)(1 / state.columns[k][state.picks[k]]));
+    }
+    double spread = 0;
+    for (size_t k = 1; k < state.n_picks; k++) {
+        if (is_own_path(self, arrival, state.picks[k])) {
+            spread += cf_power(state.along[k]);
+        } else {
+            gains[state.picks[k]] = (ltea_cf32){0, 0};
         }
     }
+    return spread;
 }
 
 static void subtract_paths(prach_canceller *self, const ltea_cf32 *replica, const ltea_cf32 *gains,
@@ -245,13 +227,13 @@ void ltea_prach_cancel(prach_canceller *self, const float *weights, size_t n_ter
             ltea_cf32 gains[GRID_PATHS] = {{0, 0}};
             ltea_prach_demodulate(self->band, rx, self->envelope, self->row);
             ltea_vector()->multiply_conj(self->row, replica, self->row, n_zc);
-            if (weights != NULL) {
-                ltea_prach_weigh(weights, self->row, n_zc);
-            }
-            fit_paths(self, arrival, gains);
+            ltea_prach_weigh(weights, self->row, n_zc);
+            arrival->spread[rx] += fit_paths(self, arrival, gains);
             subtract_paths(self, replica, gains, rx);
             if (degree == 0) {
                 record_gains(self, gains, rx, arrival);
+            } else {
+                arrival->spread[rx] += cf_power(gains[CENTRE_PATH]);
             }
         }
     }

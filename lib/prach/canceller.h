@@ -28,6 +28,7 @@ typedef struct prach_arrival {
     double offset; /* Its frequency offset, in subcarriers. */
     ltea_cf32 gains[LTEA_MAX_RX][GRID_PATHS]; /* Of the constant term, as cancelled so far. */
     double energy[LTEA_MAX_RX];               /* Of those gains. */
+    double spread[LTEA_MAX_RX]; /* The energy of all terms and paths but the constant centre one. */
 } prach_arrival;
 
 typedef struct prach_canceller {
@@ -46,7 +47,8 @@ void ltea_prach_canceller_prepare(prach_canceller *self, prach_band *band,
 void ltea_prach_canceller_release(prach_canceller *self);
 
 /* Improves an arrival's frequency offset. `energy` is each antenna's, and sets its weight. */
-void ltea_prach_refine_offset(prach_canceller *self, const double *energy, prach_arrival *arrival);
+void ltea_prach_refine_offset(prach_canceller *self, const float *weights, const double *energy,
+                              prach_arrival *arrival);
 
 /*
  * Subtracts what is left of an arrival from the band's samples, with `n_terms` polynomials.

@@ -2,24 +2,19 @@
 
 #include "base/memory.h"
 #include "base/scalar.h"
+#include "prach/remnants.h"
 
 /* Once this share of the energy is cancelled, the noise is 0.7 dB lower, and new peaks may show. */
 #define SEARCH_AGAIN 0.15F
 /* A peak with more than this share shapes the sub-bands' powers itself, so they give no weights. */
-#define SHAPES_SPECTRUM 0.25F
+#define SHAPES_SPECTRUM 0.25
 /* The fading of an arrival may explain a peak that is below this share of it. */
 #define FADING_RATIO 0.25
 /* It does so if cancelling it leaves this share of the peak. Another preamble keeps at least 0.22.
  */
 #define EXPLAINED 0.1
-/*
- * What cancellation cannot model, such as phase noise and distortion, leaves remnants. Below these
- * shares of an arrival, a peak is taken for one: next to it, on its root, and anywhere.
- */
-#define NEAR_LAGS 3.0
-#define REMNANT_NEAR 0.03
-#define REMNANT_ON_ROOT 1e-4
-#define REMNANT_ANYWHERE 1e-6
+/* The search ends this far below the strongest arrival. */
+#define DYNAMIC_RANGE 1e-6
 
 enum {
     MAX_ROUNDS = 2 * MAX_ARRIVALS /* Bounds the time, whatever the input. */
@@ -79,14 +74,11 @@ static prach_arrival arrival_at(const prach_chain *chain, const prach_peak *peak
     return arrival;
 }
 
-/* Sums energies over the antennas, each relative to its entry in `totals`. */
-static double strength(const prach_chain *chain, const double *energy, const double *totals)
+/* The sub-bands' weights for cancelling a peak, unless it is the peak itself that shaped them. */
+static const float *weights_for(const prach_spectrum *spectrum, const double *energy)
 {
-    double sum = 0;
-    for (size_t rx = 0; rx < chain->plan.config.n_rx; rx++) {
-        sum += totals[rx] > 0 ? energy[rx] / totals[rx] : 0;
-    }
-    return sum;
+    const double share = strength(energy, spectrum->energy) / (double)spectrum->white.n_rows;
+    return share > SHAPES_SPECTRUM ? NULL : spectrum->weights;
 }
 
 /*
@@ -97,29 +89,27 @@ static bool cancel_as_image(prach_chain *chain, const prach_peak *peak, const do
 {
     const size_t n_bytes = chain->plan.config.n_rx * chain->band.length * sizeof(ltea_cf32);
     const prach_spectrum before = chain->spectra.at[peak->spectrum];
-    const double own = strength(chain, energy, before.energy);
+    const double own = strength(energy, before.weighted);
     bool has_tried = false;
     for (size_t i = 0; i < chain->n_arrivals; i++) {
         prach_arrival *const other = &chain->arrivals[i];
         if (other->root == peak->root &&
-            own < FADING_RATIO * strength(chain, other->energy, before.energy)) {
+            own < FADING_RATIO * strength(other->energy, before.weighted)) {
             if (!has_tried) {
                 memcpy(chain->saved_samples, chain->band.samples, n_bytes);
                 memcpy(chain->saved_arrivals, chain->arrivals, chain->n_arrivals * sizeof *other);
             }
             has_tried = true;
-            ltea_prach_cancel(&chain->canceller,
-                              peak->share > SHAPES_SPECTRUM ? NULL : before.weights, FADING_TERMS,
-                              other);
+            ltea_prach_cancel(&chain->canceller, weights_for(&before, energy), FADING_TERMS, other);
         }
     }
     if (!has_tried) {
         return false;
     }
-    double left[LTEA_MAX_RX];
+    double left[LTEA_MAX_RX] = {0};
     ltea_prach_spectra_update(&chain->spectra, &chain->band);
     if (!ltea_prach_measure(&chain->correlator, &chain->spectra, peak, left) ||
-        strength(chain, left, before.energy) < EXPLAINED * own) {
+        strength(left, before.weighted) < EXPLAINED * own) {
         return true;
     }
     memcpy(chain->band.samples, chain->saved_samples, n_bytes);
@@ -128,38 +118,25 @@ static bool cancel_as_image(prach_chain *chain, const prach_peak *peak, const do
     return false;
 }
 
-/* Returns the highest of the REMNANT_ limits that the arrivals so far put on a peak's strength. */
-static double remnant_limit(const prach_chain *chain, const prach_arrival *arrival,
-                            const double *totals)
-{
-    double limit = 0;
-    for (size_t i = 0; i < chain->n_arrivals; i++) {
-        const prach_arrival *const other = &chain->arrivals[i];
-        const double distance = remainder(arrival->lag - other->lag, chain->plan.preambles.n_zc);
-        const double ratio = other->root != arrival->root ? REMNANT_ANYWHERE
-                             : fabs(distance) < NEAR_LAGS ? REMNANT_NEAR
-                                                          : REMNANT_ON_ROOT;
-        limit = fmax(limit, ratio * strength(chain, other->energy, totals));
-    }
-    return limit;
-}
-
 static void add_arrival(prach_chain *chain, const prach_peak *peak, const double *energy)
 {
     const prach_spectrum *const spectrum = &chain->spectra.at[peak->spectrum];
     prach_arrival *const arrival = &chain->arrivals[chain->n_arrivals];
     *arrival = arrival_at(chain, peak);
-    if (strength(chain, energy, spectrum->energy) <
-        remnant_limit(chain, arrival, spectrum->energy)) {
-        arrival->preamble = -1;
+    for (size_t i = 0; i < chain->n_arrivals; i++) {
+        if (strength(energy, spectrum->weighted) <
+            ltea_prach_remnant_limit(&chain->band, &chain->arrivals[i], arrival,
+                                     spectrum->weighted)) {
+            arrival->preamble = -1;
+        }
     }
     if (arrival->preamble >= 0) {
         arrival->lead = ltea_prach_first_path(&chain->correlator, &chain->spectra, peak,
                                               arrival->delay + chain->plan.early_lags);
     }
-    ltea_prach_refine_offset(&chain->canceller, spectrum->energy, arrival);
-    ltea_prach_cancel(&chain->canceller, peak->share > SHAPES_SPECTRUM ? NULL : spectrum->weights,
-                      1, arrival);
+    const float *const weights = weights_for(spectrum, energy);
+    ltea_prach_refine_offset(&chain->canceller, weights, spectrum->weighted, arrival);
+    ltea_prach_cancel(&chain->canceller, weights, 1, arrival);
     ltea_prach_spectra_update(&chain->spectra, &chain->band);
     chain->n_arrivals++;
 }
@@ -167,10 +144,9 @@ static void add_arrival(prach_chain *chain, const prach_peak *peak, const double
 /* Whether a peak is beyond the dynamic range. Without noise, rounding errors would never end. */
 static bool is_negligible(const prach_chain *chain, const prach_peak *peak, const double *energy)
 {
-    const double *const totals = chain->spectra.at[peak->spectrum].energy;
+    const double *const totals = chain->spectra.at[peak->spectrum].weighted;
     return chain->n_arrivals > 0 &&
-           strength(chain, energy, totals) <
-               REMNANT_ANYWHERE * strength(chain, chain->arrivals[0].energy, totals);
+           strength(energy, totals) < DYNAMIC_RANGE * strength(chain->arrivals[0].energy, totals);
 }
 
 void ltea_prach_find_arrivals(prach_chain *chain)
@@ -184,7 +160,7 @@ void ltea_prach_find_arrivals(prach_chain *chain)
         prach_peak peak;
         const bool has_peak = ltea_prach_next_peak(correlator, &chain->spectra, &peak);
         if (has_peak) {
-            double energy[LTEA_MAX_RX];
+            double energy[LTEA_MAX_RX] = {0};
             ltea_prach_measure(correlator, &chain->spectra, &peak, energy);
             if (is_negligible(chain, &peak, energy)) {
                 return;

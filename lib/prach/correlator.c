@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "dsp/vector.h"
-#include "prach/climb.h"
 #include "prach/kernels.h"
 #include "prach/threshold.h"
 
@@ -38,7 +37,7 @@ void ltea_prach_correlator_prepare(prach_correlator *self, const prach_plan *pla
     self->product = ltea_allocate(self->n_points, sizeof(ltea_cf32), status);
     self->correlation = ltea_allocate(self->n_points, sizeof(ltea_cf32), status);
     self->replica = ltea_allocate(ROW_STRIDE, sizeof(ltea_cf32), status);
-    self->remainder = ltea_allocate(plan->config.n_rx * ROW_STRIDE, sizeof(ltea_cf32), status);
+    self->scratch = ltea_allocate(plan->config.n_rx * ROW_STRIDE, sizeof(ltea_cf32), status);
     self->profile = ltea_allocate(self->n_points, sizeof(float), status);
     for (size_t root = 0; *status == LTEA_OK && root < set->n_roots; root++) {
         ltea_prach_spectrum(set->n_zc, set->roots[root], 0, self->roots + root * ROW_STRIDE);
@@ -59,16 +58,21 @@ void ltea_prach_correlator_release(prach_correlator *self)
     free(self->product);
     free(self->correlation);
     free(self->replica);
-    free(self->remainder);
+    free(self->scratch);
     free(self->profile);
+}
+
+/* Rows and roots end in zeros, so their length may be rounded up to whole vectors. */
+static size_t padded_length(const prach_correlator *self)
+{
+    return divide_up(self->plan->preambles.n_zc, KERNEL_STEP) * KERNEL_STEP;
 }
 
 const ltea_cf32 *ltea_prach_replica(prach_correlator *self, size_t root, double lag)
 {
     const size_t n_zc = self->plan->preambles.n_zc;
-    ltea_vector()->chirp(0, phase_from_turns(-lag / (double)n_zc), 0, self->replica, ROW_STRIDE);
-    ltea_vector()->multiply(self->replica, self->roots + root * ROW_STRIDE, self->replica,
-                            ROW_STRIDE);
+    ltea_prach()->apply_ramp(self->roots + root * ROW_STRIDE, phase_from_turns(-lag / (double)n_zc),
+                             self->replica, padded_length(self));
     return self->replica;
 }
 
@@ -80,7 +84,7 @@ static float share_at(void *context, double lag)
     float sum = 0;
     for (size_t row = 0; row < of->rows->n_rows; row++) {
         sum +=
-            cf_power(ltea_vector()->dot(of->rows->values + row * ROW_STRIDE, replica, ROW_STRIDE));
+            cf_power(ltea_vector()->dot(of->rows->values + row * ROW_STRIDE, replica, padded_length(of->correlator)));
     }
     return sum / (float)of->correlator->plan->preambles.n_zc;
 }
@@ -92,6 +96,11 @@ static summit refine(correlation of, double lag, float wanted)
     return rough.power > 0.9F * wanted ? climb(share_at, &of, rough, 0.05) : rough;
 }
 
+summit ltea_prach_best_lag(prach_correlator *self, const row_set *rows, size_t root, double lag)
+{
+    return refine((correlation){self, rows, root}, lag, 0);
+}
+
 /* Fills the profile with N_ZC times the shares, and returns its highest value. */
 static float compute_profile(correlation of)
 {
@@ -99,10 +108,9 @@ static float compute_profile(correlation of)
     float highest = 0;
     memset(self->profile, 0, self->n_points * sizeof *self->profile);
     for (size_t row = 0; row < of.rows->n_rows; row++) {
-        /* Rows and roots end in zeros, so rounding the length up to whole vectors is harmless. */
         ltea_vector()->multiply_conj(of.rows->values + row * ROW_STRIDE,
                                      self->roots + of.root * ROW_STRIDE, self->product,
-                                     LTEA_MIN(self->n_points, ROW_STRIDE));
+                                     padded_length(self));
         ltea_fft_run(self->fft, self->product, self->correlation);
         highest = ltea_prach()->add_power(self->correlation, self->profile, self->n_points);
     }
@@ -237,7 +245,7 @@ bool ltea_prach_measure(prach_correlator *self, const prach_spectra *spectra,
     for (size_t rx = 0; rx < spectrum->antennas.n_rows; rx++) {
         const row_set one = {spectrum->antennas.values + rx * ROW_STRIDE, 1};
         energy[rx] =
-            spectrum->energy[rx] * share_at(&(correlation){self, &one, peak->root}, peak->lag);
+            spectrum->weighted[rx] * share_at(&(correlation){self, &one, peak->root}, peak->lag);
     }
     return share_at(&(correlation){self, &spectrum->white, peak->root}, peak->lag) >
            self->threshold[spectrum->white.n_rows];
@@ -254,7 +262,7 @@ double ltea_prach_first_path(prach_correlator *self, const prach_spectra *spectr
     const row_set *const rows = peak->is_dominant ? &spectrum->antennas : &spectrum->white;
     const size_t n_zc = self->plan->preambles.n_zc;
     const ltea_cf32 *const replica = ltea_prach_replica(self, peak->root, peak->lag);
-    const row_set rest = {self->remainder, rows->n_rows};
+    const row_set rest = {self->scratch, rows->n_rows};
     float peak_share = 0;
     memcpy(rest.values, rows->values, rows->n_rows * ROW_STRIDE * sizeof *rest.values);
     for (ltea_cf32 *row = rest.values; row < rest.values + rest.n_rows * ROW_STRIDE;

@@ -8,6 +8,7 @@
 #ifndef LTEA_PRACH_CORRELATOR_H
 #define LTEA_PRACH_CORRELATOR_H
 
+#include "prach/climb.h"
 #include "prach/spectra.h"
 
 enum {
@@ -27,7 +28,7 @@ typedef struct prach_correlator {
     ltea_fft *fft;
     ltea_cf32 *roots; /* [root][ROW_STRIDE]: their subcarriers. */
     ltea_cf32 *product, *correlation, *replica;
-    ltea_cf32 *remainder; /* [rx][ROW_STRIDE]: rows without their strongest path. */
+    ltea_cf32 *scratch; /* [rx][ROW_STRIDE]: rows that last only within a call. */
     float *profile;
     /* By the number of rows: the share that detects a preamble, and an earlier path of one. */
     float threshold[LTEA_MAX_RX + 1], path_threshold[LTEA_MAX_RX + 1];
@@ -42,6 +43,9 @@ void ltea_prach_correlator_release(prach_correlator *self);
 
 /* Returns a root's subcarriers, delayed by `lag`. They last until the next call of any function. */
 const ltea_cf32 *ltea_prach_replica(prach_correlator *self, size_t root, double lag);
+
+/* Returns the top of the peak that a root has in some rows, within half a lag of `lag`. */
+summit ltea_prach_best_lag(prach_correlator *self, const row_set *rows, size_t root, double lag);
 
 /* Lists the candidates anew. */
 void ltea_prach_search(prach_correlator *self, const prach_spectra *spectra);

@@ -14,26 +14,39 @@ LTEA_INLINE ltea_cf32 sum_of_lanes(vfloat v)
     return (ltea_cf32){sum[0] + sum[2], sum[1] + sum[3]};
 }
 
-/* The taps' real and imaginary parts are summed apart, so that the input needs no shuffle. */
 static void decimate(const ltea_cf32 *in, const ltea_cf32 *taps, size_t n_taps, size_t factor,
                      ltea_cf32 *out, size_t n_out)
 {
     for (size_t first = 0; first < n_out; first += FILTER_BLOCK) {
-        vfloat by_real[FILTER_BLOCK] = {{0}};
-        vfloat by_imag[FILTER_BLOCK] = {{0}};
+        vfloat sums[FILTER_BLOCK] = {{0}};
         for (size_t i = 0; i < n_taps; i += SIMD_COMPLEX) {
             const vfloat tap = vf_load(taps + i);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
             for (size_t m = 0; m < FILTER_BLOCK; m++) {
-                const vfloat values = vf_load(in + (first + m) * factor + i);
-                by_real[m] += values * vc_real(tap);
-                by_imag[m] += values * vc_imag(tap);
+                sums[m] += vf_load(in + (first + m) * factor + i) * tap;
             }
         }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (size_t m = 0; m < FILTER_BLOCK; m++) {
-            out[first + m] = sum_of_lanes(by_real[m] - vc_mul_j(by_imag[m]));
+            out[first + m] = sum_of_lanes(sums[m]);
         }
+    }
+}
+
+/* The ramp advances by multiplication, which is cheaper than sines and loses little in this length. */
+static void apply_ramp(const ltea_cf32 *x, ltea_phase step, ltea_cf32 *out, size_t n)
+{
+    ltea_cf32 start[SIMD_FLOATS];
+#pragma omp simd
+    for (size_t i = 0; i < SIMD_FLOATS; i++) {
+        start[i] = cf_from_phase(step * i);
+    }
+    const vsplit zero = vs_splat((ltea_cf32){0, 0});
+    const vsplit advance = vs_splat(cf_from_phase(step * SIMD_FLOATS));
+    vsplit ramp = vs_load(start);
+    for (size_t i = 0; i < n; i += SIMD_FLOATS) {
+        vs_store(out + i, vs_add_product(zero, vs_load(x + i), ramp));
+        ramp = vs_add_product(zero, ramp, advance);
     }
 }
 
@@ -52,4 +65,4 @@ static float add_power(const ltea_cf32 *x, float *power, size_t n)
     return result;
 }
 
-LTEA_KERNEL_TABLE(ltea_prach) = {decimate, add_power};
+LTEA_KERNEL_TABLE(ltea_prach) = {decimate, apply_ramp, add_power};

@@ -50,7 +50,7 @@ static size_t subband_width(size_t subband, size_t n_zc)
 
 void ltea_prach_weigh(const float *weights, ltea_cf32 *row, size_t n_zc)
 {
-    for (size_t i = 0; i < n_zc / SUBBAND_WIDTH; i++) {
+    for (size_t i = 0; weights != NULL && i < n_zc / SUBBAND_WIDTH; i++) {
         if (weights[i] != 1) {
             ltea_cf32 *const part = row + subband_start(i, n_zc);
             ltea_vector()->scale(part, weights[i], part, subband_width(i, n_zc));
@@ -100,12 +100,12 @@ static void choose_weights(prach_spectrum *spectrum, size_t n_zc)
     }
 }
 
-/* Scales a row to an energy of 1, or clears it and returns false if it has less than `least`. */
-static bool normalise(ltea_cf32 *row, size_t n_zc, double least)
+/* Scales a row to an energy of 1, and returns what it had. Below `least`, both become 0. */
+static double normalise(ltea_cf32 *row, size_t n_zc, double least)
 {
     const double energy = ltea_vector()->energy(row, n_zc);
     ltea_vector()->scale(row, energy > least ? (float)(1 / sqrt(energy)) : 0, row, n_zc);
-    return energy > least;
+    return energy > least ? energy : 0;
 }
 
 static void extend_basis(row_set *basis, const ltea_cf32 *row, size_t n_zc)
@@ -117,7 +117,7 @@ static void extend_basis(row_set *basis, const ltea_cf32 *row, size_t n_zc)
         const ltea_cf32 overlap = ltea_vector()->dot(added, earlier, n_zc);
         ltea_vector()->accumulate(earlier, cf_scale(overlap, -1), added, n_zc);
     }
-    basis->n_rows += basis->n_rows == 0 || normalise(added, n_zc, DEPENDENT);
+    basis->n_rows += basis->n_rows == 0 || normalise(added, n_zc, DEPENDENT) > 0;
 }
 
 void ltea_prach_spectra_update(prach_spectra *spectra, prach_band *band)
@@ -134,7 +134,8 @@ void ltea_prach_spectra_update(prach_spectra *spectra, prach_band *band)
         for (size_t rx = 0; rx < spectrum->antennas.n_rows; rx++) {
             ltea_cf32 *const row = spectrum->antennas.values + rx * ROW_STRIDE;
             ltea_prach_weigh(spectrum->weights, row, n_zc);
-            if (normalise(row, n_zc, NO_ENERGY)) {
+            spectrum->weighted[rx] = normalise(row, n_zc, NO_ENERGY);
+            if (spectrum->weighted[rx] > 0) {
                 extend_basis(&spectrum->white, row, n_zc);
             }
         }

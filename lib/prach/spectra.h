@@ -25,12 +25,13 @@ typedef struct row_set {
 
 /* The subcarriers at one fractional frequency offset. */
 typedef struct prach_spectrum {
-    int step;                    /* The offset, in the plan's steps. */
-    ltea_cf32 *envelope;         /* Of that offset; NULL for step 0. */
-    float weights[MAX_SUBBANDS]; /* Their mean is 1. */
-    double energy[LTEA_MAX_RX];  /* Of each antenna, before the weights. */
-    row_set antennas;            /* Weighted, one row for each antenna. */
-    row_set white;               /* An orthonormal basis of those. */
+    int step;                     /* The offset, in the plan's steps. */
+    ltea_cf32 *envelope;          /* Of that offset; NULL for step 0. */
+    float weights[MAX_SUBBANDS];  /* Their mean is 1. */
+    double energy[LTEA_MAX_RX];   /* Of each antenna, before the weights. */
+    double weighted[LTEA_MAX_RX]; /* The same after them. */
+    row_set antennas;             /* Weighted, one row for each antenna. */
+    row_set white;                /* An orthonormal basis of those. */
 } prach_spectrum;
 
 typedef struct prach_spectra {
@@ -44,7 +45,7 @@ void ltea_prach_spectra_release(prach_spectra *spectra);
 /* Computes all spectra from the band's present samples. */
 void ltea_prach_spectra_update(prach_spectra *spectra, prach_band *band);
 
-/* Multiplies each sub-band of a row by its weight. */
+/* Multiplies each sub-band of a row by its weight. NULL stands for weights of 1. */
 void ltea_prach_weigh(const float *weights, ltea_cf32 *row, size_t n_zc);
 
 #endif

@@ -54,8 +54,8 @@ static void *prepare(const void *parameters)
     o->n_samples = config.n_rx * length;
     o->samples = allocate(o->n_samples, sizeof *o->samples);
     for (size_t rx = 0; rx < config.n_rx; rx++) {
-        check(ltea_prach_transmit(transmitter, PREAMBLE, PRB_START, o->samples + rx * length + DELAY,
-                                  length - DELAY));
+        check(ltea_prach_transmit(transmitter, PREAMBLE, PRB_START,
+                                  o->samples + rx * length + DELAY, length - DELAY));
     }
     check(ltea_random_add_noise(random, 1, o->samples, o->n_samples));
     ltea_prach_transmitter_destroy(transmitter);
@@ -82,9 +82,12 @@ static bool finish(void *state)
 
 /* The last is the costliest cell: two sequences, 64 roots, and 17 frequency offsets. */
 const workload prach_workloads[] = {
-    {"prach_detect", &(const scene){0, LTEA_PRACH_UNRESTRICTED, 22, 1, 1}, prepare, detect, finish, 0},
-    {"prach_detect_8rx", &(const scene){0, LTEA_PRACH_UNRESTRICTED, 22, 1, 8}, prepare, detect, finish, 0},
-    {"prach_detect_8rx_high_speed", &(const scene){3, LTEA_PRACH_RESTRICTED_B, 264, 12, 8}, prepare, detect, finish, 0},
+    {"prach_detect", &(const scene){0, LTEA_PRACH_UNRESTRICTED, 22, 1, 1}, prepare, detect, finish,
+     0},
+    {"prach_detect_8rx", &(const scene){0, LTEA_PRACH_UNRESTRICTED, 22, 1, 8}, prepare, detect,
+     finish, 0},
+    {"prach_detect_8rx_high_speed", &(const scene){3, LTEA_PRACH_RESTRICTED_B, 264, 12, 8}, prepare,
+     detect, finish, 0},
     {.name = NULL},
 };
 

@@ -11,7 +11,8 @@
 #define KAISER_BETA 8.1
 enum {
     HALF_SPAN = 6,
-    TONE_PERIOD = LTEA_FFT_SIZE_STEP / 2 /* In output samples: the mixer tunes in steps of 30 kHz. */
+    TONE_PERIOD =
+        LTEA_FFT_SIZE_STEP / 2 /* In output samples: the mixer tunes in steps of 30 kHz. */
 };
 /* An antenna with no more than this is silent. Its inverse, the antenna's gain, is still finite. */
 #define SILENCE 1e-35F
@@ -47,7 +48,8 @@ void ltea_prach_band_prepare(prach_band *band, const prach_plan *plan, ltea_stat
     band->length = plan->n_periods * band->period;
     band->n_taps = divide_up(2 * HALF_SPAN * band->factor, KERNEL_STEP) * KERNEL_STEP;
     band->tone = ltea_allocate(TONE_PERIOD * band->factor, sizeof(ltea_cf32), status);
- band->mixed = ltea_allocate(band->length * band->factor + band->n_taps, sizeof(ltea_cf32), status);
+    band->mixed =
+        ltea_allocate(band->length * band->factor + band->n_taps, sizeof(ltea_cf32), status);
     band->taps = ltea_allocate(band->n_taps, sizeof(ltea_cf32), status);
     band->samples = ltea_allocate(plan->config.n_rx * band->length, sizeof(ltea_cf32), status);
     band->time = ltea_allocate(band->length, sizeof(ltea_cf32), status);
@@ -61,7 +63,8 @@ void ltea_prach_band_prepare(prach_band *band, const prach_plan *plan, ltea_stat
 
 void ltea_prach_band_release(prach_band *band)
 {
-    free(band->tone); free(band->mixed);
+    free(band->tone);
+    free(band->mixed);
     free(band->taps);
     free(band->samples);
     free(band->time);
@@ -75,7 +78,8 @@ static void decimate(const prach_band *band, const ltea_cf32 *window, ltea_cf32 
 {
     const size_t n_before = HALF_SPAN * band->factor;
     const size_t n_tone = TONE_PERIOD * band->factor;
-    ltea_vector()->multiply(window - n_before, band->tone + n_tone - n_before, band->mixed, n_before);
+    ltea_vector()->multiply(window - n_before, band->tone + n_tone - n_before, band->mixed,
+                            n_before);
     for (size_t first = 0; first < band->length * band->factor; first += n_tone) {
         ltea_vector()->multiply(window + first, band->tone, band->mixed + n_before + first, n_tone);
     }
@@ -88,7 +92,8 @@ static void tune(prach_band *band, int first_subcarrier)
     const ptrdiff_t bins_per_step = (ptrdiff_t)band->period / TONE_PERIOD;
     const ptrdiff_t n_steps = lround(centre / (double)bins_per_step);
     const size_t n_tone = TONE_PERIOD * band->factor;
-    ltea_vector()->chirp(0, phase_from_turns((double)-n_steps / (double)n_tone), 0, band->tone, n_tone);
+    ltea_vector()->chirp(0, phase_from_turns((double)-n_steps / (double)n_tone), 0, band->tone,
+                         n_tone);
     band->first_subcarrier = first_subcarrier;
     band->first_bin = wrap_index(first_subcarrier - n_steps * bins_per_step, band->period);
 }
@@ -102,7 +107,7 @@ void ltea_prach_band_load(prach_band *band, int first_subcarrier, const ltea_cf3
         const ltea_cf32 *window = samples + rx * stride + plan->prefix_length;
         ltea_cf32 *const out = band->samples + rx * band->length;
         /* Only a carrier of six resource blocks can be at 1.92 MHz, and that needs no mixing. */
- if (band->factor > 1) {
+        if (band->factor > 1) {
             decimate(band, window, out);
             window = out;
         }

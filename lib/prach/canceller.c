@@ -4,7 +4,7 @@
 #include "dsp/vector.h"
 
 enum {
-    MAX_PICKS = 14  /* The grid spans about this many dimensions. */
+    MAX_PICKS = 14 /* The grid spans about this many dimensions. */
 };
 /* A path must explain this many times the noise per dimension, as 1 in 400 does by chance. */
 #define SIGNIFICANT 6
@@ -12,9 +12,9 @@ enum {
 #define INDEPENDENT 0.01
 /* The paths of an arrival outside the zones are those within this many lags. */
 #define STRAY_LAGS 2.0
-/* A path in another zone is picked only if it is this much stronger than any of the arrival's own.
+/* The fit stops if another zone has a path this much stronger than any left in the arrival's own.
  */
-#define OWN_PREFERENCE 4
+#define NEIGHBOUR_RATIO 4
 
 /* The state of OMP on one row. */
 typedef struct pursuit {
@@ -25,6 +25,11 @@ typedef struct pursuit {
     ltea_cf32 left[GRID_PATHS];            /* What is left of the row, along every path. */
     double energy;                         /* Of what is left. */
 } pursuit;
+
+typedef struct path_fit {
+    ltea_cf32 gains[GRID_PATHS];
+    double energy, centre_energy; /* What all the paths explain, and the centre one alone. */
+} path_fit;
 
 void ltea_prach_canceller_prepare(prach_canceller *self, prach_band *band,
                                   prach_correlator *correlator, ltea_status *status)
@@ -40,6 +45,7 @@ void ltea_prach_canceller_prepare(prach_canceller *self, prach_band *band,
     self->row = ltea_allocate(ROW_STRIDE, sizeof(ltea_cf32), status);
     self->ramp = ltea_allocate(ROW_STRIDE, sizeof(ltea_cf32), status);
     self->envelope = ltea_allocate(band->length, sizeof(ltea_cf32), status);
+    self->model = ltea_allocate(band->length, sizeof(ltea_cf32), status);
     /* The Dirichlet kernel. It is real because the subcarriers are counted from their centre. */
     self->overlap[0] = 1;
     for (size_t i = 1; i < GRID_PATHS; i++) {
@@ -56,6 +62,7 @@ void ltea_prach_canceller_release(prach_canceller *self)
     free(self->row);
     free(self->ramp);
     free(self->envelope);
+    free(self->model);
 }
 
 /*
@@ -120,32 +127,36 @@ static void pick_path(const prach_canceller *self, pursuit *state, size_t pick)
     }
 }
 
-/* Returns the path to pick next, or GRID_PATHS if none stands above the noise. */
+/*
+ * Returns the path to pick next, or GRID_PATHS if none stands above the noise, or if what is left
+ * may be the side lobes of a neighbouring preamble.
+ */
 static size_t next_path(const prach_canceller *self, const prach_arrival *arrival,
                         const pursuit *state)
 {
     const double noise = fabs(state->energy) / self->band->plan->preambles.n_zc;
     size_t next = GRID_PATHS;
     float best = 0;
+    float neighbour = 0;
     for (size_t i = 0; i < GRID_PATHS; i++) {
         const double independent = 1 - state->spanned[i];
         const float power = cf_power(state->left[i]);
-        if (independent > INDEPENDENT && power > independent * SIGNIFICANT * noise) {
-            const float score = is_own_path(self, arrival, i) ? OWN_PREFERENCE * power : power;
-            next = score > best ? i : next;
-            best = fmaxf(best, score);
+        if (!is_own_path(self, arrival, i)) {
+            neighbour = fmaxf(neighbour, power);
+        } else if (independent > INDEPENDENT && power > independent * SIGNIFICANT * noise &&
+                   power > best) {
+            next = i;
+            best = power;
         }
     }
-    return next;
+    return neighbour > NEIGHBOUR_RATIO * best ? GRID_PATHS : next;
 }
 
-/*
- * Fits paths to `row`, the channel on each subcarrier, and returns the energy that they explain
- * beyond the centre one. Paths in other zones take part, so that a neighbouring preamble does not
- * bias the fit, but get no gain. `gains` must be zero.
- */
-static double fit_paths(prach_canceller *self, const prach_arrival *arrival, ltea_cf32 *gains)
+/* Fits paths to `row`, the channel on each subcarrier. */
+static path_fit fit_paths(prach_canceller *self, const prach_arrival *arrival)
 {
+    path_fit fit = {.energy = 0};
+    ltea_cf32 *const gains = fit.gains;
     const size_t n_zc = self->band->plan->preambles.n_zc;
     pursuit state = {.energy = ltea_vector()->energy(self->row, n_zc)};
     ltea_prach_map(self->row, n_zc, 1 / sqrtf((float)n_zc), self->n_points - n_zc / 2, self->bins,
@@ -166,21 +177,18 @@ static double fit_paths(prach_canceller *self, const prach_arrival *arrival, lte
         }
         gains[state.picks[k]] = cf_scale(rest, (float)(1 / state.columns[k][state.picks[k]]));
     }
-    double spread = 0;
-    for (size_t k = 1; k < state.n_picks; k++) {
-        if (is_own_path(self, arrival, state.picks[k])) {
-            spread += cf_power(state.along[k]);
-        } else {
-            gains[state.picks[k]] = (ltea_cf32){0, 0};
-        }
+    for (size_t k = 0; k < state.n_picks; k++) {
+        fit.energy += cf_power(state.along[k]);
     }
-    return spread;
+    fit.centre_energy = cf_power(state.along[0]);
+    return fit;
 }
 
-static void subtract_paths(prach_canceller *self, const ltea_cf32 *replica, const ltea_cf32 *gains,
+static void subtract_paths(prach_canceller *self, const ltea_cf32 *replica, const path_fit *fit,
                            size_t rx)
 {
     prach_band *const band = self->band;
+    const ltea_cf32 *const gains = fit->gains;
     const size_t n_zc = band->plan->preambles.n_zc;
     memset(self->row, 0, n_zc * sizeof *self->row);
     for (size_t i = 0; i < GRID_PATHS; i++) {
@@ -188,16 +196,21 @@ static void subtract_paths(prach_canceller *self, const ltea_cf32 *replica, cons
             const ltea_phase step =
                 phase_from_turns((CENTRE_PATH - (double)i) / (double)self->n_points);
             ltea_vector()->chirp(0 - step * (n_zc / 2), step, 0, self->ramp, n_zc);
-            ltea_vector()->accumulate(self->ramp, cf_scale(gains[i], -1 / sqrtf((float)n_zc)),
+            ltea_vector()->accumulate(self->ramp, cf_scale(gains[i], 1 / sqrtf((float)n_zc)),
                                       self->row, n_zc);
         }
     }
     ltea_vector()->multiply(self->row, replica, self->row, n_zc);
     const ltea_cf32 *const period = ltea_prach_modulate(band, self->row);
     for (size_t first = 0; first < band->length; first += band->period) {
-        ltea_vector()->multiply_add(period, self->envelope + first,
-                                    band->samples + rx * band->length + first, band->period);
+        ltea_vector()->multiply(period, self->envelope + first, self->model + first, band->period);
     }
+    /* Under an uneven envelope the paths overlap more than was assumed. A line search corrects it.
+     */
+    const double energy = ltea_vector()->energy(self->model, band->length);
+    const float step = energy > fit->energy ? (float)(fit->energy / energy) : 1;
+    ltea_vector()->accumulate(self->model, (ltea_cf32){-step, 0}, band->samples + rx * band->length,
+                              band->length);
 }
 
 static void record_gains(const prach_canceller *self, const ltea_cf32 *gains, size_t rx,
@@ -224,16 +237,14 @@ void ltea_prach_cancel(prach_canceller *self, const float *weights, size_t n_ter
     for (size_t degree = 0; degree < n_terms; degree++) {
         shape_envelope(self, arrival, degree);
         for (size_t rx = 0; rx < plan->config.n_rx; rx++) {
-            ltea_cf32 gains[GRID_PATHS] = {{0, 0}};
             ltea_prach_demodulate(self->band, rx, self->envelope, self->row);
             ltea_vector()->multiply_conj(self->row, replica, self->row, n_zc);
             ltea_prach_weigh(weights, self->row, n_zc);
-            arrival->spread[rx] += fit_paths(self, arrival, gains);
-            subtract_paths(self, replica, gains, rx);
+            const path_fit fit = fit_paths(self, arrival);
+            subtract_paths(self, replica, &fit, rx);
+            arrival->spread[rx] += fit.energy - (degree == 0 ? fit.centre_energy : 0);
             if (degree == 0) {
-                record_gains(self, gains, rx, arrival);
-            } else {
-                arrival->spread[rx] += cf_power(gains[CENTRE_PATH]);
+                record_gains(self, fit.gains, rx, arrival);
             }
         }
     }

@@ -36,9 +36,10 @@ typedef struct prach_canceller {
     prach_correlator *correlator;
     size_t n_points; /* The grid has this many paths in N_ZC lags. */
     ltea_fft *fft;
-    ltea_cf32 *bins, *paths; /* Either side of the FFT. */
-    ltea_cf32 *row, *ramp, *envelope;
-    double overlap[GRID_PATHS]; /* The correlation of two paths, by their distance on the grid. */
+    ltea_cf32 *bins, *paths;     /* Either side of the FFT. */
+    ltea_cf32 *row, *ramp;       /* N_ZC subcarriers each. */
+    ltea_cf32 *envelope, *model; /* The window's samples each. */
+    double overlap[GRID_PATHS];  /* The correlation of two paths, by their distance on the grid. */
 } prach_canceller;
 
 /* The band and the correlator must be prepared, and outlive the canceller. */

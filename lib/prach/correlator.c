@@ -83,8 +83,8 @@ static float share_at(void *context, double lag)
     const ltea_cf32 *const replica = ltea_prach_replica(of->correlator, of->root, lag);
     float sum = 0;
     for (size_t row = 0; row < of->rows->n_rows; row++) {
-        sum +=
-            cf_power(ltea_vector()->dot(of->rows->values + row * ROW_STRIDE, replica, padded_length(of->correlator)));
+        sum += cf_power(ltea_vector()->dot(of->rows->values + row * ROW_STRIDE, replica,
+                                           padded_length(of->correlator)));
     }
     return sum / (float)of->correlator->plan->preambles.n_zc;
 }

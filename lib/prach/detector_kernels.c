@@ -33,7 +33,8 @@ static void decimate(const ltea_cf32 *in, const ltea_cf32 *taps, size_t n_taps, 
     }
 }
 
-/* The ramp advances by multiplication, which is cheaper than sines and loses little in this length. */
+/* The ramp advances by multiplication, which is cheaper than sines and loses little in this length.
+ */
 static void apply_ramp(const ltea_cf32 *x, ltea_phase step, ltea_cf32 *out, size_t n)
 {
     ltea_cf32 start[SIMD_FLOATS];

@@ -6,7 +6,7 @@
 #include "prach/canceller.h"
 
 enum {
-    SEGMENTS = 16, /* The window is cut into these; an offset turns little within one. */
+    SEGMENTS = 16,   /* The window is cut into these; an offset turns little within one. */
     COUPLED_LAGS = 8 /* With its Doppler images this close, a root's offset also moves its peak. */
 };
 /* A correction of fewer turns over the window moves that peak too little to matter. */

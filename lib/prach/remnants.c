@@ -14,7 +14,7 @@
 #define MODEL_SHARE 0.03
 /* Phase noise and amplifier distortion reach anywhere on the root. */
 #define ROOT_SHARE 1e-4
-/* A UE's IQ image may be at -25 dB (TS 36.101, 6.5.2.3), and the receiver adds its own. */
+/* IQ images of -26 dB in the UE and in the receiver add up to at most this. */
 #define MIRROR_SHARE 0.01
 
 /* Returns the distance in lags from a place, or from the nearest of its Doppler images. */

@@ -11,12 +11,12 @@
 #define ICI_LEAST_HZ 60.0
 /* The least share of an offset that the ICI shows; see ltea_residual_offset(). */
 #define LEAST_ICI_SLOPE 0.25
-/* With this deviation the ICI tells the aliases apart by itself. */
-#define ICI_AMPLE_HZ 150.0
 /* An estimate at an offset this near to the chosen one is kept, as it follows the rest. */
 #define NEAR_HZ 15.0
-/* The prefixes show our own offset if we have this share of the band's signal. */
+/* The prefixes show our own offset if we have this share of the signal in their bins, */
 #define OWN_SHARE 0.7
+/* or fall short of it by no more than this many deviations of the measured powers. */
+#define SHARE_DEVIATIONS 2.0
 /* The band's offset is tried if the neighbours' ICI would be this share of our noise. */
 #define NEIGHBOUR_SHARE 0.2
 /* A first user with less than this share of the strongest one's power is not synchronised to. */
@@ -68,8 +68,7 @@ ltea_status ltea_follow_neighbours(acquisition *now)
     if (ltea_acquire_power_beside(now) < 4 * (report->signal_power + noise_before)) {
         return LTEA_OK;
     }
-    const double band_hz =
-        ltea_correlate_prefixes(&setup->carrier, now->samples, setup->config.n_rx).hz;
+    const double band_hz = ltea_band_offset_hz(&setup->carrier, now->samples, setup->config.n_rx);
     if (fabs(band_hz) > MAX_ICI_OFFSET_HZ ||
         neighbour_ici(now, band_hz) < NEIGHBOUR_SHARE * noise_before) {
         return LTEA_OK;
@@ -113,24 +112,25 @@ static ltea_status measure_ici(acquisition *now, offset_estimate *ici)
     return LTEA_OK;
 }
 
-/* The prefixes show the offset of the whole band, so they count only if little else is in it. */
+/* The prefixes count only if no DC offset, and little of the users beside us, leaks into them. */
 static void measure_prefixes(const acquisition *now, offset_evidence *evidence)
 {
-    const pusch_setup *const setup = now->plan->setup;
-    const prefix_correlation prefixes =
-        ltea_correlate_prefixes(&setup->carrier, now->samples, setup->config.n_rx);
-    const double total = prefixes.power * now->result->gain * now->result->gain;
-    const double own =
-        now->result->report.total.signal_power * (double)now->plan->width / setup->carrier.fft_size;
-    bool has_dc = false;
-    for (size_t rx = 0; rx < setup->config.n_rx; rx++) {
-        has_dc |= now->source.dc[rx].n_tones > 0;
+    const ltea_estimator_result *const report = &now->result->report.total;
+    for (size_t rx = 0; rx < count_rx(now->plan); rx++) {
+        if (now->source.dc[rx].n_tones > 0) {
+            return;
+        }
     }
-    if (!has_dc && own > 0 &&
-        own > OWN_SHARE * (total - now->result->report.total.noise_variance)) {
+    const prefix_correlation prefixes =
+        ltea_correlate_prefixes(now->plan, now->samples, now->buffers->prefix_tone);
+    const double total = prefixes.power * now->result->gain * now->result->gain;
+    const double own = report->signal_power * prefixes.captured;
+    const double expected = own + report->noise_variance;
+    const double deviation = expected * sqrt(1 / prefixes.n_pairs + 1 / evidence->n_freedoms);
+    if (own > 0 &&
+        own > OWN_SHARE * (total - report->noise_variance - SHARE_DEVIATIONS * deviation)) {
         evidence->by_prefixes = prefixes;
-        evidence->prefix_coherence =
-            own / LTEA_MAX(total, own + now->result->report.total.noise_variance);
+        evidence->prefix_coherence = own / LTEA_MAX(total, expected);
     }
 }
 
@@ -165,7 +165,7 @@ static ltea_status gather_evidence(acquisition *now, offset_evidence *evidence)
     *evidence = no_evidence(now->plan);
     LTEA_TRY(measure_ici(now, &evidence->by_ici));
     evidence->by_phase_hz = now->result->removed_hz + offset_by_phase(now);
-    if (now->samples != NULL && evidence->by_ici.deviation_hz > ICI_AMPLE_HZ) {
+    if (now->samples != NULL && ltea_offset_needs_prefixes(evidence)) {
         measure_prefixes(now, evidence);
     }
     if (!ltea_offset_needs_data(evidence, now->plan, user,

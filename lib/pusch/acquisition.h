@@ -15,6 +15,7 @@ typedef struct synchroniser {
     ltea_ofdm *ofdm;
     ltea_cf32 *demodulated; /* [rx][symbol][carrier's subcarrier] */
     grid_corrector corrector;
+    ltea_cf32 *prefix_tone; /* Scratch for ltea_correlate_prefixes(). */
     /* [slot][rx][column][subcarrier]: each slot's channel without late echoes, and with them. */
     ltea_cf32 *direct_channel, *echo_channel;
 } synchroniser;

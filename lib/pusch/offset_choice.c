@@ -2,8 +2,6 @@
 
 #include "base/check.h"
 #include "base/scalar.h"
-#include "dsp/linalg.h"
-#include "dsp/vector.h"
 #include "pusch/ici.h"
 
 #define ALIAS_HZ (1 / LTEA_SLOT_SECONDS)
@@ -23,6 +21,13 @@
 #define DOUBTED_FREEDOMS 10.0
 /* After a hop, the step of the search. The peak is 500 Hz wide on each side. */
 #define STEP_HZ 100.0
+/* With this deviation the ICI tells the aliases apart by itself. */
+#define ICI_AMPLE_HZ 150.0
+/*
+ * The prefixes are asked unless the ICI speaks against every alias by this log-likelihood ratio. It
+ * does so wrongly in at most Q(sqrt(2 * 4)), or 0.2%, of the subframes.
+ */
+#define ICI_CERTAINTY 4.0
 /* The data are asked unless the coarse measurements speak against every alias by this
  * log-likelihood ratio, */
 #define ALIAS_DOUBT 1.5
@@ -36,27 +41,6 @@ static double log_prior(double hz)
 {
     return log((1 - UNUSUAL_SHARE) * gaussian_density(hz, USUAL_HZ) +
                UNUSUAL_SHARE / (2 * MAX_ICI_OFFSET_HZ));
-}
-
-prefix_correlation ltea_correlate_prefixes(const ltea_numerology *carrier, const ltea_cf32 *samples,
-                                           size_t n_rx)
-{
-    const size_t length = carrier->prefix_length;
-    double complex sum = 0;
-    double energy = 1e-300;
-    for (size_t i = 0; i < n_rx * carrier->n_symbols; i++) {
-        const ltea_cf32 *const prefix = samples + i / carrier->n_symbols * carrier->n_samples +
-                                        symbol_start(carrier, (unsigned)i % carrier->n_symbols) -
-                                        length;
-        /* The half-subcarrier shift negates the prefix. */
-        sum -= cf_to_complex(ltea_vector()->dot(prefix + carrier->fft_size, prefix, length));
-        energy += ltea_vector()->energy(prefix, length);
-    }
-    const double power = energy / (double)(n_rx * carrier->n_symbols * length);
-    /* A radio's filter passes noise in little more than the carrier's own band. */
-    const double independent_share = (double)carrier->n_subcarriers / carrier->fft_size;
-    return (prefix_correlation){carg(sum) * LTEA_SUBCARRIER_SPACING_HZ / (2 * M_PI),
-                                independent_share * cabs(sum) / power, power};
 }
 
 /*
@@ -83,6 +67,21 @@ static double lowest_alias(const offset_evidence *evidence)
     return remainder(evidence->by_phase_hz, ALIAS_HZ);
 }
 
+/* The coarse log-likelihood ratio of that alias to the likelier of its neighbours. */
+static double lead_of_lowest_alias(const offset_evidence *evidence)
+{
+    const double lowest = lowest_alias(evidence);
+    return coarse_likelihood(evidence, lowest) -
+           LTEA_MAX(coarse_likelihood(evidence, lowest - ALIAS_HZ),
+                    coarse_likelihood(evidence, lowest + ALIAS_HZ));
+}
+
+bool ltea_offset_needs_prefixes(const offset_evidence *evidence)
+{
+    return evidence->by_ici.deviation_hz > ICI_AMPLE_HZ &&
+           (evidence->hopping || lead_of_lowest_alias(evidence) < ICI_CERTAINTY);
+}
+
 bool ltea_offset_needs_data(const offset_evidence *evidence, const pusch_plan *plan,
                             const user_plan *user, double snr)
 {
@@ -90,11 +89,7 @@ bool ltea_offset_needs_data(const offset_evidence *evidence, const pusch_plan *p
     if (evidence->hopping) {
         return expected > LEAST_HOPPING_EVIDENCE;
     }
-    const double lowest = lowest_alias(evidence);
-    const double rival = LTEA_MAX(coarse_likelihood(evidence, lowest - ALIAS_HZ),
-                                  coarse_likelihood(evidence, lowest + ALIAS_HZ));
-    return expected > LEAST_DATA_EVIDENCE &&
-           rival > coarse_likelihood(evidence, lowest) - ALIAS_DOUBT;
+    return expected > LEAST_DATA_EVIDENCE && lead_of_lowest_alias(evidence) < ALIAS_DOUBT;
 }
 
 /* The evidence, with the data reduced to their sums. */

@@ -4,8 +4,8 @@
  * - The phase between the two DMRS symbols is precise, but repeats every 2 kHz, and after a hop it
  *   says nothing.
  * - The ICI in the DMRS is coarse, but has no aliases.
- * - So is the phase between each cyclic prefix and the end of its symbol, but it is that of all
- * users.
+ * - So is the phase between each cyclic prefix and the end of its symbol (prefix_correlation.h),
+ *   but the users beside ours leak into it.
  * - The phase of the equalised data (data_phase.h) is precise, but takes a pass through the
  * equaliser.
  */
@@ -13,17 +13,7 @@
 #define LTEA_PUSCH_OFFSET_CHOICE_H
 
 #include "pusch/data_phase.h"
-
-/* The correlation of the cyclic prefixes with the ends of their symbols, over the whole band. */
-typedef struct prefix_correlation {
-    double hz;        /* The offset that its phase shows. */
-    double magnitude; /* Over the power, and counting only independent samples. */
-    double power;     /* The mean of those samples. */
-} prefix_correlation;
-
-/* `samples` are one subframe of each antenna. */
-prefix_correlation ltea_correlate_prefixes(const ltea_numerology *carrier, const ltea_cf32 *samples,
-                                           size_t n_rx);
+#include "pusch/prefix_correlation.h"
 
 typedef struct offset_evidence {
     bool hopping;
@@ -34,6 +24,9 @@ typedef struct offset_evidence {
     double prefix_coherence; /* Our share of their power; 0 if they are not to count. */
     equalised_data data;     /* Its symbols are NULL if the data are not to count. */
 } offset_evidence;
+
+/* Whether the prefixes would add to what the ICI shows. */
+bool ltea_offset_needs_prefixes(const offset_evidence *evidence);
 
 /*
  * Whether the data would add to what the DMRS show. `snr` is that of a layer, summed over the

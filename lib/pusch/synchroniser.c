@@ -13,6 +13,7 @@ ltea_status ltea_synchroniser_prepare(synchroniser *self, const pusch_setup *set
     ltea_status status = ltea_ofdm_create(&setup->ofdm, &self->ofdm);
     self->demodulated = ltea_reserve(setup->carrier.n_symbols, row_size, &status);
     ltea_corrector_prepare(&self->corrector, setup, &status);
+    self->prefix_tone = ltea_reserve(setup->carrier.prefix_length, sizeof(ltea_cf32), &status);
     self->direct_channel = ltea_reserve(LTEA_SLOTS * setup->capacity.n_layers, row_size, &status);
     self->echo_channel = ltea_reserve(LTEA_SLOTS * setup->capacity.n_layers, row_size, &status);
     return status;
@@ -23,6 +24,7 @@ void ltea_synchroniser_release(synchroniser *self)
     ltea_ofdm_destroy(self->ofdm);
     free(self->demodulated);
     ltea_corrector_release(&self->corrector);
+    free(self->prefix_tone);
     free(self->direct_channel);
     free(self->echo_channel);
 }

@@ -50,6 +50,8 @@ const option pusch_receiver_options[] = {
      "iterative: estimate the channel again from the soft data, where that applies"},
     {"--assume-constant", NULL, "with --diversity: take the channel as constant over a code word"},
     {"--estimator", "adaptive|ls|wiener", "for an estimated channel; default adaptive"},
+    {"--offset-range", "HZ",
+     "frequency offsets within this are equally likely; default 0, or 2000 on a simulated train"},
     {"--demapper", "max-log|exact", "default max-log"},
     DECODER_OPTION,
     {"--iterations", "N", "most turbo decoder iterations, 1 to 32; default 8"},
@@ -249,6 +251,7 @@ void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pus
     if (estimates_channel) {
         config->estimation =
             (ltea_estimation)option_choice(line, "--estimator", config->estimation);
+        config->offset_range_hz = option_number(line, "--offset-range", 0, 5000, 0);
     }
     config->demapper = (ltea_demapper)option_choice(line, "--demapper", 0);
     config->turbo_algorithm = (ltea_turbo_algorithm)option_choice(line, "--decoder", 0);

@@ -58,6 +58,7 @@ void read_exchange(command_line *line, exchange_settings *settings)
     read_pusch_link(line, &settings->config, &settings->grant);
     read_pusch_receiver(line, &settings->config, &settings->grant, !settings->perfect_csi);
     read_air(line, &settings->config, &settings->grant, settings->perfect_csi, &settings->air);
+    assume_high_speed_cell(line, settings->air.users, &settings->config);
     read_feedback(line, &settings->config, &settings->grant, &settings->feedback);
     if (settings->n_carriers > 1) {
         settings->mixing = (ltea_mixing)option_choice(line, "--mixing", LTEA_MIXING_NONE);

@@ -11,6 +11,8 @@
 #include <strings.h>
 
 #define MAX_ADVANCE_NS 20000.0
+/* It covers every train of TS 36.104, and tells the receiver nothing about the one at hand. */
+#define HIGH_SPEED_RANGE_HZ 2000.0
 
 const option channel_options[] = {
     {"--rx", "N", "receive antennas, 1 to 8; default 1"},
@@ -163,6 +165,14 @@ propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwid
                             channel->random_start;
     settings.on_samples = option_choice(line, "--domain", has_offset) == 1;
     return settings;
+}
+
+void assume_high_speed_cell(const command_line *line, const propagation_settings *settings,
+                            ltea_pusch_config *config)
+{
+    if (settings->channel.train_doppler_hz > 0 && !option_given(line, "--offset-range")) {
+        config->offset_range_hz = HIGH_SPEED_RANGE_HZ;
+    }
 }
 
 propagation propagation_create(const propagation_settings *settings)

@@ -5,6 +5,7 @@
 #include "common/options.h"
 
 #include <lteaphy/channel.h>
+#include <lteaphy/pusch.h>
 #include <lteaphy/waveform.h>
 
 extern const option channel_options[];
@@ -33,6 +34,11 @@ typedef struct propagation {
 /* Reads --rx and the channel options. */
 propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwidth,
                                       ltea_cyclic_prefix cyclic_prefix, unsigned n_tx);
+
+/* On a train, gives the receiver the offset range of a high-speed cell, unless an option sets one.
+ */
+void assume_high_speed_cell(const command_line *line, const propagation_settings *settings,
+                            ltea_pusch_config *config);
 
 propagation propagation_create(const propagation_settings *settings);
 void propagation_destroy(propagation *link);

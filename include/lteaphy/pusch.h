@@ -111,6 +111,13 @@ typedef struct ltea_pusch_config {
     /** Default FDD. With TDD, a grant in a downlink or special subframe is refused. */
     ltea_duplex duplex;
     unsigned tdd_config; /**< With TDD: the uplink-downlink configuration, 0 to 6. Default 0. */
+    /**
+     * The receiver takes all frequency offsets within this to be equally likely, 0 to 5000 Hz. Set
+     * 2000 for a cell that serves high-speed trains. It matters only for weak, narrow signals,
+     * which hardly show an offset's multiple of 2 kHz. Default 0: most users are within about 350
+     * Hz.
+     */
+    double offset_range_hz;
 } ltea_pusch_config;
 
 /** The value of ltea_pusch_grant::prb_start_slot1 that keeps both slots in one place. */

@@ -146,6 +146,7 @@ static ltea_status equalize(const acquisition *now)
 static offset_evidence no_evidence(const pusch_plan *plan)
 {
     return (offset_evidence){.hopping = plan->hopping,
+                             .range_hz = plan->setup->config.offset_range_hz,
                              .n_freedoms = (double)(plan->width * LTEA_SLOTS * count_rx(plan)),
                              .by_ici = {0, INFINITY}};
 }

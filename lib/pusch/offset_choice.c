@@ -37,9 +37,12 @@
  * gain. */
 #define LEAST_HOPPING_EVIDENCE 8.0
 
-static double log_prior(double hz)
+/* The host's range makes the top of the Gaussian flat. */
+static double log_prior(const offset_evidence *evidence, double hz)
 {
-    return log((1 - UNUSUAL_SHARE) * gaussian_density(hz, USUAL_HZ) +
+    const double beyond_hz = LTEA_MAX(fabs(hz) - evidence->range_hz, 0);
+    const double area = 1 + 2 * evidence->range_hz * gaussian_density(0, USUAL_HZ);
+    return log((1 - UNUSUAL_SHARE) * gaussian_density(beyond_hz, USUAL_HZ) / area +
                UNUSUAL_SHARE / (2 * MAX_ICI_OFFSET_HZ));
 }
 
@@ -115,7 +118,7 @@ static double search(const offset_likelihood *of, double origin_hz, double step_
     double best = -INFINITY;
     for (int i = -n_steps; i <= n_steps; i++) {
         const double hz = origin_hz + i * step_hz;
-        const double posterior = log_prior(hz) + likelihood(of, hz);
+        const double posterior = log_prior(of->evidence, hz) + likelihood(of, hz);
         if (fabs(hz) <= MAX_ICI_OFFSET_HZ && posterior > best) {
             best = posterior;
             best_hz = hz;
@@ -151,9 +154,9 @@ static double shrink(const offset_likelihood *of, offset_estimate peak, offset_e
                                      sqrt(2 * M_PI * (error + tracked));
     const double if_tracked =
         TRACKED_SHARE * LTEA_MAX(gaussian_density(refined.hz, sqrt(tracked + error)), at_zero);
-    const double if_not = (1 - TRACKED_SHARE) * exp(log_prior(refined.hz));
-    const double kept =
-        fabs(refined.hz) < ALIAS_HZ / 2 ? USUAL_HZ * USUAL_HZ / (USUAL_HZ * USUAL_HZ + error) : 1;
+    const double if_not = (1 - TRACKED_SHARE) * exp(log_prior(of->evidence, refined.hz));
+    const double usual = USUAL_HZ * USUAL_HZ + of->evidence->range_hz * of->evidence->range_hz / 3;
+    const double kept = fabs(refined.hz) < ALIAS_HZ / 2 ? usual / (usual + error) : 1;
     return refined.hz * (if_tracked * tracked / (tracked + error) + if_not * kept) /
            (if_tracked + if_not);
 }

@@ -17,6 +17,7 @@
 
 typedef struct offset_evidence {
     bool hopping;
+    double range_hz;    /* See ltea_pusch_config::offset_range_hz. */
     double n_freedoms;  /* The DMRS values, on all antennas. */
     double by_phase_hz; /* Without hopping: the offset, or an alias of it. */
     offset_estimate by_ici;

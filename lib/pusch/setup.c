@@ -35,6 +35,7 @@ static ltea_status check_detection(const ltea_pusch_config *config)
 {
     const bool iterates = is_iterative(config);
     LTEA_REQUIRE_RANGE(config->detection, LTEA_DETECTION_LINEAR, LTEA_DETECTION_ML);
+    LTEA_REQUIRE_RANGE(config->offset_range_hz, 0, 5000);
     LTEA_REQUIRE_RANGE(config->max_passes, 1, LTEA_MAX_PASSES);
     for (size_t pass = 0; pass < LTEA_MAX_PASSES; pass++) {
         LTEA_REQUIRE_RANGE(config->pass_iterations[pass], 0, TURBO_MAX_ITERATIONS);

@@ -128,6 +128,55 @@ TEST(a_weak_signal_on_frequency_is_rarely_given_an_alias)
     link_close(&link);
 }
 
+/* Counts the subframes with a wrong alias, beside a user whose SNR is `other_db` higher. */
+static unsigned count_aliases(test_link *link, double snr_db, const ltea_pusch_grant *other,
+                              double other_db, double other_hz, unsigned n_trials)
+{
+    unsigned n_aliased = 0;
+    for (unsigned trial = 0; trial < n_trials; trial++) {
+        link_send(link, snr_db);
+        add_user(link, other, other_db, other_hz);
+        link_receive(link, NULL);
+        n_aliased +=
+            fabs(link->result.frequency_offset_hz - link->fading.frequency_offset_hz) > 1000;
+    }
+    return n_aliased;
+}
+
+/*
+ * The ICI shows the offset within 750 Hz, and would alone be wrong in 10 to 20% of the subframes.
+ * With the prefixes it is 470 Hz and under 4%, though another user has most of the band's power.
+ */
+TEST_EACH(a_high_speed_cell_resolves_the_alias_of_a_weak_signal, 3)
+{
+    static const double offsets_hz[] = {1944, -1150, 0};
+    test_link link = narrow_link(1, 6, 4);
+    link.config.offset_range_hz = 2000;
+    link.grant.prb_start = RUN == 0 ? 18 : 1;
+    link.fading.frequency_offset_hz = offsets_hz[RUN];
+    link_open(&link);
+    link_new_payload(&link);
+    ltea_pusch_grant other = link.grant;
+    other.prb_start = 19 - link.grant.prb_start;
+    const unsigned n_aliased = count_aliases(&link, -3, &other, 6, 500, 200);
+    EXPECT_THAT(n_aliased <= 15, "%u aliases", n_aliased);
+    link_close(&link);
+}
+
+/* The neighbour leaks into the prefixes' bins. The rate stays near 0.1%. */
+TEST_EACH(a_neighbour_does_not_lend_a_weak_signal_its_alias, 2)
+{
+    test_link link = narrow_link(1, 1 + RUN, 0);
+    link.grant.prb_start = 8;
+    link_open(&link);
+    link_new_payload(&link);
+    ltea_pusch_grant other = link.grant;
+    other.prb_start += other.n_prb;
+    const unsigned n_aliased = count_aliases(&link, -1, &other, 12, 2000, 200);
+    EXPECT_THAT(n_aliased <= 2, "%u aliases", n_aliased);
+    link_close(&link);
+}
+
 TEST_EACH(a_strong_neighbour_stays_out_whoever_is_off_frequency, 5)
 {
     static const double offsets_hz[][2] = {

@@ -113,7 +113,9 @@ static void read_fading(command_line *line, ltea_channel_config *channel)
         read_scenario(line, name, channel);
         return;
     }
-    check_for("--channel", ltea_profile_lookup(name, &channel->profile));
+    if (ltea_profile_lookup(name, &channel->profile) != LTEA_OK) {
+        fail("--channel: %s; or iid, moving1, moving2 or a train such as hst1", ltea_last_error());
+    }
     if (channel->profile == LTEA_PROFILE_AWGN) {
         return;
     }

@@ -5,7 +5,10 @@
 #include "pusch/ici.h"
 
 #define ALIAS_HZ (1 / LTEA_SLOT_SECONDS)
-/* The prior: a few links are anywhere in range, and the others within about this deviation. */
+/*
+ * The prior: a few links are anywhere that can be corrected, and the others within about this
+ * deviation of 0 Hz, or of the range that the host gives.
+ */
 #define USUAL_HZ 350.0
 #define UNUSUAL_SHARE 0.02
 /* Most links are within this, as the estimator too assumes. It matters for the fine offset only. */

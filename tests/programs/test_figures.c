@@ -21,7 +21,8 @@ static const curve_point off_frequency[] = {
     {"--prb 6 --mcs 10 --rx 2 --channel etu --doppler 70 --frequency-offset 1340", 4.6, 600, 56,
      1.18},
     {"--prb 25 --mcs 0 --frequency-offset 500", -6.4, 200, 31, 2.8},
-    {"--prb 6 --mcs 4 --frequency-offset 1340", -0.2, 600, 59, 1.8},
+    {"--prb 6 --mcs 4 --frequency-offset 1340", -1.4, 600, 46, 1.8},
+    {"--prb 6 --mcs 4 --frequency-offset 2000 --offset-range 2000", -2.0, 600, 60, 2.9},
 };
 
 TEST_EACH(frequency_offsets_cost_what_the_manual_says, COUNT(off_frequency))

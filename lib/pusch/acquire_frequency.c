@@ -186,19 +186,30 @@ static bool grid_has_ici(offset_estimate ici, double offset_hz)
     return cannot_tell || fabs(ici.hz - offset_hz) < fabs(ici.hz);
 }
 
-ltea_status ltea_correct_frequency(acquisition *now)
+/*
+ * ICI adds to the noise, and takes the same power from the signal, which at a low SNR is the larger
+ * loss. Only turning the samples back wins that part back, as zero forcing raises the noise as
+ * much.
+ */
+static bool is_worth_removing(const acquisition *now, double offset_hz)
 {
     const ltea_estimator_result *const report = &now->result->report.total;
-    const double noise_before = report->noise_variance;
+    const double at_stake =
+        report->signal_power + (now->samples != NULL ? report->noise_variance : 0);
+    return at_stake * ici_share(offset_hz) > WORTHWHILE_SHARE * report->noise_variance;
+}
+
+ltea_status ltea_correct_frequency(acquisition *now)
+{
+    const double noise_before = now->result->report.total.noise_variance;
     const double window_hz = now->source.window.removed_hz;
     offset_evidence evidence;
     LTEA_TRY(gather_evidence(now, &evidence));
     const double chosen_hz = ltea_offset_choose(&evidence);
 
     const double rest_hz = chosen_hz - window_hz;
-    const bool has_ici =
-        (now->samples != NULL || grid_has_ici(evidence.by_ici, rest_hz)) &&
-        report->signal_power * ici_share(rest_hz) > WORTHWHILE_SHARE * report->noise_variance;
+    const bool has_ici = (now->samples != NULL || grid_has_ici(evidence.by_ici, rest_hz)) &&
+                         is_worth_removing(now, rest_hz);
     const bool must_turn = evidence.hopping || fabs(rest_hz) > FOLLOWED_HZ;
     const double offset_hz = must_turn || has_ici ? chosen_hz : window_hz;
     const double tolerance_hz =

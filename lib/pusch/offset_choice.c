@@ -27,10 +27,10 @@
 /* With this deviation the ICI tells the aliases apart by itself. */
 #define ICI_AMPLE_HZ 150.0
 /*
- * The prefixes are asked unless the ICI speaks against every alias by this log-likelihood ratio. It
- * does so wrongly in at most Q(sqrt(2 * 4)), or 0.2%, of the subframes.
+ * The prefixes are asked unless the ICI speaks against every alias by this log-likelihood ratio.
+ * Half as much is wrong in 1% of weak subframes, as the estimator may fit the ICI as paths.
  */
-#define ICI_CERTAINTY 4.0
+#define ICI_CERTAINTY 8.0
 /* The data are asked unless the coarse measurements speak against every alias by this
  * log-likelihood ratio, */
 #define ALIAS_DOUBT 1.5

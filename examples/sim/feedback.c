@@ -18,6 +18,10 @@ enum {
 const option feedback_options[] = {
     {"--selection", "sinr|distance|rate", "what a codebook is searched for; default sinr"},
     {"--feedback-delay", "MS", "the age of the measured channel, 0 to 100; default 5"},
+    {"--sounding", "pilots|srs",
+     "measure it from DMRS in every subframe, or from a periodic SRS; default pilots"},
+    {"--srs-period", "2|5|10|20|40|80|160|320",
+     "with --sounding srs: in ms; the wait for it adds to --feedback-delay; default 5"},
     {"--precoding-span", "carrier|all",
      "with --carriers: what one wideband precoder serves; default carrier"},
     {"--pilots", "precoded|antenna", "with --codebook; default precoded if that is wideband"},
@@ -55,11 +59,18 @@ void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pus
     }
     if (measures_channel(settings)) {
         settings->delay = option_unsigned(line, "--feedback-delay", 0, 100, 5);
+        settings->uses_srs = option_choice(line, "--sounding", 0) == 1;
     }
     if (follows_channel(precoders)) {
         settings->across_carriers = settings->n_carriers > 1 && precoders->shape.n_groups == 1 &&
                                     option_choice(line, "--precoding-span", 0) == 1;
         tdd = option_choice(line, "--tdd", NO_TDD);
+    }
+    if (settings->uses_srs) {
+        if (settings->perfect_csi || tdd != NO_TDD) {
+            fail("--sounding srs cannot be combined with --csi perfect or --tdd, which send none");
+        }
+        settings->srs = read_sounder(line, config, grant);
     }
     if (tdd != NO_TDD) {
         settings->blind = grant->antenna_pilots = tdd == TDD_BLIND;
@@ -81,6 +92,9 @@ void feedback_open(feedback *self, const propagation_settings *channel)
     for (size_t i = 0; i < settings->n_carriers && measures_channel(settings); i++) {
         self->sounding[i] = propagation_create(channel);
         self->channels[i] = allocate(self->n_channel, sizeof(ltea_cf32));
+        if (settings->uses_srs) {
+            self->sounders[i] = sounder_create(&settings->srs);
+        }
     }
     self->joined = allocate(settings->n_carriers * self->n_channel, sizeof(ltea_cf32));
     self->precoders = allocate(count_precoder_values(shape), sizeof(ltea_cf32));
@@ -90,6 +104,7 @@ void feedback_close(feedback *self)
 {
     for (size_t i = 0; i < LTEA_MAX_CARRIERS; i++) {
         propagation_destroy(&self->sounding[i]);
+        sounder_destroy(&self->sounders[i]);
         free(self->channels[i]);
     }
     free(self->joined);
@@ -142,11 +157,17 @@ static void measure(feedback *self, const struct drop *drop, uint32_t subframe,
     const size_t width = shape->n_subcarriers / n_carriers;
     shape->noise_variance = settings->perfect_csi ? drop->noise_variance : 0;
     for (size_t i = 0; i < n_carriers; i++) {
-        propagation_advance_to(&self->sounding[i],
-                               subframe - (self->at_receiver ? 0 : settings->delay));
-        if (settings->perfect_csi) {
+        const uint32_t then = subframe - (self->at_receiver ? 0 : settings->delay);
+        if (settings->uses_srs) {
+            srs_sounder *const sounder = &self->sounders[i];
+            sounder_update(sounder, &self->sounding[i], then, drop->noise_variance, self->random);
+            sounder_channel(sounder, settings->subcarriers, width, self->channels[i]);
+            shape->noise_variance += sounder->noise_variance / (float)n_carriers;
+        } else if (settings->perfect_csi) {
+            propagation_advance_to(&self->sounding[i], then);
             look_up_channel(self, i, grant);
         } else {
+            propagation_advance_to(&self->sounding[i], then);
             shape->noise_variance += sound_channel(self, i, drop, grant) / (float)n_carriers;
         }
         for (size_t first = 0; first < self->n_channel; first += width) {

@@ -7,6 +7,7 @@
 #include "sim/experiment.h"
 #include "sim/precoders.h"
 #include "sim/propagation.h"
+#include "sim/srs_sounder.h"
 
 extern const option feedback_options[];
 
@@ -18,6 +19,8 @@ typedef struct feedback_settings {
     bool adapts_mcs, adapts_rank;
     unsigned delay; /* In subframes. */
     bool perfect_csi;
+    bool uses_srs; /* Otherwise each antenna sends DMRS on the allocation in every subframe. */
+    sounder_settings srs;
     bool blind; /* TDD: the receiver works the precoders out again for itself. */
     double calibration_db, calibration_degrees;
 } feedback_settings;
@@ -29,6 +32,7 @@ typedef struct feedback {
     ltea_pusch_receiver *receiver;
     ltea_random *random;
     propagation sounding[LTEA_MAX_CARRIERS]; /* The data's channels, running behind them. */
+    srs_sounder sounders[LTEA_MAX_CARRIERS]; /* With `uses_srs`. */
     ltea_precoding_config shape;             /* Of all carriers side by side. */
     ltea_cf32 *channels[LTEA_MAX_CARRIERS];  /* [rx][tx][subcarrier] */
     size_t n_channel;

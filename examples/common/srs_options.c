@@ -112,7 +112,7 @@ static void check_users(const srs_link *link)
     ltea_srs_receiver *receiver = NULL;
     check(ltea_srs_receiver_create(&link->config, &receiver));
     check_for("--cyclic-shift", ltea_srs_receive_grid(receiver, list, link->n_users, frame_at(time),
-                                                      subframe_at(time), silence, n_grid));
+                                                      subframe_at(time), silence, n_grid, NULL));
     ltea_srs_receiver_destroy(receiver);
     free(silence);
 }

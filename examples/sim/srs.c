@@ -31,6 +31,7 @@ typedef struct settings {
     antenna_arrays antennas;
     double others_gains_db[LTEA_MAX_TX];
     uint64_t times[N_TIMES];
+    bool knows_noise;
 } settings;
 
 typedef struct worker {
@@ -81,14 +82,23 @@ static void send(worker *self, const struct drop *drop, unsigned user, uint64_t 
     add_signal(way->grid, self->grid, way->n_grid);
 }
 
-static ltea_srs_result receive(worker *self, uint64_t time)
+static ltea_srs_result receive(worker *self, const struct drop *drop, uint64_t time)
 {
+    float noise[LTEA_MAX_RX];
+    ltea_srs_knowledge known;
+    check(ltea_srs_knowledge_init(&known, sizeof known));
+    known.noise = noise;
+    known.n_noise = self->settings->link.config.n_rx;
+    for (size_t rx = 0; rx < LTEA_MAX_RX; rx++) {
+        noise[rx] = drop->noise_variance;
+    }
     const ltea_srs_user *users[MAX_SRS_USERS];
     list_users(&self->settings->link, users);
     ltea_srs_result result;
     check(ltea_srs_result_init(&result, sizeof result));
     check(ltea_srs_receive_grid(self->receiver, users, self->settings->link.n_users, frame_at(time),
-                                subframe_at(time), self->grid, self->first.n_grid));
+                                subframe_at(time), self->grid, self->first.n_grid,
+                                self->settings->knows_noise ? &known : NULL));
     check(ltea_srs_user_result(self->receiver, 0, &result));
     return result;
 }
@@ -145,9 +155,9 @@ static void run_drop(void *state, const struct drop *drop, struct counts *counts
     for (unsigned user = 1; user < link->n_users; user++) {
         send(self, drop, user, time);
     }
-    counts->sums[FALSE_ALARMS] += receive(self, time).detected;
+    counts->sums[FALSE_ALARMS] += receive(self, drop, time).detected;
     send(self, drop, 0, time);
-    const ltea_srs_result result = receive(self, time);
+    const ltea_srs_result result = receive(self, drop, time);
     const double error_ns = result.timing_offset_ns - compare_channel(self, &place, counts);
     counts->blocks++;
     counts->errors += !result.detected;
@@ -193,6 +203,7 @@ static int run(command_line *line)
     read_others(line, &cell);
     config->n_rx = cell.first.channel.n_rx;
     config->false_alarm = option_number(line, "--false-alarm", 1e-30, 1, config->false_alarm);
+    cell.knows_noise = option_choice(line, "--noise", 0) == 1;
     for (size_t i = 0; i < N_TIMES; i++) {
         cell.times[i] = next_sounding(&cell.link, i > 0 ? cell.times[i - 1] + 1 : 0);
     }
@@ -211,6 +222,7 @@ static int run(command_line *line)
 static const option options[] = {
     {"--tx", "1|2|4", "each user's antenna ports; default 1"},
     {"--power-imbalance", "DB", "by which the later users are weaker than the first; default 0"},
+    {"--noise", "estimated|known", "what the receiver knows of its variance; default estimated"},
     {"--false-alarm", "P", "the most that noise may be detected as a user; default 0.001"},
     {NULL, NULL, NULL},
 };

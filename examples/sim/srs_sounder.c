@@ -70,7 +70,7 @@ void sounder_update(srs_sounder *self, propagation *link, uint32_t subframe, flo
     ltea_srs_result result;
     check(ltea_srs_result_init(&result, sizeof result));
     check(ltea_srs_receive_grid(self->receiver, &user, 1, frame_at(time), subframe_at(time),
-                                link->grid, link->n_grid));
+                                link->grid, link->n_grid, NULL));
     check(ltea_srs_user_result(self->receiver, 0, &result));
     check(ltea_srs_user_channel(self->receiver, 0, self->placement.prb_start[0],
                                 self->placement.n_prb, self->band,

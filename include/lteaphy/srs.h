@@ -212,6 +212,24 @@ typedef struct ltea_srs_result {
 /** Prepares a struct for ltea_srs_user_result(). */
 LTEA_API ltea_status ltea_srs_result_init(ltea_srs_result *result, size_t size);
 
+/**
+ * What a host may know of the noise, for example from its PUSCH receiver. It matters where many
+ * ports share a few resource blocks: they then leave nothing in which to measure the noise, so the
+ * receiver understates their SNRs, and misses some.
+ */
+typedef struct ltea_srs_knowledge {
+    size_t size; /**< Set by ltea_srs_knowledge_init(). */
+    /**
+     * Each antenna's noise and interference per resource element, 1e-24 to 1e24, which is taken as
+     * true. Default NULL: it is measured.
+     */
+    const float *noise;
+    size_t n_noise; /**< Its length: n_rx, unless it is NULL. */
+} ltea_srs_knowledge;
+
+/** Sets the defaults. */
+LTEA_API ltea_status ltea_srs_knowledge_init(ltea_srs_knowledge *knowledge, size_t size);
+
 /** Creates a receiver. */
 LTEA_API ltea_status ltea_srs_receiver_create(const ltea_srs_config *config,
                                               ltea_srs_receiver **receiver);
@@ -241,12 +259,12 @@ LTEA_API ltea_status ltea_srs_receive(ltea_srs_receiver *receiver,
 
 /**
  * As ltea_srs_receive(), from a grid `[rx][symbol][subcarrier]` of n_rx *
- * ltea_numerology::n_elements values. Only the sounded elements are used.
+ * ltea_numerology::n_elements values. Only the sounded elements are used. `knowledge` may be NULL.
  */
 LTEA_API ltea_status ltea_srs_receive_grid(ltea_srs_receiver *receiver,
                                            const ltea_srs_user *const *users, size_t n_users,
                                            unsigned frame, unsigned subframe, const ltea_cf32 *grid,
-                                           size_t n_grid);
+                                           size_t n_grid, const ltea_srs_knowledge *knowledge);
 
 /** Gives the measurements of a user, by its index in the latest call's `users`. */
 LTEA_API ltea_status ltea_srs_user_result(const ltea_srs_receiver *receiver, size_t user,

@@ -61,6 +61,8 @@ typedef struct srs_comb {
 /* What the stages work in. A row is an antenna that is not silent; the pursuit counts them. */
 typedef struct comb_workspace {
     double earliest_ns, latest_ns; /* A port's window, where no neighbour is nearer. */
+    double threshold;              /* -ln(false_alarm) */
+    const float *known_noise;      /* [rx]: the host's, during its call, or NULL. */
     pursuit paths;
     bool *whole_circle; /* [point]: all true. */
     tap_system *system;
@@ -70,7 +72,9 @@ typedef struct comb_workspace {
     ltea_cf32 *observed;          /* [row][element]: scaled, and over the base sequence. */
 
     size_t n_paths;                /* The first of the pursuit's, which stand out of the noise. */
-    double residuals[LTEA_MAX_RX]; /* [row]: the energy that those leave. */
+    size_t n_certain;              /* The first of those, which noise could hardly have given. */
+    double residuals[LTEA_MAX_RX]; /* [row]: the energy that those leave, or should if the noise is
+                                      known. */
 } comb_workspace;
 
 /*

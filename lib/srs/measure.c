@@ -5,12 +5,28 @@
 #include "dsp/vector.h"
 #include "srs/comb.h"
 
+/* See free_dimensions(). */
+#define NOISE_PATH_EXCESS 2.0
+enum {
+    MAX_NOISE_PATHS = 4
+};
+
 /* The power of b' R^-1 z, for one row and one tap. */
 static double matched_power(const tap_system *system, size_t row, size_t t)
 {
     const double re = system->matched[2 * row][t];
     const double im = system->matched[2 * row + 1][t];
     return re * re + im * im;
+}
+
+/* That power over its expectation, summed over the rows. */
+static double whitened_power(const tap_system *system, size_t t)
+{
+    double sum = 0;
+    for (size_t row = 0; row < system->n_snapshots / 2; row++) {
+        sum += matched_power(system, row, t);
+    }
+    return system->expected[t] > 0 ? sum / system->expected[t] : 0;
 }
 
 /* Leaves one row's fitted channel of a port, without its cyclic shift, in the pursuit's `fft_out`.
@@ -55,22 +71,60 @@ static void measure_port(comb_workspace *work, srs_comb *comb, size_t port)
 }
 
 /*
- * The evidence for a path at one tap, from a system that holds only the other ports. On each
- * antenna, the power of the whitened matched filter over the residual is an F ratio, and
- * n ln(1 + ratio) turns it into a unit exponential, whatever that antenna's noise. So without a
- * signal the sum has a gamma distribution: the false-alarm rate is constant (CFAR).
+ * The dimensions in which the noise counts as measured, after `order` paths. A path that is only
+ * noise takes more than its one dimension's share, since its delay was chosen to take the most. The
+ * excess was fitted to the false alarms on 12 and 24 elements, where it matters.
  */
-static double evidence_at(const comb_workspace *work, const srs_comb *comb, size_t t)
+static double free_dimensions(const comb_workspace *work, size_t order)
+{
+    const double excess = NOISE_PATH_EXCESS / sqrt((double)work->paths.n_inputs);
+    const double n_left = (double)(work->paths.n_subcarriers - order);
+    const size_t n_doubtful = order - LTEA_CLAMP(work->n_certain, 1, order);
+    return fmax(n_left - excess * (double)LTEA_MIN(n_doubtful, (size_t)MAX_NOISE_PATHS),
+                n_left / 4);
+}
+
+/*
+ * The evidence for a path at one tap, from a system that holds only the other ports. On each
+ * antenna, the energy of the whitened matched filter over the residual is an F ratio, and
+ * n ln(1 + ratio) turns it into a unit exponential, whatever that antenna's noise. So without a
+ * signal the sum has a gamma distribution: the false-alarm rate is constant (CFAR). The residual is
+ * that of whichever number of paths gives the most evidence.
+ */
+static double evidence_at(const comb_workspace *work, size_t t)
 {
     const tap_system *const system = work->system;
-    const double n_free = (double)(comb->length - work->n_paths);
-    double evidence = 0;
-    for (size_t row = 0; row < work->paths.n_inputs; row++) {
-        const double energy =
-            system->noise_variance * matched_power(system, row, t) / (system->expected[t] + 1e-30);
-        evidence += n_free * log1p(energy / work->residuals[row]);
+    const pursuit *const paths = &work->paths;
+    if (work->known_noise != NULL) {
+        return whitened_power(system, t);
     }
-    return evidence;
+    double residuals[LTEA_MAX_RX];
+    memcpy(residuals, work->residuals, sizeof residuals);
+    double most = 0;
+    for (size_t order = work->n_paths; order > 0; order--) {
+        double product = 1;
+        for (size_t row = 0; row < paths->n_inputs; row++) {
+            product *= 1 + system->noise_variance * matched_power(system, row, t) /
+                               (system->expected[t] * residuals[row]);
+            residuals[row] += cf_power(paths->found[order - 1].coordinates[row]);
+        }
+        most = fmax(most, free_dimensions(work, order) * log(product));
+    }
+    return most;
+}
+
+/* Returns a port's tap with the strongest whitened matched filter, or n_taps if it has none. */
+static size_t strongest_tap(const tap_system *system, const srs_comb *comb, size_t port)
+{
+    size_t strongest = comb->n_taps;
+    double most = 0;
+    for (size_t t = 0; t < comb->n_taps; t++) {
+        if (comb->taps[t].owner == port && whitened_power(system, t) > most) {
+            most = whitened_power(system, t);
+            strongest = t;
+        }
+    }
+    return strongest;
 }
 
 /* Noise has had a chance at each delay of the window, so the union bound multiplies by those. */
@@ -84,10 +138,8 @@ static void test_port(comb_workspace *work, srs_comb *comb, size_t port)
     }
     ltea_tap_system()->solve(system);
     memcpy(system->variances, variances, comb->n_taps * sizeof *variances);
-    double most = 0;
-    for (size_t t = 0; t < comb->n_taps; t++) {
-        most = comb->taps[t].owner == port ? fmax(most, evidence_at(work, comb, t)) : most;
-    }
+    const size_t strongest = strongest_tap(system, comb, port);
+    const double most = strongest < comb->n_taps ? evidence_at(work, strongest) : 0;
     comb_port *const own = &comb->ports[port];
     own->significance = fmax(
         ltea_gamma_significance(most, work->paths.n_inputs) - log((double)own->n_window_points), 0);

@@ -1,20 +1,28 @@
 /* The SRS receiver: it sorts the users' ports into combs, and runs the stages of comb.h on each. */
 #include "srs/receiver.h"
 
-#include "base/check.h"
 #include "base/memory.h"
 #include "base/scalar.h"
+#include "base/structs.h"
 
 enum {
     /* A user's ports lie on up to two combs, in each of its symbols. */
     MAX_USER_COMBS = 2 * LTEA_SRS_MAX_SYMBOLS
 };
 
+static const ltea_srs_knowledge no_knowledge;
+
+ltea_status ltea_srs_knowledge_init(ltea_srs_knowledge *knowledge, size_t size)
+{
+    return LTEA_STRUCT_INIT(knowledge, size, no_knowledge);
+}
+
 static void prepare_workspace(comb_workspace *work, const ltea_srs_config *config,
                               size_t max_length, ltea_status *status)
 {
     work->earliest_ns = -config->timing_margin_ns;
     work->latest_ns = prefix_ns(config->cyclic_prefix) + config->timing_margin_ns;
+    work->threshold = -log(config->false_alarm);
     work->paths.n_inputs = config->n_rx;
     ltea_pursuit_prepare_circle(&work->paths, max_length, config->fft_planning, status);
     const size_t n_points = ltea_pursuit_grid_points(max_length);
@@ -181,8 +189,9 @@ static ltea_status gather(ltea_srs_receiver *self, const srs_comb *comb, unsigne
 }
 
 static ltea_status run_stages(ltea_srs_receiver *self, const srs_plan *plans, size_t n_users,
-                              unsigned subframe, const ltea_cf32 *grid)
+                              unsigned subframe, const ltea_cf32 *grid, const float *known_noise)
 {
+    self->work.known_noise = known_noise;
     memcpy(self->plans, plans, n_users * sizeof *plans);
     self->n_users = n_users;
     sort_into_combs(self);
@@ -196,15 +205,31 @@ static ltea_status run_stages(ltea_srs_receiver *self, const srs_plan *plans, si
     return LTEA_OK;
 }
 
+static ltea_status read_noise(const ltea_srs_knowledge *knowledge, size_t n_rx, const float **noise)
+{
+    LTEA_STRUCT_READ(ltea_srs_knowledge, known, knowledge, no_knowledge);
+    LTEA_REQUIRE_OPTIONAL(known.noise, known.n_noise, n_rx);
+    for (size_t rx = 0; rx < n_rx && known.noise != NULL; rx++) {
+        LTEA_REQUIRE(
+            known.noise[rx] >= 1 / LTEA_MAX_VARIANCE && known.noise[rx] <= LTEA_MAX_VARIANCE,
+            "noise[%zu] is %g; it must be from 1e-24 to 1e24", rx, (double)known.noise[rx]);
+    }
+    *noise = known.noise;
+    return LTEA_OK;
+}
+
 ltea_status ltea_srs_receive_grid(ltea_srs_receiver *receiver, const ltea_srs_user *const *users,
                                   size_t n_users, unsigned frame, unsigned subframe,
-                                  const ltea_cf32 *grid, size_t n_grid)
+                                  const ltea_cf32 *grid, size_t n_grid,
+                                  const ltea_srs_knowledge *knowledge)
 {
     srs_plan plans[LTEA_SRS_MAX_USERS];
     LTEA_TRY(plan_users(receiver, users, n_users, frame, subframe, plans));
     const srs_cell *const cell = &receiver->cell;
     LTEA_REQUIRE_SIGNAL(grid, n_grid, cell->config.n_rx * cell->carrier.n_elements);
-    return run_stages(receiver, plans, n_users, subframe, grid);
+    const float *noise = NULL;
+    LTEA_TRY(knowledge != NULL ? read_noise(knowledge, cell->config.n_rx, &noise) : LTEA_OK);
+    return run_stages(receiver, plans, n_users, subframe, grid, noise);
 }
 
 ltea_status ltea_srs_receive(ltea_srs_receiver *receiver, const ltea_srs_user *const *users,
@@ -219,5 +244,5 @@ ltea_status ltea_srs_receive(ltea_srs_receiver *receiver, const ltea_srs_user *c
     LTEA_TRY(ltea_ofdm_demodulate_offset(receiver->ofdm, cell->carrier.prefix_length / 4, 0,
                                          samples, n_samples, receiver->grid,
                                          cell->config.n_rx * cell->carrier.n_elements));
-    return run_stages(receiver, plans, n_users, subframe, receiver->grid);
+    return run_stages(receiver, plans, n_users, subframe, receiver->grid, NULL);
 }

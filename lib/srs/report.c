@@ -90,8 +90,8 @@ ltea_status ltea_srs_user_result(const ltea_srs_receiver *receiver, size_t user,
     found.snr_db = 10 * log10(fmax(sums.snr / LTEA_MAX(plan->placement.n_symbols, 1), LEAST_SNR));
     /* Fisher's method: in noise, each port's significance is at most a unit exponential. */
     found.detected =
-        found.noise_variance > 0 && ltea_gamma_significance(sums.significance, sums.n_ports) >=
-                                        -log(receiver->cell.config.false_alarm);
+        found.noise_variance > 0 &&
+        ltea_gamma_significance(sums.significance, sums.n_ports) >= receiver->work.threshold;
     if (found.detected) {
         found.timing_offset_ns = mean_delay_ns(sums.lag_product, plan->user.n_combs);
     }

@@ -6,7 +6,7 @@
 
 enum {
     MAX_SEARCHES = 3,
-    /* The paths for each port that are tried even if none of them is significant alone. */
+    /* The paths for each further port that are tried even if none of them is significant alone. */
     TRIAL_PATHS = 6
 };
 
@@ -14,6 +14,11 @@ enum {
 #define WEIGHT_TOLERANCE 1.1
 /* The pursuit's rounding leaves about this share of the power, which is not an antenna's noise. */
 #define ROUNDING_SHARE 1e-4
+/*
+ * A path is certain if it lowers the description length by this share of -ln(false_alarm). It was
+ * fitted to the false alarms on 12 elements, where noise most often passes for several paths.
+ */
+#define CERTAINTY_SHARE 0.4
 /* An antenna with less power than this counts as silent. */
 #define LEAST_POWER 1e-30
 
@@ -30,31 +35,40 @@ static double path_energy(const pursuit *paths, size_t path)
  * The pursuit stops at the first path that does not stand out of the rest. Among many users of
  * equal power none does, as the others count as noise. So it is taken further, and the number of
  * paths is chosen by minimum description length (MDL): the Gaussian likelihood, with a variance for
- * each path and one for the noise, less the cost of naming each path's delay.
+ * each path and one for the noise, less the cost of naming each path's delay. `known_noise` is 0 if
+ * the noise is to be fitted too.
  */
-static size_t choose_order(pursuit *paths, size_t n_ports)
+static void choose_order(comb_workspace *work, size_t n_ports, double known_noise)
 {
+    pursuit *const paths = &work->paths;
     const size_t n_significant = paths->n_found;
     const double length = (double)paths->n_subcarriers;
     const double n_rows = (double)paths->n_inputs;
-    ltea_pursuit_extend(paths, LTEA_MIN(TRIAL_PATHS * n_ports, 3 * paths->n_subcarriers / 4));
-    size_t best = n_significant;
+    ltea_pursuit_extend(paths, LTEA_MIN(TRIAL_PATHS * (n_ports - 1), 3 * paths->n_subcarriers / 4));
+    work->n_paths = n_significant;
+    work->n_certain = 0;
     double least = INFINITY;
+    double least_certain = n_rows * length; /* The cost of no paths, as the mean power is 1. */
     double residual = length;
     double paths_cost = 0;
     for (size_t order = 1; order <= paths->n_found; order++) {
         const double energy = path_energy(paths, order - 1);
         const double n_left = length - (double)order;
         residual -= energy;
-        const double noise = LTEA_MAX(residual / n_left, MIN_NOISE_VARIANCE);
-        paths_cost += n_rows * log(LTEA_MAX(energy, noise)) + log(1 + length);
-        const double cost = paths_cost + n_rows * n_left * log(noise);
+        const double measured = LTEA_MAX(residual / n_left, MIN_NOISE_VARIANCE);
+        const double noise = known_noise > 0 ? known_noise : measured;
+        paths_cost += n_rows * (log(LTEA_MAX(energy, noise)) + 1) + log(1 + length);
+        const double cost = paths_cost + n_rows * n_left * (log(noise) + measured / noise);
         if (order >= n_significant && cost < least) {
             least = cost;
-            best = order;
+            work->n_paths = order;
+        }
+        const double margin = CERTAINTY_SHARE * work->threshold * (double)order;
+        if (cost + margin < least_certain) {
+            least_certain = cost + margin;
+            work->n_certain = order;
         }
     }
-    return best;
 }
 
 /* Searches with these relative weights, and sets the scales, the paths and the residuals. */
@@ -73,14 +87,17 @@ static void search_weighted(comb_workspace *work, const ltea_cf32 *received, con
                              work->observed + row * length, length);
     }
     ltea_pursuit_search_circle(paths, work->observed, length, work->whole_circle);
-    work->n_paths = choose_order(paths, comb->n_ports);
+    /* A known noise is the inverse of the weights, so it is the same in all scaled rows. */
+    const double known = work->known_noise != NULL ? LTEA_MAX(1 / mean, MIN_NOISE_VARIANCE) : 0;
+    choose_order(work, comb->n_ports, known);
+    const double n_free = (double)(length - work->n_paths);
     for (size_t row = 0; row < paths->n_inputs; row++) {
         double residual = powers[row] * weights[row] / mean * (double)length;
         for (size_t path = 0; path < work->n_paths; path++) {
             residual -= cf_power(paths->found[path].coordinates[row]);
         }
         work->residuals[row] =
-            LTEA_MAX(residual, MIN_NOISE_VARIANCE * (double)(length - work->n_paths));
+            known > 0 ? known * n_free : LTEA_MAX(residual, MIN_NOISE_VARIANCE * n_free);
     }
 }
 
@@ -147,7 +164,7 @@ bool ltea_srs_search(comb_workspace *work, const ltea_cf32 *received, size_t n_r
         if (power > LEAST_POWER) {
             work->antennas[n_rows] = rx;
             powers[n_rows] = power;
-            weights[n_rows++] = 1;
+            weights[n_rows++] = work->known_noise != NULL ? 1 / (double)work->known_noise[rx] : 1;
         }
     }
     if (n_rows == 0) {
@@ -157,6 +174,10 @@ bool ltea_srs_search(comb_workspace *work, const ltea_cf32 *received, size_t n_r
     double measured[LTEA_MAX_RX] = {0};
     for (size_t search = 1;; search++) {
         search_weighted(work, received, comb, powers, weights);
+        if (work->known_noise != NULL) {
+            report_noise(work, weights, comb);
+            return true;
+        }
         weigh_rows(work, measured);
         if (search == MAX_SEARCHES || !weights_have_moved(weights, measured, n_rows)) {
             break;

@@ -109,6 +109,7 @@ typedef struct struct_fields {
     X(ltea_srs_config)               \
     X(ltea_srs_user)                 \
     X(ltea_srs_placement)            \
+    X(ltea_srs_knowledge)            \
     X(ltea_srs_result)               \
     X(ltea_dmrs_config)              \
     X(ltea_dft_config)               \

@@ -18,6 +18,10 @@ STRUCT_OF(ltea_srs_placement, F(n_symbols), F(period), F(n_prb), F(length), F(sy
           F(prb_start[0]), F(k0[0][0]), F(cyclic_shift[0]))
 #undef T
 
+#define T ltea_srs_knowledge
+STRUCT_OF(ltea_srs_knowledge, B(noise, n_noise))
+#undef T
+
 #define T ltea_srs_result
 STRUCT_OF(ltea_srs_result, F(scheduled), F(detected), F(timing_advance), F(timing_offset_ns),
           F(snr_db), F(noise_variance))
@@ -53,14 +57,17 @@ TEST(sounding_is_received)
     config.bandwidth = LTEA_BANDWIDTH_1_4_MHZ;
     config.n_rx = user.n_ports = 2;
     config.max_users = 1;
+    DEFAULTS(ltea_srs_knowledge, known);
+    known.noise = (const float[]){0.5F, 2};
+    known.n_noise = 2;
     const ltea_srs_user *const users[] = {&user};
     CREATE(receiver, ltea_srs_receiver, STRUCT(ltea_srs_config, config), NEW(receiver));
     TRY(ltea_srs_receive(HANDLE(receiver), HANDLE(users), SIZE(1), NUMBER(5), NUMBER(2),
                          SIGNAL(2 * N_SAMPLES)));
-    TRY(ltea_srs_receive_grid(HANDLE(receiver),
-                              (const ltea_srs_user *const[]){STRUCT(ltea_srs_user, user)}, SIZE(1),
-                              NUMBER(5), NUMBER(2), SIGNAL(2 * N_GRID)));
-    OK(ltea_srs_receive_grid(receiver, users, 1, 5, 2, some_samples(), 2 * N_GRID));
+    TRY(ltea_srs_receive_grid(
+        HANDLE(receiver), (const ltea_srs_user *const[]){STRUCT(ltea_srs_user, user)}, SIZE(1),
+        NUMBER(5), NUMBER(2), SIGNAL(2 * N_GRID), STRUCT_AS(ltea_srs_knowledge, &known, OPTIONAL)));
+    OK(ltea_srs_receive_grid(receiver, users, 1, 5, 2, some_samples(), 2 * N_GRID, NULL));
     TRY(ltea_srs_user_result(HANDLE(receiver), SIZE(0), RESULT(ltea_srs_result)));
     TRY(ltea_srs_user_channel(HANDLE(receiver), SIZE(0), NUMBER(1), NUMBER(4),
                               OUT(ltea_cf32, 4 * 48)));

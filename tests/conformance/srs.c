@@ -96,11 +96,13 @@ static void check_reception(test_case *c, sounding s, const char *column, const 
     ltea_srs_receiver *receiver = NULL;
     case_ok(c, ltea_srs_result_init(&result, sizeof result));
     case_ok(c, ltea_srs_receiver_create(&s.config, &receiver));
-    const bool is_grid = length == s.carrier.n_elements;
+    const ltea_status status =
+        length == s.carrier.n_elements
+            ? ltea_srs_receive_grid(receiver, users, 1, s.frame, s.subframe, signal,
+                                    n_ports * length, NULL)
+            : ltea_srs_receive(receiver, users, 1, s.frame, s.subframe, signal, n_ports * length);
     const bool is_received =
-        (is_grid ? ltea_srs_receive_grid : ltea_srs_receive)(
-            receiver, users, 1, s.frame, s.subframe, signal, n_ports * length) == LTEA_OK &&
-        ltea_srs_user_result(receiver, 0, &result) == LTEA_OK &&
+        status == LTEA_OK && ltea_srs_user_result(receiver, 0, &result) == LTEA_OK &&
         ltea_srs_user_channel(receiver, 0, s.placement.prb_start[0], s.placement.n_prb, channel,
                               n_channel) == LTEA_OK;
     ltea_srs_receiver_destroy(receiver);

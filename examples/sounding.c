@@ -40,7 +40,7 @@ static void sound(const ltea_srs_config *cell, const ltea_srs_user *user, double
     config.tx_gains_db = (const double[]){gain_db, gain_db};
     config.n_tx_gains = N_ANTENNAS;
     check(ltea_channel_create(&config, &channel));
-    check(ltea_channel_reset(channel, 1, user->cyclic_shift));
+    check(ltea_channel_reset(channel, 3, user->cyclic_shift));
     check(ltea_channel_apply_grid(channel, 0.005F, sent, N_GRID, arrived, N_GRID));
     for (size_t i = 0; i < N_GRID; i++) {
         grid[i] = (ltea_cf32){grid[i].re + arrived[i].re, grid[i].im + arrived[i].im};

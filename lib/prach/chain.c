@@ -10,9 +10,12 @@
 #define SHAPES_SPECTRUM 0.25
 /* The fading of an arrival may explain a peak that is below this share of it. */
 #define FADING_RATIO 0.25
-/* It does so if cancelling it leaves this share of the peak. Another preamble keeps at least 0.22.
+/*
+ * It does so if cancelling it leaves less than EXPLAINED of the peak, and removes WITH_IMAGES times
+ * the peak's energy in all. Fading has images on both sides, and another preamble has none.
  */
 #define EXPLAINED 0.1
+#define WITH_IMAGES 1.2
 /* The search ends this far below the strongest arrival. */
 #define DYNAMIC_RANGE 1e-6
 
@@ -108,8 +111,10 @@ static bool cancel_as_image(prach_chain *chain, const prach_peak *peak, const do
     }
     double left[LTEA_MAX_RX] = {0};
     ltea_prach_spectra_update(&chain->spectra, &chain->band);
+    const double removed = strength(before.energy, before.weighted) -
+                           strength(chain->spectra.at[peak->spectrum].energy, before.weighted);
     if (!ltea_prach_measure(&chain->correlator, &chain->spectra, peak, left) ||
-        strength(left, before.weighted) < EXPLAINED * own) {
+        (strength(left, before.weighted) < EXPLAINED * own && removed > WITH_IMAGES * own)) {
         return true;
     }
     memcpy(chain->band.samples, chain->saved_samples, n_bytes);

@@ -10,6 +10,7 @@
  * The model of a channel's other paths and of their fading is good to this share of their energy.
  * The error lies within the grid of paths, at the preamble and at its first Doppler images.
  */
+#define MODEL_IMAGES 4
 #define MODEL_LAGS 8.0
 #define MODEL_SHARE 0.03
 /* Phase noise and amplifier distortion reach anywhere on the root. */
@@ -32,17 +33,20 @@ static double distance_from_images(double lags, const preamble_set *set, size_t 
  * IQ imbalance mirrors the spectrum about the carrier's centre. If the PRACH overlaps its mirror
  * image, subcarrier k falls on -2 f - k, where f is the first one's frequency. The conjugate of
  * root u is root N_ZC - u, which is often the cell's next, and the shift delays it by 2 f p lags.
+ * This returns the distance in lags from there, or N_ZC if `image` cannot be a mirror image.
  */
-static bool is_at_mirror(const prach_band *band, const prach_arrival *source,
-                         const prach_arrival *image)
+static double distance_from_mirror(const prach_band *band, const prach_arrival *source,
+                                   const prach_arrival *image)
 {
     const preamble_set *const set = &band->plan->preambles;
     const prach_root root = set->roots[source->root];
     const int n_zc = (int)set->n_zc;
+    if (set->roots[image->root].u != set->n_zc - root.u ||
+        abs(2 * band->first_subcarrier + n_zc - 1) >= n_zc) {
+        return n_zc;
+    }
     const double lags = image->lag - source->lag - 2.0 * band->first_subcarrier * root.inverse;
-    return set->roots[image->root].u == set->n_zc - root.u &&
-           abs(2 * band->first_subcarrier + n_zc - 1) < n_zc &&
-           distance_from_images(lags, set, image->root, 4) < MODEL_LAGS;
+    return distance_from_images(lags, set, image->root, MODEL_IMAGES);
 }
 
 double ltea_prach_remnant_limit(const prach_band *band, const prach_arrival *cancelled,
@@ -50,14 +54,16 @@ double ltea_prach_remnant_limit(const prach_band *band, const prach_arrival *can
 {
     const preamble_set *const set = &band->plan->preambles;
     const double whole = strength(cancelled->energy, totals);
+    const double spread = strength(cancelled->spread, totals);
     if (later->root != cancelled->root) {
-        return is_at_mirror(band, cancelled, later) ? MIRROR_SHARE * whole : 0;
+        const double distance = distance_from_mirror(band, cancelled, later);
+        return MIRROR_SHARE * (distance < 1 ? whole : distance < MODEL_LAGS ? spread : 0);
     }
     const double lags = later->lag - cancelled->lag;
     if (distance_from_images(lags, set, later->root, 0) < NEAR_LAGS) {
         return NEAR_SHARE * whole;
     }
-    const bool is_in_model = distance_from_images(lags, set, later->root, 4) < MODEL_LAGS;
-    return ROOT_SHARE * whole +
-           (is_in_model ? MODEL_SHARE * strength(cancelled->spread, totals) : 0);
+    const bool is_in_model =
+        distance_from_images(lags, set, later->root, MODEL_IMAGES) < MODEL_LAGS;
+    return ROOT_SHARE * whole + (is_in_model ? MODEL_SHARE * spread : 0);
 }

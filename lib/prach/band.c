@@ -49,7 +49,7 @@ void ltea_prach_band_prepare(prach_band *band, const prach_plan *plan, ltea_stat
     band->n_taps = divide_up(2 * HALF_SPAN * band->factor, KERNEL_STEP) * KERNEL_STEP;
     band->tone = ltea_allocate(TONE_PERIOD * band->factor, sizeof(ltea_cf32), status);
     band->mixed =
-        ltea_allocate(band->length * band->factor + band->n_taps, sizeof(ltea_cf32), status);
+        ltea_allocate(TONE_PERIOD * band->factor + band->n_taps, sizeof(ltea_cf32), status);
     band->taps = ltea_allocate(band->n_taps, sizeof(ltea_cf32), status);
     band->samples = ltea_allocate(plan->config.n_rx * band->length, sizeof(ltea_cf32), status);
     band->time = ltea_allocate(band->length, sizeof(ltea_cf32), status);
@@ -73,17 +73,27 @@ void ltea_prach_band_release(prach_band *band)
     ltea_fft_destroy(band->inverse);
 }
 
-/* The filter reaches back into the prefix. What follows the preamble counts as silence. */
+/*
+ * Mixes and filters one period of the tone at a time, which stays in the cache. The filter reaches
+ * back into the prefix, and what follows the preamble counts as silence.
+ */
 static void decimate(const prach_band *band, const ltea_cf32 *window, ltea_cf32 *out)
 {
-    const size_t n_before = HALF_SPAN * band->factor;
+    const size_t n_half = HALF_SPAN * band->factor;
     const size_t n_tone = TONE_PERIOD * band->factor;
-    ltea_vector()->multiply(window - n_before, band->tone + n_tone - n_before, band->mixed,
-                            n_before);
-    for (size_t first = 0; first < band->length * band->factor; first += n_tone) {
-        ltea_vector()->multiply(window + first, band->tone, band->mixed + n_before + first, n_tone);
+    ltea_cf32 *const middle = band->mixed + n_half;
+    for (size_t done = 0; done < band->length; done += TONE_PERIOD) {
+        const ltea_cf32 *const in = window + done * band->factor;
+        ltea_vector()->multiply(in - n_half, band->tone + n_tone - n_half, band->mixed, n_half);
+        ltea_vector()->multiply(in, band->tone, middle, n_tone);
+        if (done + TONE_PERIOD < band->length) {
+            ltea_vector()->multiply(in + n_tone, band->tone, middle + n_tone, n_half);
+        } else {
+            memset(middle + n_tone, 0, n_half * sizeof *middle);
+        }
+        ltea_prach()->decimate(band->mixed, band->taps, band->n_taps, band->factor, out + done,
+                               TONE_PERIOD);
     }
-    ltea_prach()->decimate(band->mixed, band->taps, band->n_taps, band->factor, out, band->length);
 }
 
 static void tune(prach_band *band, int first_subcarrier)

@@ -19,7 +19,7 @@ typedef struct prach_band {
     size_t first_bin;      /* Where it lies in the FFT of a period. */
     size_t n_taps;
     ltea_cf32 *taps, *tone; /* The low-pass filter, and one period of the mixer. */
-    ltea_cf32 *mixed; /* One antenna at the full rate, with the filter's span on either side. */
+    ltea_cf32 *mixed; /* That period of the input, mixed, with the filter's span on either side. */
     /* [rx][length]: each antenna scaled to a peak of 1, less the preambles cancelled so far. */
     ltea_cf32 *samples;
     ltea_cf32 *time, *bins; /* Either side of an FFT. */

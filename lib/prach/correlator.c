@@ -274,7 +274,9 @@ double ltea_prach_first_path(prach_correlator *self, const prach_spectra *spectr
     const correlation of = {self, &rest, peak->root};
     const double earliest = peak->lag - fmin(max_lags, SPREAD_LAGS);
     const float needed = fmaxf(self->path_threshold[rest.n_rows], PATH_RATIO * peak_share);
-    compute_profile(of);
+    if (compute_profile(of) < SCALLOPING * needed * (float)n_zc) {
+        return 0;
+    }
     const summit path = refine(of, highest_between(self, earliest, peak->lag - 1), needed);
     return path.power > needed && path.position > earliest ? peak->lag - path.position : 0;
 }

@@ -37,17 +37,19 @@ static void decimate(const ltea_cf32 *in, const ltea_cf32 *taps, size_t n_taps, 
  */
 static void apply_ramp(const ltea_cf32 *x, ltea_phase step, ltea_cf32 *out, size_t n)
 {
-    ltea_cf32 start[SIMD_FLOATS];
+    ltea_cf32 start[KERNEL_STEP];
 #pragma omp simd
-    for (size_t i = 0; i < SIMD_FLOATS; i++) {
+    for (size_t i = 0; i < KERNEL_STEP; i++) {
         start[i] = cf_from_phase(step * i);
     }
     const vsplit zero = vs_splat((ltea_cf32){0, 0});
-    const vsplit advance = vs_splat(cf_from_phase(step * SIMD_FLOATS));
-    vsplit ramp = vs_load(start);
-    for (size_t i = 0; i < n; i += SIMD_FLOATS) {
-        vs_store(out + i, vs_add_product(zero, vs_load(x + i), ramp));
-        ramp = vs_add_product(zero, ramp, advance);
+    const vsplit advance = vs_splat(cf_from_phase(step * KERNEL_STEP));
+    for (size_t lane = 0; lane < KERNEL_STEP; lane += SIMD_FLOATS) {
+        vsplit ramp = vs_load(start + lane);
+        for (size_t i = lane; i < n; i += KERNEL_STEP) {
+            vs_store(out + i, vs_add_product(zero, vs_load(x + i), ramp));
+            ramp = vs_add_product(zero, ramp, advance);
+        }
     }
 }
 

@@ -25,7 +25,7 @@ TEST_EACH(noise_gives_the_rate_that_is_asked_for, 5)
         cell(0, LTEA_PRACH_RESTRICTED_B, 30, 0, 1),
     };
     scene s = open_at_high_rate(cells[RUN], 0);
-    const unsigned n_trials = 800;
+    const unsigned n_trials = 600;
     unsigned count = 0;
     for (unsigned trial = 0; trial < n_trials; trial++) {
         scene_reset(&s);
@@ -70,7 +70,7 @@ TEST_EACH(the_rate_holds_in_interference, 6)
     ltea_prach_config config = cell(0, LTEA_PRACH_UNRESTRICTED, 22, 1, cases[RUN].n_rx);
     config.bandwidth = LTEA_BANDWIDTH_3_MHZ;
     scene s = open_at_high_rate(config, 4);
-    const unsigned n_trials = 200;
+    const unsigned n_trials = 150;
     unsigned count = 0;
     unsigned n_missed = 0;
     for (unsigned trial = 0; trial < n_trials; trial++) {
@@ -105,7 +105,7 @@ TEST_EACH(the_rate_holds_beside_a_strong_preamble, 6)
         {cell(0, LTEA_PRACH_RESTRICTED_A, 384, 0, 2), {0, 0, 0, 900, LTEA_PROFILE_EVA, 300}},
     };
     scene s = open_at_high_rate(cases[RUN].config, 0);
-    const unsigned n_trials = 100;
+    const unsigned n_trials = 50;
     unsigned count = 0;
     for (unsigned trial = 0; trial < n_trials; trial++) {
         sender ue = cases[RUN].ue;

@@ -85,7 +85,7 @@ static double free_dimensions(const comb_workspace *work, size_t order)
 }
 
 /*
- * The evidence for a path at one tap, from a system that holds only the other ports. On each
+ * The evidence for a path at one tap, from a system in which that tap is left out. On each
  * antenna, the energy of the whitened matched filter over the residual is an F ratio, and
  * n ln(1 + ratio) turns it into a unit exponential, whatever that antenna's noise. So without a
  * signal the sum has a gamma distribution: the false-alarm rate is constant (CFAR). The residual is
@@ -128,9 +128,19 @@ static size_t strongest_tap(const tap_system *system, const srs_comb *comb, size
 }
 
 /* Noise has had a chance at each delay of the window, so the union bound multiplies by those. */
-static void test_port(comb_workspace *work, srs_comb *comb, size_t port)
+static double significance_of(const comb_workspace *work, const srs_comb *comb, size_t port)
 {
-    tap_system *const system = work->system;
+    const size_t strongest = strongest_tap(work->system, comb, port);
+    if (strongest == comb->n_taps) {
+        return 0;
+    }
+    const double of_tap =
+        ltea_gamma_significance(evidence_at(work, strongest), work->paths.n_inputs);
+    return fmax(of_tap - log((double)comb->ports[port].n_window_points), 0);
+}
+
+static void solve_without(tap_system *system, const srs_comb *comb, size_t port)
+{
     double variances[MAX_COMB_TAPS];
     memcpy(variances, system->variances, comb->n_taps * sizeof *variances);
     for (size_t t = 0; t < comb->n_taps; t++) {
@@ -138,11 +148,30 @@ static void test_port(comb_workspace *work, srs_comb *comb, size_t port)
     }
     ltea_tap_system()->solve(system);
     memcpy(system->variances, variances, comb->n_taps * sizeof *variances);
-    const size_t strongest = strongest_tap(system, comb, port);
-    const double most = strongest < comb->n_taps ? evidence_at(work, strongest) : 0;
-    comb_port *const own = &comb->ports[port];
-    own->significance = fmax(
-        ltea_gamma_significance(most, work->paths.n_inputs) - log((double)own->n_window_points), 0);
+}
+
+/*
+ * A test without all of a port's taps takes a new solution of the system. One without a single tap
+ * follows from the present solution by the matrix inversion lemma. It is weaker, as the port's
+ * other taps count as interference, but for a strong port it is enough.
+ */
+static void test_ports(comb_workspace *work, srs_comb *comb)
+{
+    tap_system *const system = work->system;
+    for (size_t t = 0; t < comb->n_taps; t++) {
+        system->expected[t] *= 1 - system->variances[t] * system->expected[t];
+    }
+    for (size_t port = 0; port < comb->n_ports; port++) {
+        comb->ports[port].significance = significance_of(work, comb, port);
+    }
+    /* By the Chernoff bound, this detects a user whatever its other ports show. */
+    const double enough = 2 * (work->threshold + LTEA_SRS_MAX_SYMBOLS * LTEA_SRS_MAX_PORTS);
+    for (size_t port = 0; port < comb->n_ports; port++) {
+        if (comb->ports[port].significance < enough) {
+            solve_without(system, comb, port);
+            comb->ports[port].significance = significance_of(work, comb, port);
+        }
+    }
 }
 
 void ltea_srs_measure(comb_workspace *work, srs_comb *comb)
@@ -150,8 +179,5 @@ void ltea_srs_measure(comb_workspace *work, srs_comb *comb)
     for (size_t port = 0; port < comb->n_ports; port++) {
         measure_port(work, comb, port);
     }
-    /* These solve the system anew, so they come last. */
-    for (size_t port = 0; port < comb->n_ports; port++) {
-        test_port(work, comb, port);
-    }
+    test_ports(work, comb);
 }

@@ -19,7 +19,8 @@ TEST(two_hopping_users_are_measured_across_the_end_of_the_frame_count)
         SHELL_OK("ltea-iq srs-rx " CELL "--cyclic-shift 0,4 --skip 100 --csv - both");
     EXPECT(count_lines(csv_body(csv)) == 1 + 6);
     for (size_t row = 0; row < 6; row++) {
-        EXPECT(csv_value(csv, "start_sample", row) == (double)(100 + 7680 * (1 + row / 2 * 2)));
+        const size_t start = 100 + 7680 * (1 + row / 2 * 2);
+        EXPECT(csv_value(csv, "start_sample", row) == (double)start);
         EXPECT(csv_value(csv, "timing_advance", row) == (row % 2 == 0 ? 31 : 34));
         EXPECT_NEAR(csv_value(csv, "snr_db", row), 20, 4);
     }

@@ -185,6 +185,39 @@ TEST_EACH(ports_are_told_apart_on_two_and_four_combs, 2)
     ltea_srs_receiver_destroy(s->receiver);
 }
 
+/* Every length, on either number of combs, with each port on an antenna of its own. */
+TEST_EACH(any_configuration_is_recovered_without_noise, 3)
+{
+    scene *const s = open_scene(cell_of(LTEA_BANDWIDTH_20_MHZ, 0, 1U << RUN), 1);
+    ltea_srs_user *const user = s->users;
+    user->n_ports = s->config.n_rx;
+    for (size_t i = 0; i < user->n_ports * 1200; i++) {
+        s->truth[0][i / 1200 * user->n_ports * 1200 + i].re = 1;
+    }
+    DEFAULTS(ltea_srs_placement, place);
+    for (unsigned i = 0; i < 8 * 8; i++) {
+        if (i / 8 != s->config.c_srs) {
+            s->config.c_srs = i / 8;
+            ltea_srs_receiver_destroy(s->receiver);
+            OK(ltea_srs_receiver_create(&s->config, &s->receiver));
+        }
+        user->b_srs = i % 4;
+        user->n_combs = 2 + i / 4 % 2 * 2;
+        user->comb = random_below(2);
+        user->cyclic_shift = random_below(4 + 2 * user->n_combs);
+        user->n_rrc = random_below(24);
+        OK(ltea_srs_placement_get(&s->config, user, 0, 0, &place));
+        OK(ltea_srs_map(&s->config, user, 0, 0, s->grid, s->n_grid));
+        receive(s, NULL);
+        EXPECT(result_of(s, 0).detected && result_of(s, 0).snr_db > 40);
+        EXPECT_NEAR(result_of(s, 0).timing_offset_ns, 0, 5);
+        EXPECT(error_db(s, 0, random_below(user->n_ports), 1, place.prb_start[0], place.n_prb) <
+               -45);
+        start_with_noise(s, 0);
+    }
+    ltea_srs_receiver_destroy(s->receiver);
+}
+
 TEST(antennas_may_be_loud_noisy_or_dead)
 {
     scene *const s = open_scene(cell_of(LTEA_BANDWIDTH_10_MHZ, 0, 4), 2);

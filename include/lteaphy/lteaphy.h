@@ -8,11 +8,13 @@
 #include <lteaphy/adaptation.h>
 #include <lteaphy/aggregation.h>
 #include <lteaphy/allocation.h>
+#include <lteaphy/cell.h>
 #include <lteaphy/channel.h>
 #include <lteaphy/coding.h>
 #include <lteaphy/convolutional.h>
 #include <lteaphy/core.h>
 #include <lteaphy/diversity.h>
+#include <lteaphy/downlink.h>
 #include <lteaphy/equalizer.h>
 #include <lteaphy/erb.h>
 #include <lteaphy/estimation.h>

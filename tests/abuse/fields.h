@@ -62,6 +62,8 @@ typedef struct struct_fields {
                                          sizeof of_##type / sizeof(field)};
 
 #define FOR_EACH_STRUCT(X)           \
+    X(ltea_cell)                     \
+    X(ltea_downlink_observation)     \
     X(ltea_mcs)                      \
     X(ltea_adaptation_config)        \
     X(ltea_outer_loop)               \

@@ -57,6 +57,10 @@ void expect_coded_block(test_case *c, unsigned n_symbols, bool interleaved, cons
 ltea_pusch_config case_pusch_config(test_case *c);
 ltea_pusch_grant case_pusch_grant(test_case *c);
 
+/* The identity, bandwidth, prefix and ports of a downlink row. */
+ltea_cell case_cell(test_case *c);
+
+void check_crs(test_case *c);
 void check_crc(test_case *c);
 void check_turbo(test_case *c);
 void check_ratematch(test_case *c);

@@ -30,6 +30,7 @@ static case_checker find_checker(const char *kind)
         {"prach", check_prach},
         {"srs", check_srs},
         {"uci", check_uci},
+        {"crs", check_crs},
     };
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
         if (strcmp(kind, kinds[i].kind) == 0) {

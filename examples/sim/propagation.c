@@ -192,6 +192,7 @@ propagation propagation_create(const propagation_settings *settings)
         check(ltea_ofdm_config_init(&ofdm, sizeof ofdm));
         ofdm.bandwidth = config->bandwidth;
         ofdm.cyclic_prefix = config->cyclic_prefix;
+        ofdm.half_subcarrier_shift = !config->downlink;
         check(ltea_ofdm_create(&ofdm, &link.ofdm));
         ltea_pusch_config uplink;
         check(ltea_pusch_config_init(&uplink, sizeof uplink));

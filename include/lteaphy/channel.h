@@ -179,7 +179,12 @@ typedef struct ltea_channel_config {
      * periods. Default false: they start at the standard's t = 0.
      */
     bool random_start;
-    uint8_t reserved[7]; /**< Zero. It fills what would otherwise be padding. */
+    /**
+     * Whether grids and responses are on the downlink's subcarriers, which lie whole spacings from
+     * 0 Hz and leave it unused. Default false: the uplink's, which lie half a spacing off.
+     */
+    bool downlink;
+    uint8_t reserved[6]; /**< Zero. It fills what would otherwise be padding. */
 } ltea_channel_config;
 
 /** Sets the defaults. */

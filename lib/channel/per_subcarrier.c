@@ -10,12 +10,20 @@
 #include "dsp/linalg.h"
 #include "dsp/vector.h"
 
-/* Subcarrier k lies k + 1/2 - width / 2 spacings from the centre, with the uplink's half shift. */
-static void fill_ramp(double delay_ns, ltea_cf32 *ramp, size_t width)
+/*
+ * On the uplink, subcarrier k lies k + 1/2 - width / 2 spacings from the centre. On the downlink
+ * each half lies half a spacing further out, which leaves the DC subcarrier unused.
+ */
+static void fill_ramp(const ltea_channel *channel, double delay_ns, ltea_cf32 *ramp)
 {
+    const size_t width = channel->carrier.n_subcarriers;
     const double turns = -delay_ns / LTEA_SYMBOL_NS;
-    ltea_vector()->chirp(phase_from_turns(turns * (0.5 - (double)width / 2)),
-                         phase_from_turns(turns), 0, ramp, width);
+    const ltea_phase step = phase_from_turns(turns);
+    const double lowest = (channel->config.downlink ? 0 : 0.5) - (double)width / 2;
+    ltea_vector()->chirp(phase_from_turns(turns * lowest), step, 0, ramp, width);
+    if (channel->config.downlink) {
+        ltea_vector()->chirp(step, step, 0, ramp + width / 2, width / 2);
+    }
 }
 
 void ltea_phase_ramps_plan(ltea_channel *channel, ltea_status *status)
@@ -25,7 +33,7 @@ void ltea_phase_ramps_plan(ltea_channel *channel, ltea_status *status)
     channel->moving_ramp = ltea_allocate(width, sizeof(ltea_cf32), status);
     channel->response = ltea_allocate(channel->n_links * width, sizeof(ltea_cf32), status);
     for (size_t path = 0; *status == LTEA_OK && path < channel->paths.n_paths; path++) {
-        fill_ramp(channel->paths.delays_ns[path], channel->phase_ramps + path * width, width);
+        fill_ramp(channel, channel->paths.delays_ns[path], channel->phase_ramps + path * width);
     }
 }
 
@@ -40,7 +48,7 @@ static void apply_moving_delay(ltea_channel *self, double delay_ns)
 {
     const size_t width = self->carrier.n_subcarriers;
     if (delay_ns != 0) {
-        fill_ramp(delay_ns, self->moving_ramp, width);
+        fill_ramp(self, delay_ns, self->moving_ramp);
         for (size_t link = 0; link < self->n_links; link++) {
             ltea_cf32 *const row = self->response + link * width;
             ltea_vector()->multiply(row, self->moving_ramp, row, width);

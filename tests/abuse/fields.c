@@ -30,7 +30,7 @@ STRUCT_OF(ltea_channel_config, F(bandwidth), F(cyclic_prefix), F(n_tx), F(n_rx),
           B(tx_gains_db, n_tx_gains), F(streaming), F(fft_size), F(rice_factor), F(los_doppler_hz),
           F(train_doppler_hz), F(train_speed_kmh), F(train_site_spacing_m),
           F(train_track_distance_m), F(moving_span_ns), F(moving_rad_per_s),
-          F(max_timing_advance_ns), B(static_gains, n_static_gains), F(random_start))
+          F(max_timing_advance_ns), B(static_gains, n_static_gains), F(random_start), F(downlink))
 #undef T
 
 #define T ltea_turbo_decoder_config

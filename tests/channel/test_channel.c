@@ -145,6 +145,7 @@ static double error_between_forms(ltea_channel_config config, unsigned advance, 
     carrier.bandwidth = config.bandwidth;
     carrier.cyclic_prefix = config.cyclic_prefix;
     carrier.fft_size = config.fft_size;
+    carrier.half_subcarrier_shift = !config.downlink;
     ltea_ofdm *ofdm = NULL;
     ltea_channel *const channel = create(&config);
     OK(ltea_ofdm_create(&carrier, &ofdm));
@@ -175,6 +176,17 @@ TEST_EACH(both_forms_show_the_same_channel, 4)
     config.timing_offset_ns = RUN >= 2 ? -1234 : 0;
     config.frequency_offset_hz = RUN >= 2 ? 7 : 0;
     EXPECT(error_between_forms(config, 20, 0) < from_db(RUN == 0 ? -50 : -55));
+}
+
+/* Half a subcarrier turns ETU's last path by 0.24 rad, which would leave an error of -25 dB. */
+TEST(both_forms_show_the_same_channel_on_the_downlink)
+{
+    ltea_channel_config config = small_carrier(LTEA_PROFILE_ETU, 0);
+    config.cyclic_prefix = LTEA_CP_EXTENDED;
+    config.n_rx = 2;
+    config.moving_span_ns = 2000;
+    config.random_start = config.downlink = true;
+    EXPECT(error_between_forms(config, 8, 0) < from_db(-50));
 }
 
 /* The shifts are small, so that their ICI does not hide an error. */

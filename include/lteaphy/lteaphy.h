@@ -15,6 +15,7 @@
 #include <lteaphy/core.h>
 #include <lteaphy/diversity.h>
 #include <lteaphy/downlink.h>
+#include <lteaphy/downlink_mcs.h>
 #include <lteaphy/equalizer.h>
 #include <lteaphy/erb.h>
 #include <lteaphy/estimation.h>

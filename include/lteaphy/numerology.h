@@ -147,11 +147,11 @@ LTEA_API ltea_status ltea_mcs_lookup(ltea_mcs_table table, unsigned mcs,
                                      ltea_modulation *modulation, unsigned *tbs_index);
 
 /**
- * Looks up a transport block size (TS 36.213, 7.1.7.2.1 and 7.1.7.2.2).
+ * Looks up a transport block size (TS 36.213, 7.1.7.2).
  *
  * @param tbs_index  The table's row I_TBS: 0 to 34, or LTEA_TBS_INDEX_32A.
  * @param n_prb      The allocation's width in resource blocks, 1 to 110.
- * @param n_layers   The layers that carry this block, 1 or 2.
+ * @param n_layers   The layers that carry this block, 1 to 4.
  * @param n_bits     Receives the size in bits, without the CRC.
  */
 LTEA_API ltea_status ltea_tbs_lookup(unsigned tbs_index, unsigned n_prb, unsigned n_layers,

@@ -1,5 +1,6 @@
-/* The transport block size (TBS) tables of TS 36.213, 7.1.7.2, for one and two layers. */
+/* The transport block size (TBS) tables of TS 36.213, 7.1.7.2, for one to four layers. */
 #include "base/check.h"
+#include "standard/tbs_layers.h"
 
 #include <lteaphy/numerology.h>
 
@@ -392,53 +393,20 @@ static const uint32_t one_layer[LTEA_TBS_INDEX_32A + 1][TABLE_PRB] = {
     },
 };
 
-/* Table 7.1.7.2.2-1: a size for one layer, and its translation to two. */
-static const uint32_t two_layers[][2] = {
-    {1544, 3112}, {1608, 3240}, {1672, 3368}, {1736, 3496}, {1800, 3624}, {1864, 3752},
-    {1928, 3880}, {1992, 4008}, {2024, 4008}, {2088, 4136}, {2152, 4264}, {2216, 4392},
-    {2280, 4584}, {2344, 4776}, {2408, 4776}, {2472, 4968}, {2536, 5160}, {2600, 5160},
-    {2664, 5352}, {2728, 5544}, {2792, 5544}, {2856, 5736}, {2984, 5992}, {3112, 6200},
-    {3240, 6456}, {3368, 6712}, {3496, 6968}, {3624, 7224}, {3752, 7480}, {3880, 7736},
-    {4008, 7992}, {4136, 8248}, {4264, 8504}, {4392, 8760}, {4584, 9144}, {4776, 9528},
-    {4968, 9912}, {5160, 10296}, {5352, 10680}, {5544, 11064}, {5736, 11448}, {5992, 11832},
-    {6200, 12576}, {6456, 12960}, {6712, 13536}, {6968, 14112}, {7224, 14688}, {7480, 14688},
-    {7736, 15264}, {7992, 15840}, {8248, 16416}, {8504, 16992}, {8760, 17568}, {9144, 18336},
-    {9528, 19080}, {9912, 19848}, {10296, 20616}, {10680, 21384}, {11064, 22152}, {11448, 22920},
-    {11832, 23688}, {12216, 24496}, {12576, 25456}, {12960, 25456}, {13536, 27376}, {14112, 28336},
-    {14688, 29296}, {15264, 30576}, {15840, 31704}, {16416, 32856}, {16992, 34008}, {17568, 35160},
-    {18336, 36696}, {19080, 37888}, {19848, 39232}, {20616, 40576}, {21384, 42368}, {22152, 43816},
-    {22920, 45352}, {23688, 46888}, {24496, 48936}, {25456, 51024}, {26416, 52752}, {27376, 55056},
-    {28336, 57336}, {29296, 59256}, {30576, 61664}, {31704, 63776}, {32856, 66592}, {34008, 68808},
-    {35160, 71112}, {36696, 73712}, {37888, 76208}, {39232, 78704}, {40576, 81176}, {42368, 84760},
-    {43816, 87936}, {45352, 90816}, {46888, 93800}, {48936, 97896}, {51024, 101840},
-    {52752, 105528}, {55056, 110136}, {57336, 115040}, {59256, 119816}, {61664, 124464},
-    {63776, 128496}, {66592, 133208}, {68808, 137792}, {71112, 142248}, {73712, 146856},
-    {75376, 149776}, {76208, 152976}, {78704, 157432}, {81176, 161760}, {84760, 169544},
-    {87936, 175600}, {90816, 181656}, {93800, 187712}, {97896, 195816}, {100752, 201936},
-    {101840, 203704}, {105528, 211936}, {107832, 214176}, {110136, 220296}, {112608, 226416},
-    {115040, 230104}, {117256, 236160}, {119816, 239656}, {124464, 248272}, {125808, 251640},
-};
-
 /* clang-format on */
 
 ltea_status ltea_tbs_lookup(unsigned tbs_index, unsigned n_prb, unsigned n_layers, size_t *n_bits)
 {
     LTEA_REQUIRE_RANGE(tbs_index, 0, LTEA_TBS_INDEX_32A);
     LTEA_REQUIRE_RANGE(n_prb, 1, TABLE_PRB);
-    LTEA_REQUIRE_RANGE(n_layers, 1, 2);
+    LTEA_REQUIRE_RANGE(n_layers, 1, 4);
     LTEA_REQUIRE_POINTER(n_bits);
-    /* Two layers use the column of twice the PRBs up to 55 PRBs, and are translated above that. */
-    if (n_layers * n_prb <= TABLE_PRB) {
-        *n_bits = one_layer[tbs_index][n_layers * n_prb - 1];
-        return LTEA_OK;
-    }
-    size_t row = 0;
-    while (row < LTEA_COUNT(two_layers) && two_layers[row][0] != one_layer[tbs_index][n_prb - 1]) {
-        row++;
-    }
-    LTEA_REQUIRE(row < LTEA_COUNT(two_layers),
-                 "tbs_index %u has no two-layer size for n_prb %u in the standard", tbs_index,
-                 n_prb);
-    *n_bits = two_layers[row][1];
+    /* Several layers use the column of that many times the PRBs, and are translated beyond it. */
+    const size_t size = n_layers * n_prb <= TABLE_PRB
+                            ? one_layer[tbs_index][n_layers * n_prb - 1]
+                            : ltea_translate_tbs(one_layer[tbs_index][n_prb - 1], n_layers);
+    LTEA_REQUIRE(size > 0, "tbs_index %u has no size for n_prb %u on %u layers in the standard",
+                 tbs_index, n_prb, n_layers);
+    *n_bits = size;
     return LTEA_OK;
 }

@@ -37,6 +37,7 @@
 #include <lteaphy/sequence.h>
 #include <lteaphy/srs.h>
 #include <lteaphy/stages.h>
+#include <lteaphy/sync.h>
 #include <lteaphy/timing.h>
 #include <lteaphy/uci.h>
 #include <lteaphy/waveform.h>

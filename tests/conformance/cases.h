@@ -78,6 +78,7 @@ void check_convolutional(test_case *c);
 void check_hopping(test_case *c);
 void check_prach(test_case *c);
 void check_srs(test_case *c);
+void check_sync(test_case *c);
 void check_uci(test_case *c);
 
 #endif

@@ -29,6 +29,7 @@ static case_checker find_checker(const char *kind)
         {"hopping", check_hopping},
         {"prach", check_prach},
         {"srs", check_srs},
+        {"sync", check_sync},
         {"uci", check_uci},
         {"crs", check_crs},
     };

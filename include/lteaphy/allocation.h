@@ -1,8 +1,9 @@
 /**
  * @file
- * Resource allocations as the downlink control information (DCI) carries them (TS 36.213, 8.1):
- * type 0, which is one run of resource blocks, and type 1, which is two clusters. hopping.h reads
- * an allocation with frequency hopping.
+ * Resource allocations as the downlink control information (DCI) carries them. The uplink
+ * (TS 36.213, 8.1) has type 0, which is one run of resource blocks, and type 1, which is two
+ * clusters. hopping.h reads an allocation with frequency hopping. The downlink (7.1.6) has the
+ * bitmaps of types 0 and 1, and type 2, a run of virtual blocks. dci.h reads these from a DCI.
  *
  * @code
  * ltea_riv_decode(50, 460, &grant.prb_start, &grant.n_prb); // 10 blocks from block 10.
@@ -84,6 +85,60 @@ LTEA_API ltea_status ltea_clusters_encode(unsigned n_band, const unsigned *start
  */
 LTEA_API ltea_status ltea_clusters_decode(unsigned n_band, unsigned index, unsigned *starts,
                                           size_t n_starts, unsigned *widths, size_t n_widths);
+
+/** @} */
+/** @name The downlink
+ * Each call that takes `blocks` writes one flag for each of the band's physical resource blocks
+ * (PRB), block 0 first. `n_band` is 6 to 110, and `n_blocks` at least that.
+ * @{ */
+
+/**
+ * Gives the resource blocks of downlink allocation type 0 (7.1.6.1). `bitmap` has a bit for each
+ * resource block group, and its most significant one is for the lowest group.
+ */
+LTEA_API ltea_status ltea_group_blocks(unsigned n_band, unsigned bitmap, bool *blocks,
+                                       size_t n_blocks);
+
+/**
+ * Gives the resource blocks of downlink allocation type 1 (7.1.6.2), which needs a band of more
+ * than 10. It picks single blocks from a subset that is every P-th resource block group.
+ *
+ * @param n_band    The band's resource blocks.
+ * @param subset    The subset's first group, below P = ltea_rbg_size().
+ * @param shift     Whether the bitmap ends at the subset's last block, or starts at its first.
+ * @param bitmap    The blocks, the lowest in the most significant of its
+ *                  ceil(n_band / P) - ceil(log2(P)) - 1 bits.
+ * @param blocks    Receives the flags.
+ * @param n_blocks  Its length.
+ */
+LTEA_API ltea_status ltea_subset_blocks(unsigned n_band, unsigned subset, bool shift,
+                                        unsigned bitmap, bool *blocks, size_t n_blocks);
+
+/** How the virtual resource blocks (VRB) of allocation type 2 are placed (TS 36.211, 6.2.3). */
+typedef enum ltea_vrb_mapping {
+    LTEA_VRB_LOCALISED = 0, /**< Each is the physical block of its number. */
+    /** Distributed: interleaved, with a hop of about half the band, N_gap,1, between the slots. */
+    LTEA_VRB_FIRST_GAP = 1,
+    /** Distributed with the shorter hop N_gap,2, which needs 50 resource blocks or more. */
+    LTEA_VRB_SECOND_GAP = 2
+} ltea_vrb_mapping;
+
+/** Returns the number of virtual blocks, N_VRB, or 0 if the band does not have this mapping. */
+LTEA_API unsigned ltea_vrb_count(unsigned n_band, ltea_vrb_mapping mapping);
+
+/**
+ * Gives the resource blocks of downlink allocation type 2 (7.1.6.3) in one slot.
+ *
+ * @param n_band     The band's resource blocks.
+ * @param mapping    Localised, or distributed with either gap.
+ * @param vrb_start  The first virtual block, RB_start: 0 to ltea_vrb_count() - n_vrb.
+ * @param n_vrb      Their number, L_CRBs: 1 to ltea_vrb_count().
+ * @param slot       0 or 1.
+ * @param blocks     Receives the flags.
+ * @param n_blocks   Its length.
+ */
+LTEA_API ltea_status ltea_vrb_blocks(unsigned n_band, ltea_vrb_mapping mapping, unsigned vrb_start,
+                                     unsigned n_vrb, unsigned slot, bool *blocks, size_t n_blocks);
 
 /** @} */
 

@@ -66,6 +66,8 @@ typedef struct struct_fields {
     X(ltea_downlink_observation)     \
     X(ltea_mcs)                      \
     X(ltea_pdsch_frc)                \
+    X(ltea_dci_user)                 \
+    X(ltea_dci)                      \
     X(ltea_adaptation_config)        \
     X(ltea_outer_loop)               \
     X(ltea_carrier_transmission)     \

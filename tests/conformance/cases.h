@@ -61,6 +61,7 @@ ltea_pusch_grant case_pusch_grant(test_case *c);
 ltea_cell case_cell(test_case *c);
 
 void check_crs(test_case *c);
+void check_dci(test_case *c);
 void check_crc(test_case *c);
 void check_turbo(test_case *c);
 void check_ratematch(test_case *c);

@@ -27,6 +27,7 @@ static case_checker find_checker(const char *kind)
         {"pucch3", check_pucch3},
         {"convolutional", check_convolutional},
         {"hopping", check_hopping},
+        {"dci", check_dci},
         {"prach", check_prach},
         {"srs", check_srs},
         {"sync", check_sync},

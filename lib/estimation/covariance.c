@@ -45,20 +45,20 @@ void ltea_sample_covariance(const residual_rows *rows, size_t first, size_t coun
  * diagonal entry in the inverse covariance. From N samples that inverse is too large by
  * N / (N - n_rx), as the mean of an inverse Wishart matrix is.
  */
-static void measure_floors(const residual_rows *rows, float *floors)
+static void measure_floors(const residual_rows *rows, size_t block, float *floors)
 {
     const size_t n_rx = rows->n_rx;
     double precisions[LTEA_MAX_RX] = {0};
-    for (size_t first = 0; first < rows->width; first += LTEA_PRB_SUBCARRIERS) {
+    for (size_t first = 0; first + block <= rows->width; first += block) {
         ltea_cf32 matrix[MAX_COVARIANCE_VALUES];
-        ltea_sample_covariance(rows, first, LTEA_PRB_SUBCARRIERS, matrix);
+        ltea_sample_covariance(rows, first, block, matrix);
         ltea_cholesky_inverse(n_rx, matrix, matrix);
         for (size_t rx = 0; rx < n_rx; rx++) {
             precisions[rx] += matrix[rx * n_rx + rx].re;
         }
     }
-    const double n_samples = (double)(rows->n_slots * LTEA_PRB_SUBCARRIERS);
-    const double n_blocks = (double)rows->width / LTEA_PRB_SUBCARRIERS;
+    const double n_samples = (double)(rows->n_slots * block);
+    const double n_blocks = floor((double)rows->width / (double)block);
     for (size_t rx = 0; rx < n_rx; rx++) {
         floors[rx] =
             precisions[rx] > 0
@@ -68,18 +68,18 @@ static void measure_floors(const residual_rows *rows, float *floors)
 }
 
 /* The floors count as n_rx samples, which keeps even a window with fewer well conditioned. */
-void ltea_track_covariances(const residual_rows *rows, ltea_cf32 *covariances)
+void ltea_track_covariances(const residual_rows *rows, size_t group_width, ltea_cf32 *covariances)
 {
     const struct ltea_vector_kernels *const vector = ltea_vector();
     const size_t n_rx = rows->n_rx;
     const size_t n_cells = n_rx * n_rx;
-    const size_t n_groups = rows->width / LTEA_IRC_SUBCARRIERS;
-    const float floor_weight = (float)n_rx / (float)(rows->n_slots * LTEA_IRC_SUBCARRIERS);
+    const size_t n_groups = rows->width / group_width;
+    const float floor_weight = (float)n_rx / (float)(rows->n_slots * group_width);
     float floors[LTEA_MAX_RX];
-    measure_floors(rows, floors);
+    measure_floors(rows, FLOOR_GROUPS * group_width, floors);
     /* The sample covariances of the window's three groups, each at its number modulo 3. */
     ltea_cf32 samples[3][MAX_COVARIANCE_VALUES];
-    ltea_sample_covariance(rows, 0, LTEA_IRC_SUBCARRIERS, samples[0]);
+    ltea_sample_covariance(rows, 0, group_width, samples[0]);
     for (size_t group = 0; group < n_groups; group++) {
         ltea_cf32 *const sum = covariances + group * n_cells;
         float total = 1 + floor_weight;
@@ -91,8 +91,7 @@ void ltea_track_covariances(const residual_rows *rows, ltea_cf32 *covariances)
         }
         if (group + 1 < n_groups) {
             ltea_cf32 *const next = samples[(group + 1) % 3];
-            ltea_sample_covariance(rows, (group + 1) * LTEA_IRC_SUBCARRIERS, LTEA_IRC_SUBCARRIERS,
-                                   next);
+            ltea_sample_covariance(rows, (group + 1) * group_width, group_width, next);
             vector->accumulate(next, (ltea_cf32){NEIGHBOUR_WEIGHT, 0}, sum, n_cells);
             total += NEIGHBOUR_WEIGHT;
         }

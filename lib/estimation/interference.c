@@ -86,6 +86,11 @@ static void measure_blocks(const residual_rows *rows, ltea_cf32 *covariances)
     }
 }
 
+static void track_groups(const residual_rows *rows, ltea_cf32 *covariances)
+{
+    ltea_track_covariances(rows, LTEA_IRC_SUBCARRIERS, covariances);
+}
+
 /* Sets `residual`, and gives `per_slot` values of its covariances for each slot. */
 static ltea_status measure_slots(ltea_estimator *self,
                                  void (*measure)(const residual_rows *, ltea_cf32 *),
@@ -162,7 +167,7 @@ ltea_status ltea_estimator_reject_interference(ltea_estimator *estimator, ltea_c
     const size_t per_slot = width / LTEA_IRC_SUBCARRIERS * n_rx * n_rx;
     LTEA_REQUIRE_OUTPUT(covariances, n_covariances, LTEA_SLOTS * per_slot);
 
-    LTEA_TRY(measure_slots(estimator, ltea_track_covariances, per_slot, covariances));
+    LTEA_TRY(measure_slots(estimator, track_groups, per_slot, covariances));
     unscale_observed(estimator, estimator->unweighted);
     clean_pilots(estimator, covariances);
     ltea_estimate_users(estimator, estimator->cleaned, NULL);
@@ -172,5 +177,5 @@ ltea_status ltea_estimator_reject_interference(ltea_estimator *estimator, ltea_c
                              (float)LTEA_MIN(estimator->scales[input], 1e38),
                              estimator->observed + input * width, width);
     }
-    return measure_slots(estimator, ltea_track_covariances, per_slot, covariances);
+    return measure_slots(estimator, track_groups, per_slot, covariances);
 }

@@ -189,20 +189,25 @@ static void transform_to_delays(pursuit *self, const ltea_cf32 *values)
     ltea_fft_run(self->inverse[self->grid], self->fft_in, self->fft_out);
 }
 
-/* Starts a search of `[row][subcarrier]`, with no paths. */
-static void correlate(pursuit *self, const ltea_cf32 *rows, size_t n_rows)
+static void forget_paths(pursuit *self, size_t n_series)
 {
     self->n_found = 0;
     memset(self->explained, 0, sizeof self->explained);
-    self->n_series = self->n_combs * n_rows;
+    self->n_series = n_series;
+    for (size_t i = 0; i < self->stride; i++) {
+        self->residual_norms[i] = i < self->n_candidates ? 1 + RIDGE : 0;
+    }
+}
+
+/* Starts a search of `[row][subcarrier]`, with no paths. */
+static void correlate(pursuit *self, const ltea_cf32 *rows, size_t n_rows)
+{
+    forget_paths(self, self->n_combs * n_rows);
     for (size_t row = 0; row < n_rows; row++) {
         transform_to_delays(self, rows + row * self->n_subcarriers);
         for (size_t comb = 0; comb < self->n_combs; comb++) {
             correlate_comb(self, comb, comb * n_rows + row);
         }
-    }
-    for (size_t i = 0; i < self->stride; i++) {
-        self->residual_norms[i] = i < self->n_candidates ? 1 + RIDGE : 0;
     }
 }
 
@@ -371,6 +376,19 @@ void ltea_pursuit_search_circle(pursuit *self, const ltea_cf32 *inputs, size_t n
         }
     }
     find_paths(self, n_subcarriers);
+}
+
+void ltea_pursuit_lay_out(pursuit *self, size_t n_subcarriers, size_t n_combs,
+                          ptrdiff_t first_delay, size_t n_candidates)
+{
+    set_grid(self, n_subcarriers, n_combs);
+    set_candidates(self, first_delay, n_candidates);
+}
+
+void ltea_pursuit_search_correlations(pursuit *self, size_t n_rows)
+{
+    forget_paths(self, n_rows * self->n_inputs);
+    find_paths(self, MAX_FOUND);
 }
 
 void ltea_pursuit_extend(pursuit *self, size_t n_paths)

@@ -29,7 +29,8 @@
 
 enum {
     MAX_FOUND = 128,
-    MAX_SERIES = MAX_COMBS * MAX_INPUTS,
+    /* The downlink has the most: twelve rows of CRS on each antenna. */
+    MAX_SERIES = 12 * LTEA_MAX_RX,
     N_GRIDS = 5,
     COARSEST_GRID = 192,     /* Its points on the circle of delays. It serves up to 6 PRB. */
     CANDIDATE_ALIGNMENT = 16 /* The floats in the widest vector. */
@@ -108,6 +109,16 @@ void ltea_pursuit_search_layers(pursuit *self, const ltea_cf32 *layers, size_t n
 /* As ltea_pursuit_search() for one layer, at the grid points that `is_sought` marks. */
 void ltea_pursuit_search_circle(pursuit *self, const ltea_cf32 *inputs, size_t n_subcarriers,
                                 const bool *is_sought);
+
+/*
+ * Pilots that are not evenly spaced need their own step 1. For them, this sets the layout and
+ * returns, and the caller fills in `gram`. The pilots must be symmetric about their middle.
+ */
+void ltea_pursuit_lay_out(pursuit *self, size_t n_subcarriers, size_t n_combs,
+                          ptrdiff_t first_delay, size_t n_candidates);
+
+/* Takes steps 2 and 3 on the caller's `correlations` of `[row][input]`, whose mean power is 1. */
+void ltea_pursuit_search_correlations(pursuit *self, size_t n_rows);
 
 /* Goes on adding the strongest path, significant or not, until there are `n_paths`. */
 void ltea_pursuit_extend(pursuit *self, size_t n_paths);

@@ -6,13 +6,13 @@
  * demodulator's ramp removes that shift and a carrier frequency offset (CFO) together, before its
  * FFT. Aggregated carriers share one oversampled transform.
  */
+#include "waveform/ofdm.h"
+
 #include "base/memory.h"
 #include "base/structs.h"
 #include "dsp/fft.h"
 #include "dsp/vector.h"
 #include "standard/carrier.h"
-
-#include <lteaphy/waveform.h>
 
 struct ltea_ofdm {
     ltea_numerology carrier; /* Its lengths and its sample rate include the oversampling. */
@@ -186,20 +186,39 @@ ltea_status ltea_ofdm_modulate(ltea_ofdm *ofdm, const ltea_cf32 *grid, size_t n_
     return LTEA_OK;
 }
 
-static void demodulate_symbol(ltea_ofdm *self, const ltea_cf32 *body, size_t advance,
-                              ltea_cf32 rotation, ltea_cf32 *row)
+/* Makes the demodulator's ramp, and returns the part of its step that undoes the CFO. */
+static ltea_phase tune(ltea_ofdm *self, double frequency_offset_hz)
+{
+    const ltea_phase correction =
+        phase_from_turns(-frequency_offset_hz / self->carrier.sample_rate_hz);
+    if (self->rx_step != correction - self->shift) {
+        self->rx_step = correction - self->shift;
+        make_ramp(&self->carrier, self->rx_step, self->rx_ramp);
+    }
+    return correction;
+}
+
+/*
+ * Leaves a symbol's bins in `out`. The FFT window starts `advance` samples into the CP. Those
+ * samples go to the end of the FFT's input, where they belong cyclically, so the subcarriers get no
+ * phase slope.
+ */
+static void transform_symbol(ltea_ofdm *self, const ltea_cf32 *body, size_t advance)
 {
     const struct ltea_vector_kernels *const vector = ltea_vector();
     const size_t n = self->carrier.fft_size;
     const ltea_cf32 *const ramp = self->rx_ramp + self->carrier.first_prefix_length;
-    /*
-     * The FFT window starts `advance` samples into the CP. Those samples go to the end of the FFT's
-     * input, where they belong cyclically, so the subcarriers get no phase slope. `rotation` then
-     * removes the phase that the CFO has built up by the start of this symbol.
-     */
     vector->multiply(body, ramp, self->in, n - advance);
     vector->multiply(body - advance, ramp - advance, self->in + n - advance, advance);
     ltea_fft_run(self->forward, self->in, self->out);
+}
+
+/* `rotation` removes the phase that the CFO has built up by the start of this symbol. */
+static void demodulate_symbol(ltea_ofdm *self, const ltea_cf32 *body, size_t advance,
+                              ltea_cf32 rotation, ltea_cf32 *row)
+{
+    const struct ltea_vector_kernels *const vector = ltea_vector();
+    transform_symbol(self, body, advance);
     for (size_t i = 0; i < 2 * self->n_carriers; i++) {
         const half_band half = find_half(self, i);
         vector->rotate(self->out + half.bin, rotation, row + half.element, half.before_wrap);
@@ -221,11 +240,7 @@ ltea_status ltea_ofdm_demodulate_offset(ltea_ofdm *ofdm, unsigned advance,
     LTEA_REQUIRE_APART(samples, n_samples, grid,
                        n_antennas * ofdm->n_carriers * carrier->n_elements);
 
-    const ltea_phase correction = phase_from_turns(-frequency_offset_hz / carrier->sample_rate_hz);
-    if (ofdm->rx_step != correction - ofdm->shift) {
-        ofdm->rx_step = correction - ofdm->shift;
-        make_ramp(carrier, ofdm->rx_step, ofdm->rx_ramp);
-    }
+    const ltea_phase correction = tune(ofdm, frequency_offset_hz);
     for (size_t antenna = 0; antenna < n_antennas; antenna++) {
         for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
             const size_t start = symbol_start(carrier, symbol);
@@ -243,4 +258,50 @@ ltea_status ltea_ofdm_demodulate(ltea_ofdm *ofdm, const ltea_cf32 *samples, size
                                  ltea_cf32 *grid, size_t n_grid)
 {
     return ltea_ofdm_demodulate_offset(ofdm, 0, 0, samples, n_samples, grid, n_grid);
+}
+
+/*
+ * A DC offset stays in the downlink's empty bin until a CFO is corrected, which moves it between
+ * the bins. Its leakage is the transform of the ramp, and the empty bin gives its size.
+ */
+static void remove_dc_leakage(ltea_ofdm *self, const downlink_window *window, ltea_phase correction,
+                              ltea_cf32 empty_bin, ltea_cf32 *grid)
+{
+    const size_t n = self->carrier.fft_size;
+    const size_t half = window->n_subcarriers / 2;
+    const ltea_cf32 *const ramp = self->rx_ramp + self->carrier.first_prefix_length;
+    memcpy(self->in, ramp, (n - window->advance) * sizeof *ramp);
+    memcpy(self->in + n - window->advance, ramp - window->advance, window->advance * sizeof *ramp);
+    ltea_fft_run(self->forward, self->in, self->out);
+    const ltea_cf32 negated_offset =
+        cf_scale(cf_mul_conj(empty_bin, self->out[0]), -1 / cf_power(self->out[0]));
+    for (unsigned symbol = 0; symbol < window->n_symbols; symbol++, grid += 2 * half) {
+        const ltea_cf32 factor = cf_mul(
+            negated_offset, cf_from_phase(correction * symbol_start(&self->carrier, symbol)));
+        ltea_vector()->accumulate(self->out + n - half, factor, grid, half);
+        ltea_vector()->accumulate(self->out + 1, factor, grid + half, half);
+    }
+}
+
+void ltea_ofdm_demodulate_downlink(ltea_ofdm *ofdm, const downlink_window *window,
+                                   const ltea_cf32 *samples, ltea_cf32 *grid)
+{
+    const size_t half = window->n_subcarriers / 2;
+    const ltea_phase correction = tune(ofdm, window->frequency_offset_hz);
+    ltea_cf32 mean = {0, 0};
+    float power = 0;
+    for (unsigned symbol = 0; symbol < window->n_symbols; symbol++) {
+        const size_t start = symbol_start(&ofdm->carrier, symbol);
+        const ltea_cf32 rotation = cf_from_phase(correction * start);
+        ltea_cf32 *const row = grid + symbol * window->n_subcarriers;
+        transform_symbol(ofdm, samples + start, window->advance);
+        ltea_vector()->rotate(ofdm->out + ofdm->carrier.fft_size - half, rotation, row, half);
+        ltea_vector()->rotate(ofdm->out + 1, rotation, row + half, half);
+        mean = cf_add(mean, cf_scale(ofdm->out[0], 1 / (float)window->n_symbols));
+        power += cf_power(ofdm->out[0]) / (float)window->n_symbols;
+    }
+    /* An offset counts if it is at least a third of what the empty bin holds. */
+    if (correction != 0 && 3 * cf_power(mean) > power) {
+        remove_dc_leakage(ofdm, window, correction, mean, grid);
+    }
 }

@@ -64,6 +64,8 @@ typedef struct struct_fields {
 #define FOR_EACH_STRUCT(X)           \
     X(ltea_cell)                     \
     X(ltea_downlink_observation)     \
+    X(ltea_front_end_config)         \
+    X(ltea_downlink_report)          \
     X(ltea_mcs)                      \
     X(ltea_pdsch_frc)                \
     X(ltea_dci_user)                 \

@@ -1,0 +1,22 @@
+/* What the downlink's front end needs of the OFDM demodulator, beyond the public calls. */
+#ifndef LTEA_WAVEFORM_OFDM_H
+#define LTEA_WAVEFORM_OFDM_H
+
+#include <lteaphy/waveform.h>
+
+typedef struct downlink_window {
+    size_t n_subcarriers; /* The central ones, up to the handle's bandwidth. */
+    unsigned n_symbols;   /* The first ones of the subframe. */
+    /* These two are as for ltea_ofdm_demodulate_offset(). */
+    unsigned advance;
+    double frequency_offset_hz;
+} downlink_window;
+
+/*
+ * Demodulates one antenna to `[symbol][subcarrier]`, and removes a DC offset. The handle has one
+ * carrier and no half-subcarrier shift. Nothing is checked.
+ */
+void ltea_ofdm_demodulate_downlink(ltea_ofdm *ofdm, const downlink_window *window,
+                                   const ltea_cf32 *samples, ltea_cf32 *grid);
+
+#endif

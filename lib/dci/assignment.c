@@ -43,12 +43,12 @@ ltea_status ltea_dci_blocks(const ltea_cell *cell, const ltea_dci *dci, unsigned
     return find_blocks(checked.bandwidth, &given, slot, blocks, n_blocks);
 }
 
-/* Whether the limits of a hopping allocation hold depends on SIB2, and is left to the grant. */
+/* The widths that transform precoding and hopping allow are left to the PUSCH's grant. */
 static ltea_status check_uplink(const dci_context *context, const ltea_dci *dci)
 {
     const unsigned n_band = context->n_uplink_prb;
     unsigned starts[LTEA_ALLOCATION_CLUSTERS];
-    unsigned widths[LTEA_ALLOCATION_CLUSTERS] = {0};
+    unsigned widths[LTEA_ALLOCATION_CLUSTERS];
     LTEA_REQUIRE_RANGE(dci->allocation_type, 0, n_band <= context->n_prb ? 1 : 0);
     LTEA_REQUIRE_RANGE(dci->hopping, 0, dci->allocation_type == 0 ? 1 : 0);
     ltea_status status = LTEA_OK;
@@ -64,9 +64,6 @@ static ltea_status check_uplink(const dci_context *context, const ltea_dci *dci)
     }
     LTEA_REQUIRE(status == LTEA_OK, "assignment is %u, which stands for no allocation",
                  dci->assignment);
-    LTEA_REQUIRE(ltea_prb_count_is_valid(widths[0] + widths[1]),
-                 "assignment is %u, for %u resource blocks; PUSCH needs a product of 2, 3 and 5",
-                 dci->assignment, widths[0] + widths[1]);
     return LTEA_OK;
 }
 
@@ -140,6 +137,7 @@ static ltea_status decode_run(const dci_context *context, dci_message *message)
         const bool second_gap = place == GAP_IN_NDI          ? dci->ndi[0]
                                 : place == GAP_IN_ASSIGNMENT ? riv >> (n_bits - 1)
                                                              : 0;
+        dci->ndi[0] = place == GAP_IN_NDI ? 0 : dci->ndi[0];
         riv &= ones(place == GAP_IN_ASSIGNMENT ? n_bits - 1 : n_bits);
         dci->mapping = second_gap ? LTEA_VRB_SECOND_GAP : LTEA_VRB_FIRST_GAP;
     }

@@ -128,8 +128,8 @@ LTEA_API ltea_status ltea_downlink_report_init(ltea_downlink_report *report, siz
  *
  * A cell of 1.4 MHz gives the central six resource blocks of any wider one, so the PBCH of an
  * unknown cell is observed as 1.4 MHz with four ports. A port that the cell does not have comes out
- * with a weak channel, and the data in its places count as noise: for a true SNR, observe again
- * once the ports are known. In a special subframe, the symbols after DwPTS are zeros.
+ * with a weak channel, and the data in its places do not count as noise. In a special subframe, the
+ * symbols after DwPTS are zeros.
  *
  * @param front_end            The handle.
  * @param cell                 The cell, within the handle's limits.

@@ -92,13 +92,15 @@ typedef struct leftover {
 } leftover;
 
 /* Applies the Wiener gains to a link's modes, and returns to the grid's units. */
-static void filter_link(crs_estimator *self, size_t rx, size_t port, leftover *left)
+static leftover filter_link(crs_estimator *self, size_t rx, size_t port)
 {
     const crs_pilots *const pilots = &self->pilots;
     const fading_modes *const modes = self->motion.modes[port / 2];
     const size_t n_rows = rows_of_port(pilots, port);
-    const double noise = self->paths.noise[rx];
+    const double noise = self->paths.noise.of_link[rx][port];
     const double level = decompose_link(self, rx, port);
+    const double n_outside = (double)(n_rows * (pilots->width - self->paths.search.n_found));
+    leftover left = {noise * n_outside, n_outside};
     link_estimate link = {0};
     double unexplained = 1;
     for (size_t mode = 0; mode < n_rows; mode++) {
@@ -109,8 +111,8 @@ static void filter_link(crs_estimator *self, size_t rx, size_t port, leftover *l
             const double snr = level * self->motion.snr[path];
             const double rejected = 1 / (snr * modes->eigenvalues[mode] + 1);
             const double energy = cf_power(*value);
-            left->energy += noise * rejected * rejected * energy;
-            left->n_samples += rejected;
+            left.energy += noise * rejected * rejected * energy;
+            left.n_samples += rejected;
             link.error += share * snr * rejected;
             kept += (1 - rejected) * energy;
             *value = cf_scale(*value, (float)((1 - rejected) * sqrt(noise)));
@@ -122,6 +124,7 @@ static void filter_link(crs_estimator *self, size_t rx, size_t port, leftover *l
     }
     link.error = noise * link.error / (double)pilots->width + LTEA_MAX(unexplained, 0) * link.power;
     self->links[rx][port] = link;
+    return left;
 }
 
 void ltea_crs_fit(crs_estimator *self, const cell_subframe *frame, const ltea_cf32 *grid)
@@ -131,19 +134,21 @@ void ltea_crs_fit(crs_estimator *self, const cell_subframe *frame, const ltea_cf
     ltea_paths_find(&self->paths, pilots);
     ltea_measure_motion(&self->tables, pilots, &self->paths, &self->motion);
 
-    const double n_outside =
-        (double)(pilots->n_rows * (pilots->width - self->paths.search.n_found));
+    /* The noise is measured again, now with what the Wiener gains have rejected too. */
+    const crs_noise *const noise = &self->paths.noise;
     leftover all = {0, 0};
     for (size_t rx = 0; rx < pilots->n_rx; rx++) {
-        leftover left = {self->paths.noise[rx] * n_outside, n_outside};
+        leftover antenna = {0, 0};
         for (size_t port = 0; port < frame->cell.n_ports; port++) {
-            filter_link(self, rx, port, &left);
+            const leftover left = filter_link(self, rx, port);
+            antenna.energy += noise->is_foreign[rx][port] ? 0 : left.energy;
+            antenna.n_samples += noise->is_foreign[rx][port] ? 0 : left.n_samples;
         }
-        self->noise[rx] = left.energy / left.n_samples;
-        all.energy += left.energy;
-        all.n_samples += left.energy > 0 ? left.n_samples : 0;
+        self->noise[rx] = antenna.energy / antenna.n_samples;
+        all.energy += antenna.energy;
+        all.n_samples += antenna.energy > 0 ? antenna.n_samples : 0;
     }
-    for (size_t rx = 0; self->paths.has_equal_noise && rx < pilots->n_rx; rx++) {
+    for (size_t rx = 0; noise->is_equal && rx < pilots->n_rx; rx++) {
         self->noise[rx] = self->noise[rx] > 0 ? all.energy / all.n_samples : 0;
     }
     ltea_paths_solve(&self->paths, self->gains, pilots->n_rows * pilots->n_rx);
@@ -182,7 +187,7 @@ static void interpolate_link(crs_estimator *self, size_t rx, size_t port, lag_su
         ltea_cf32 *const row = self->mode_rows + mode * width;
         ltea_paths_synthesise(&self->paths, self->gains, series_of(&self->pilots, rx, port, mode),
                               row);
-        add_lag_products(row, width, 1 / self->noise[rx], sums);
+        add_lag_products(row, width, 1 / self->paths.noise.of_link[rx][port], sums);
     }
     for (unsigned symbol = 0; symbol < frame->carrier.n_symbols; symbol++) {
         const size_t n_terms = symbol < frame->n_symbols ? n_modes : 0;

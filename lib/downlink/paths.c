@@ -9,10 +9,7 @@
 #define EARLIEST_NS (-4000.0)
 /* The innermost pilots of a row, in subcarriers from its middle. */
 #define INNER_PILOT 3.5
-/* Antennas whose noise differs by fewer standard deviations of its estimate are taken as equal. */
-#define EQUAL_NOISE_DEVIATIONS 3.5
-/* The search is repeated with new weights if an antenna's weighted noise is so far above another's.
- */
+/* The search is repeated if its weights leave one link with so many times another's noise. */
 #define UNBALANCED_RATIO 2.0
 
 enum {
@@ -106,55 +103,57 @@ static void correlate(crs_paths *self, const ltea_cf32 *row, size_t width, float
                                       search->correlations + 2 * series * search->stride);
 }
 
-/* Searches with each antenna weighted by `noise`, and measures that anew. Returns the imbalance. */
-static double search_weighted(crs_paths *self, const crs_pilots *pilots, double *scales)
+/* Weights each link by the noise as it is known so far, to a mean power of 1. */
+static void choose_weights(const crs_noise *noise, const crs_pilots *pilots, link_values weights)
+{
+    const size_t n_ports = pilots->frame.cell.n_ports;
+    double energy = 0;
+    for (size_t rx = 0; rx < pilots->n_rx; rx++) {
+        for (size_t port = 0; port < n_ports; port++) {
+            weights[rx][port] = pilots->powers[rx] > 0 ? 1 / noise->of_link[rx][port] : 0;
+            energy += weights[rx][port] * pilots->energies[rx][port];
+        }
+    }
+    for (size_t link = 0; link < pilots->n_rx * n_ports; link++) {
+        weights[link / n_ports][link % n_ports] *=
+            (double)(pilots->n_rx * pilots->n_rows * pilots->width) / energy;
+    }
+}
+
+/* Searches, and measures the noise anew. Returns whether the weights suited that noise. */
+static bool search_weighted(crs_paths *self, const crs_pilots *pilots, link_values weights)
 {
     pursuit *const search = &self->search;
     const size_t n_rx = pilots->n_rx;
-    double mean = 0;
-    for (size_t rx = 0; rx < n_rx; rx++) {
-        mean += pilots->powers[rx] > 0 ? pilots->powers[rx] / self->noise[rx] / (double)n_rx : 0;
-    }
-    for (size_t rx = 0; rx < n_rx; rx++) {
-        scales[rx] = pilots->powers[rx] > 0 ? 1 / (self->noise[rx] * mean) : 0;
-        for (size_t row = 0; row < pilots->n_rows; row++) {
-            correlate(self, pilots_of(pilots, row, rx), pilots->width,
-                      (float)sqrt(scales[rx] / (double)pilots->width), row * n_rx + rx);
-        }
+    const size_t n_series = pilots->n_rows * n_rx;
+    for (size_t series = 0; series < n_series; series++) {
+        const double weight = weights[series % n_rx][pilots->ports[series / n_rx]];
+        correlate(self, pilots->values + series * pilots->width, pilots->width,
+                  (float)sqrt(weight / (double)pilots->width), series);
     }
     ltea_pursuit_search_correlations(search, pilots->n_rows);
+    link_values left;
+    memcpy(left, pilots->energies, sizeof left);
+    for (size_t series = 0; series < n_series; series++) {
+        const size_t rx = series % n_rx;
+        const size_t port = pilots->ports[series / n_rx];
+        double explained = 0;
+        for (size_t path = 0; path < search->n_found; path++) {
+            explained += cf_power(search->found[path].coordinates[series]);
+        }
+        left[rx][port] -= explained > 0 ? explained / weights[rx][port] : 0;
+    }
+    ltea_crs_noise_measure(&self->noise, pilots, left, pilots->width - search->n_found);
     double least = INFINITY;
     double most = 0;
-    for (size_t rx = 0; rx < n_rx; rx++) {
-        if (pilots->powers[rx] > 0) {
-            const double left = (double)pilots->width * pilots->powers[rx] -
-                                search->explained[rx] / scales[rx] / (double)pilots->n_rows;
-            self->noise[rx] = LTEA_MAX(left / (double)(pilots->width - search->n_found),
-                                       MIN_NOISE_VARIANCE * pilots->powers[rx]);
-            least = LTEA_MIN(least, self->noise[rx] * scales[rx]);
-            most = LTEA_MAX(most, self->noise[rx] * scales[rx]);
-        }
+    for (size_t series = 0; series < n_series; series++) {
+        const size_t port = pilots->ports[series / n_rx];
+        const double noise =
+            weights[series % n_rx][port] * self->noise.of_link[series % n_rx][port];
+        least = noise > 0 ? LTEA_MIN(least, noise) : least;
+        most = LTEA_MAX(most, noise);
     }
-    return most / least;
-}
-
-/* One estimate from all the antennas is better than several, if they agree. */
-static void pool_noise(crs_paths *self, const crs_pilots *pilots)
-{
-    const size_t n_samples = pilots->n_rows * (pilots->width - self->search.n_found);
-    double mean = 0;
-    for (size_t rx = 0; rx < pilots->n_rx; rx++) {
-        mean += self->noise[rx] / (double)(pilots->n_rx - self->search.n_silent);
-    }
-    const double tolerance = EQUAL_NOISE_DEVIATIONS / sqrt(2 * (double)n_samples);
-    self->has_equal_noise = true;
-    for (size_t rx = 0; rx < pilots->n_rx; rx++) {
-        self->has_equal_noise &=
-            self->noise[rx] == 0 || fabs(self->noise[rx] / mean - 1) < tolerance;
-    }
-    for (size_t rx = 0; self->has_equal_noise && rx < pilots->n_rx; rx++) {
-        self->noise[rx] = self->noise[rx] > 0 ? mean : 0;
-    }
+    return most < UNBALANCED_RATIO * least;
 }
 
 /* Adds `sign` times what the later paths' gains contribute to a path's coordinates. */
@@ -187,7 +186,7 @@ static ltea_cf32 path_turn(const pursuit *search, size_t path, double subcarrier
     return cf_from_turns(subcarriers * ltea_pursuit_delay_ns(search, path) / LTEA_SYMBOL_NS);
 }
 
-static void align_combs(crs_paths *self, const crs_pilots *pilots, const double *scales)
+static void align_combs(crs_paths *self, const crs_pilots *pilots, link_values weights)
 {
     const pursuit *const search = &self->search;
     const size_t n_rx = pilots->n_rx;
@@ -195,9 +194,12 @@ static void align_combs(crs_paths *self, const crs_pilots *pilots, const double 
     const double to_comb = CRS_SPACING / 4.0;
     /* A row whose first pilot is on subcarrier 0 has its middle 2.5 subcarriers below DC. */
     self->middle = pilots->offsets[0] % (CRS_SPACING / 2) + INNER_PILOT - CRS_SPACING + to_comb;
-    float to_noise[LTEA_MAX_RX];
-    for (size_t rx = 0; rx < n_rx; rx++) {
-        to_noise[rx] = scales[rx] > 0 ? (float)(1 / sqrt(scales[rx] * self->noise[rx])) : 0;
+    float to_noise[MAX_SERIES];
+    for (size_t series = 0; series < n_series; series++) {
+        const size_t port = pilots->ports[series / n_rx];
+        const double noise =
+            weights[series % n_rx][port] * self->noise.of_link[series % n_rx][port];
+        to_noise[series] = noise > 0 ? (float)(1 / sqrt(noise)) : 0;
     }
     for (size_t path = 0; path < search->n_found; path++) {
         memcpy(self->coordinates[path], search->found[path].coordinates,
@@ -211,7 +213,7 @@ static void align_combs(crs_paths *self, const crs_pilots *pilots, const double 
             const ltea_cf32 turn =
                 pilots->offsets[row] >= CRS_SPACING / 2 ? from_upper : cf_conj(from_upper);
             for (size_t rx = 0; rx < n_rx; rx++, gain++) {
-                *gain = cf_scale(cf_mul(*gain, turn), to_noise[rx]);
+                *gain = cf_scale(cf_mul(*gain, turn), to_noise[row * n_rx + rx]);
             }
         }
     }
@@ -228,22 +230,19 @@ void ltea_paths_find(crs_paths *self, const crs_pilots *pilots)
     if (search->n_subcarriers != pilots->frame.carrier.n_subcarriers) {
         lay_out(self, pilots->frame.carrier.n_subcarriers);
     }
-    search->n_silent = search->n_found = 0;
-    for (size_t rx = 0; rx < pilots->n_rx; rx++) {
-        self->noise[rx] = pilots->powers[rx] > 0;
-        search->n_silent += pilots->powers[rx] == 0;
+    ltea_crs_noise_reset(&self->noise, pilots);
+    search->n_silent = pilots->n_rx - self->noise.n_live;
+    search->n_found = 0;
+    if (self->noise.n_live == 0) {
+        return;
     }
-    double scales[LTEA_MAX_RX] = {0};
-    for (size_t i = 0; i < MAX_SEARCHES && search->n_silent < pilots->n_rx; i++) {
-        if (search_weighted(self, pilots, scales) < UNBALANCED_RATIO) {
-            break;
-        }
+    link_values weights;
+    bool is_balanced = false;
+    for (size_t i = 0; i < MAX_SEARCHES && !is_balanced; i++) {
+        choose_weights(&self->noise, pilots, weights);
+        is_balanced = search_weighted(self, pilots, weights);
     }
-    self->has_equal_noise = true;
-    if (search->n_silent < pilots->n_rx) {
-        pool_noise(self, pilots);
-        align_combs(self, pilots, scales);
-    }
+    align_combs(self, pilots, weights);
 }
 
 void ltea_paths_solve(const crs_paths *self, path_values *values, size_t n_series)

@@ -11,7 +11,7 @@
 #ifndef LTEA_DOWNLINK_PATHS_H
 #define LTEA_DOWNLINK_PATHS_H
 
-#include "downlink/pilots.h"
+#include "downlink/noise.h"
 #include "estimation/pursuit.h"
 
 /* The values of all series along one of the paths' orthonormal vectors. */
@@ -24,10 +24,9 @@ typedef struct crs_paths {
     ltea_cf32 to_first[MAX_CRS_VALUES]; /* Moves the first candidate to a delay of 0. */
     double middle;                      /* Where the rows are moved to, in subcarriers from DC. */
 
-    /* The result. Each antenna's noise is measured in what the paths leave of its pilots. */
-    double noise[LTEA_MAX_RX];
-    bool has_equal_noise;     /* The antennas do not differ significantly, and were pooled. */
-    path_values *coordinates; /* [path][row][rx], in units of the antenna's noise. */
+    /* The result. */
+    crs_noise noise;
+    path_values *coordinates; /* [path][row][rx], in units of their link's noise. */
 } crs_paths;
 
 /* `self` starts zeroed. The status is sticky. */

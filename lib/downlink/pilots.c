@@ -13,6 +13,7 @@ static void list_rows(crs_pilots *self)
         for (unsigned symbol = 0; symbol < frame->n_symbols; symbol++) {
             const int offset = crs_offset(&frame->cell, port, symbol);
             if (offset != NO_CRS) {
+                self->ports[self->n_rows] = port;
                 self->symbols[self->n_rows] = symbol;
                 self->offsets[self->n_rows++] = (unsigned)offset;
             }
@@ -31,8 +32,9 @@ static void gather_row(crs_pilots *self, size_t row, const ltea_cf32 *sent, cons
             values[m] = grid[CRS_SPACING * m];
         }
         ltea_vector()->multiply_conj(values, sent, values, self->width);
-        self->powers[rx] +=
-            ltea_vector()->energy(values, self->width) / (double)(self->n_rows * self->width);
+        const double energy = ltea_vector()->energy(values, self->width);
+        self->energies[rx][self->ports[row]] += energy;
+        self->powers[rx] += energy / (double)(self->n_rows * self->width);
     }
 }
 
@@ -41,6 +43,7 @@ void ltea_pilots_gather(crs_pilots *self, const cell_subframe *frame, const ltea
     self->frame = *frame;
     self->width = frame->carrier.n_subcarriers / CRS_SPACING;
     memset(self->powers, 0, sizeof self->powers);
+    memset(self->energies, 0, sizeof self->energies);
     list_rows(self);
     /* Ports 0 and 1 share their symbols and so their sequences, and so do ports 2 and 3. */
     for (size_t port = 0; port < frame->cell.n_ports; port += 2) {

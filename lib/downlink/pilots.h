@@ -14,10 +14,12 @@ typedef struct crs_pilots {
     size_t n_rx, n_rows;
     size_t width; /* The pilots of a row: two in each resource block. */
     size_t first_row[LTEA_MAX_PORTS + 1];
+    unsigned ports[MAX_PILOT_ROWS];
     unsigned symbols[MAX_PILOT_ROWS];
     unsigned offsets[MAX_PILOT_ROWS]; /* The subcarrier of the row's first pilot. */
     ltea_cf32 *values;                /* [row][rx][pilot] */
     double powers[LTEA_MAX_RX];       /* The mean of each antenna; 0 for a silent one. */
+    double energies[LTEA_MAX_RX][LTEA_MAX_PORTS];
 } crs_pilots;
 
 /* Divides the CRS in `[rx][symbol][subcarrier]` by what was sent. */

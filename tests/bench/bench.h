@@ -24,6 +24,7 @@ extern const workload srs_workloads[];
 extern const workload demapper_workloads[];
 extern const workload channel_workloads[];
 extern const workload search_workloads[];
+extern const workload front_end_workloads[];
 
 /* The bytes that the C library has handed out. */
 size_t heap_in_use(void);
@@ -31,5 +32,6 @@ size_t heap_in_use(void);
 /* Each prints a row "name,bytes" for the memory that some of its receivers hold. */
 void report_pusch_memory(void);
 void report_prach_memory(void);
+void report_front_end_memory(void);
 
 #endif

@@ -12,9 +12,9 @@ enum {
     MAX_SAMPLES = 100000
 };
 
-static const workload *const tables[] = {coding_workloads,  pusch_workloads, pucch_workloads,
-                                         prach_workloads,   srs_workloads,   demapper_workloads,
-                                         channel_workloads, search_workloads};
+static const workload *const tables[] = {coding_workloads,  pusch_workloads,  pucch_workloads,
+                                         prach_workloads,   srs_workloads,    demapper_workloads,
+                                         channel_workloads, search_workloads, front_end_workloads};
 
 static int compare_times(const void *a, const void *b)
 {
@@ -74,6 +74,7 @@ static int run(command_line *line)
         puts("name,bytes");
         report_pusch_memory();
         report_prach_memory();
+        report_front_end_memory();
         return 0;
     }
     const bool lists = option_switch(line, "--list");

@@ -59,7 +59,7 @@ TEST_EACH(dwpts_is_observed_without_the_rest_of_its_subframe, 9)
 
 TEST_EACH(the_centre_of_a_wider_cell_shows_which_ports_are_there, 6)
 {
-    downlink_air air = air_defaults(bandwidths[1 + RUN % 5], 1, 1, 20);
+    downlink_air air = air_defaults(bandwidths[1 + RUN % 5], 1 + RUN % 2, 1, 20);
     air.fading.timing_offset_ns = 300;
     air_open(&air);
     air_send_samples(&air, RUN);
@@ -68,12 +68,13 @@ TEST_EACH(the_centre_of_a_wider_cell_shows_which_ports_are_there, 6)
     guess.n_ports = 4;
     OK(ltea_front_end_observe(air.front_end, &guess, 1, 0, air.samples, air.n_samples, &air.seen,
                               &air.report));
+    EXPECT_NEAR(air.report.snr_db, 20, 2.5);
     const size_t width = air.carrier.n_subcarriers;
     for (size_t port = 0; port < 4; port++) {
         const ltea_cf32 *const row = air.seen.channel + (port * 14 + 7) * 72;
         const ltea_cf32 *const truth = air.truth + (port * 14 + 7) * width + width / 2 - 36;
         const bool is_there = port < air.cell.n_ports;
-        EXPECT((is_there ? mean_squared_error(row, truth, 72) : mean_power(row, 72)) < 0.25);
+        EXPECT(is_there ? mean_squared_error(row, truth, 72) < 0.005 : mean_power(row, 72) < 0.25);
         EXPECT_NEAR(air.report.rsrp[port], is_there, 0.5);
     }
     air_close(&air);

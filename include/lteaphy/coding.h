@@ -267,6 +267,12 @@ typedef struct ltea_transport_format {
      * interleave.
      */
     unsigned n_data_symbols;
+    /**
+     * The downlink's N_IR: the soft bits that the receiver keeps of this block. Each code block's
+     * circular buffer is cut to its share, which must hold its systematic bits. Default 0: no
+     * limit, as on the uplink.
+     */
+    size_t soft_buffer_bits;
 } ltea_transport_format;
 
 /** The capacity of a transport block encoder or decoder, and the decoder's settings. */

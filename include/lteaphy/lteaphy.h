@@ -27,6 +27,8 @@
 #include <lteaphy/modulation.h>
 #include <lteaphy/mumimo.h>
 #include <lteaphy/numerology.h>
+#include <lteaphy/pdsch.h>
+#include <lteaphy/pdsch_stages.h>
 #include <lteaphy/planning.h>
 #include <lteaphy/prach.h>
 #include <lteaphy/precoding.h>

@@ -4,7 +4,8 @@
  * The standard writes each of the streams d0, d1 and d2 by rows into a matrix that is 32 wide, and
  * reads the columns in a permuted order (the sub-block interleaver). The circular buffer holds the
  * columns of d0, and then those of d1 and d2 with their bits alternating. A transmission reads E
- * bits from the offset k0 of its redundancy version (RV), and skips dummy and filler bits.
+ * bits from the offset k0 of its redundancy version (RV), and skips dummy and filler bits. On the
+ * downlink the UE's soft buffer may cut the circular buffer short, at N_cb bits.
  *
  * Here the circular buffer is never built. Each column takes every 32nd bit of a stream, so a list
  * of the columns is enough to copy the bits straight between the code word and the transmission.
@@ -33,10 +34,16 @@ static void add_column(circular_buffer *out, size_t source, size_t offset, size_
     }
 }
 
+/* Returns a - b, or 0 if that is negative. */
+static size_t excess(size_t a, size_t b)
+{
+    return a > b ? a - b : 0;
+}
+
 /* Returns the first row in which a column is past the n_null dummy and filler bits at the top. */
 static size_t first_row(size_t column, size_t n_null)
 {
-    return n_null > column ? divide_up(n_null - column, COLUMNS) : 0;
+    return divide_up(excess(n_null, column), COLUMNS);
 }
 
 void ltea_plan_circular_buffer(rate_match_params params, circular_buffer *out)
@@ -45,11 +52,13 @@ void ltea_plan_circular_buffer(rate_match_params params, circular_buffer *out)
     const size_t stream = params.n_bits + TURBO_STREAM_TAIL;
     const size_t n_rows = divide_up(stream, COLUMNS);
     const size_t n_dummy = n_rows * COLUMNS - stream;
+    const size_t n_cb = params.limit > 0 ? params.limit : 3 * n_rows * COLUMNS;
     /*
-     * The offset k0 = n_rows (24 rv + 2) is the top of a column, and is counted here in columns of
-     * n_rows bits. A column of parity is twice as long, since it holds both d1 and d2.
+     * The offset k0 is the top of a column, and is counted here in columns of n_rows bits. A column
+     * of parity is twice as long, since it holds both d1 and d2.
      */
-    const size_t k0 = 24 * params.rv + 2;
+    const size_t k0 = 2 * divide_up(n_cb, 8 * n_rows) * params.rv + 2;
+    LTEA_ASSERT(n_cb >= n_rows * COLUMNS && k0 * n_rows < n_cb);
     const size_t start = k0 < COLUMNS ? k0 : COLUMNS + (k0 - COLUMNS) / 2;
 
     out->n_columns = 0;
@@ -63,14 +72,19 @@ void ltea_plan_circular_buffer(rate_match_params params, circular_buffer *out)
             out->length += n_rows - top;
             continue;
         }
+        /* The rows of d1 and of d2 that lie before N_cb. */
+        const size_t before = (COLUMNS + 2 * (i % COLUMNS)) * n_rows;
+        const size_t room = LTEA_MIN(excess(n_cb, before), 2 * n_rows);
+        const size_t d1_end = divide_up(room, 2);
+        /* The last entry of d2 wraps around to a dummy bit. */
+        const size_t d2_end = LTEA_MIN(room / 2, n_rows - (column + 1 == COLUMNS));
         /* d2 has no filler bits and is read one place further on, so it may start alone. */
         const size_t d2_top = first_row(column + 1, n_dummy);
-        const size_t n_d2_only = top - d2_top;
-        add_column(out, 2 * stream + source + 1 - n_d2_only * COLUMNS, 0, 1, n_d2_only);
+        const size_t n_d2_only = excess(LTEA_MIN(top, d2_end), d2_top);
+        add_column(out, 2 * stream + source + 1 - (top - d2_top) * COLUMNS, 0, 1, n_d2_only);
         out->length += n_d2_only;
-        /* The last entry of d2 wraps around to a dummy bit. */
-        const size_t n_d1 = n_rows - top;
-        const size_t n_d2 = column + 1 == COLUMNS && n_d1 > 0 ? n_d1 - 1 : n_d1;
+        const size_t n_d1 = excess(d1_end, top);
+        const size_t n_d2 = excess(d2_end, top);
         add_column(out, stream + source, 0, 2, n_d1);
         add_column(out, 2 * stream + source + 1, 1, 2, n_d2);
         out->length += n_d1 + n_d2;
@@ -139,7 +153,7 @@ static ltea_status read_params(const char *name, size_t n_coded, unsigned n_fill
                  "%s is %zu; it must be 3 (K + 4) for a turbo block size K", name, n_coded);
     LTEA_REQUIRE_RANGE(n_filler, 0, LTEA_MIN(n_bits - 1, (size_t)MAX_FILLER));
     LTEA_REQUIRE_RANGE(rv, 0, 3);
-    *params = (rate_match_params){n_bits, n_matched, n_filler, rv};
+    *params = (rate_match_params){n_bits, n_matched, n_filler, rv, 0};
     return LTEA_OK;
 }
 

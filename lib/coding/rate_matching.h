@@ -13,6 +13,8 @@ typedef struct rate_match_params {
     size_t n_matched;  /* E: the number of bits that are sent. */
     unsigned n_filler; /* F: the filler bits at the start of the block. */
     unsigned rv;       /* The redundancy version, 0 to 3. */
+    /* N_cb, if it is below the whole circular buffer but at least a third of it; otherwise 0. */
+    size_t limit;
 } rate_match_params;
 
 enum {
@@ -20,6 +22,12 @@ enum {
     /* This is more than the four entries per column: d0, the start of d2, and d1 and d2. */
     MAX_BUFFER_COLUMNS = 5 * COLUMNS
 };
+
+/* Returns K_Pi: the length of one stream in the circular buffer, dummy bits included. */
+static inline size_t subblock_bits(size_t n_bits)
+{
+    return (n_bits + TURBO_STREAM_TAIL + COLUMNS - 1) / COLUMNS * COLUMNS;
+}
 
 /* Table 5.1.4-1: the sub-block interleaver's permutation of its columns. */
 extern const uint8_t ltea_subblock_order[COLUMNS];

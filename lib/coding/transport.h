@@ -31,6 +31,9 @@ ltea_status ltea_transport_settings(const ltea_transport_config *config,
 ltea_status ltea_transport_layout(const ltea_transport_format *format,
                                   const ltea_transport_config *settings, transport_layout *layout);
 
+/* Refuses a soft buffer that cannot hold the systematic bits of a transport block of n_bits. */
+ltea_status ltea_check_soft_buffer(size_t soft_buffer_bits, size_t n_bits);
+
 /* Returns the sizes and positions of code block number `index`. */
 code_block ltea_code_block(const transport_layout *layout, unsigned index);
 /* Returns the code block segmentation of a transport block of n_bits, not counting its CRC. */

@@ -83,6 +83,18 @@ ltea_status ltea_transport_settings(const ltea_transport_config *config,
     return LTEA_OK;
 }
 
+ltea_status ltea_check_soft_buffer(size_t soft_buffer_bits, size_t n_bits)
+{
+    const ltea_segmentation segments = ltea_segment(n_bits);
+    const size_t least = segments.n_blocks * subblock_bits(segments.large_bits);
+    LTEA_REQUIRE_RANGE(soft_buffer_bits, 0, UINT32_MAX);
+    LTEA_REQUIRE(
+        soft_buffer_bits == 0 || soft_buffer_bits >= least,
+        "soft_buffer_bits is %zu; a block of %zu bits needs at least %zu, or 0 for no limit",
+        soft_buffer_bits, n_bits, least);
+    return LTEA_OK;
+}
+
 ltea_status ltea_transport_layout(const ltea_transport_format *format,
                                   const ltea_transport_config *settings, transport_layout *layout)
 {
@@ -101,6 +113,7 @@ ltea_status ltea_transport_layout(const ltea_transport_format *format,
         "%zu",
         given.n_coded_bits, row_bits);
 
+    LTEA_TRY(ltea_check_soft_buffer(given.soft_buffer_bits, given.n_bits));
     const ltea_segmentation segments = ltea_segment(given.n_bits);
     *layout = (transport_layout){
         .format = given,
@@ -128,11 +141,13 @@ code_block ltea_code_block(const transport_layout *layout, unsigned index)
     const size_t n_each = n_groups / segments->n_blocks;
     const size_t n_shorter = segments->n_blocks - n_groups % segments->n_blocks;
     const size_t longer_before = index > n_shorter ? index - n_shorter : 0;
+    const size_t n_cb = layout->format.soft_buffer_bits / segments->n_blocks;
     return (code_block){
         .params.n_bits = n_bits,
         .params.n_matched = (n_each + (index >= n_shorter)) * layout->group_bits,
         .params.n_filler = index == 0 ? segments->n_filler : 0,
         .params.rv = layout->format.rv,
+        .params.limit = n_cb < 3 * subblock_bits(n_bits) ? n_cb : 0,
         .padded_offset = (bits_before - index * crc_bits) / 8,
         .padded_bytes = (n_bits - crc_bits) / 8,
         .matched_offset = (index * n_each + longer_before) * layout->group_bits,

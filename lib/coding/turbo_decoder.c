@@ -118,9 +118,11 @@ bool ltea_turbo_load_matched(ltea_turbo_decoder *decoder, rate_match_params para
 {
     const engine_instance primary = decoder->primary;
     decoder->loaded = primary;
+    /* No bit may be repeated. Each of the three streams has fewer than COLUMNS dummy bits. */
+    const bool fits = params.limit > 0 ? params.n_matched + 3 * COLUMNS <= params.limit
+                                       : params.n_matched <= turbo_coded_bits(params.n_bits);
     return primary.engine->load_matched != NULL && params.n_filler == 0 && params.n_matched > 0 &&
-           params.n_matched <= turbo_coded_bits(params.n_bits) &&
-           primary.engine->load_matched(primary.state, params, matched);
+           fits && primary.engine->load_matched(primary.state, params, matched);
 }
 
 ltea_turbo_result ltea_turbo_iterate(ltea_turbo_decoder *decoder, size_t n_bits,

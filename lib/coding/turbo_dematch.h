@@ -79,7 +79,7 @@ static inline magnitude_counts dematch_integers(quantised_word *word, rate_match
                                                 const float *matched, float scale)
 {
     if (params.n_bits != word->params.n_bits || params.rv != word->params.rv ||
-        params.n_matched < word->params.n_matched) {
+        params.limit != word->params.limit || params.n_matched < word->params.n_matched) {
         plan_runs(word, params);
     }
     word->params.n_matched = params.n_matched;

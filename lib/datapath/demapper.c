@@ -2,8 +2,11 @@
 
 #include "base/check.h"
 #include "base/memory.h"
+#include "standard/carrier.h"
 
 #include <lteaphy/sequence.h>
+
+#include <string.h>
 
 void ltea_demapper_prepare(codeword_demapper *self, const layer_capacity *capacity,
                            ltea_demapper method, ltea_status *status)
@@ -11,6 +14,8 @@ void ltea_demapper_prepare(codeword_demapper *self, const layer_capacity *capaci
     self->method = method;
     self->pairs = ltea_reserve(2 * capacity->width, sizeof *self->pairs, status);
     self->pair_variances = ltea_reserve(2 * capacity->width, sizeof *self->pair_variances, status);
+    self->layer_llr =
+        ltea_reserve(LTEA_MAX_SUBCARRIERS * LTEA_256QAM, sizeof *self->layer_llr, status);
     self->llr = ltea_reserve(most_values(capacity) * LTEA_256QAM, sizeof *self->llr, status);
 }
 
@@ -18,6 +23,7 @@ void ltea_demapper_release(codeword_demapper *self)
 {
     free(self->pairs);
     free(self->pair_variances);
+    free(self->layer_llr);
     free(self->llr);
 }
 
@@ -44,7 +50,7 @@ static ltea_status demap_symbol(codeword_demapper *self, const layer_plan *plan,
     const float *const variances = equalised->variances + first_row(plan, word, symbol) * per_row;
     const ltea_modulation modulation = word->format.modulation;
     float *const llr = llr_of_symbol(self, plan, word, symbol);
-    if (word->format.n_layers == 1) {
+    if (rows_of(word) == 1) {
         return ltea_demap(modulation, self->method, values, width, variances, per_row, llr,
                           width * modulation);
     }
@@ -70,28 +76,45 @@ ltea_status ltea_demap_codeword(codeword_demapper *self, const layer_plan *plan,
     return descramble(self, word);
 }
 
-ltea_status ltea_demap_jointly(codeword_demapper *self, const layer_plan *plan, size_t symbol,
-                               const observed_symbol *observed)
+/* Writes one layer's LLRs to their places among those of its codeword. */
+static ltea_status demap_layer(codeword_demapper *self, const codeword_plan *word, size_t first,
+                               const observed_symbol *observed, const ltea_stream_pair *pair)
 {
-    LTEA_ASSERT(plan->n_codewords == 2 && observed->n_columns == 2);
-    const size_t n_received = observed->n_rx * plan->width;
-    for (unsigned i = 0; i < 2; i++) {
-        const codeword_plan *const word = &plan->codewords[i];
+    const size_t n_received = observed->n_rx * observed->width;
+    const size_t per_symbol = pair->modulation;
+    const bool shares = rows_of(word) > 1;
+    float *const llr = self->llr + word->first_bit + first * group_bits(word);
+    LTEA_TRY(ltea_demap_aware(pair, observed->received, n_received, observed->channel,
+                              2 * n_received, shares ? self->layer_llr : llr,
+                              observed->width * per_symbol));
+    for (size_t k = 0; shares && k < observed->width; k++) {
+        memcpy(llr + (2 * k + pair->wanted) * per_symbol, self->layer_llr + k * per_symbol,
+               per_symbol * sizeof *llr);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_demap_jointly(codeword_demapper *self, const layer_plan *plan, size_t first,
+                               const observed_symbol *observed, ltea_modulation other_user)
+{
+    LTEA_ASSERT(plan->n_layers <= 2 && observed->n_columns == 2);
+    const codeword_plan *const words[2] = {plan->codewords,
+                                           plan->codewords + plan->n_codewords - 1};
+    for (unsigned layer = 0; layer < 2 && layer < plan->n_layers; layer++) {
         const ltea_stream_pair pair = {
             .size = sizeof pair,
             .n_rx = (unsigned)observed->n_rx,
-            .wanted = i,
-            .modulation = word->format.modulation,
+            .wanted = layer,
+            .modulation = words[layer]->format.modulation,
             .demapper = self->method,
-            .interferer = plan->codewords[1 - i].format.modulation,
+            .interferer = plan->n_layers == 1 ? other_user : words[1 - layer]->format.modulation,
             .noise_variance = observed->variance,
         };
-        LTEA_TRY(ltea_demap_aware(&pair, observed->received, n_received, observed->channel,
-                                  2 * n_received, llr_of_symbol(self, plan, word, symbol),
-                                  plan->width * pair.modulation));
-        if (symbol + 1 == plan->n_symbols) {
-            LTEA_TRY(descramble(self, word));
-        }
+        LTEA_TRY(demap_layer(self, words[layer], first, observed, &pair));
+    }
+    const bool is_last = first + observed->width == plan->n_symbols * plan->width;
+    for (size_t i = 0; is_last && i < plan->n_codewords; i++) {
+        LTEA_TRY(descramble(self, &plan->codewords[i]));
     }
     return LTEA_OK;
 }

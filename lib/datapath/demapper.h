@@ -12,6 +12,7 @@ typedef struct codeword_demapper {
     /* [subcarrier][layer]: one data symbol of a codeword on two layers. */
     ltea_cf32 *pairs;
     float *pair_variances;
+    float *layer_llr; /* From joint demapping: one OFDM symbol of one of those layers. */
     /* The output: each codeword's LLRs from its first_bit on, descrambled, in the order sent. */
     float *llr;
 } codeword_demapper;
@@ -26,10 +27,11 @@ ltea_status ltea_demap_codeword(codeword_demapper *self, const layer_plan *plan,
                                 const codeword_plan *word, const symbol_array *equalised);
 
 /*
- * In place of an equaliser and that: max-log maximum likelihood for two codewords of one layer
- * each. Call it for each data symbol in turn; the LLRs are complete after the last.
+ * In place of an equaliser and that: max-log maximum likelihood for two layers, or for one beside
+ * another user's, whose modulation is `other_user`. Call it for each OFDM symbol in turn, with the
+ * count of a layer's symbols before it as `first`. The LLRs are complete after the last.
  */
-ltea_status ltea_demap_jointly(codeword_demapper *self, const layer_plan *plan, size_t symbol,
-                               const observed_symbol *observed);
+ltea_status ltea_demap_jointly(codeword_demapper *self, const layer_plan *plan, size_t first,
+                               const observed_symbol *observed, ltea_modulation other_user);
 
 #endif

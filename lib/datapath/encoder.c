@@ -44,8 +44,8 @@ ltea_status ltea_encode_layers(codeword_encoder *self, const layer_plan *plan,
         LTEA_TRY(ltea_scramble_bits(word->scrambling_seed, self->sent, word->n_sent_bits));
     }
     const size_t width = plan->width;
-    const bool has_two_layers = word->format.n_layers > 1;
-    const size_t n_values = word->format.n_layers * width;
+    const bool has_two_layers = rows_of(word) > 1;
+    const size_t n_values = rows_of(word) * width;
     const size_t n_bits = n_values * word->format.modulation;
     for (size_t symbol = 0; symbol < plan->n_symbols; symbol++) {
         ltea_cf32 *const rows = layers + first_row(plan, word, symbol) * width;

@@ -112,8 +112,7 @@ void ltea_measure_errors(const layer_plan *plan, const symbol_array *equalised, 
     for (size_t i = 0; i < plan->n_codewords; i++) {
         const codeword_plan *const word = &plan->codewords[i];
         double sum = 0;
-        for (size_t row = word->first_layer; row < word->first_layer + word->format.n_layers;
-             row++) {
+        for (size_t row = word->first_layer; row < word->first_layer + rows_of(word); row++) {
             const equalised_layer layer = {
                 .modulation = word->format.modulation,
                 .estimates = equalised->values + row * plan->width,
@@ -135,8 +134,8 @@ void ltea_measure_errors(const layer_plan *plan, const symbol_array *equalised, 
             }
         }
         if (evm != NULL) {
-            evm[i] = sqrt(variance_for_error(
-                word->format.modulation, sum / (double)(word->format.n_layers * plan->n_symbols)));
+            evm[i] = sqrt(variance_for_error(word->format.modulation,
+                                             sum / (double)(rows_of(word) * plan->n_symbols)));
         }
     }
 }

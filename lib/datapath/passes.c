@@ -1,6 +1,7 @@
 #include "datapath/passes.h"
 
 #include "base/check.h"
+#include "standard/carrier.h"
 
 #include <math.h>
 
@@ -99,7 +100,10 @@ static bool was_decoded_before(const iteration *now, size_t word)
     return all;
 }
 
-/* The mean of SINR / (1 + SINR) in the middle data symbol: the equivalent gain of (6.13). */
+/*
+ * The mean of SINR / (1 + SINR) in the middle data symbol: the equivalent gain of (6.13). A row
+ * that is a whole subframe is sampled.
+ */
 static double equivalent_gain(const iteration *now, size_t word)
 {
     double sum = 0;
@@ -110,7 +114,8 @@ static double equivalent_gain(const iteration *now, size_t word)
         const float *const variances =
             path->equalised->variances +
             first_row(path->plan, codeword, path->plan->n_symbols / 2) * per_row;
-        for (size_t k = 0; k < codeword->format.n_layers * per_row; k++) {
+        const size_t step = 1 + per_row / (LTEA_MAX_SUBCARRIERS + 1);
+        for (size_t k = 0; k < rows_of(codeword) * per_row; k += step) {
             sum += 1 / (1 + (double)variances[k]);
             count++;
         }

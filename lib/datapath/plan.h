@@ -31,6 +31,7 @@ typedef struct codeword_plan {
     size_t n_control[CONTROL_FIELDS]; /* Each field's modulation symbols on one layer: Q'. */
     bool ack_is_absent;               /* The receiver has found data in the places of HARQ-ACK. */
     unsigned n_columns;               /* Of the channel interleaver; 1 if there is none. */
+    bool has_diversity; /* It has one row of symbols, though rate matching counts two layers. */
     bool scrambled;
     uint32_t scrambling_seed;
     size_t first_layer;
@@ -40,7 +41,8 @@ typedef struct codeword_plan {
 } codeword_plan;
 
 typedef struct layer_plan {
-    size_t n_symbols; /* The data symbols of the subframe. */
+    /* The data symbols of the subframe. PDSCH's differ in width, so it counts them all as one. */
+    size_t n_symbols;
     size_t n_layers;
     size_t width;    /* The modulation symbols of one layer in one data symbol, which make a row. */
     size_t dft_size; /* Of the transform precoder; 0 for OFDM. */
@@ -51,7 +53,7 @@ typedef struct layer_plan {
 
 /* The most that a handle has to hold. */
 typedef struct layer_capacity {
-    size_t width, n_layers, n_codewords;
+    size_t n_symbols, width, n_layers, n_codewords;
     ltea_transport_config transport; /* For one codeword. */
 } layer_capacity;
 
@@ -76,6 +78,12 @@ static inline size_t group_bits(const codeword_plan *word)
     return (size_t)word->format.modulation * word->format.n_layers;
 }
 
+/* The rows that a codeword has in each data symbol. */
+static inline size_t rows_of(const codeword_plan *word)
+{
+    return word->has_diversity ? 1 : word->format.n_layers;
+}
+
 static inline bool has_block(const codeword_plan *word)
 {
     return word->format.n_bits > 0;
@@ -98,7 +106,7 @@ static inline size_t count_values(const layer_plan *plan)
 
 static inline size_t most_values(const layer_capacity *capacity)
 {
-    return MAX_DATA_SYMBOLS * capacity->n_layers * capacity->width;
+    return capacity->n_symbols * capacity->n_layers * capacity->width;
 }
 
 /* The first of a codeword's rows in one data symbol. */

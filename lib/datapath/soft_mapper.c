@@ -43,7 +43,7 @@ static ltea_status soften_symbol(soft_mapper *self, const layer_plan *plan,
     const ltea_modulation modulation = word->format.modulation;
     ltea_cf32 *const means = self->soft.values + first_row(plan, word, symbol) * width;
     float *const variances = self->soft.variances + first_row(plan, word, symbol) * width;
-    if (word->format.n_layers == 1) {
+    if (rows_of(word) == 1) {
         return ltea_soft_symbols(modulation, llr, width * modulation, means, width, variances,
                                  width);
     }
@@ -79,7 +79,7 @@ ltea_status ltea_soft_from_payload(soft_mapper *self, const layer_plan *plan,
     LTEA_ASSERT(self->soft.per_row == plan->width);
     for (size_t symbol = 0; symbol < plan->n_symbols; symbol++) {
         memset(self->soft.variances + first_row(plan, word, symbol) * plan->width, 0,
-               word->format.n_layers * plan->width * sizeof *self->soft.variances);
+               rows_of(word) * plan->width * sizeof *self->soft.variances);
     }
     return ltea_encode_layers(&self->reencoder, plan, word, payload, self->soft.values);
 }

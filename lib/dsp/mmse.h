@@ -41,6 +41,8 @@ typedef struct mmse_problem {
     const float *prior_variances;
     ltea_cf32 *estimates; /* Receives the unbiased estimates, [layer][subcarrier]. */
     float *variances; /* Receives their variances: [layer] for SC-FDM, else [layer][subcarrier]. */
+    /* For OFDM: the step between layers in the priors and the outputs, or 0 for n_subcarriers. */
+    size_t stride;
 } mmse_problem;
 
 /* Refuses priors that are not finite, or too large to be those of unit-energy symbols. */

@@ -70,16 +70,15 @@ LTEA_INLINE void correlate(const mmse_problem *p, size_t n_layers, size_t first,
 LTEA_INLINE void apply_priors(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
                               hermitian *gram, vsplit *matched, vfloat *deviations)
 {
-    const size_t width = p->shape.n_subcarriers;
     FOR_EACH_LAYER (j, n_layers) {
-        const vsplit mean = vs_load_some(p->prior_means + j * width + first, count);
+        const vsplit mean = vs_load_some(p->prior_means + j * p->stride + first, count);
         FOR_EACH_LAYER (i, n_layers) {
             matched[i] =
                 vs_add_product(matched[i], entry(gram, i, j), (vsplit){-mean.re, -mean.im});
         }
         vfloat variance = vf_splat(p->prior_variances[j]);
         if (p->shape.waveform == LTEA_WAVEFORM_OFDM) {
-            memcpy(&variance, p->prior_variances + j * width + first, count * sizeof(float));
+            memcpy(&variance, p->prior_variances + j * p->stride + first, count * sizeof(float));
         }
         deviations[j] = vf_sqrt(vf_max(variance, vf_splat(MIN_PRIOR_VARIANCE)));
     }
@@ -214,7 +213,7 @@ LTEA_INLINE void solve_vector(const mmse_problem *p, size_t n_layers, size_t fir
     biased out[LTEA_MAX_LAYERS];
     filter(p, n_layers, first, count, out);
     FOR_EACH_LAYER (i, n_layers) {
-        const size_t at = i * p->shape.n_subcarriers + first;
+        const size_t at = i * p->stride + first;
         if (p->shape.waveform == LTEA_WAVEFORM_OFDM) {
             const vfloat inverse = 1 / vf_max(out[i].gain, vf_splat(TINY));
             const vfloat variance = vf_min(out[i].error * inverse, vf_splat(LTEA_ERASED));
@@ -262,7 +261,8 @@ LTEA_INLINE void solve_layers(const mmse_problem *p, size_t n_layers)
 static void solve(const mmse_problem *problem)
 {
     /* A local copy cannot be changed by the stores, so its fields stay in registers. */
-    const mmse_problem p = *problem;
+    mmse_problem p = *problem;
+    p.stride = p.stride > 0 ? p.stride : p.shape.n_subcarriers;
     LTEA_ASSERT(p.shape.n_layers >= 1 && p.shape.n_layers <= LTEA_MAX_LAYERS);
     LTEA_ASSERT(p.prior_means == NULL || p.prior_variances != NULL);
     switch (p.shape.n_layers) {
@@ -278,8 +278,10 @@ static void solve(const mmse_problem *problem)
     default:
         solve_layers(&p, 4);
     }
-    if (p.prior_means != NULL && p.estimates != NULL) {
-        for (size_t i = 0; i < 2 * p.shape.n_layers * p.shape.n_subcarriers; i++) {
+    const bool adds_means = p.prior_means != NULL && p.estimates != NULL;
+    for (size_t layer = 0; adds_means && layer < p.shape.n_layers; layer++) {
+        const size_t first = 2 * layer * p.stride;
+        for (size_t i = first; i < first + 2 * p.shape.n_subcarriers; i++) {
             (&p.estimates->re)[i] += (&p.prior_means->re)[i];
         }
     }

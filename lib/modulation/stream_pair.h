@@ -25,6 +25,12 @@ static inline const ltea_cf32 *pair_channel(const pair_problem *problem, size_t 
 struct ltea_aware_kernels {
     /* Gives the wanted stream's max-log LLRs, [symbol][bit]. */
     void (*demap)(const pair_problem *problem, float *llr);
+    /*
+     * Gives each symbol's ln p(y) over both constellations, and the same for an interferer that is
+     * Gaussian. They omit a term that depends only on y and the noise.
+     */
+    void (*likelihood)(const pair_problem *problem, float *logarithms);
+    void (*gaussian_likelihood)(const pair_problem *problem, float *logarithms);
 };
 
 LTEA_DECLARE_KERNELS(ltea_aware)

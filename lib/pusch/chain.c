@@ -138,7 +138,8 @@ static ltea_status demap_jointly(const reception *subframe)
     for (size_t index = 0; index < plan->n_data_symbols; index++) {
         observed_symbol symbol;
         LTEA_TRY(ltea_observe_symbol(&self->observer, plan, &subframe->state, index, &symbol));
-        LTEA_TRY(ltea_demap_jointly(&self->demapper, &plan->layers, index, &symbol));
+        LTEA_TRY(ltea_demap_jointly(&self->demapper, &plan->layers, index * plan->width, &symbol,
+                                    LTEA_QPSK));
     }
     return LTEA_OK;
 }

@@ -2,29 +2,7 @@
 #include "pusch/overlap.h"
 
 #include "base/check.h"
-
-typedef struct host_array {
-    const char *name;
-    const void *values; /* NULL if it is not set. */
-    size_t n_bytes;
-} host_array;
-
-#define ARRAY(owner, name, length) \
-    ((host_array){#name, (owner)->name, (length) * sizeof *(owner)->name})
-#define INPUT(owner, name) ARRAY(owner, name, (owner)->n_##name)
-
-static ltea_status check_apart(host_array output, const char *role, const host_array *others,
-                               size_t n_others)
-{
-    for (size_t i = 0; output.values != NULL && i < n_others; i++) {
-        LTEA_REQUIRE(others[i].values == NULL ||
-                         !LTEA_OVERLAP((const char *)output.values, output.n_bytes,
-                                       (const char *)others[i].values, others[i].n_bytes),
-                     "the output %s overlaps the %s %s; this call cannot work in place",
-                     output.name, role, others[i].name);
-    }
-    return LTEA_OK;
-}
+#include "datapath/host_arrays.h"
 
 ltea_status ltea_request_check_overlap(const request *self)
 {
@@ -60,14 +38,14 @@ ltea_status ltea_request_check_overlap(const request *self)
         ARRAY(out, soft_variances, n_symbols),
     };
     for (size_t i = 0; i < LTEA_COUNT(outputs); i++) {
-        LTEA_TRY(check_apart(outputs[i], "input", staged, LTEA_COUNT(staged)));
-        LTEA_TRY(check_apart(outputs[i], "input", given, LTEA_COUNT(given)));
-        LTEA_TRY(check_apart(outputs[i], "output", outputs, i));
+        LTEA_TRY(ltea_check_apart(outputs[i], "input", staged, LTEA_COUNT(staged)));
+        LTEA_TRY(ltea_check_apart(outputs[i], "input", given, LTEA_COUNT(given)));
+        LTEA_TRY(ltea_check_apart(outputs[i], "output", outputs, i));
     }
     for (size_t i = 0; i < plan->layers.n_codewords; i++) {
         const host_array block = ARRAY(&self->blocks[i], payload, count_bytes(plan, i, i + 1));
-        LTEA_TRY(check_apart(block, "input", staged, LTEA_COUNT(staged)));
-        LTEA_TRY(check_apart(block, "output", outputs, LTEA_COUNT(outputs)));
+        LTEA_TRY(ltea_check_apart(block, "input", staged, LTEA_COUNT(staged)));
+        LTEA_TRY(ltea_check_apart(block, "output", outputs, LTEA_COUNT(outputs)));
     }
     return LTEA_OK;
 }

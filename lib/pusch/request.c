@@ -2,9 +2,8 @@
 
 #include "base/structs.h"
 #include "coding/harq_buffer.h"
+#include "datapath/host_arrays.h"
 #include "pusch/antennas.h"
-
-#include <math.h>
 
 static const ltea_pusch_knowledge no_knowledge = {.size = sizeof no_knowledge,
                                                   .noise_variance = -1};
@@ -24,31 +23,6 @@ ltea_status ltea_pusch_inputs_init(ltea_pusch_inputs *inputs, size_t size)
 ltea_status ltea_pusch_outputs_init(ltea_pusch_outputs *outputs, size_t size)
 {
     return LTEA_STRUCT_INIT(outputs, size, no_outputs);
-}
-
-/* An input that may have any of three lengths, of which some may be equal. */
-static ltea_status check_length(const char *name, size_t length, size_t least, size_t middle,
-                                size_t most)
-{
-    if (least == middle) {
-        LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, length == least || length == most,
-                          "n_%s is %zu; it must be %zu or %zu", name, length, least, most);
-    }
-    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, length == least || length == middle || length == most,
-                      "n_%s is %zu; it must be %zu, %zu or %zu", name, length, least, middle, most);
-    return LTEA_OK;
-}
-
-static ltea_status check_variances(const char *name, const float *values, size_t n_values,
-                                   size_t middle, size_t most)
-{
-    LTEA_TRY(check_length(name, n_values, 1, middle, most));
-    for (size_t i = 0; i < n_values; i++) {
-        /* The largest is what the equaliser gives for a symbol of which nothing is known. */
-        LTEA_REQUIRE(values[i] >= 0 && values[i] <= 1e30F,
-                     "%s[%zu] is %g; it must be from 0 to 1e30", name, i, values[i]);
-    }
-    return LTEA_OK;
 }
 
 static ltea_status read_knowledge(request *self, const ltea_pusch_knowledge *knowledge)
@@ -126,27 +100,15 @@ static ltea_status check_estimate(const pusch_plan *plan, const ltea_pusch_input
     const size_t n_channel = has_columns ? in->n_channel : in->n_antenna_channel;
     const size_t per_symbol =
         count_rx(plan) * (has_columns ? count_columns(plan) : plan->n_antennas) * plan->width;
-    LTEA_TRY(
-        check_length(name, n_channel, per_symbol, per_symbol, plan->n_data_symbols * per_symbol));
+    LTEA_TRY(ltea_check_length(name, n_channel, per_symbol, per_symbol,
+                               plan->n_data_symbols * per_symbol));
     LTEA_TRY(ltea_check_signal(name, has_columns ? in->channel : in->antenna_channel, n_channel));
-    LTEA_TRY(check_variances("noise", in->noise, in->n_noise, count_rx(plan),
-                             plan->n_data_symbols * count_rx(plan)));
+    LTEA_TRY(ltea_check_variances("noise", in->noise, in->n_noise, count_rx(plan),
+                                  plan->n_data_symbols * count_rx(plan)));
     return in->channel_error == NULL
                ? LTEA_OK
-               : check_variances("channel_error", in->channel_error, in->n_channel_error, 1,
-                                 plan->n_data_symbols);
-}
-
-/* A complex input of one length, if it is set. */
-static ltea_status check_signal(const char *name, const ltea_cf32 *values, size_t length,
-                                size_t expected)
-{
-    if (values == NULL) {
-        return LTEA_OK;
-    }
-    LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH, length == expected, "n_%s is %zu; it must be %zu", name,
-                      length, expected);
-    return ltea_check_signal(name, values, length);
+               : ltea_check_variances("channel_error", in->channel_error, in->n_channel_error, 1,
+                                      plan->n_data_symbols);
 }
 
 static ltea_status check_inputs(const pusch_plan *plan, const ltea_pusch_inputs *in)
@@ -155,23 +117,20 @@ static ltea_status check_inputs(const pusch_plan *plan, const ltea_pusch_inputs 
     const layer_plan *const layers = &plan->layers;
     /* The demodulator checks the samples' values, before it writes anything. */
     LTEA_REQUIRE_OPTIONAL(in->samples, in->n_samples, count_rx(plan) * carrier->n_samples);
-    LTEA_TRY(check_signal("grid", in->grid, in->n_grid, count_rx(plan) * carrier->n_elements));
-    LTEA_TRY(check_signal("data", in->data, in->n_data,
-                          plan->n_data_symbols * count_rx(plan) * plan->width));
-    LTEA_TRY(check_signal("symbols", in->symbols, in->n_symbols, count_values(layers)));
+    LTEA_TRY(ltea_check_optional_signal("grid", in->grid, in->n_grid,
+                                        count_rx(plan) * carrier->n_elements));
+    LTEA_TRY(ltea_check_optional_signal("data", in->data, in->n_data,
+                                        plan->n_data_symbols * count_rx(plan) * plan->width));
+    LTEA_TRY(
+        ltea_check_optional_signal("symbols", in->symbols, in->n_symbols, count_values(layers)));
     if (in->noise != NULL) {
         LTEA_TRY(check_estimate(plan, in));
     }
     if (in->variances != NULL) {
-        LTEA_TRY(check_variances("variances", in->variances, in->n_variances, count_rows(layers),
-                                 count_values(layers)));
+        LTEA_TRY(ltea_check_variances("variances", in->variances, in->n_variances,
+                                      count_rows(layers), count_values(layers)));
     }
-    LTEA_REQUIRE_OPTIONAL(in->llr, in->n_llr, layers->n_coded_bits);
-    for (size_t i = 0; in->llr != NULL && i < in->n_llr; i++) {
-        LTEA_REQUIRE_ELSE(LTEA_ERROR_SIGNAL, !isnan(in->llr[i]),
-                          "llr[%zu] is NaN; an unknown bit has the LLR 0", i);
-    }
-    return LTEA_OK;
+    return ltea_check_llr(in->llr, in->n_llr, layers->n_coded_bits);
 }
 
 static ltea_status check_outputs(const request *self)
@@ -185,12 +144,7 @@ static ltea_status check_outputs(const request *self)
     const bool has_channel = self->start <= FROM_EQUALISATION;
     const bool has_covariances =
         has_channel && (plan->setup->config.reject_interference || self->known.covariances != NULL);
-    const struct {
-        const char *name;
-        const void *values;
-        size_t length, needed;
-        bool exists;
-    } arrays[] = {
+    const stage_output arrays[] = {
         {"pilots", out->pilots, out->n_pilots, n_rx * LTEA_SLOTS * plan->width, has_grid},
         {"data", out->data, out->n_data, n_data, has_channel},
         {"channel", out->channel, out->n_channel, n_data * count_columns(plan), has_channel},
@@ -205,20 +159,7 @@ static ltea_status check_outputs(const request *self)
         {"soft_symbols", out->soft_symbols, out->n_soft_symbols, n_symbols, true},
         {"soft_variances", out->soft_variances, out->n_soft_variances, n_symbols, true},
     };
-    for (size_t i = 0; i < LTEA_COUNT(arrays); i++) {
-        if (arrays[i].values != NULL) {
-            LTEA_REQUIRE(arrays[i].exists,
-                         "the output %s is set, but its stage does not run with this config and "
-                         "these inputs",
-                         arrays[i].name);
-            LTEA_REQUIRE_ELSE(LTEA_ERROR_LENGTH,
-                              arrays[i].length >= arrays[i].needed &&
-                                  arrays[i].length <= LTEA_MAX_LENGTH,
-                              "n_%s is %zu; it must be at least %zu", arrays[i].name,
-                              arrays[i].length, arrays[i].needed);
-        }
-    }
-    return LTEA_OK;
+    return ltea_check_outputs(arrays, LTEA_COUNT(arrays));
 }
 
 ltea_status ltea_request_stages(request *self, const ltea_pusch_inputs *inputs,

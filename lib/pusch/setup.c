@@ -56,6 +56,7 @@ static void size_handles(pusch_setup *setup)
     const size_t per_user = LTEA_MIN(config->n_tx, 2);
     const size_t n_bits = per_user * width * MAX_DATA_SYMBOLS * LTEA_256QAM;
     setup->capacity = (layer_capacity){
+        .n_symbols = MAX_DATA_SYMBOLS,
         .width = width,
         .n_layers = LTEA_MIN(setup->max_users * config->n_tx, LTEA_MAX_LAYERS),
         .n_codewords = LTEA_MIN(setup->max_users * per_user, MAX_WORDS),

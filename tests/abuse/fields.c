@@ -48,7 +48,7 @@ STRUCT_OF(ltea_segmentation, F(n_blocks), F(n_large), F(n_small), F(n_filler), F
 
 #define T ltea_transport_format
 STRUCT_OF(ltea_transport_format, F(n_bits), F(n_coded_bits), F(modulation), F(n_layers), F(rv),
-          F(n_data_symbols))
+          F(n_data_symbols), F(soft_buffer_bits))
 #undef T
 
 #define T ltea_transport_config

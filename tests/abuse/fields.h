@@ -96,6 +96,12 @@ typedef struct struct_fields {
     X(ltea_stream_pair)              \
     X(ltea_mumimo_config)            \
     X(ltea_numerology)               \
+    X(ltea_pdsch_grant)              \
+    X(ltea_pdsch_config)             \
+    X(ltea_pdsch_result)             \
+    X(ltea_pdsch_layout)             \
+    X(ltea_pdsch_inputs)             \
+    X(ltea_pdsch_outputs)            \
     X(ltea_precoding_config)         \
     X(ltea_pucch_config)             \
     X(ltea_pucch_grant)              \

@@ -31,6 +31,7 @@ static case_checker find_checker(const char *kind)
         {"prach", check_prach},
         {"srs", check_srs},
         {"sync", check_sync},
+        {"pdsch", check_pdsch},
         {"uci", check_uci},
         {"crs", check_crs},
     };

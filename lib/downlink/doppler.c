@@ -15,7 +15,7 @@ static const double dopplers_hz[N_DOPPLERS] = {0, 15, 35, 70, 130, 220, 350, 600
 #define USUAL_OFFSET_HZ 300.0
 /* The log-likelihood that each step in Doppler spread must gain, and a frequency offset too. */
 #define DOPPLER_PENALTY 0.5
-#define OFFSET_PENALTY 1.5
+#define OFFSET_PENALTY 3.0
 /*
  * The search picks the delays where noise happens to be strong. A path's power is what exceeds this
  * many times the noise.

@@ -10,11 +10,6 @@
 #define PRESENT_SHARE 0.1F
 #define MAX_SNR 1e10
 
-enum {
-    /* The delays are measured by the channel's correlation over so many subcarriers. */
-    DELAY_LAG = 3
-};
-
 void ltea_crs_estimator_prepare(crs_estimator *self, size_t max_subcarriers, size_t n_rx,
                                 ltea_fft_planning planning, ltea_status *status)
 {
@@ -154,7 +149,7 @@ void ltea_crs_fit(crs_estimator *self, const cell_subframe *frame, const ltea_cf
     ltea_paths_solve(&self->paths, self->gains, pilots->n_rows * pilots->n_rx);
 }
 
-/* The channel's correlation over DELAY_LAG subcarriers, and the energy of the same values. */
+/* The channel's correlation between adjacent subcarriers, and the energy of the same values. */
 typedef struct lag_sums {
     double re, im, energy;
 } lag_sums;
@@ -163,13 +158,11 @@ typedef struct lag_sums {
 static void add_lag_products(const ltea_cf32 *row, size_t width, double weight, lag_sums *sums)
 {
     const struct ltea_vector_kernels *const vector = ltea_vector();
-    const size_t count = width / 2 - DELAY_LAG;
+    const size_t count = width / 2 - 1;
     for (const ltea_cf32 *half = row; half < row + width; half += width / 2) {
-        const ltea_cf32 product = vector->dot(half, half + DELAY_LAG, count);
-        double energy = vector->dot(half, half, count).re;
-        for (size_t i = 0; i < DELAY_LAG; i++) {
-            energy += (cf_power(half[count + i]) - cf_power(half[i])) / 2;
-        }
+        const ltea_cf32 product = vector->dot(half, half + 1, count);
+        const double energy =
+            vector->dot(half, half, count).re + (cf_power(half[count]) - cf_power(half[0])) / 2;
         sums->re += weight * product.re;
         sums->im += weight * product.im;
         sums->energy += weight * energy;
@@ -210,8 +203,9 @@ void ltea_crs_interpolate(crs_estimator *self, ltea_cf32 *channel)
             channel += frame->carrier.n_elements;
         }
     }
-    /* At a small lag, the phase gives the mean delay, and 1 - |correlation| half its variance. */
-    const double ns_per_radian = LTEA_SYMBOL_NS / (2 * M_PI * DELAY_LAG);
+    /* At so small a lag, the phase gives the mean delay, and 1 - |correlation| half its variance.
+     */
+    const double ns_per_radian = LTEA_SYMBOL_NS / (2 * M_PI);
     const bool is_known = sums.energy > 0 && isfinite(sums.energy);
     const double correlation = is_known ? hypot(sums.re, sums.im) / sums.energy : 1;
     self->delay_ns = is_known ? atan2(sums.im, sums.re) * ns_per_radian : 0;

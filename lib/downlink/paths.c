@@ -3,12 +3,18 @@
 #include "base/check.h"
 #include "base/memory.h"
 #include "downlink/estimator_kernels.h"
+#include "downlink/path_choice.h"
 #include "dsp/vector.h"
 
-/* A comb of every sixth subcarrier tells delays apart within 11.1 us. They are sought from here. */
+/*
+ * Delays are sought from here over one period of a comb, which is 11.1 us, or over two with the
+ * extended prefix.
+ */
 #define EARLIEST_NS (-4000.0)
 /* The innermost pilots of a row, in subcarriers from its middle. */
 #define INNER_PILOT 3.5
+/* The subcarriers from either comb to the point between them. */
+#define TO_COMB 1.5
 /* The search is repeated if its weights leave one link with so many times another's noise. */
 #define UNBALANCED_RATIO 2.0
 
@@ -35,15 +41,18 @@ void ltea_paths_prepare(crs_paths *self, size_t max_subcarriers, size_t n_rx,
     search->n_subcarriers = 0;
     search->fft_in = ltea_allocate(n_points, sizeof(ltea_cf32), status);
     search->fft_out = ltea_allocate(n_points, sizeof(ltea_cf32), status);
-    search->gram = ltea_allocate(2 * period, sizeof(float), status);
-    search->residual_norms = ltea_allocate(period, sizeof(float), status);
-    search->correlations = ltea_allocate(2 * n_rx * MAX_PILOT_ROWS * period, sizeof(float), status);
-    search->basis = ltea_reserve(MAX_FOUND * period, sizeof(float), status);
+    const size_t n_candidates = 2 * period;
+    search->gram = ltea_allocate(2 * n_candidates, sizeof(float), status);
+    search->residual_norms = ltea_allocate(n_candidates, sizeof(float), status);
+    search->correlations =
+        ltea_allocate(2 * n_rx * MAX_PILOT_ROWS * n_candidates, sizeof(float), status);
+    search->basis = ltea_reserve(MAX_FOUND * n_candidates, sizeof(float), status);
     self->half_in = ltea_allocate(period, sizeof(ltea_cf32), status);
     for (size_t half = 0; half < 2; half++) {
         self->half_out[half] = ltea_allocate(period, sizeof(ltea_cf32), status);
-        self->half_ramps[half] = ltea_allocate(period, sizeof(ltea_cf32), status);
+        self->half_ramps[half] = ltea_allocate(n_candidates, sizeof(ltea_cf32), status);
     }
+    self->comb_turns = ltea_allocate(n_candidates, sizeof(ltea_cf32), status);
     self->coordinates = ltea_reserve(MAX_FOUND, sizeof *self->coordinates, status);
 }
 
@@ -55,37 +64,44 @@ void ltea_paths_release(crs_paths *self)
         free(self->half_out[half]);
         free(self->half_ramps[half]);
     }
+    free(self->comb_turns);
     free(self->coordinates);
 }
 
-/* Tabulates what depends only on the bandwidth. */
-static void lay_out(crs_paths *self, size_t n_subcarriers)
+/* Tabulates what depends only on the bandwidth and the prefix. */
+static void lay_out(crs_paths *self, size_t n_subcarriers, size_t n_candidates)
 {
     pursuit *const search = &self->search;
     const size_t n_points = ltea_pursuit_grid_points(n_subcarriers);
     const size_t period = n_points / CRS_SPACING;
     const size_t per_half = n_subcarriers / CRS_SPACING / 2;
     const double first_delay = floor(EARLIEST_NS / LTEA_SYMBOL_NS * (double)n_points);
-    ltea_pursuit_lay_out(search, n_subcarriers, CRS_SPACING, (ptrdiff_t)first_delay, period);
-    LTEA_ASSERT(search->stride == period);
+    ltea_pursuit_lay_out(search, n_subcarriers, CRS_SPACING, (ptrdiff_t)first_delay, n_candidates);
+    LTEA_ASSERT(search->stride == n_candidates);
 
     /* Each half gives a Dirichlet kernel, and the distance between the halves gives a cosine. */
     const double to_half_middle = INNER_PILOT + CRS_SPACING * (double)(per_half - 1) / 2;
-    search->gram[period] = 1 + RIDGE;
-    for (size_t distance = 1; distance < period; distance++) {
+    float *const gram = search->gram + n_candidates;
+    gram[0] = 1 + RIDGE;
+    for (size_t distance = 1; distance < n_candidates; distance++) {
         const double angle = M_PI * (double)distance / (double)period;
-        search->gram[period - distance] = search->gram[period + distance] =
-            (float)(sin((double)per_half * angle) / ((double)per_half * sin(angle)) *
-                    cos(2 * angle * to_half_middle / CRS_SPACING));
+        const double dirichlet =
+            distance == period ? cos((double)(per_half - 1) * angle)
+                               : sin((double)per_half * angle) / ((double)per_half * sin(angle));
+        *(gram - distance) = gram[distance] =
+            (float)(dirichlet * cos(2 * angle * to_half_middle / CRS_SPACING));
     }
     const double lowest[2] = {INNER_PILOT - 2 * to_half_middle, INNER_PILOT};
     for (size_t half = 0; half < 2; half++) {
         const double turns = lowest[half] / (double)n_points;
-        ltea_vector()->chirp(0, phase_from_turns(turns), 0, self->half_ramps[half], period);
+        ltea_vector()->chirp(0, phase_from_turns(turns), 0, self->half_ramps[half], n_candidates);
         ltea_vector()->chirp(phase_from_turns(turns * first_delay),
                              phase_from_turns(first_delay / (double)period), 0,
                              self->to_first + half * per_half, per_half);
     }
+    const double turns = TO_COMB / (double)n_points;
+    ltea_vector()->chirp(phase_from_turns(turns * first_delay), phase_from_turns(turns), 0,
+                         self->comb_turns, n_candidates);
     memset(self->half_in, 0, period * sizeof *self->half_in);
 }
 
@@ -99,7 +115,8 @@ static void correlate(crs_paths *self, const ltea_cf32 *row, size_t width, float
                                 self->half_in, width / 2);
         ltea_fft_run(search->inverse[search->grid], self->half_in, self->half_out[half]);
     }
-    ltea_crs_estimator()->join_halves(self->half_out, self->half_ramps, scale, search->stride,
+    ltea_crs_estimator()->join_halves(self->half_out, self->half_ramps, scale,
+                                      search->n_points / CRS_SPACING, search->stride,
                                       search->correlations + 2 * series * search->stride);
 }
 
@@ -131,7 +148,7 @@ static bool search_weighted(crs_paths *self, const crs_pilots *pilots, link_valu
         correlate(self, pilots->values + series * pilots->width, pilots->width,
                   (float)sqrt(weight / (double)pilots->width), series);
     }
-    ltea_pursuit_search_correlations(search, pilots->n_rows);
+    ltea_choose_paths(search, pilots, self->comb_turns);
     link_values left;
     memcpy(left, pilots->energies, sizeof left);
     for (size_t series = 0; series < n_series; series++) {
@@ -191,9 +208,8 @@ static void align_combs(crs_paths *self, const crs_pilots *pilots, link_values w
     const pursuit *const search = &self->search;
     const size_t n_rx = pilots->n_rx;
     const size_t n_series = pilots->n_rows * n_rx;
-    const double to_comb = CRS_SPACING / 4.0;
     /* A row whose first pilot is on subcarrier 0 has its middle 2.5 subcarriers below DC. */
-    self->middle = pilots->offsets[0] % (CRS_SPACING / 2) + INNER_PILOT - CRS_SPACING + to_comb;
+    self->middle = pilots->offsets[0] % (CRS_SPACING / 2) + INNER_PILOT - CRS_SPACING + TO_COMB;
     float to_noise[MAX_SERIES];
     for (size_t series = 0; series < n_series; series++) {
         const size_t port = pilots->ports[series / n_rx];
@@ -207,11 +223,10 @@ static void align_combs(crs_paths *self, const crs_pilots *pilots, link_values w
     }
     back_substitute(search, self->coordinates, n_series);
     for (size_t path = 0; path < search->n_found; path++) {
-        const ltea_cf32 from_upper = path_turn(search, path, to_comb);
+        const ltea_cf32 from_upper = self->comb_turns[search->found[path].candidate];
         ltea_cf32 *gain = self->coordinates[path];
         for (size_t row = 0; row < pilots->n_rows; row++) {
-            const ltea_cf32 turn =
-                pilots->offsets[row] >= CRS_SPACING / 2 ? from_upper : cf_conj(from_upper);
+            const ltea_cf32 turn = is_upper_comb(pilots, row) ? from_upper : cf_conj(from_upper);
             for (size_t rx = 0; rx < n_rx; rx++, gain++) {
                 *gain = cf_scale(cf_mul(*gain, turn), to_noise[row * n_rx + rx]);
             }
@@ -227,8 +242,11 @@ static void align_combs(crs_paths *self, const crs_pilots *pilots, link_values w
 void ltea_paths_find(crs_paths *self, const crs_pilots *pilots)
 {
     pursuit *const search = &self->search;
-    if (search->n_subcarriers != pilots->frame.carrier.n_subcarriers) {
-        lay_out(self, pilots->frame.carrier.n_subcarriers);
+    const size_t n_subcarriers = pilots->frame.carrier.n_subcarriers;
+    const size_t n_periods = pilots->frame.cell.cyclic_prefix == LTEA_CP_NORMAL ? 1 : 2;
+    const size_t n_candidates = n_periods * ltea_pursuit_grid_points(n_subcarriers) / CRS_SPACING;
+    if (search->n_subcarriers != n_subcarriers || search->n_candidates != n_candidates) {
+        lay_out(self, n_subcarriers, n_candidates);
     }
     ltea_crs_noise_reset(&self->noise, pilots);
     search->n_silent = pilots->n_rx - self->noise.n_live;

@@ -21,6 +21,7 @@ typedef struct crs_paths {
     pursuit search;
     ltea_cf32 *half_in, *half_out[2]; /* The transforms of a row's lower and upper half. */
     ltea_cf32 *half_ramps[2];         /* [candidate]: each moves its half's origin to the middle. */
+    ltea_cf32 *comb_turns; /* [candidate]: moves the upper comb to the point between the two. */
     ltea_cf32 to_first[MAX_CRS_VALUES]; /* Moves the first candidate to a delay of 0. */
     double middle;                      /* Where the rows are moved to, in subcarriers from DC. */
 

@@ -30,6 +30,12 @@ static inline size_t rows_of_port(const crs_pilots *self, size_t port)
     return self->first_row[port + 1] - self->first_row[port];
 }
 
+/* A port's rows alternate between two combs, which are three subcarriers apart. */
+static inline bool is_upper_comb(const crs_pilots *self, size_t row)
+{
+    return self->offsets[row] >= CRS_SPACING / 2;
+}
+
 static inline ltea_cf32 *pilots_of(const crs_pilots *self, size_t row, size_t rx)
 {
     return self->values + (row * self->n_rx + rx) * self->width;

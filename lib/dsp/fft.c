@@ -158,6 +158,16 @@ static void run_cooley_tukey(const ltea_fft *self, const ltea_cf32 *in, ltea_cf3
     }
 }
 
+/* FFTW's prototypes lack const, though it does not write to an input. */
+static void *without_const(const void *input)
+{
+    const union {
+        const void *given;
+        void *writable;
+    } pointer = {input};
+    return pointer.writable;
+}
+
 void ltea_fft_run(const ltea_fft *fft, const ltea_cf32 *in, ltea_cf32 *out)
 {
     LTEA_ASSERT(in != out);
@@ -165,10 +175,10 @@ void ltea_fft_run(const ltea_fft *fft, const ltea_cf32 *in, ltea_cf32 *out)
         run_cooley_tukey(fft, in, out);
         return;
     }
-    /* FFTW's prototype lacks const, though it does not write to the input. */
-    const union {
-        const void *given;
-        void *writable;
-    } input = {in};
-    fftwf_execute_dft(fft->plan, input.writable, (fftwf_complex *)out);
+    fftwf_execute_dft(fft->plan, without_const(in), (fftwf_complex *)out);
+}
+
+bool ltea_fft_is_aligned(const ltea_cf32 *array)
+{
+    return fftwf_alignment_of(without_const(array)) == 0;
 }

@@ -28,9 +28,6 @@ void ltea_fft_destroy(ltea_fft *fft);
 void ltea_fft_run(const ltea_fft *fft, const ltea_cf32 *in, ltea_cf32 *out);
 
 /* Whether an array that did not come from ltea_allocate() can be transformed as well. */
-static inline bool ltea_fft_is_aligned(const ltea_cf32 *array)
-{
-    return (uintptr_t)array % 32 == 0;
-}
+bool ltea_fft_is_aligned(const ltea_cf32 *array);
 
 #endif

@@ -189,7 +189,7 @@ static void transform_to_delays(pursuit *self, const ltea_cf32 *values)
     ltea_fft_run(self->inverse[self->grid], self->fft_in, self->fft_out);
 }
 
-static void forget_paths(pursuit *self, size_t n_series)
+void ltea_pursuit_forget(pursuit *self, size_t n_series)
 {
     self->n_found = 0;
     memset(self->explained, 0, sizeof self->explained);
@@ -202,7 +202,7 @@ static void forget_paths(pursuit *self, size_t n_series)
 /* Starts a search of `[row][subcarrier]`, with no paths. */
 static void correlate(pursuit *self, const ltea_cf32 *rows, size_t n_rows)
 {
-    forget_paths(self, self->n_combs * n_rows);
+    ltea_pursuit_forget(self, self->n_combs * n_rows);
     for (size_t row = 0; row < n_rows; row++) {
         transform_to_delays(self, rows + row * self->n_subcarriers);
         for (size_t comb = 0; comb < self->n_combs; comb++) {
@@ -224,7 +224,7 @@ static bool is_significant(const pursuit *self, double power_over_noise)
     return power_over_noise > 1 && evidence > log(1 + n_resolved);
 }
 
-static void add_path(pursuit *self, size_t candidate)
+void ltea_pursuit_add(pursuit *self, size_t candidate)
 {
     found_path *const path = &self->found[self->n_found++];
     path->candidate = candidate;
@@ -257,7 +257,7 @@ static void find_paths(pursuit *self, size_t max_paths)
                                : !is_significant(self, explained / noise_after)) {
             break;
         }
-        add_path(self, candidate);
+        ltea_pursuit_add(self, candidate);
         residual -= explained;
         noise = noise_after;
     }
@@ -345,7 +345,7 @@ void ltea_pursuit_search_layers(pursuit *self, const ltea_cf32 *layers, size_t n
         if (self->n_found == 0 ? power_over_noise <= 1 : !is_significant(self, power_over_noise)) {
             break;
         }
-        add_path(self, candidate);
+        ltea_pursuit_add(self, candidate);
     }
 }
 
@@ -385,12 +385,6 @@ void ltea_pursuit_lay_out(pursuit *self, size_t n_subcarriers, size_t n_combs,
     set_candidates(self, first_delay, n_candidates);
 }
 
-void ltea_pursuit_search_correlations(pursuit *self, size_t n_rows)
-{
-    forget_paths(self, n_rows * self->n_inputs);
-    find_paths(self, MAX_FOUND);
-}
-
 void ltea_pursuit_extend(pursuit *self, size_t n_paths)
 {
     while (self->n_found < LTEA_MIN((size_t)MAX_FOUND, n_paths)) {
@@ -399,7 +393,7 @@ void ltea_pursuit_extend(pursuit *self, size_t n_paths)
         if (energy <= 0) {
             break;
         }
-        add_path(self, candidate);
+        ltea_pursuit_add(self, candidate);
     }
 }
 
@@ -413,7 +407,7 @@ void ltea_pursuit_complete_basis(pursuit *self)
         if (self->residual_norms[longest] <= MIN_RESIDUAL_NORM) {
             break;
         }
-        add_path(self, longest);
+        ltea_pursuit_add(self, longest);
     }
 }
 

@@ -111,14 +111,14 @@ void ltea_pursuit_search_circle(pursuit *self, const ltea_cf32 *inputs, size_t n
                                 const bool *is_sought);
 
 /*
- * Pilots that are not evenly spaced need their own step 1. For them, this sets the layout and
- * returns, and the caller fills in `gram`. The pilots must be symmetric about their middle.
+ * A caller whose pilots are not evenly spaced, but symmetric about their middle, takes steps 1 and
+ * 2 itself. It sets the layout once and fills in `gram`. For each search it fills in
+ * `correlations`, forgets the earlier paths, and adds those that it chooses.
  */
 void ltea_pursuit_lay_out(pursuit *self, size_t n_subcarriers, size_t n_combs,
                           ptrdiff_t first_delay, size_t n_candidates);
-
-/* Takes steps 2 and 3 on the caller's `correlations` of `[row][input]`, whose mean power is 1. */
-void ltea_pursuit_search_correlations(pursuit *self, size_t n_rows);
+void ltea_pursuit_forget(pursuit *self, size_t n_series);
+void ltea_pursuit_add(pursuit *self, size_t candidate);
 
 /* Goes on adding the strongest path, significant or not, until there are `n_paths`. */
 void ltea_pursuit_extend(pursuit *self, size_t n_paths);

@@ -283,8 +283,33 @@ static void remove_dc_leakage(ltea_ofdm *self, const downlink_window *window, lt
     }
 }
 
-void ltea_ofdm_demodulate_downlink(ltea_ofdm *ofdm, const downlink_window *window,
-                                   const ltea_cf32 *samples, ltea_cf32 *grid)
+/*
+ * With no CFO to correct, the FFT reads the samples where they are. The advance then leaves a phase
+ * slope, which costs less to remove than a pass over the samples.
+ */
+static void demodulate_on_frequency(ltea_ofdm *self, const downlink_window *window,
+                                    const ltea_cf32 *samples, ltea_cf32 *grid)
+{
+    const struct ltea_vector_kernels *const vector = ltea_vector();
+    const size_t n = self->carrier.fft_size;
+    const size_t half = window->n_subcarriers / 2;
+    const ltea_phase step = phase_from_turns((double)window->advance / (double)n);
+    ltea_cf32 slope[LTEA_MAX_SUBCARRIERS + 1];
+    vector->chirp(0 - step * half, step, 0, slope, 2 * half + 1);
+    vector->scale(slope, 1 / sqrtf((float)n), slope, 2 * half + 1);
+    for (unsigned symbol = 0; symbol < window->n_symbols; symbol++, grid += 2 * half) {
+        const ltea_cf32 *in = samples + symbol_start(&self->carrier, symbol) - window->advance;
+        if (!ltea_fft_is_aligned(in)) {
+            in = memcpy(self->in, in, n * sizeof *in);
+        }
+        ltea_fft_run(self->forward, in, self->out);
+        vector->multiply(self->out + n - half, slope, grid, half);
+        vector->multiply(self->out + 1, slope + half + 1, grid + half, half);
+    }
+}
+
+static void demodulate_off_frequency(ltea_ofdm *ofdm, const downlink_window *window,
+                                     const ltea_cf32 *samples, ltea_cf32 *grid)
 {
     const size_t half = window->n_subcarriers / 2;
     const ltea_phase correction = tune(ofdm, window->frequency_offset_hz);
@@ -301,7 +326,17 @@ void ltea_ofdm_demodulate_downlink(ltea_ofdm *ofdm, const downlink_window *windo
         power += cf_power(ofdm->out[0]) / (float)window->n_symbols;
     }
     /* An offset counts if it is at least a third of what the empty bin holds. */
-    if (correction != 0 && 3 * cf_power(mean) > power) {
+    if (3 * cf_power(mean) > power) {
         remove_dc_leakage(ofdm, window, correction, mean, grid);
+    }
+}
+
+void ltea_ofdm_demodulate_downlink(ltea_ofdm *ofdm, const downlink_window *window,
+                                   const ltea_cf32 *samples, ltea_cf32 *grid)
+{
+    if (window->frequency_offset_hz == 0) {
+        demodulate_on_frequency(ofdm, window, samples, grid);
+    } else {
+        demodulate_off_frequency(ofdm, window, samples, grid);
     }
 }

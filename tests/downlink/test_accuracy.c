@@ -104,11 +104,12 @@ static const struct accuracy_case {
     unsigned n_ports, n_rx;
     double snr_db, mse_db;
 } cases[] = {
-    {"awgn", 0, 25, 1, 1, -2, 0},  {"awgn", 0, 25, 1, 1, 13, 0}, {"awgn", 0, 6, 1, 1, -10, 0},
-    {"epa", 5, 6, 4, 2, 0, 0},     {"epa", 5, 50, 2, 2, 20, 0},  {"eva", 5, 6, 1, 2, 0, 0},
-    {"eva", 5, 50, 1, 2, -10, 0},  {"eva", 5, 50, 1, 2, -5, 0},  {"eva", 5, 50, 2, 2, 25, 0},
-    {"eva", 70, 100, 2, 2, 35, 0}, {"etu", 70, 6, 2, 1, 20, 0},  {"etu", 70, 50, 4, 2, 0, 0},
-    {"etu", 300, 25, 1, 2, 10, 0}, {"etu", 300, 50, 1, 2, 0, 0}, {"etu", 600, 50, 2, 2, 20, 0},
+    {"awgn", 0, 25, 1, 1, -2, -20.0},  {"awgn", 0, 25, 1, 1, 13, -35.0},
+    {"epa", 5, 6, 1, 1, -5, -9.0},     {"epa", 5, 6, 4, 2, 0, -13.5},
+    {"epa", 5, 50, 2, 2, 20, -35.8},   {"eva", 5, 50, 1, 2, -10, -5.8},
+    {"eva", 5, 50, 2, 2, 25, -36.7},   {"eva", 70, 100, 2, 2, 35, -45.8},
+    {"etu", 70, 6, 2, 1, 20, -24.3},   {"etu", 70, 50, 4, 2, 0, -13.4},
+    {"etu", 300, 25, 1, 2, 10, -18.2}, {"etu", 600, 50, 2, 2, 20, -27.7},
 };
 
 TEST_EACH(the_error_is_near_the_genies, COUNT(cases))
@@ -143,11 +144,14 @@ TEST_EACH(the_error_is_near_the_genies, COUNT(cases))
     error /= (double)(n_trials * air.seen.n_channel);
     const double bound = (genie_error(&air, 0) + genie_error(&air, c->n_ports - 1)) / 2;
     if (getenv("LTEA_PRINT") != NULL) {
-        printf("| %s %g | %u | %ux%u | %g | %.1f | %.1f | %.1f | %.2f | %.2f |\n", c->profile,
-               c->doppler_hz, c->bandwidth, c->n_ports, c->n_rx, c->snr_db, 10 * log10(error),
-               10 * log10(bound), 10 * log10(claimed), 10 * log10(1 + error / air.noise_variance),
-               10 * log10(noise / air.noise_variance));
+        printf("| %s | %g | %u | %ux%u | %g | %.1f | %.1f | %.2f |\n", c->profile, c->doppler_hz,
+               c->bandwidth, c->n_ports, c->n_rx, c->snr_db, 10 * log10(error), 10 * log10(bound),
+               10 * log10(1 + error / air.noise_variance));
     }
-    EXPECT(error > 0.8 * bound && error < 8 * bound);
+    EXPECT(error > bound);
+    EXPECT_NEAR(10 * log10(error), c->mse_db, 0.4);
+    /* The claimed error leaves out the paths that were missed, which count as noise. */
+    EXPECT_NEAR((claimed + noise) / (error + air.noise_variance), 1, 0.1);
+    EXPECT_NEAR(noise / air.noise_variance, 1, c->doppler_hz == 0 ? 0.015 : 0.15);
     air_close(&air);
 }

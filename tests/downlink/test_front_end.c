@@ -15,9 +15,9 @@ static void use_two_paths(downlink_air *air)
 
 TEST_EACH(any_cell_is_observed_from_its_samples, 24)
 {
-    downlink_air air = air_defaults(bandwidths[RUN % 6], 1U << random_below(3), 1 + RUN / 18, 35);
+    downlink_air air =
+        air_defaults(bandwidths[RUN % 6], 1U << (RUN + RUN / 6) % 3, 1 + RUN / 18, 35);
     air.cell.cell_id = 37 * RUN % 504;
-    air.cell.n_ports = 1U << (RUN + RUN / 6) % 3;
     air.cell.cyclic_prefix = RUN / 6 % 2;
     air.subframe = RUN % 10;
     air.config.fft_size = RUN == 5 ? 1280 : RUN == 6 ? 512 : 0;
@@ -257,5 +257,32 @@ TEST(a_cell_beyond_the_handles_limits_is_refused)
     REFUSED(ltea_front_end_observe(air.front_end, &air.cell, 1, 0, air.samples, air.n_samples,
                                    &air.seen, NULL),
             "created for 15");
+    air_close(&air);
+}
+
+TEST_EACH(the_extended_prefix_holds_long_echoes, 6)
+{
+    static const double delays_ns[] = {0, 700, 8200, 15300};
+    static const double powers_db[] = {0, -1, -3, -8};
+    downlink_air air = air_defaults(bandwidths[RUN], 1U << RUN % 3, 2, 25);
+    air.cell.cyclic_prefix = LTEA_CP_EXTENDED;
+    air.fading.profile = LTEA_PROFILE_CUSTOM;
+    air.fading.delays_ns = delays_ns;
+    air.fading.powers_db = powers_db;
+    air.fading.n_paths = COUNT(delays_ns);
+    air.fading.doppler_hz = 70;
+    air.fading.frequency_offset_hz = RUN % 2 == 0 ? 0 : 700;
+    air_open(&air);
+    double misfit = 0;
+    double delay = 0;
+    for (unsigned trial = 0; trial < 8; trial++) {
+        air_send_samples(&air, trial);
+        air_observe_samples(&air, 0);
+        misfit += air_misfit(&air, 0) / air.noise_variance / 8;
+        delay += air.report.timing_offset_ns / 8;
+    }
+    /* On six resource blocks, a strong path's sidelobes can decide for a weak one's alias. */
+    EXPECT(misfit < (RUN == 0 ? 8 : 1.3));
+    EXPECT_NEAR(delay, 2900, 700);
     air_close(&air);
 }

@@ -6,9 +6,9 @@
 #include <stdint.h>
 
 /* Zeroes the last byte's unused bits, as a decoder leaves them. `n_bits` is at least 1. */
-static inline void clear_padding(uint8_t *block, size_t n_bits)
+static inline void clear_padding(uint8_t *bytes, size_t n_bits)
 {
-    block[(n_bits - 1) / 8] &= (uint8_t)(0xFF << (0 - n_bits) % 8);
+    bytes[(n_bits - 1) / 8] &= (uint8_t)(0xFF << (0 - n_bits) % 8);
 }
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "common/hopping_options.h"
 #include "sim/air.h"
+#include "sim/blocks.h"
 #include "sim/control.h"
 #include "sim/feedback.h"
 #include "sim/timetable.h"
@@ -32,18 +33,6 @@ typedef struct exchange_settings {
     const ltea_uci_format *uci; /* Every user's, on every carrier. NULL if there is none. */
     bool perfect_csi, adjusts_timing;
 } exchange_settings;
-
-/* A transport block in flight. A subframe's are [user][codeword][carrier]. */
-typedef struct block {
-    ltea_harq_buffer *buffer; /* NULL without HARQ. */
-    uint8_t *payload;
-    size_t n_bits;
-    ltea_modulation modulation;
-    unsigned rv, n_earlier; /* The latter counts its transmissions before this one. */
-    /* These tell of the latest transmission. */
-    bool crc_ok;
-    unsigned wrong_bits;
-} block;
 
 typedef struct carrier_link {
     ltea_pusch_transmitter *transmitter;
@@ -85,7 +74,7 @@ void exchange_reset(exchange *self, const struct drop *drop);
  * channel. */
 void exchange_plan(exchange *self, const struct drop *drop, uint32_t turn, unsigned rank);
 
-/* Sends the blocks in that subframe. */
+/* Sends the blocks, `[user][codeword][carrier]`, in that subframe. */
 void exchange_run(exchange *self, const struct drop *drop, block *blocks);
 
 #endif

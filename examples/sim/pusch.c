@@ -1,5 +1,4 @@
 /* ltea-sim pusch: the uplink data channel over time, with HARQ and link adaptation. */
-#include "common/payload.h"
 #include "common/pusch_options.h"
 #include "sim/adapter.h"
 #include "sim/report.h"
@@ -9,20 +8,7 @@
 #include <stdlib.h>
 
 enum {
-    MAX_PROCESSES = 16,
-    SETTLING_SUBFRAMES = 200
-};
-enum {
-    SUBFRAMES,
-    BIT_ERRORS,
-    BITS_SENT,
-    BITS_DELIVERED,
-    DELIVERED,
-    ENDED,
-    LOST,
-    STARTED,
-    FAILED_FIRST,
-    PREDICTED,
+    PREDICTED = N_BLOCK_SUMS,
     PASSES,
     INVERSIONS,
     LAYERS,
@@ -91,21 +77,11 @@ static void destroy_worker(void *state)
     free(self);
 }
 
-static ltea_harq_transmission next_of(const worker *self, uint32_t subframe, unsigned index)
-{
-    ltea_harq_transmission next;
-    check(ltea_harq_transmission_init(&next, sizeof next));
-    check(ltea_harq_entity_next(self->harq, subframe, index, &next));
-    return next;
-}
-
 /* A process keeps its rank while it has a block to repeat. */
 static unsigned wanted_rank(const worker *self, uint32_t subframe, const struct process *process)
 {
-    for (unsigned i = 0; i < self->settings->harq.n_blocks; i++) {
-        if (next_of(self, subframe, i).number > 0) {
-            return process->rank;
-        }
+    if (has_block_to_repeat(self->harq, subframe, self->settings->harq.n_blocks)) {
+        return process->rank;
     }
     return self->settings->link.feedback.adapts_rank ? 0 : self->settings->link.grant.n_layers;
 }
@@ -114,14 +90,13 @@ static unsigned wanted_rank(const worker *self, uint32_t subframe, const struct 
 static double draw_block(worker *self, size_t index, block *fresh)
 {
     const double predicted = adapter_choose(&self->adapter, index, fresh);
-    check(ltea_random_bytes(self->link.random, fresh->payload, (fresh->n_bits + 7) / 8));
-    clear_padding(fresh->payload, fresh->n_bits);
+    draw_payload(self->link.random, fresh);
     return predicted;
 }
 
 static attempt prepare_block(worker *self, uint32_t subframe, unsigned index, block *own)
 {
-    attempt next = {.harq = next_of(self, subframe, index)};
+    attempt next = {.harq = next_transmission(self->harq, subframe, index)};
     own->rv = next.harq.rv;
     own->n_earlier = next.harq.number;
     own->buffer = next.harq.buffer;
@@ -129,28 +104,6 @@ static attempt prepare_block(worker *self, uint32_t subframe, unsigned index, bl
         next.predicted = draw_block(self, index, own);
     }
     return next;
-}
-
-static bool has_failed(const block *own)
-{
-    return !own->crc_ok || own->wrong_bits > 0;
-}
-
-static void count_block(const block *own, const attempt *before, bool ended, struct counts *counts)
-{
-    const bool failed = has_failed(own);
-    const bool delivered = !failed && !before->harq.delivered;
-    counts->blocks++;
-    counts->errors += failed;
-    counts->sums[BIT_ERRORS] += own->wrong_bits;
-    counts->sums[BITS_SENT] += (double)own->n_bits;
-    counts->sums[BITS_DELIVERED] += delivered ? (double)own->n_bits : 0;
-    counts->sums[DELIVERED] += delivered;
-    counts->sums[ENDED] += ended;
-    counts->sums[LOST] += ended && failed;
-    counts->sums[STARTED] += before->harq.number == 0;
-    counts->sums[FAILED_FIRST] += before->harq.number == 0 && failed;
-    counts->sums[PREDICTED] += before->predicted;
 }
 
 static void count_subframe(const exchange *link, struct counts *counts)
@@ -170,7 +123,8 @@ static void run_subframe(worker *self, const struct drop *drop, uint32_t subfram
                          uint64_t n_counted, struct counts *counts)
 {
     const exchange_settings *const link = &self->settings->link;
-    struct process *const process = &self->processes[next_of(self, subframe, 0).process];
+    struct process *const process =
+        &self->processes[next_transmission(self->harq, subframe, 0).process];
     exchange_plan(&self->link, drop, subframe, wanted_rank(self, subframe, process));
     adapter_observe(&self->adapter);
     process->rank = self->link.grants[0]->n_layers;
@@ -194,8 +148,9 @@ static void run_subframe(worker *self, const struct drop *drop, uint32_t subfram
     }
     for (unsigned i = 0; i < n_blocks && counts->blocks < n_counted; i++) {
         const ltea_pusch_result *const result = self->link.carriers[i % link->n_carriers].results;
-        count_block(&process->blocks[i], &attempts[i], next_of(self, subframe, i).number == 0,
-                    counts);
+        count_block(&process->blocks[i], &attempts[i].harq,
+                    next_transmission(self->harq, subframe, i).number == 0, counts);
+        counts->sums[PREDICTED] += attempts[i].predicted;
         if (link->air.n_users > 1 && i < n_blocks / link->air.n_users) {
             counts->sums[FIRST_USER_BLOCKS]++;
             counts->sums[FIRST_USER_ERRORS] += has_failed(&process->blocks[i]);
@@ -226,19 +181,16 @@ static void run_dtx_subframe(worker *self, const struct drop *drop, uint32_t sub
     counts->sums[FALSE_ACKS] += self->link.control.n_acks_heard;
 }
 
-/* The processes join one after another, so that they do not all send new data at the same time. */
 static uint32_t warm_up(worker *self, const struct drop *drop)
 {
-    const unsigned n_rounds = self->settings->harq.max_transmissions;
-    const unsigned n_processes = self->settings->harq.n_processes;
     const adapter_settings *const adapts = &self->settings->adapter;
     const exchange_settings *const link = &self->settings->link;
     const uint32_t end =
-        (n_rounds > 1 ? n_rounds * n_processes : 0) +
+        count_joining_turns(&self->settings->harq) +
         (link->adjusts_timing ? count_turns(&link->timetable, TIMING_SETTLING) : 0) +
-        (adapts->mode == FAST_ADAPTATION && adapts->loop.down_db > 0 ? SETTLING_SUBFRAMES : 0);
+        (adapts->mode == FAST_ADAPTATION && adapts->loop.down_db > 0 ? OUTER_LOOP_SETTLING : 0);
     for (uint32_t subframe = 0; subframe < end; subframe++) {
-        if (subframe / n_processes >= (subframe % n_processes + drop->number) % n_rounds) {
+        if (has_joined(&self->settings->harq, drop, subframe)) {
             run_subframe(self, drop, subframe, 0, &(struct counts){0});
         }
     }
@@ -269,13 +221,7 @@ static void fill_columns(const void *given, double snr_db, const struct counts *
     (void)snr_db;
     const exchange_settings *const link = &((const settings *)given)->link;
     const double *const sums = total->sums;
-    const double allocated_hz = (double)(link->n_carriers * link->grant.n_prb) *
-                                LTEA_PRB_SUBCARRIERS * LTEA_SUBCARRIER_SPACING_HZ;
-    values[0] = sums[BIT_ERRORS] / sums[BITS_SENT];
-    values[1] = sums[DELIVERED] / (double)total->blocks;
-    values[2] = sums[BITS_DELIVERED] * 1000 / sums[SUBFRAMES] / allocated_hz;
-    values[3] = ratio(sums[LOST], sums[ENDED]);
-    values[4] = ratio(sums[FAILED_FIRST], sums[STARTED]);
+    fill_block_columns(total, link->n_carriers * link->grant.n_prb, values);
     values[5] = ratio(sums[PREDICTED], sums[STARTED]);
     values[6] = sums[PASSES] / sums[SUBFRAMES];
     values[7] = sums[INVERSIONS] / sums[SUBFRAMES];
@@ -356,9 +302,8 @@ static int run(command_line *line)
     if (wanted.link.control.format.without_data && (has_harq || wanted.adapter.mode != FIXED_MCS)) {
         fail("--without-data has no transport block for --harq, --adapt or --predict");
     }
-    /* Twelve rounds hold a whole number of blocks, whether each takes 1, 2, 3 or 4 of them. */
     const unsigned drop_length = has_harq || adapts || wanted.link.adjusts_timing
-                                     ? (adapts ? 24 : 12) * wanted.harq.n_processes
+                                     ? usual_drop_length(&wanted.harq, adapts)
                                      : 1;
     struct experiment experiment = {
         .settings = &wanted,

@@ -1,6 +1,7 @@
 /*
- * When a simulated user sends its PUSCH: in every subframe, in every Nth, or in the uplink
- * subframes of a TDD frame. Its transmissions are its turns, counted from 0 in each drop.
+ * When a simulated link has data: in every subframe, in every Nth, or in some subframes of each
+ * frame, such as the uplink ones of TDD. Its transmissions are its turns, counted from 0 in each
+ * drop.
  */
 #ifndef LTEA_SIM_TIMETABLE_H
 #define LTEA_SIM_TIMETABLE_H
@@ -14,9 +15,9 @@ extern const option timetable_options[];
 typedef struct timetable {
     ltea_duplex duplex;
     unsigned tdd_config;
-    unsigned period;                       /* In FDD, the subframes from one turn to the next. */
-    unsigned uplink[LTEA_FRAME_SUBFRAMES]; /* The numbers of a frame's uplink subframes. */
-    unsigned n_uplink;
+    unsigned period;                          /* In FDD, the subframes from one turn to the next. */
+    unsigned subframes[LTEA_FRAME_SUBFRAMES]; /* The numbers of those that can have data. */
+    unsigned n_subframes;
     unsigned earliest; /* The subframes that must have passed before the first turn. */
 } timetable;
 
@@ -26,6 +27,9 @@ typedef struct occasion {
 } occasion;
 
 timetable read_timetable(command_line *line, const ltea_pusch_config *config, unsigned earliest);
+
+/* A downlink's: subframe i of each frame has data if bit i of `mask` is set. */
+timetable timetable_of_mask(unsigned mask, unsigned earliest);
 
 /* Successive drops start at successive turns of the frame. */
 occasion occasion_of(const timetable *self, const struct drop *drop, uint32_t turn);

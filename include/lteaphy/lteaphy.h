@@ -13,6 +13,7 @@
 #include <lteaphy/coding.h>
 #include <lteaphy/convolutional.h>
 #include <lteaphy/core.h>
+#include <lteaphy/csi.h>
 #include <lteaphy/dci.h>
 #include <lteaphy/diversity.h>
 #include <lteaphy/downlink.h>

@@ -88,7 +88,7 @@ static ltea_status place_in_time(pdsch_plan *plan)
 static void set_gains(pdsch_plan *plan)
 {
     const ltea_cell *const cell = &plan->frame.cell;
-    const double ratio = (5 - plan->grant.p_b) / (cell->n_ports == 1 ? 5.0 : 4.0);
+    const double ratio = crs_symbol_power(cell, plan->grant.p_b);
     const double power = total_power(cell, &plan->grant);
     for (unsigned symbol = 0; symbol < plan->frame.n_symbols; symbol++) {
         plan->gains[symbol] =

@@ -49,4 +49,10 @@ static inline unsigned crs_mask(const ltea_cell *cell, unsigned n_ports, unsigne
     return mask;
 }
 
+/* The PDSCH's power in symbols with CRS over that in the others (TS 36.213, Table 5.2-1). */
+static inline double crs_symbol_power(const ltea_cell *cell, unsigned p_b)
+{
+    return (5 - p_b) / (cell->n_ports == 1 ? 5.0 : 4.0);
+}
+
 #endif

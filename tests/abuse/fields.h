@@ -119,6 +119,8 @@ typedef struct struct_fields {
     X(ltea_pusch_user)               \
     X(ltea_pusch_search_settings)    \
     X(ltea_pusch_match)              \
+    X(ltea_csi_config)               \
+    X(ltea_csi_report)               \
     X(ltea_srs_config)               \
     X(ltea_srs_user)                 \
     X(ltea_srs_placement)            \

@@ -16,6 +16,10 @@
 #define PRIOR_DECAY_NS 1000.0
 /* The slope of that ratio over a path's energy, in units of the noise, near the threshold. */
 #define EVIDENCE_SLOPE 0.6F
+/* A path dominates if it has this share of all the paths' energy. */
+#define DOMINANT_SHARE 0.8
+/* Moving the candidates to it must gain so many times the noise. Noise alone gains a half. */
+#define WORTHWHILE_GAIN 2.5
 
 enum {
     MAX_CANDIDATES = 768 /* Two periods of the finest grid. */
@@ -146,4 +150,41 @@ void ltea_choose_paths(pursuit *search, const crs_pilots *pilots, const ltea_cf3
     while (is_found && search->n_found < most) {
         is_found = add_weak_path(search, pilots, comb_turns);
     }
+}
+
+/* The energy of all series along a candidate, before any path was taken out. */
+static double original_energy(const pursuit *search, size_t candidate)
+{
+    double energy = 0;
+    for (size_t series = 0; series < search->n_series; series++) {
+        ltea_cf32 sum = correlation_of(search, series, candidate);
+        for (size_t path = 0; path < search->n_found; path++) {
+            sum = cf_add(sum, cf_scale(search->found[path].coordinates[series],
+                                       search->basis[path * search->stride + candidate]));
+        }
+        energy += cf_power(sum);
+    }
+    return energy;
+}
+
+double ltea_dominant_path_shift(const pursuit *search, const crs_pilots *pilots)
+{
+    const size_t peak = search->n_found > 0 ? search->found[0].candidate : 0;
+    if (peak == 0 || peak + 1 == search->n_candidates) {
+        return 0;
+    }
+    double explained = 0;
+    for (size_t rx = 0; rx < search->n_inputs; rx++) {
+        explained += search->explained[rx];
+    }
+    /* The main lobe is close to a parabola in the energy's fourth root. */
+    const double energy = original_energy(search, peak);
+    const double early = sqrt(sqrt(original_energy(search, peak - 1) / energy));
+    const double late = sqrt(sqrt(original_energy(search, peak + 1) / energy));
+    if (energy < DOMINANT_SHARE * explained || early + late >= 2) {
+        return 0;
+    }
+    const double shift = LTEA_CLAMP((late - early) / (2 * (2 - early - late)), -1, 1);
+    const double gain = energy * (late - early) * shift;
+    return gain > WORTHWHILE_GAIN * noise_after(search, pilots->width, 0) ? shift : 0;
 }

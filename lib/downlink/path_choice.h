@@ -13,4 +13,10 @@
  */
 void ltea_choose_paths(pursuit *search, const crs_pilots *pilots, const ltea_cf32 *comb_turns);
 
+/*
+ * A path between two candidates takes several of them, and each brings its noise. If one path
+ * dominates the search, this returns the fraction of a step by which it is late; otherwise 0.
+ */
+double ltea_dominant_path_shift(const pursuit *search, const crs_pilots *pilots);
+
 #endif

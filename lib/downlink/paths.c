@@ -68,6 +68,33 @@ void ltea_paths_release(crs_paths *self)
     free(self->coordinates);
 }
 
+/* The first pilot of a row's lower or upper half, in subcarriers from its middle. */
+static double lowest_pilot(size_t per_half, size_t half)
+{
+    return half == 0 ? -INNER_PILOT - CRS_SPACING * (double)(per_half - 1) : INNER_PILOT;
+}
+
+/* Delays all candidates by a fraction of their step. */
+static void shift_candidates(crs_paths *self, double shift)
+{
+    const struct ltea_vector_kernels *const vector = ltea_vector();
+    const pursuit *const search = &self->search;
+    const size_t per_half = search->n_subcarriers / CRS_SPACING / 2;
+    /* In turns per subcarrier. */
+    const double step = 1 / (double)search->n_points;
+    const double first = ((double)search->first_delay + shift) * step;
+    self->shift = shift;
+    for (size_t half = 0; half < 2; half++) {
+        vector->chirp(phase_from_turns(first * lowest_pilot(per_half, half)),
+                      phase_from_turns(first * CRS_SPACING), 0, self->to_first + half * per_half,
+                      per_half);
+    }
+    vector->chirp(phase_from_turns(first * TO_COMB), phase_from_turns(step * TO_COMB), 0,
+                  self->comb_turns, search->n_candidates);
+    vector->chirp(phase_from_turns(shift * step * (double)search->n_subcarriers / 2),
+                  phase_from_turns(-shift * step), 0, self->shift_slope, search->n_subcarriers + 1);
+}
+
 /* Tabulates what depends only on the bandwidth and the prefix. */
 static void lay_out(crs_paths *self, size_t n_subcarriers, size_t n_candidates)
 {
@@ -91,17 +118,11 @@ static void lay_out(crs_paths *self, size_t n_subcarriers, size_t n_candidates)
         *(gram - distance) = gram[distance] =
             (float)(dirichlet * cos(2 * angle * to_half_middle / CRS_SPACING));
     }
-    const double lowest[2] = {INNER_PILOT - 2 * to_half_middle, INNER_PILOT};
     for (size_t half = 0; half < 2; half++) {
-        const double turns = lowest[half] / (double)n_points;
-        ltea_vector()->chirp(0, phase_from_turns(turns), 0, self->half_ramps[half], n_candidates);
-        ltea_vector()->chirp(phase_from_turns(turns * first_delay),
-                             phase_from_turns(first_delay / (double)period), 0,
-                             self->to_first + half * per_half, per_half);
+        ltea_vector()->chirp(0, phase_from_turns(lowest_pilot(per_half, half) / (double)n_points),
+                             0, self->half_ramps[half], n_candidates);
     }
-    const double turns = TO_COMB / (double)n_points;
-    ltea_vector()->chirp(phase_from_turns(turns * first_delay), phase_from_turns(turns), 0,
-                         self->comb_turns, n_candidates);
+    shift_candidates(self, 0);
     memset(self->half_in, 0, period * sizeof *self->half_in);
 }
 
@@ -198,9 +219,11 @@ static void back_substitute(const pursuit *search, path_values *values, size_t n
 }
 
 /* The factor by which a path's gain changes when the origin moves down by so many subcarriers. */
-static ltea_cf32 path_turn(const pursuit *search, size_t path, double subcarriers)
+static ltea_cf32 path_turn(const crs_paths *self, size_t path, double subcarriers)
 {
-    return cf_from_turns(subcarriers * ltea_pursuit_delay_ns(search, path) / LTEA_SYMBOL_NS);
+    const double turns = ltea_pursuit_delay_ns(&self->search, path) / LTEA_SYMBOL_NS +
+                         self->shift / (double)self->search.n_points;
+    return cf_from_turns(subcarriers * turns);
 }
 
 static void align_combs(crs_paths *self, const crs_pilots *pilots, link_values weights)
@@ -247,6 +270,8 @@ void ltea_paths_find(crs_paths *self, const crs_pilots *pilots)
     const size_t n_candidates = n_periods * ltea_pursuit_grid_points(n_subcarriers) / CRS_SPACING;
     if (search->n_subcarriers != n_subcarriers || search->n_candidates != n_candidates) {
         lay_out(self, n_subcarriers, n_candidates);
+    } else if (self->shift != 0) {
+        shift_candidates(self, 0);
     }
     ltea_crs_noise_reset(&self->noise, pilots);
     search->n_silent = pilots->n_rx - self->noise.n_live;
@@ -260,6 +285,11 @@ void ltea_paths_find(crs_paths *self, const crs_pilots *pilots)
         choose_weights(&self->noise, pilots, weights);
         is_balanced = search_weighted(self, pilots, weights);
     }
+    const double shift = ltea_dominant_path_shift(search, pilots);
+    if (shift != 0) {
+        shift_candidates(self, shift);
+        (void)search_weighted(self, pilots, weights);
+    }
     align_combs(self, pilots, weights);
 }
 
@@ -269,7 +299,7 @@ void ltea_paths_solve(const crs_paths *self, path_values *values, size_t n_serie
     const float scale = sqrtf(CRS_SPACING / (float)search->n_subcarriers);
     back_substitute(search, values, n_series);
     for (size_t path = 0; path < search->n_found; path++) {
-        ltea_vector()->rotate(values[path], cf_scale(path_turn(search, path, self->middle), scale),
+        ltea_vector()->rotate(values[path], cf_scale(path_turn(self, path, self->middle), scale),
                               values[path], n_series);
     }
 }
@@ -288,6 +318,8 @@ void ltea_paths_synthesise(crs_paths *self, path_values *gains, size_t series, l
         search->fft_in[ltea_pursuit_grid_point(search, search->found[path].candidate)] =
             (ltea_cf32){0, 0};
     }
-    memcpy(response, search->fft_out + search->n_points - half, half * sizeof *response);
-    memcpy(response + half, search->fft_out + 1, half * sizeof *response);
+    ltea_vector()->multiply(search->fft_out + search->n_points - half, self->shift_slope, response,
+                            half);
+    ltea_vector()->multiply(search->fft_out + 1, self->shift_slope + half + 1, response + half,
+                            half);
 }

@@ -23,7 +23,10 @@ typedef struct crs_paths {
     ltea_cf32 *half_ramps[2];         /* [candidate]: each moves its half's origin to the middle. */
     ltea_cf32 *comb_turns; /* [candidate]: moves the upper comb to the point between the two. */
     ltea_cf32 to_first[MAX_CRS_VALUES]; /* Moves the first candidate to a delay of 0. */
-    double middle;                      /* Where the rows are moved to, in subcarriers from DC. */
+    double shift; /* All candidates are later by this fraction of their step. */
+    ltea_cf32
+        shift_slope[LTEA_MAX_SUBCARRIERS + 1]; /* Its phase on each subcarrier, DC included. */
+    double middle; /* Where the rows are moved to, in subcarriers from DC. */
 
     /* The result. */
     crs_noise noise;

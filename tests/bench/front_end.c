@@ -82,7 +82,7 @@ static void observe(void *state)
 static bool finish(void *state)
 {
     listener *const s = state;
-    const bool right = fabs(10 * log10(s->observation.noise_variance) + s->settings.snr_db) < 1;
+    const bool right = fabs(10 * log10f(s->observation.noise_variance) + s->settings.snr_db) < 1;
     ltea_front_end_destroy(s->front_end);
     free(s);
     return right;

@@ -103,13 +103,15 @@ static const struct accuracy_case {
     ltea_bandwidth bandwidth;
     unsigned n_ports, n_rx;
     double snr_db, mse_db;
+    double timing_offset_ns; /* 130 ns is halfway between two of the delays that 5 MHz tries. */
 } cases[] = {
-    {"awgn", 0, 25, 1, 1, -2, -20.0},  {"awgn", 0, 25, 1, 1, 13, -35.0},
-    {"epa", 5, 6, 1, 1, -5, -9.0},     {"epa", 5, 6, 4, 2, 0, -13.5},
-    {"epa", 5, 50, 2, 2, 20, -35.8},   {"eva", 5, 50, 1, 2, -10, -5.8},
-    {"eva", 5, 50, 2, 2, 25, -36.7},   {"eva", 70, 100, 2, 2, 35, -45.8},
-    {"etu", 70, 6, 2, 1, 20, -24.3},   {"etu", 70, 50, 4, 2, 0, -13.4},
-    {"etu", 300, 25, 1, 2, 10, -18.2}, {"etu", 600, 50, 2, 2, 20, -27.7},
+    {"awgn", 0, 25, 1, 1, -2, -19.8, 0},   {"awgn", 0, 25, 1, 1, 13, -34.8, 0},
+    {"awgn", 0, 25, 1, 1, 13, -33.4, 130}, {"epa", 5, 6, 1, 1, -5, -9.0, 0},
+    {"epa", 5, 6, 4, 2, 0, -13.5, 0},      {"epa", 5, 50, 2, 2, 20, -35.9, 0},
+    {"eva", 5, 50, 1, 2, -10, -5.8, 0},    {"eva", 5, 50, 2, 2, 25, -36.7, 0},
+    {"eva", 70, 100, 2, 2, 35, -45.8, 0},  {"etu", 70, 6, 2, 1, 20, -24.4, 0},
+    {"etu", 70, 50, 4, 2, 0, -13.4, 0},    {"etu", 300, 25, 1, 2, 10, -18.2, 0},
+    {"etu", 600, 50, 2, 2, 20, -27.7, 0},
 };
 
 TEST_EACH(the_error_is_near_the_genies, COUNT(cases))
@@ -118,6 +120,7 @@ TEST_EACH(the_error_is_near_the_genies, COUNT(cases))
     downlink_air air = air_defaults(c->bandwidth, c->n_ports, c->n_rx, c->snr_db);
     OK(ltea_profile_lookup(c->profile, &air.fading.profile));
     air.fading.doppler_hz = c->doppler_hz;
+    air.fading.timing_offset_ns = c->timing_offset_ns;
     air_open(&air);
     /* Each case averages over about as many paths, and AWGN has only one. */
     const unsigned n_trials = (c->doppler_hz == 0  ? 600
@@ -133,7 +136,7 @@ TEST_EACH(the_error_is_near_the_genies, COUNT(cases))
         /* By chance the antennas may be weighted, which the comparison must undo. */
         for (size_t rx = 0; rx < c->n_rx; rx++) {
             const size_t n = c->n_ports * air.carrier.n_elements;
-            const double weight = sqrt(air.report.antenna_noise[rx] / air.seen.noise_variance);
+            const double weight = sqrtf(air.report.antenna_noise[rx] / air.seen.noise_variance);
             for (size_t i = rx * n; i < (rx + 1) * n; i++) {
                 error += squared(weight * widen(air.seen.channel[i]) - widen(air.truth[i]));
             }

@@ -155,7 +155,7 @@ TEST_EACH(a_bad_antenna_does_not_spoil_a_good_one, 6)
     for (size_t i = 0; i < 2 * n; i++) {
         air.grid[i] = narrow(i < n ? widen(air.grid[i]) + sqrt(1e-3) * widen(noise[i])
                                    : second[RUN][0] * widen(air.grid[i]) +
-                                         sqrt(second[RUN][1]) * widen(noise[i]));
+                                         sqrtf(second[RUN][1]) * widen(noise[i]));
     }
     air_observe_grid(&air);
     EXPECT_NEAR(air.report.antenna_noise[0], 1.1e-3, 0.3e-3);

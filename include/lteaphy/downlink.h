@@ -102,7 +102,7 @@ LTEA_API void ltea_front_end_destroy(ltea_front_end *front_end);
 
 /**
  * What the CRS of one subframe shows. Powers are per resource element, in the units of the input
- * and before any weighting. If no path stands out of the noise, the offsets are 0.
+ * and before any weighting. Noise alone gives arbitrary offsets, so check the SNR first.
  */
 typedef struct ltea_downlink_report {
     size_t size; /**< Set by ltea_downlink_report_init(). */

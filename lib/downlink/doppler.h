@@ -28,7 +28,7 @@ typedef struct mode_tables {
 } mode_tables;
 
 typedef struct crs_motion {
-    double measured_hz; /* The frequency offset, or 0 if there is no evidence of a signal. */
+    double measured_hz; /* The most probable frequency offset. */
     double followed_hz; /* The same, or 0 if that explains the CRS about as well. */
     double doppler_hz;
     const fading_modes *modes[N_PORT_PAIRS];

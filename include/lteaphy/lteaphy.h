@@ -28,6 +28,8 @@
 #include <lteaphy/modulation.h>
 #include <lteaphy/mumimo.h>
 #include <lteaphy/numerology.h>
+#include <lteaphy/pbch.h>
+#include <lteaphy/pdcch.h>
 #include <lteaphy/pdsch.h>
 #include <lteaphy/pdsch_stages.h>
 #include <lteaphy/planning.h>

@@ -63,6 +63,8 @@ ltea_cell case_cell(test_case *c);
 void check_crs(test_case *c);
 void check_dci(test_case *c);
 void check_pdsch(test_case *c);
+void check_control(test_case *c);
+void check_pbch(test_case *c);
 void check_crc(test_case *c);
 void check_turbo(test_case *c);
 void check_ratematch(test_case *c);

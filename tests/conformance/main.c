@@ -26,6 +26,8 @@ static case_checker find_checker(const char *kind)
         {"precoding", check_precoding},
         {"pucch3", check_pucch3},
         {"convolutional", check_convolutional},
+        {"control", check_control},
+        {"pbch", check_pbch},
         {"hopping", check_hopping},
         {"dci", check_dci},
         {"prach", check_prach},

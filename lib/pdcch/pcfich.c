@@ -1,0 +1,92 @@
+#include "pdcch/pcfich.h"
+
+#include "base/check.h"
+#include "downlink/qpsk.h"
+#include "pdcch/region.h"
+
+#include <lteaphy/pdcch.h>
+
+#include <math.h>
+
+enum {
+    PCFICH_ELEMENTS = PCFICH_REGS * REG_ELEMENTS,
+    PCFICH_BITS = 2 * PCFICH_ELEMENTS
+};
+
+/* The LLR of a CFI that has no rival. */
+#define CERTAINTY 1e30F
+
+/* Each code word repeats three bits, of which one is 0 (TS 36.212, Table 5.3.4-1). */
+static uint8_t cfi_bit(unsigned cfi, unsigned n)
+{
+    return n % 3 != cfi - 1;
+}
+
+static diversity_elements locate(const cell_subframe *frame, float gain, uint16_t *places)
+{
+    for (unsigned i = 0; i < PCFICH_REGS; i++) {
+        ltea_reg_places(frame, ltea_pcfich_reg(frame, i), places + (size_t)i * REG_ELEMENTS);
+    }
+    return (diversity_elements){places, PCFICH_ELEMENTS, frame->cell.n_ports, PORTS_IN_TURN, gain};
+}
+
+ltea_status ltea_pcfich_map(const ltea_cell *cell, unsigned subframe, unsigned cfi, float gain_db,
+                            ltea_cf32 *grid, size_t n_grid)
+{
+    cell_subframe frame;
+    float gain = 0;
+    LTEA_TRY(ltea_read_cell_subframe(cell, subframe, &frame));
+    LTEA_TRY(ltea_check_cfi(&frame, cfi));
+    LTEA_TRY(ltea_read_gain(gain_db, &gain));
+    LTEA_REQUIRE_OUTPUT(grid, n_grid, frame.cell.n_ports * frame.carrier.n_elements);
+    uint8_t bits[PCFICH_BITS];
+    uint8_t scrambling[PCFICH_BITS / 8];
+    uint16_t places[PCFICH_ELEMENTS];
+    for (unsigned n = 0; n < PCFICH_BITS; n++) {
+        bits[n] = cfi_bit(cfi, n);
+    }
+    ltea_indicator_scrambling(&frame, scrambling);
+    ltea_qpsk_scramble(scrambling, bits, PCFICH_BITS);
+    const diversity_elements elements = locate(&frame, gain, places);
+    return ltea_qpsk_map(&elements, bits, frame.carrier.n_elements, grid);
+}
+
+ltea_status ltea_detect_cfi(const downlink_view *view, unsigned *cfi, float *llr)
+{
+    const cell_subframe *const frame = &view->frame;
+    uint8_t scrambling[PCFICH_BITS / 8];
+    uint16_t places[PCFICH_ELEMENTS];
+    soft_bit soft[PCFICH_BITS];
+    float bit_llrs[PCFICH_BITS];
+    const diversity_elements elements = locate(frame, 1, places);
+    LTEA_TRY(ltea_qpsk_demap(&elements, view, soft));
+    ltea_indicator_scrambling(frame, scrambling);
+    ltea_qpsk_llrs(scrambling, soft, PCFICH_BITS, bit_llrs);
+
+    float best = -INFINITY;
+    float second = -INFINITY;
+    for (unsigned tried = ltea_least_cfi(frame); tried <= ltea_greatest_cfi(frame); tried++) {
+        float likelihood = 0;
+        for (unsigned n = 0; n < PCFICH_BITS; n++) {
+            likelihood += cfi_bit(tried, n) ? 0 : bit_llrs[n];
+        }
+        second = fmaxf(second, fminf(best, likelihood));
+        if (likelihood > best) {
+            best = likelihood;
+            *cfi = tried;
+        }
+    }
+    if (llr != NULL) {
+        *llr = fminf(best - second, CERTAINTY);
+    }
+    return LTEA_OK;
+}
+
+ltea_status ltea_pcfich_receive(const ltea_cell *cell, const ltea_downlink_observation *observation,
+                                unsigned *cfi, float *llr)
+{
+    downlink_view view;
+    LTEA_REQUIRE_POINTER(cfi);
+    LTEA_TRY(ltea_read_observation(cell, observation, &view));
+    return ltea_detect_cfi(&view, cfi, llr);
+}

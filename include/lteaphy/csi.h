@@ -97,7 +97,9 @@ LTEA_API ltea_status ltea_csi_report_init(ltea_csi_report *report, size_t size);
 
 /**
  * Measures the CSI of one subframe. The reference resource is an ordinary subframe with three
- * control symbols and this channel; of a special subframe, only the channel in DwPTS is used.
+ * control symbols and this channel; of a special subframe, only the channel in DwPTS is used. An
+ * observation with a channel_error is taken to be measured on this subframe's CRS, and the CQIs
+ * leave room for the uncertainty of that.
  *
  * @param cell         The cell.
  * @param config       The mode, the tables and the restrictions.

@@ -125,6 +125,19 @@ static bool meets_target(const scheme *block, double snr)
     return ltea_curve_bler(block, 10 * log10(LTEA_MAX(snr, 1e-30))) <= CQI_BLER;
 }
 
+/*
+ * The standard deviation of a measured SINR. Over n pilots, the noise power has the relative
+ * variance 1 / n, and the signal power 2 / (n SINR). It widens the BLER curve, or the
+ * CQI would often be too high at an SNR just below its threshold.
+ */
+static float measurement_error_db(const cqi_codeword *codeword, double sinr)
+{
+    const double variance =
+        1 / codeword->n_noise_pilots + 2 / (codeword->n_signal_pilots * LTEA_MAX(sinr, 1e-30));
+    /* The limit is reached only far below the lowest CQI. */
+    return (float)(10 * M_LOG10E * sqrt(LTEA_MIN(variance, 1)));
+}
+
 ltea_status ltea_cqi_select(const ltea_cell *cell, ltea_mcs_table table,
                             const cqi_codeword *codeword, cqi_choice *choice)
 {
@@ -136,12 +149,14 @@ ltea_status ltea_cqi_select(const ltea_cell *cell, ltea_mcs_table table,
         mean += codeword->sinr[i];
     }
     mean /= (double)codeword->n_sinr;
+    const float error_db = measurement_error_db(codeword, mean);
     for (unsigned cqi = LTEA_MAX_CQI; cqi > 0; cqi--) {
         scheme block;
         unsigned mcs = 0;
         double effective = 0;
         LTEA_TRY(nearest_mcs(&resource, table, cqi, &mcs, &block.mcs));
         ltea_curve_look_up(&block);
+        block.awgn.deviation_db = hypotf(block.awgn.deviation_db, error_db);
         /* The effective SNR never exceeds the mean, which costs nothing to try first. */
         if (!meets_target(&block, mean)) {
             continue;

@@ -14,6 +14,11 @@ typedef struct cqi_codeword {
     unsigned n_prb, n_layers;
     const float *sinr; /* Linear, after equalisation, on an even sample of its resource elements. */
     size_t n_sinr;
+    /*
+     * Where the SINRs are measured: the CRS elements that the noise is measured on, and those that
+     * a layer's power is, each counted at its power over the PDSCH's. Otherwise both are infinite.
+     */
+    double n_noise_pilots, n_signal_pilots;
 } cqi_codeword;
 
 typedef struct cqi_choice {

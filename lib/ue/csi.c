@@ -19,7 +19,8 @@
 
 enum {
     MAX_PMIS = 16,
-    MAX_MODE = 6
+    MAX_MODE = 6,
+    CRS_PER_PRB = 8 /* Of port 0 or 1. Ports 2 and 3 have half as many. */
 };
 
 /* Rates that differ by less than this fraction are equal but for rounding. */
@@ -187,11 +188,21 @@ static ltea_status find_sinrs(const csi_problem *problem, const ltea_csi_report 
 static ltea_status choose_cqis(const csi_problem *problem, const codeword_sinrs *codewords,
                                unsigned first_prb, unsigned n_prb, unsigned *cqis, size_t *n_bits)
 {
+    const ltea_downlink_observation *const seen = &problem->view.seen;
+    const double port_pilots = seen->channel_error > 0 ? CRS_PER_PRB : INFINITY;
+    const double n_noise_pilots =
+        port_pilots * problem->n_prb * LTEA_MIN(problem->n_ports, 3U) * seen->n_rx;
+    const double n_signal_pilots =
+        port_pilots * n_prb / (problem->n_ports * pow(10, problem->config.p_a_db / 10));
     *n_bits = 0;
     for (size_t i = 0; i < LTEA_MAX_CODEWORDS && codewords[i].n_layers > 0; i++) {
         const codeword_sinrs *const own = &codewords[i];
-        const cqi_codeword part = {n_prb, own->n_layers, own->values + first_prb * own->per_prb,
-                                   n_prb * own->per_prb};
+        const cqi_codeword part = {n_prb,
+                                   own->n_layers,
+                                   own->values + first_prb * own->per_prb,
+                                   n_prb * own->per_prb,
+                                   n_noise_pilots,
+                                   n_signal_pilots};
         cqi_choice choice;
         LTEA_TRY(ltea_cqi_select(&problem->view.frame.cell, problem->config.table, &part, &choice));
         cqis[i] = choice.cqi;

@@ -256,10 +256,12 @@ TEST(power_and_the_error_of_the_estimate_count_as_noise_does)
     const ltea_csi_report plain = measure(&s);
     s.config.p_a_db += 10;
     EXPECT(measure(&s).cqi[0] > plain.cqi[0]);
-    s.seen.noise_variance = 0.1F;
-    s.seen.channel_error = 0.01F;
+    s.seen.noise_variance = 0.2F;
     const ltea_csi_report same = measure(&s);
     EXPECT(memcmp(&plain, &same, sizeof plain) == 0);
+    s.seen.channel_error = 0.1F;
+    EXPECT(measure(&s).cqi[0] + 2 <= plain.cqi[0]);
+    s.seen.channel_error = 0;
     s.config.p_b = 3;
     const ltea_csi_report weaker = measure(&s);
     EXPECT(memcmp(plain.subband_cqi, weaker.subband_cqi, sizeof plain.subband_cqi) > 0);

@@ -145,6 +145,7 @@ typedef struct ltea_dci {
     unsigned pdcch_order;
     unsigned preamble;   /**< The order's preamble index, 0 to 63. */
     unsigned prach_mask; /**< The order's PRACH mask index, 0 to 12. */
+    unsigned reserved;   /**< Zero. It fills what would otherwise be padding. */
 } ltea_dci;
 
 /** Sets the defaults. */

@@ -22,10 +22,12 @@
 #include <lteaphy/erb.h>
 #include <lteaphy/estimation.h>
 #include <lteaphy/frame.h>
+#include <lteaphy/grants.h>
 #include <lteaphy/harq.h>
 #include <lteaphy/hopping.h>
 #include <lteaphy/mixer.h>
 #include <lteaphy/modulation.h>
+#include <lteaphy/monitor.h>
 #include <lteaphy/mumimo.h>
 #include <lteaphy/numerology.h>
 #include <lteaphy/pbch.h>

@@ -17,3 +17,21 @@ STRUCT_OF(ltea_dci, F(format), F(allocation_type), F(bitmap), F(subset), F(shift
           F(pmi), F(precoder_source), F(power_offset), F(cyclic_shift), F(csi_request),
           F(pdcch_order), F(preamble), F(prach_mask))
 #undef T
+
+#define T ltea_dci_search_config
+STRUCT_OF(ltea_dci_search_config, F(any_tdd_config))
+#undef T
+
+#define T ltea_dci_summary
+STRUCT_OF(ltea_dci_summary, F(cfi), F(n_valid), F(n_invalid))
+#undef T
+
+#define T ltea_monitor_config
+STRUCT_OF(ltea_monitor_config, F(n_rx), F(category), F(detection), F(knows_tdd_config),
+          F(reject_interference), F(combines))
+#undef T
+
+#define T ltea_monitor_result
+STRUCT_OF(ltea_monitor_result, F(n_bits[0]), F(snr_db), F(n_codewords), F(format), F(n_prb),
+          F(rv[0]), F(n_transmissions[0]), F(crc_ok[0]))
+#undef T

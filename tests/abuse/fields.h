@@ -69,6 +69,10 @@ typedef struct struct_fields {
     X(ltea_mcs)                      \
     X(ltea_pdsch_frc)                \
     X(ltea_dci_user)                 \
+    X(ltea_dci_search_config)        \
+    X(ltea_dci_summary)              \
+    X(ltea_monitor_config)           \
+    X(ltea_monitor_result)           \
     X(ltea_dci)                      \
     X(ltea_adaptation_config)        \
     X(ltea_outer_loop)               \

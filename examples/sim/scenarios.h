@@ -7,6 +7,7 @@
 extern const command turbo_scenario;
 extern const command pusch_scenario;
 extern const command pdsch_scenario;
+extern const command control_scenario;
 extern const command pucch_scenario;
 extern const command prach_scenario;
 extern const command srs_scenario;

@@ -33,4 +33,17 @@ typedef struct word_evidence {
 word_evidence ltea_weigh_word(soft_segment *segments, size_t n_segments, const uint8_t *sent,
                               size_t n_block);
 
+/*
+ * A word is confirmed if it stands out from the noise, and has the `least` evidence over random
+ * bits. Evidence that is conclusive by itself needs no trust in the observation's noise variance.
+ * Either threshold alone lets through fewer than 1 in 1000 of the words that are found in noise.
+ */
+static inline bool is_confirmed(const word_evidence *evidence, double least)
+{
+    const double conclusive = 4;
+    const double above_noise = 5;
+    return evidence->over_random_bits >= conclusive ||
+           (evidence->over_random_bits >= least && evidence->over_noise >= above_noise);
+}
+
 #endif

@@ -20,8 +20,9 @@ enum {
     N_FRAME_NUMBERS = LTEA_MAX_FRAME + 1
 };
 
-/* The evidence that confirms a MIB, in nats. Of the words found by chance, 1e-4 reach it. */
-#define CONFIRMING_EVIDENCE 5.0
+/* The least evidence over random bits, in nats. A MIB has many bits to spare, so it can give this.
+ */
+#define LEAST_EVIDENCE 1.0
 
 /* One frame, equalised for each case of the ports. */
 typedef struct held_frame {
@@ -187,7 +188,7 @@ static ltea_status try_hypothesis(ltea_pbch_receiver *self, const hypothesis *gu
     word_evidence evidence;
     mib.frame += guess->place;
     LTEA_TRY(weigh(self, guess, mib, &evidence));
-    if (evidence.over_random_bits >= CONFIRMING_EVIDENCE) {
+    if (is_confirmed(&evidence, LEAST_EVIDENCE)) {
         *found = (finding){mib,
                            {.n_ports = n_ports,
                             .n_frames = guess->n_frames,

@@ -16,10 +16,11 @@ enum {
     MOSTLY_DOWNLINK = 5
 };
 
-/* The thresholds of is_confirmed(), in nats. docs/control.md has what they gain and cost. */
-#define CONCLUSIVE 4.0
-#define PLAUSIBLE (-3.0)
-#define ABOVE_NOISE 8.0
+/*
+ * The least evidence over random bits, in nats. It is about that of a word found by chance, since a
+ * DCI in one CCE has few bits to spare: asking for 3 more would cost it 0.5 dB.
+ */
+#define LEAST_EVIDENCE (-3.0)
 
 struct ltea_pdcch_receiver {
     bool crc_only;
@@ -100,17 +101,6 @@ static ltea_status equalise_cces(ltea_pdcch_receiver *self, const downlink_view 
     return LTEA_OK;
 }
 
-/*
- * A word is confirmed if it explains its CCEs far better than random bits do. At a high code rate
- * even the right word cannot, as it has few bits to spare. So it is also enough that the word is
- * far above the noise, and no worse than is usual for a word that was found by chance.
- */
-static bool is_confirmed(const word_evidence *evidence)
-{
-    return evidence->over_random_bits >= CONCLUSIVE ||
-           (evidence->over_random_bits >= PLAUSIBLE && evidence->over_noise >= ABOVE_NOISE);
-}
-
 /* Decodes the place and the size that `dci` names. */
 static ltea_status try_candidate(ltea_pdcch_receiver *self, blind_search *job, found_dci *dci)
 {
@@ -130,7 +120,7 @@ static ltea_status try_candidate(ltea_pdcch_receiver *self, blind_search *job, f
     LTEA_TRY(ltea_control_encode(&dci->word, sent, n_sent));
     ltea_qpsk_scramble(cce_scrambling(&self->map, dci->first_cce), sent, n_sent);
     dci->evidence = ltea_weigh_word(self->cces + dci->first_cce, dci->level, sent, n_block);
-    if (self->crc_only || is_confirmed(&dci->evidence)) {
+    if (self->crc_only || is_confirmed(&dci->evidence, LEAST_EVIDENCE)) {
         ltea_findings_offer(&self->findings, dci);
     }
     return LTEA_OK;

@@ -9,6 +9,7 @@
 #include <lteaphy/aggregation.h>
 #include <lteaphy/allocation.h>
 #include <lteaphy/cell.h>
+#include <lteaphy/cell_search.h>
 #include <lteaphy/channel.h>
 #include <lteaphy/coding.h>
 #include <lteaphy/convolutional.h>
@@ -47,6 +48,7 @@
 #include <lteaphy/stages.h>
 #include <lteaphy/sync.h>
 #include <lteaphy/timing.h>
+#include <lteaphy/tracker.h>
 #include <lteaphy/uci.h>
 #include <lteaphy/waveform.h>
 

@@ -74,6 +74,10 @@ typedef struct struct_fields {
     X(ltea_monitor_config)           \
     X(ltea_monitor_result)           \
     X(ltea_dci)                      \
+    X(ltea_cell_search_config)       \
+    X(ltea_cell_match)               \
+    X(ltea_tracker_config)           \
+    X(ltea_tracked_subframe)         \
     X(ltea_adaptation_config)        \
     X(ltea_outer_loop)               \
     X(ltea_carrier_transmission)     \

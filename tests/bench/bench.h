@@ -24,6 +24,7 @@ extern const workload srs_workloads[];
 extern const workload demapper_workloads[];
 extern const workload channel_workloads[];
 extern const workload search_workloads[];
+extern const workload cell_search_workloads[];
 extern const workload front_end_workloads[];
 
 /* The bytes that the C library has handed out. */

@@ -1,0 +1,19 @@
+/* The results of a cell search, and their comparison with the stations that were sent. */
+#ifndef LTEA_TESTS_SYNC_FINDINGS_H
+#define LTEA_TESTS_SYNC_FINDINGS_H
+
+#include "sync/scene.h"
+
+typedef struct findings {
+    unsigned count;
+    ltea_cell cells[LTEA_MAX_CELLS];
+    ltea_cell_match matches[LTEA_MAX_CELLS];
+} findings;
+
+/* Searches with the default limits of frequency and clock. */
+findings search_recording(const recording *air);
+
+/* Whether one finding is this station, with the right MIB and frame, to 2 us and 200 Hz. */
+bool is_station(const findings *found, unsigned index, const recording *air, const station *sender);
+
+#endif

@@ -12,5 +12,6 @@ extern const command prach_rx_command;
 extern const command prach_tx_command;
 extern const command srs_rx_command;
 extern const command srs_tx_command;
+extern const command cell_search_command;
 
 #endif

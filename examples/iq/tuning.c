@@ -8,10 +8,12 @@
 #define MAX_OCCUPANCY 0.99
 /* Up to this share, the resampler's usual filter is flat. */
 #define EASY_OCCUPANCY 0.9
+/* The share that is kept flat for a carrier of unknown width. */
+#define OPEN_OCCUPANCY 0.96
 
 signal_band empty_band(ltea_bandwidth bandwidth)
 {
-    return (signal_band){bandwidth, SIZE_MAX, 0};
+    return (signal_band){bandwidth, SIZE_MAX, 0, false};
 }
 
 void widen_band(signal_band *band, size_t first_subcarrier, size_t n_subcarriers)
@@ -57,6 +59,18 @@ static void check_fit(const char *name, const tuning *plan, double low_hz, doubl
     }
 }
 
+static tuning keep_whole_band(tuning plan)
+{
+    const double step_hz = (double)LTEA_FFT_SIZE_STEP * LTEA_SUBCARRIER_SPACING_HZ;
+    const double n_steps = ceil(plan.file_rate_hz / step_hz - 1e-9);
+    plan.fft_size = (size_t)fmin(n_steps * LTEA_FFT_SIZE_STEP, LTEA_MAX_FFT_SIZE);
+    plan.library_rate_hz = (double)plan.fft_size * LTEA_SUBCARRIER_SPACING_HZ;
+    plan.n_samples = plan.fft_size * LTEA_SUBCARRIER_SPACING_HZ / 1000;
+    plan.resamples = fabs(plan.library_rate_hz - plan.file_rate_hz) > 1e-9 * step_hz;
+    plan.half_width_hz = OPEN_OCCUPANCY * plan.file_rate_hz / 2;
+    return plan;
+}
+
 tuning plan_tuning(const char *name, signal_band band, double file_rate_hz, double offset_hz)
 {
     ltea_numerology carrier = numerology_of(band.bandwidth, LTEA_CP_NORMAL);
@@ -66,6 +80,9 @@ tuning plan_tuning(const char *name, signal_band band, double file_rate_hz, doub
     const double low_hz = ((double)band.first_subcarrier - middle) * LTEA_SUBCARRIER_SPACING_HZ;
     const double high_hz = ((double)band.end_subcarrier - middle) * LTEA_SUBCARRIER_SPACING_HZ;
     check_fit(name, &plan, low_hz, high_hz);
+    if (band.is_open) {
+        return keep_whole_band(plan);
+    }
 
     /* The library knows which sizes it takes, and leaves the standard carrier if it refuses. */
     const double fft_size = plan.file_rate_hz / LTEA_SUBCARRIER_SPACING_HZ;

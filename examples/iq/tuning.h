@@ -5,7 +5,8 @@
  *
  * A rate that is a multiple of 1.92 MHz and holds the carrier only sets the FFT size, and needs no
  * resampling. Any other is resampled to the bandwidth's standard rate. The second shift is for an
- * allocation far from the carrier's centre, which passes the resampler's filter at 0 Hz.
+ * allocation far from the carrier's centre, which passes the resampler's filter at 0 Hz. For a
+ * carrier of unknown width, the rate is raised to the next multiple of 1.92 MHz instead.
  */
 #ifndef LTEA_IQ_TUNING_H
 #define LTEA_IQ_TUNING_H
@@ -19,6 +20,8 @@
 typedef struct signal_band {
     ltea_bandwidth bandwidth;
     size_t first_subcarrier, end_subcarrier;
+    /* The carrier may be wider than `bandwidth`, so all that the file has must get through. */
+    bool is_open;
 } signal_band;
 
 typedef struct tuning {

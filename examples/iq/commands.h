@@ -12,6 +12,8 @@ extern const command prach_rx_command;
 extern const command prach_tx_command;
 extern const command srs_rx_command;
 extern const command srs_tx_command;
+extern const command pdsch_rx_command;
+extern const command pdsch_tx_command;
 extern const command cell_search_command;
 
 #endif

@@ -92,18 +92,3 @@ size_t data_length(const pusch_link *link)
     const unsigned last = ltea_pusch_codewords(&link->grant) - 1;
     return block_start(link, last) + block_length(link, last);
 }
-
-void print_hex(FILE *stream, const uint8_t *bytes, size_t n_bytes)
-{
-    /* In runs, since standard error has no buffer. */
-    char digits[1024];
-    size_t n_digits = 0;
-    for (size_t i = 0; i < n_bytes; i++) {
-        digits[n_digits++] = "0123456789abcdef"[bytes[i] >> 4];
-        digits[n_digits++] = "0123456789abcdef"[bytes[i] & 15];
-        if (n_digits == sizeof digits || i + 1 == n_bytes) {
-            fwrite(digits, 1, n_digits, stream);
-            n_digits = 0;
-        }
-    }
-}

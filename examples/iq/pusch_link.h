@@ -5,9 +5,8 @@
 #include "common/hopping_options.h"
 #include "common/pusch_options.h"
 #include "common/uci_options.h"
+#include "iq/hex.h"
 #include "iq/tuning.h"
-
-#include <stdio.h>
 
 extern const option pusch_subframe_options[];
 
@@ -41,7 +40,5 @@ size_t block_length(const pusch_link *link, unsigned codeword);
 
 /* The bytes of all transport blocks, which the control information follows. */
 size_t data_length(const pusch_link *link);
-
-void print_hex(FILE *stream, const uint8_t *bytes, size_t n_bytes);
 
 #endif

@@ -10,16 +10,11 @@
 
 static void parse_payload(const char *hex, uint8_t *payload, size_t n_bytes)
 {
-    const size_t n_digits = strspn(hex, "0123456789abcdefABCDEF");
-    if (hex[n_digits] != '\0') {
-        fail("--payload must be hexadecimal; character %zu is not", n_digits + 1);
-    }
+    const size_t n_digits = count_payload_digits(hex, "");
     if (n_digits != 2 * n_bytes) {
         fail("--payload has %zu digits; this grant takes %zu", n_digits, 2 * n_bytes);
     }
-    for (size_t i = 0; i < n_bytes; i++) {
-        payload[i] = (uint8_t)strtoul((const char[]){hex[2 * i], hex[2 * i + 1], 0}, NULL, 16);
-    }
+    parse_hex(hex, payload, n_bytes);
 }
 
 /* What the subframes carry. */

@@ -10,7 +10,8 @@
 enum {
     N_CELL_IDS = 504,
     /* Once there is a cell, the search ends after this many blocks in a row without a new one. */
-    PATIENCE = 3
+    PATIENCE = 3,
+    SETTLED_HZ = 200 /* Two measurements of a steady frequency are closer than this. */
 };
 
 typedef struct cell_list {
@@ -18,16 +19,21 @@ typedef struct cell_list {
     size_t count;
 } cell_list;
 
-/*
- * Returns whether the cell is new. Its first sighting stands, unless a later one has over twice the
- * frames, as after a block in which the tuner was still settling.
- */
+/* A cell's first sighting stands, unless it was brief, or the tuner was still settling. */
+static bool supersedes(const ltea_cell_match *later, const ltea_cell_match *first)
+{
+    const double shift_hz = fabs(later->frequency_offset_hz - first->frequency_offset_hz);
+    return later->n_frames > 2 * first->n_frames ||
+           (later->n_frames >= first->n_frames && shift_hz > SETTLED_HZ);
+}
+
+/* Returns whether the cell is new. */
 static bool note_cell(cell_list *list, const found_cell *found)
 {
     for (size_t i = 0; i < list->count; i++) {
         found_cell *const known = &list->cells[i];
         if (known->cell.cell_id == found->cell.cell_id) {
-            *known = found->match.n_frames > 2 * known->match.n_frames ? *found : *known;
+            *known = supersedes(&found->match, &known->match) ? *found : *known;
             return false;
         }
     }

@@ -25,10 +25,15 @@ static void add_products(product_sum *total, const ltea_cf32 *a, const ltea_cf32
     total->count += (double)count;
 }
 
-/* The pilots have a power of 1, so the mean product's magnitude is their coherence. */
+/*
+ * The pilots have a power of 1, so the mean product's magnitude is their coherence. Twice what
+ * noise adds to its square is taken off, so that a phase which is mostly chance gets no weight.
+ */
 static measurement phase_of(product_sum total, double unit_per_radian)
 {
-    const double squared = LTEA_CLAMP(cf_power(total.sum) / (total.count * total.count), 1e-9, 1);
+    const double coherence = fmin(sqrt(cf_power(total.sum)) / total.count, 1);
+    const double squared =
+        fmax((coherence * coherence * total.count - 2) / (total.count - 2), 1e-9);
     const double variance = (1 - squared) / (2 * total.count * squared);
     return (measurement){atan2f(total.sum.im, total.sum.re) * unit_per_radian,
                          variance * unit_per_radian * unit_per_radian};

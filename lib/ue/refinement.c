@@ -12,6 +12,8 @@
 
 enum {
     N_PILOTS = CENTRE_WIDTH / CRS_SPACING,
+    N_BRANCHES =
+        3 * PILOT_PORTS,   /* Each port has paths at -2, 0 and 2 samples, which it resolves. */
     FREQUENCY_STEPS = 200, /* To either side. */
     LINE_STEPS = 8,        /* Likewise, for each end of the line. */
     ZOOMS = 4              /* Each looks four times as closely around the best line so far. */
@@ -34,19 +36,19 @@ static size_t count_half_frames(const centre *signal, const cell_candidate *cand
     return LTEA_CLAMP(count, 2, (size_t)MAX_HALF_FRAMES);
 }
 
-static void read_pilots(centre *signal, const cell_candidate *candidate, size_t half_frame,
-                        size_t rx, pilot_rows *out)
+static void read_pilots(centre *signal, const cell_candidate *candidate, size_t subframe, size_t rx,
+                        pilot_rows *out)
 {
     const ltea_cell *const cell = &candidate->cell;
     const cell_subframe frame = {.cell = *cell,
                                  .carrier = signal->carriers[cell->cyclic_prefix],
-                                 .subframe = half_frame % 2 * HALF_FRAME_SUBFRAMES};
+                                 .subframe = (unsigned)(subframe % LTEA_FRAME_SUBFRAMES)};
     memset(out, 0, sizeof *out);
     for (unsigned i = 0; i < PILOT_SYMBOLS; i++) {
         const unsigned symbol = crs_symbol(cell->cyclic_prefix, i);
         ltea_cf32 row[CENTRE_WIDTH];
         ltea_cf32 values[N_PILOTS];
-        ltea_centre_row(signal, candidate, half_frame * HALF_FRAME_SUBFRAMES, symbol, rx, row);
+        ltea_centre_row(signal, candidate, subframe, symbol, rx, row);
         ltea_crs_values(&frame, symbol, values);
         for (unsigned port = 0; port < PILOT_PORTS; port++) {
             const size_t offset = (size_t)crs_offset(cell, port, symbol);
@@ -59,33 +61,57 @@ static void read_pilots(centre *signal, const cell_candidate *candidate, size_t 
     }
 }
 
-/* Adds each symbol's gain times the conjugate of each earlier one's, on three resolvable paths. */
-static void add_products(const centre *signal, const pilot_rows *pilots,
-                         ltea_cf32 products[PILOT_SYMBOLS][PILOT_SYMBOLS])
+/* Each symbol's gain on one path, times the conjugate of each earlier symbol's. */
+typedef ltea_cf32 symbol_products[PILOT_SYMBOLS][PILOT_SYMBOLS];
+
+static void add_products(const centre *signal, const pilot_rows *pilots, symbol_products *branches)
 {
-    for (size_t port = 0; port < PILOT_PORTS; port++) {
-        for (int delay = -2; delay <= 2; delay += 2) {
-            const ltea_cf32 *const path = signal->paths[ZERO_DELAY + delay * DELAYS_PER_SAMPLE];
-            ltea_cf32 gains[PILOT_SYMBOLS];
-            for (size_t i = 0; i < PILOT_SYMBOLS; i++) {
-                gains[i] = ltea_vector()->dot(pilots->rows[port][i], path, CENTRE_WIDTH);
-                for (size_t j = 0; j < i; j++) {
-                    products[i][j] = cf_add(products[i][j], cf_mul_conj(gains[i], gains[j]));
-                }
+    for (size_t branch = 0; branch < N_BRANCHES; branch++) {
+        const int delay = 2 * ((int)(branch / PILOT_PORTS) - 1);
+        const ltea_cf32 *const path = signal->paths[ZERO_DELAY + delay * DELAYS_PER_SAMPLE];
+        ltea_cf32 gains[PILOT_SYMBOLS];
+        for (size_t i = 0; i < PILOT_SYMBOLS; i++) {
+            gains[i] =
+                ltea_vector()->dot(pilots->rows[branch % PILOT_PORTS][i], path, CENTRE_WIDTH);
+            for (size_t j = 0; j < i; j++) {
+                branches[branch][i][j] =
+                    cf_add(branches[branch][i][j], cf_mul_conj(gains[i], gains[j]));
             }
         }
     }
 }
 
-static void refine_frequency(centre *signal, double reach_hz, cell_candidate *candidate)
+/* A branch counts by its strength, as in maximum ratio combining, since most hold only noise. */
+static void measure_products(centre *signal, const cell_candidate *candidate, size_t stride,
+                             symbol_products products)
 {
-    ltea_cf32 products[PILOT_SYMBOLS][PILOT_SYMBOLS] = {{{0, 0}}};
-    const size_t n_half_frames = count_half_frames(signal, candidate);
-    for (size_t i = 0; i < n_half_frames * signal->n_rx; i++) {
-        pilot_rows pilots;
-        read_pilots(signal, candidate, i / signal->n_rx, i % signal->n_rx, &pilots);
-        add_products(signal, &pilots, products);
+    symbol_products branches[N_BRANCHES] = {{{{0, 0}}}};
+    const size_t n_subframes = ltea_centre_subframes(signal, candidate);
+    for (size_t subframe = 0; subframe < n_subframes; subframe += stride) {
+        for (size_t rx = 0; rx < signal->n_rx; rx++) {
+            pilot_rows pilots;
+            read_pilots(signal, candidate, subframe, rx, &pilots);
+            add_products(signal, &pilots, branches);
+        }
     }
+    for (size_t branch = 0; branch < N_BRANCHES; branch++) {
+        double energy = 0;
+        for (size_t i = 1; i < PILOT_SYMBOLS; i++) {
+            energy += ltea_vector()->energy(branches[branch][i], i);
+        }
+        for (size_t i = 1; i < PILOT_SYMBOLS; i++) {
+            ltea_vector()->accumulate(branches[branch][i], (ltea_cf32){(float)sqrt(energy), 0},
+                                      products[i], i);
+        }
+    }
+}
+
+/* It takes one subframe in `stride`. */
+static void refine_frequency(centre *signal, double reach_hz, size_t stride,
+                             cell_candidate *candidate)
+{
+    symbol_products products = {{{0, 0}}};
+    measure_products(signal, candidate, stride, products);
     const ltea_cyclic_prefix prefix = candidate->cell.cyclic_prefix;
     double times[PILOT_SYMBOLS];
     for (unsigned i = 0; i < PILOT_SYMBOLS; i++) {
@@ -130,7 +156,7 @@ static void add_half_frame(centre *signal, const cell_candidate *candidate, size
 {
     const struct ltea_vector_kernels *const vector = ltea_vector();
     pilot_rows pilots;
-    read_pilots(signal, candidate, half_frame, rx, &pilots);
+    read_pilots(signal, candidate, half_frame * HALF_FRAME_SUBFRAMES, rx, &pilots);
     for (size_t port = 0; port < PILOT_PORTS; port++) {
         ltea_cf32 sum[CENTRE_WIDTH] = {{0, 0}};
         double energy = 0;
@@ -246,11 +272,13 @@ static line_fit choose_alias(centre *signal, double max_clock_error, cell_candid
 
 bool ltea_refine_candidate(centre *signal, double max_clock_error, cell_candidate *candidate)
 {
-    refine_frequency(signal, ALIAS_HZ / 2, candidate);
+    refine_frequency(signal, ALIAS_HZ / 2, HALF_FRAME_SUBFRAMES, candidate);
     if (choose_alias(signal, max_clock_error, candidate).significance < MIN_SIGNIFICANCE) {
         return false;
     }
-    /* The second round is free of the leakage that the offset caused. */
-    refine_frequency(signal, ALIAS_HZ / 8, candidate);
+    /* The second round is free of the leakage that the offset caused, and in FDD takes every
+     * subframe. */
+    const bool is_fdd = candidate->cell.duplex == LTEA_DUPLEX_FDD;
+    refine_frequency(signal, ALIAS_HZ / 8, is_fdd ? 1 : HALF_FRAME_SUBFRAMES, candidate);
     return refine_timing(signal, max_clock_error, candidate).significance >= MIN_SIGNIFICANCE;
 }

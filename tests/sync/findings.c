@@ -20,7 +20,7 @@ findings search_recording(const recording *air)
     return found;
 }
 
-bool is_station(const findings *found, unsigned index, const recording *air, const station *sender)
+bool has_mib_of(const findings *found, unsigned index, const station *sender)
 {
     if (index >= found->count) {
         return false;
@@ -32,7 +32,13 @@ bool is_station(const findings *found, unsigned index, const recording *air, con
     OK(ltea_mib_unpack(match->mib_bits, LTEA_MIB_BITS, &mib));
     return memcmp(&found->cells[index], &expected, sizeof expected) == 0 &&
            match->sfn == sender->sfn && mib.frame == sender->sfn / 4 * 4 &&
-           mib.spare == sender->spare && mib.bandwidth == expected.bandwidth &&
+           mib.spare == sender->spare && mib.bandwidth == expected.bandwidth;
+}
+
+bool is_station(const findings *found, unsigned index, const recording *air, const station *sender)
+{
+    const ltea_cell_match *const match = &found->matches[index];
+    return has_mib_of(found, index, sender) &&
            fabs(match->frame_start - sender->frame_start) < 0.03 * (double)air->fft_size &&
            fabs(match->frequency_offset_hz - sender->offset_hz) < 200;
 }

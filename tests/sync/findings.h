@@ -13,7 +13,10 @@ typedef struct findings {
 /* Searches with the default limits of frequency and clock. */
 findings search_recording(const recording *air);
 
-/* Whether one finding is this station, with the right MIB and frame, to 2 us and 200 Hz. */
+/* Whether one finding has this station's identity, layout, ports, MIB and frame number. */
+bool has_mib_of(const findings *found, unsigned index, const station *sender);
+
+/* Whether it also has its timing and frequency, to 2 us and 200 Hz. */
 bool is_station(const findings *found, unsigned index, const recording *air, const station *sender);
 
 #endif

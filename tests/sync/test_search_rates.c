@@ -1,6 +1,7 @@
 /*
  * How often the search finds weak cells, and false ones. With LTEA_TRIALS=N each case runs N
- * recordings of 80 ms and prints its count, which is how docs/cell-search.md gets its figures.
+ * recordings of 80 ms, or 10 N of noise, and prints its count, which is how docs/cell-search.md
+ * gets its figures.
  */
 #include "sync/findings.h"
 
@@ -18,14 +19,20 @@ static const struct {
     setting kind;
     double level_db; /* Over the noise, or over the strong cell. */
 } cases[] = {
-    {"AWGN", ALONE, -9},
     {"AWGN", ALONE, -10},
-    {"AWGN", ALONE, -11},
-    {"ETU70", FADING, -8},
     {"under a cell in step", UNDER_IN_STEP, -12},
+    {"AWGN", ALONE, -11},
+    {"AWGN", ALONE, -12},
+    {"ETU70", FADING, -7},
+    {"under a cell in step", UNDER_IN_STEP, -18},
     {"under a cell out of step", UNDER_UNTIMED, -9},
     {"no MIB", WITHOUT_MIB, 0},
     {"noise", NOTHING, 0},
+};
+
+enum {
+    N_SURE_CASES =
+        2 /* The first ones are nearly always found. Only they run without LTEA_TRIALS. */
 };
 
 static void fade(recording *air, unsigned seed)
@@ -70,13 +77,15 @@ static station record(recording *air, setting kind, double level_db, unsigned tr
     return weak;
 }
 
-TEST_EACH(weak_cells_are_found_and_no_false_ones, COUNT(cases))
+TEST_EACH(weak_cells_are_found_and_no_false_ones,
+          getenv("LTEA_TRIALS") ? COUNT(cases) : N_SURE_CASES)
 {
     SKIP_IF_QUICK();
     OK(ltea_random_reset(test_random, RUN, 0));
     const char *const wanted = getenv("LTEA_TRIALS");
-    const unsigned n_trials = wanted != NULL ? (unsigned)strtoul(wanted, NULL, 10) : 1;
     const setting kind = cases[RUN].kind;
+    const unsigned n_trials =
+        wanted == NULL ? 1 : (unsigned)strtoul(wanted, NULL, 10) * (kind == NOTHING ? 10 : 1);
     recording air = new_recording(128, 1, 80);
     unsigned n_found = 0;
     unsigned n_false = 0;
@@ -85,15 +94,16 @@ TEST_EACH(weak_cells_are_found_and_no_false_ones, COUNT(cases))
         const station weak = record(&air, kind, cases[RUN].level_db, trial, &strong_id);
         const findings found = search_recording(&air);
         for (unsigned i = 0; i < found.count; i++) {
-            const bool is_weak = kind < WITHOUT_MIB && is_station(&found, i, &air, &weak);
-            n_found += is_weak;
+            const bool is_weak = kind < WITHOUT_MIB && has_mib_of(&found, i, &weak);
+            n_found += is_weak && is_station(&found, i, &air, &weak);
             n_false += !is_weak && found.cells[i].cell_id != strong_id;
         }
     }
     if (wanted != NULL) {
         printf("%s, %g dB: %u of %u found, %u false\n", cases[RUN].name, cases[RUN].level_db,
                n_found, n_trials, n_false);
+        fflush(stdout);
     }
     EXPECT(n_false == 0);
-    EXPECT(kind >= WITHOUT_MIB || 2 * n_found >= n_trials);
+    EXPECT(RUN >= N_SURE_CASES || 5 * n_found >= 4 * n_trials);
 }

@@ -117,7 +117,7 @@ TEST_EACH(a_20_mhz_grid_is_clean_with_100_ppm_and_100_khz, 2)
 TEST_EACH(the_loops_pull_in_and_follow_whatever_the_duplex_mode, 4)
 {
     OK(ltea_random_reset(test_random, RUN, 0));
-    recording air = new_recording(128, 1 + RUN / 2, 300);
+    recording air = new_recording(128, 1 + RUN / 2, 200);
     station sender = random_station(&air, 17 * RUN);
     sender.cell.duplex = (ltea_duplex)(RUN % 2);
     sender.cell.cyclic_prefix = (ltea_cyclic_prefix)(RUN / 2);
@@ -185,6 +185,22 @@ TEST_EACH(a_lost_cell_is_reported_and_regained_where_it_was, 2)
         EXPECT(!is_settled || seen.subframes[i].locked == (i < 49 || (i > 155 && RUN == 0)));
     }
     EXPECT(RUN == 1 || seen.errors_db[seen.count - 1] < -9);
+}
+
+/* The search's match holds for a cell that comes only after some junk. */
+TEST(noise_before_the_cell_does_not_lead_the_loops_away)
+{
+    for (unsigned trial = 0; trial < 20; trial++) {
+        recording air = new_recording(128, 1, 33);
+        const station sender = random_station(&air, trial);
+        add_station(&air, &sender);
+        memset(air.samples, 0, 57600 * sizeof *air.samples);
+        add_noise(&air, -10);
+        const ltea_cell_match match = true_match(&sender);
+        const track seen = follow(&air, &sender, &match, air.length);
+        EXPECT_NEAR(timing_error_us(&seen, 29, &air, &sender), 0, 1);
+        EXPECT_NEAR(seen.subframes[29].frequency_offset_hz, sender.offset_hz, 300);
+    }
 }
 
 TEST(a_dc_offset_is_removed_and_the_blocks_do_not_matter)

@@ -225,7 +225,7 @@ typedef struct ltea_pdcch_search {
 /** The DCIs of one RNTI in one subframe, in the order of their CCEs, and each only once. */
 typedef struct ltea_pdcch_result {
     size_t size;      /**< Set by ltea_pdcch_result_init(). */
-    unsigned cfi;     /**< The CFI that was used, whether or not a DCI was found. */
+    unsigned cfi;     /**< The CFI with which the DCIs were found, or else the most likely. */
     unsigned n_found; /**< The entries of each array that are filled. */
     /**
      * In TDD, bit c is set if uplink-downlink configuration c puts the DCIs where they were found.
@@ -261,7 +261,8 @@ LTEA_API void ltea_pdcch_receiver_destroy(ltea_pdcch_receiver *receiver);
 
 /**
  * Decodes every candidate at every size, and reports the DCIs that pass their CRC and are confirmed
- * by their likelihood. Finding none is a result, not an error.
+ * by their likelihood. If there are none and the PCFICH left doubt, it tries the other CFIs.
+ * Finding none is a result, not an error.
  */
 LTEA_API ltea_status ltea_pdcch_receive(ltea_pdcch_receiver *receiver, const ltea_cell *cell,
                                         const ltea_pdcch_search *search,

@@ -2,11 +2,8 @@
 
 #include "base/check.h"
 #include "downlink/qpsk.h"
-#include "pdcch/region.h"
 
 #include <lteaphy/pdcch.h>
-
-#include <math.h>
 
 enum {
     PCFICH_ELEMENTS = PCFICH_REGS * REG_ELEMENTS,
@@ -51,7 +48,7 @@ ltea_status ltea_pcfich_map(const ltea_cell *cell, unsigned subframe, unsigned c
     return ltea_qpsk_map(&elements, bits, frame.carrier.n_elements, grid);
 }
 
-ltea_status ltea_detect_cfi(const downlink_view *view, unsigned *cfi, float *llr)
+ltea_status ltea_rank_cfis(const downlink_view *view, cfi_ranking *ranking)
 {
     const cell_subframe *const frame = &view->frame;
     uint8_t scrambling[PCFICH_BITS / 8];
@@ -63,21 +60,19 @@ ltea_status ltea_detect_cfi(const downlink_view *view, unsigned *cfi, float *llr
     ltea_indicator_scrambling(frame, scrambling);
     ltea_qpsk_llrs(scrambling, soft, PCFICH_BITS, bit_llrs);
 
-    float best = -INFINITY;
-    float second = -INFINITY;
-    for (unsigned tried = ltea_least_cfi(frame); tried <= ltea_greatest_cfi(frame); tried++) {
+    *ranking = (cfi_ranking){0};
+    for (unsigned cfi = ltea_least_cfi(frame); cfi <= ltea_greatest_cfi(frame); cfi++) {
         float likelihood = 0;
         for (unsigned n = 0; n < PCFICH_BITS; n++) {
-            likelihood += cfi_bit(tried, n) ? 0 : bit_llrs[n];
+            likelihood += cfi_bit(cfi, n) ? 0 : bit_llrs[n];
         }
-        second = fmaxf(second, fminf(best, likelihood));
-        if (likelihood > best) {
-            best = likelihood;
-            *cfi = tried;
+        unsigned rank = ranking->count++;
+        for (; rank > 0 && ranking->likelihood[rank - 1] < likelihood; rank--) {
+            ranking->cfi[rank] = ranking->cfi[rank - 1];
+            ranking->likelihood[rank] = ranking->likelihood[rank - 1];
         }
-    }
-    if (llr != NULL) {
-        *llr = fminf(best - second, CERTAINTY);
+        ranking->cfi[rank] = cfi;
+        ranking->likelihood[rank] = likelihood;
     }
     return LTEA_OK;
 }
@@ -86,7 +81,13 @@ ltea_status ltea_pcfich_receive(const ltea_cell *cell, const ltea_downlink_obser
                                 unsigned *cfi, float *llr)
 {
     downlink_view view;
+    cfi_ranking ranking;
     LTEA_REQUIRE_POINTER(cfi);
     LTEA_TRY(ltea_read_observation(cell, observation, &view));
-    return ltea_detect_cfi(&view, cfi, llr);
+    LTEA_TRY(ltea_rank_cfis(&view, &ranking));
+    *cfi = ranking.cfi[0];
+    if (llr != NULL) {
+        *llr = ranking.count > 1 ? ranking.likelihood[0] - ranking.likelihood[1] : CERTAINTY;
+    }
+    return LTEA_OK;
 }

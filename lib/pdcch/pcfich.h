@@ -3,8 +3,15 @@
 #define LTEA_PDCCH_PCFICH_H
 
 #include "downlink/observation.h"
+#include "pdcch/region.h"
 
-/* Does the work of ltea_pcfich_receive(). */
-ltea_status ltea_detect_cfi(const downlink_view *view, unsigned *cfi, float *llr);
+/* The CFIs that a subframe may have, the most likely first. */
+typedef struct cfi_ranking {
+    unsigned count;
+    unsigned cfi[MAX_CFI];
+    float likelihood[MAX_CFI]; /* Natural logarithms, up to a constant. */
+} cfi_ranking;
+
+ltea_status ltea_rank_cfis(const downlink_view *view, cfi_ranking *ranking);
 
 #endif

@@ -4,12 +4,14 @@
  * among its aggregation levels.
  */
 #include "base/memory.h"
-#include "base/scalar.h"
 #include "base/structs.h"
 #include "pdcch/findings.h"
 #include "pdcch/pcfich.h"
 #include "pdcch/region.h"
 #include "pdcch/search_space.h"
+
+#include <math.h>
+#include <string.h>
 
 enum {
     /* The uplink-downlink configuration with a downlink subframe wherever any other has one. */
@@ -21,6 +23,8 @@ enum {
  * DCI in one CCE has few bits to spare: asking for 3 more would cost it 0.5 dB.
  */
 #define LEAST_EVIDENCE (-3.0)
+/* A CFI is tried if it is less likely than the best by fewer nats than this: 1 to 150. */
+#define CFI_DOUBT 5.0F
 
 struct ltea_pdcch_receiver {
     bool crc_only;
@@ -37,6 +41,7 @@ struct ltea_pdcch_receiver {
 typedef struct blind_search {
     downlink_view view;
     ltea_pdcch_search wanted;
+    cfi_ranking cfis;
     ltea_pdcch_result result;
 } blind_search;
 
@@ -220,6 +225,22 @@ static ltea_status search_layouts(ltea_pdcch_receiver *self, blind_search *job)
     return LTEA_OK;
 }
 
+/* A PDCCH of eight CCEs outlasts the PCFICH, so a DCI may overrule a doubtful CFI. */
+static ltea_status search_cfis(ltea_pdcch_receiver *self, blind_search *job)
+{
+    const cfi_ranking *const cfis = &job->cfis;
+    for (unsigned i = 0; i < cfis->count && cfis->likelihood[0] - cfis->likelihood[i] < CFI_DOUBT;
+         i++) {
+        job->result.cfi = cfis->cfi[i];
+        LTEA_TRY(search_layouts(self, job));
+        if (job->result.n_found > 0) {
+            return LTEA_OK;
+        }
+    }
+    job->result.cfi = cfis->cfi[0];
+    return LTEA_OK;
+}
+
 static ltea_status check_sizes(const char *name, const unsigned *sizes, bool *any)
 {
     for (size_t i = 0; i < LTEA_PDCCH_MAX_SIZES; i++) {
@@ -247,9 +268,10 @@ static ltea_status read_job(const ltea_cell *cell, const ltea_pdcch_search *sear
     given.tdd_config = wanted.any_tdd_config ? MOSTLY_DOWNLINK : given.tdd_config;
     LTEA_TRY(ltea_read_observation(&given, observation, &job->view));
     job->wanted = wanted;
-    job->result = (ltea_pdcch_result){.cfi = wanted.cfi};
+    job->result = (ltea_pdcch_result){0};
+    job->cfis = (cfi_ranking){.count = 1, .cfi = {wanted.cfi}};
     return wanted.cfi != 0 ? ltea_check_cfi(&job->view.frame, wanted.cfi)
-                           : ltea_detect_cfi(&job->view, &job->result.cfi, NULL);
+                           : ltea_rank_cfis(&job->view, &job->cfis);
 }
 
 ltea_status ltea_pdcch_receive(ltea_pdcch_receiver *receiver, const ltea_cell *cell,
@@ -262,7 +284,7 @@ ltea_status ltea_pdcch_receive(ltea_pdcch_receiver *receiver, const ltea_cell *c
     LTEA_REQUIRE_POINTER(result);
     LTEA_REQUIRE_RESULT(result);
     LTEA_TRY(read_job(cell, search, observation, &job));
-    LTEA_TRY(search_layouts(receiver, &job));
+    LTEA_TRY(search_cfis(receiver, &job));
     LTEA_STRUCT_WRITE(result, job.result);
     return LTEA_OK;
 }

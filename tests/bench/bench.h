@@ -21,6 +21,7 @@ extern const workload pusch_workloads[];
 extern const workload pucch_workloads[];
 extern const workload prach_workloads[];
 extern const workload srs_workloads[];
+extern const workload control_workloads[];
 extern const workload demapper_workloads[];
 extern const workload channel_workloads[];
 extern const workload search_workloads[];

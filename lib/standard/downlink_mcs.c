@@ -37,7 +37,7 @@ static const struct {
 };
 
 /* Table 7.1.7.2.3-1. */
-static const uint16_t format1c_sizes[] = {
+static const uint16_t format1c_sizes[LTEA_MAX_DOWNLINK_MCS + 1] = {
     40, 56, 72, 120, 136, 144, 176, 208, 224, 256, 280, 296, 328, 336, 392, 488, 552, 600, 632, 696,
     776, 840, 904, 1000, 1064, 1128, 1224, 1288, 1384, 1480, 1608, 1736,
 };
@@ -120,7 +120,7 @@ ltea_status ltea_pdsch_tbs_lookup(const ltea_cell *cell, unsigned subframe, unsi
 
 ltea_status ltea_format1c_tbs_lookup(unsigned tbs_index, size_t *n_bits)
 {
-    LTEA_REQUIRE_RANGE(tbs_index, 0, LTEA_COUNT(format1c_sizes) - 1);
+    LTEA_REQUIRE_RANGE(tbs_index, 0, LTEA_MAX_DOWNLINK_MCS);
     LTEA_REQUIRE_POINTER(n_bits);
     *n_bits = format1c_sizes[tbs_index];
     return LTEA_OK;

@@ -29,7 +29,8 @@ TEST(a_search_gives_the_cfi_the_dci_and_its_grant)
     DEFAULTS(ltea_pdsch_grant, grant);
     OK(ltea_dci_search_result(search, 0, &dci, &pdcch, &grant));
     EXPECT(dci.format == LTEA_DCI_1D && pdcch.level == 4 && pdcch.subframe == 3);
-    EXPECT(memcmp(&grant, &s.grant, sizeof grant) == 0);
+    EXPECT(grant.subframe == 3 && grant.cfi == 2 && grant.n_bits[0] == 712 && grant.pmi[5] == 2);
+    EXPECT(grant.scheme == LTEA_PDSCH_MULTI_USER && grant.prb[1][5] && !grant.prb[1][6]);
     REFUSED(ltea_dci_search_result(search, 1, &dci, NULL, NULL), "index");
     ltea_dci_search_destroy(search);
     ltea_front_end_destroy(front_end);

@@ -18,6 +18,7 @@ typedef struct workload {
 
 extern const workload coding_workloads[];
 extern const workload pusch_workloads[];
+extern const workload pdsch_workloads[];
 extern const workload pucch_workloads[];
 extern const workload prach_workloads[];
 extern const workload srs_workloads[];
@@ -33,6 +34,7 @@ size_t heap_in_use(void);
 
 /* Each prints a row "name,bytes" for the memory that some of its receivers hold. */
 void report_pusch_memory(void);
+void report_pdsch_memory(void);
 void report_prach_memory(void);
 void report_front_end_memory(void);
 

@@ -13,9 +13,9 @@ enum {
 };
 
 static const workload *const tables[] = {
-    coding_workloads, pusch_workloads,       pucch_workloads,    prach_workloads,
-    srs_workloads,    control_workloads,     demapper_workloads, channel_workloads,
-    search_workloads, cell_search_workloads, front_end_workloads};
+    coding_workloads, pusch_workloads,       pucch_workloads,     prach_workloads,
+    srs_workloads,    control_workloads,     demapper_workloads,  channel_workloads,
+    search_workloads, cell_search_workloads, front_end_workloads, pdsch_workloads};
 
 static int compare_times(const void *a, const void *b)
 {
@@ -74,6 +74,7 @@ static int run(command_line *line)
         options_finish(line);
         puts("name,bytes");
         report_pusch_memory();
+        report_pdsch_memory();
         report_prach_memory();
         report_front_end_memory();
         return 0;

@@ -287,6 +287,13 @@ typedef struct ltea_transport_config {
     size_t max_coded_bits;
     ltea_turbo_algorithm algorithm; /**< Default LTEA_TURBO_FAST. */
     unsigned max_iterations;        /**< Full iterations, 1 to 32. Default 8. */
+    /**
+     * First try whether the signs of the LLRs already pass a code block's CRC, which spares the
+     * turbo decoder on a clean signal at redundancy version 0. Such a block counts no
+     * half-iterations. Default false.
+     */
+    bool try_hard_decisions;
+    uint8_t reserved[7]; /**< Zero. It fills what would otherwise be padding. */
 } ltea_transport_config;
 
 /** The outcome of decoding a transport block. */

@@ -228,7 +228,10 @@ typedef struct ltea_pdsch_result {
     bool has_partner;  /**< In mode 5: another user was found, or given, in some resource block. */
     uint8_t reserved;  /**< Zero. It fills what would otherwise be padding. */
     unsigned n_passes; /**< Passes that SIC ran, 1 to max_passes. Other receivers run 1. */
-    /** The turbo decoder's half-iterations for each codeword, summed over its code blocks. */
+    /**
+     * The turbo decoder's half-iterations for each codeword, summed over its code blocks. A block
+     * that is received without a wrong bit may need none.
+     */
     unsigned half_iterations[LTEA_MAX_CODEWORDS];
     /**
      * Each codeword's error vector magnitude (EVM) after the first equalisation, as a fraction: the

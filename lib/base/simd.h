@@ -169,10 +169,17 @@ typedef struct vsplit {
 
 LTEA_INLINE vsplit vs_load(const ltea_cf32 *from)
 {
+#if SIMD_BYTES == 32
+    /* Shuffles across the halves of a register are slow in AVX2, so the loads place the halves. */
+    const vfloat a = _mm256_loadu2_m128(&from[4].re, &from[0].re);
+    const vfloat b = _mm256_loadu2_m128(&from[6].re, &from[2].re);
+    return (vsplit){_mm256_shuffle_ps(a, b, 0x88), _mm256_shuffle_ps(a, b, 0xDD)};
+#else
     const vfloat low = vf_load(from);
     const vfloat high = vf_load(from + SIMD_COMPLEX);
     return (vsplit){__builtin_shufflevector(low, high, SIMD_FOR_PAIRS(SIMD_EVEN)),
                     __builtin_shufflevector(low, high, SIMD_FOR_PAIRS(SIMD_ODD))};
+#endif
 }
 
 LTEA_INLINE void vs_store(ltea_cf32 *to, vsplit v)

@@ -11,6 +11,7 @@
 #include "base/scalar.h"
 #include "base/structs.h"
 #include "coding/crc.h"
+#include "coding/hard_decision.h"
 #include "coding/harq_buffer.h"
 #include "coding/transpose.h"
 #include "coding/turbo_decoder.h"
@@ -140,18 +141,41 @@ static void combine_and_load(ltea_transport_decoder *self, const code_block *blo
     }
 }
 
+static ltea_crc_kind block_crc(const ltea_transport_result *result)
+{
+    return result->n_blocks > 1 ? LTEA_CRC_24B : LTEA_CRC_24A;
+}
+
+/*
+ * Tries the LLRs' signs, for as long as the turbo decoder has not been needed for this transport
+ * block. A block of zeros is left to it, since silence looks the same (silence.h).
+ */
+static bool decodes_by_signs(const ltea_transport_decoder *self, const code_block *block,
+                             const float *matched, const ltea_transport_result *result,
+                             harq_block *state)
+{
+    if (!self->config.try_hard_decisions || result->half_iterations > 0 ||
+        !allows_hard_decision(block->params)) {
+        return false;
+    }
+    const size_t n_bytes = block->params.n_bits / 8;
+    ltea_hard_decision()->decide(block->params.n_bits, matched, state->packed);
+    state->decoded = ltea_crc_of_bytes(block_crc(result), state->packed, n_bytes) == 0 &&
+                     !is_all_zero(state->packed, n_bytes);
+    return state->decoded;
+}
+
 /*
  * Loads a code block that has no earlier transmission. The turbo decoder can usually take the
  * rate-matched LLRs directly, which saves building the code word in floats.
  */
-static harq_block *load_without_harq(ltea_transport_decoder *self, const code_block *block,
-                                     const float *matched)
+static void load_without_harq(ltea_transport_decoder *self, const code_block *block,
+                              const float *matched)
 {
     self->scratch.decoded = false;
     if (!ltea_turbo_load_matched(self->turbo, block->params, matched)) {
         combine_and_load(self, block, matched, scratch_block(self, NULL, 0, block->params.n_bits));
     }
-    return &self->scratch;
 }
 
 /*
@@ -162,7 +186,7 @@ static void decode_block(ltea_transport_decoder *self, const code_block *block, 
                          ltea_transport_result *result)
 {
     if (!state->decoded) {
-        const ltea_crc_kind crc = result->n_blocks > 1 ? LTEA_CRC_24B : LTEA_CRC_24A;
+        const ltea_crc_kind crc = block_crc(result);
         const ltea_turbo_result turbo =
             ltea_turbo_iterate(self->turbo, block->params.n_bits, crc, state->packed);
         /*
@@ -274,10 +298,13 @@ ltea_status ltea_transport_decode(ltea_transport_decoder *decoder,
     for (unsigned index = 0; index < outcome.n_blocks; index++) {
         const code_block block = ltea_code_block(&layout, index);
         const float *const matched = deinterleave_block(decoder, &layout, llr, &block);
-        harq_block *const state =
-            harq != NULL ? &harq->blocks[index] : load_without_harq(decoder, &block, matched);
+        harq_block *const state = harq != NULL ? &harq->blocks[index] : &decoder->scratch;
+        const bool is_known = (harq != NULL && state->decoded) ||
+                              decodes_by_signs(decoder, &block, matched, &outcome, state);
         if (harq != NULL) {
             combine_and_load(decoder, &block, matched, state);
+        } else if (!is_known) {
+            load_without_harq(decoder, &block, matched);
         }
         decode_block(decoder, &block, state, &outcome);
     }
@@ -315,6 +342,10 @@ static ltea_status run_pass(ltea_transport_decoder *self, const transport_layout
             continue;
         }
         const float *const matched = deinterleave_block(self, layout, llr, &block);
+        if (decodes_by_signs(self, &block, matched, outcome, state)) {
+            decode_block(self, &block, state, outcome);
+            continue;
+        }
         const bool loaded_directly = ltea_harq_buffer_transmissions(harq) == 0 &&
                                      ltea_turbo_load_matched(self->turbo, block.params, matched);
         state->decoded = false;

@@ -156,6 +156,30 @@ LTEA_INLINE void invert_and_filter(const mmse_problem *p, size_t n_layers, const
     }
 }
 
+/*
+ * The same for MMSE on one or two layers, in closed form. Eliminating the other layer leaves a
+ * scalar channel, whose energy is a Schur complement. A subframe on OFDM needs only this and one
+ * division for each layer, where the sweep's divisions would wait for each other.
+ */
+LTEA_INLINE void eliminate(const mmse_problem *p, size_t n_layers, const hermitian *gram,
+                           const vsplit *matched, biased *out)
+{
+    vfloat trace = {0};
+    FOR_EACH_LAYER (i, n_layers) {
+        trace += gram->at[i][i].re;
+    }
+    const vfloat noise = vf_max(vf_splat(p->shape.noise_variance), trace * MIN_REGULARISER + TINY);
+    FOR_EACH_LAYER (i, n_layers) {
+        out[i] = (biased){matched[i], gram->at[i][i].re, noise};
+        if (n_layers == 2) {
+            const vsplit cross = entry(gram, i, 1 - i);
+            const vsplit leak = vs_scale(cross, -1 / (gram->at[1 - i][1 - i].re + noise));
+            out[i].estimate = vs_add_product(matched[i], leak, matched[1 - i]);
+            out[i].gain += leak.re * cross.re + leak.im * cross.im;
+        }
+    }
+}
+
 /* MRC does not suppress the other layers, so their crosstalk counts as noise. */
 LTEA_INLINE void combine_mrc(const mmse_problem *p, size_t n_layers, const hermitian *gram,
                              const vsplit *matched, biased *out)
@@ -176,12 +200,16 @@ LTEA_INLINE void combine_mrc(const mmse_problem *p, size_t n_layers, const hermi
 }
 
 LTEA_INLINE void filter(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
-                        biased *out)
+                        bool is_simple, biased *out)
 {
     hermitian gram;
     vsplit matched[LTEA_MAX_LAYERS];
     vfloat deviations[LTEA_MAX_LAYERS] = {{0}};
     correlate(p, n_layers, first, count, &gram, matched);
+    if (is_simple) {
+        eliminate(p, n_layers, &gram, matched, out);
+        return;
+    }
     if (p->prior_means != NULL) {
         apply_priors(p, n_layers, first, count, &gram, matched, deviations);
     }
@@ -208,13 +236,13 @@ LTEA_INLINE vsplit limited(vsplit a)
  * SC-FDM it adds to the sums of the gains and errors, which remove_common_bias() then uses.
  */
 LTEA_INLINE void solve_vector(const mmse_problem *p, size_t n_layers, size_t first, size_t count,
-                              vfloat *gains, vfloat *errors)
+                              bool is_simple, vfloat *gains, vfloat *errors)
 {
     biased out[LTEA_MAX_LAYERS];
-    filter(p, n_layers, first, count, out);
+    filter(p, n_layers, first, count, is_simple, out);
     FOR_EACH_LAYER (i, n_layers) {
         const size_t at = i * p->stride + first;
-        if (p->shape.waveform == LTEA_WAVEFORM_OFDM) {
+        if (is_simple || p->shape.waveform == LTEA_WAVEFORM_OFDM) {
             const vfloat inverse = 1 / vf_max(out[i].gain, vf_splat(TINY));
             const vfloat variance = vf_min(out[i].error * inverse, vf_splat(LTEA_ERASED));
             memcpy(p->variances + at, &variance, count * sizeof(float));
@@ -247,11 +275,16 @@ LTEA_INLINE void solve_layers(const mmse_problem *p, size_t n_layers)
     vfloat gains[LTEA_MAX_LAYERS] = {{0}};
     vfloat errors[LTEA_MAX_LAYERS] = {{0}};
     size_t first = 0;
+    const bool is_simple = n_layers <= 2 && p->shape.filter == FILTER_MMSE &&
+                           p->shape.waveform == LTEA_WAVEFORM_OFDM && p->prior_means == NULL;
+    for (; is_simple && first + SIMD_FLOATS <= width; first += SIMD_FLOATS) {
+        solve_vector(p, n_layers, first, SIMD_FLOATS, true, gains, errors);
+    }
     for (; first + SIMD_FLOATS <= width; first += SIMD_FLOATS) {
-        solve_vector(p, n_layers, first, SIMD_FLOATS, gains, errors);
+        solve_vector(p, n_layers, first, SIMD_FLOATS, false, gains, errors);
     }
     if (first < width) {
-        solve_vector(p, n_layers, first, width - first, gains, errors);
+        solve_vector(p, n_layers, first, width - first, is_simple, gains, errors);
     }
     for (size_t i = 0; p->shape.waveform == LTEA_WAVEFORM_SCFDM && i < n_layers; i++) {
         remove_common_bias(p, i, vf_sum(gains[i]) / (float)width, vf_sum(errors[i]) / (float)width);

@@ -67,11 +67,14 @@ size_t ltea_pdsch_runs(const pdsch_plan *plan, unsigned symbol, const uint8_t *l
 void ltea_pdsch_count_elements(pdsch_plan *plan)
 {
     for (unsigned symbol = plan->first_symbol; symbol < plan->frame.n_symbols; symbol++) {
-        element_run runs[LTEA_MAX_PRB];
-        const size_t n_runs = ltea_pdsch_runs(plan, symbol, NULL, runs);
-        plan->starts[symbol + 1] =
-            plan->starts[symbol] +
-            (n_runs > 0 ? runs[n_runs - 1].first + run_elements(&runs[n_runs - 1]) : 0);
+        const unsigned taken = crs_mask(&plan->frame.cell, plan->frame.cell.n_ports, symbol);
+        size_t width = plan->n_prb * (size_t)__builtin_popcount(WHOLE_BLOCK & ~taken);
+        if (centre_is_reserved(&plan->frame, symbol)) {
+            element_run runs[LTEA_MAX_PRB];
+            const size_t n_runs = ltea_pdsch_runs(plan, symbol, NULL, runs);
+            width = n_runs > 0 ? runs[n_runs - 1].first + run_elements(&runs[n_runs - 1]) : 0;
+        }
+        plan->starts[symbol + 1] = plan->starts[symbol] + width;
     }
 }
 

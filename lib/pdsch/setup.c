@@ -45,7 +45,8 @@ ltea_status ltea_pdsch_setup(const ltea_pdsch_config *config, pdsch_setup *setup
                                    .max_bits = n_bits,
                                    .max_coded_bits = n_bits,
                                    .algorithm = given.turbo_algorithm,
-                                   .max_iterations = given.max_iterations}},
+                                   .max_iterations = given.max_iterations,
+                                   .try_hard_decisions = given.turbo_algorithm == LTEA_TURBO_FAST}},
     };
     return LTEA_OK;
 }

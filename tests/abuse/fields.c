@@ -52,7 +52,8 @@ STRUCT_OF(ltea_transport_format, F(n_bits), F(n_coded_bits), F(modulation), F(n_
 #undef T
 
 #define T ltea_transport_config
-STRUCT_OF(ltea_transport_config, F(max_bits), F(max_coded_bits), F(algorithm), F(max_iterations))
+STRUCT_OF(ltea_transport_config, F(max_bits), F(max_coded_bits), F(algorithm), F(max_iterations),
+          F(try_hard_decisions))
 #undef T
 
 #define T ltea_transport_result

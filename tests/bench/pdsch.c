@@ -157,6 +157,9 @@ static bool finish(void *state)
 }
 
 static const scene one_port = {1, 30, LTEA_PDSCH_DIVERSITY, LTEA_PDSCH_MMSE};
+/* These two are about 1 dB above the SNR for 10% BLER, where the turbo decoder has work to do. */
+static const scene one_port_edge = {1, 20, LTEA_PDSCH_DIVERSITY, LTEA_PDSCH_MMSE};
+static const scene two_layers_edge = {2, 24, LTEA_PDSCH_CODEBOOK, LTEA_PDSCH_MMSE};
 static const scene diversity = {2, 30, LTEA_PDSCH_DIVERSITY, LTEA_PDSCH_MMSE};
 static const scene cdd = {2, 35, LTEA_PDSCH_CDD, LTEA_PDSCH_MMSE};
 static const scene two_layers = {2, 35, LTEA_PDSCH_CODEBOOK, LTEA_PDSCH_MMSE};
@@ -167,9 +170,11 @@ const workload pdsch_workloads[] = {
     {"pdsch_tx_100prb", &one_port, prepare, transmit, finish, 0},
     {"pdsch_tx_100prb_2x2", &two_layers, prepare, transmit, finish, 0},
     {"pdsch_rx_100prb", &one_port, prepare, receive, finish, 0},
+    {"pdsch_rx_100prb_edge", &one_port_edge, prepare, receive, finish, N_REALISATIONS},
     {"pdsch_rx_100prb_sfbc", &diversity, prepare, receive, finish, 0},
     {"pdsch_rx_100prb_cdd", &cdd, prepare, receive, finish, 0},
     {"pdsch_rx_100prb_2x2", &two_layers, prepare, receive, finish, 0},
+    {"pdsch_rx_100prb_2x2_edge", &two_layers_edge, prepare, receive, finish, N_REALISATIONS},
     {"pdsch_rx_100prb_2x2_sic", &with_sic, prepare, receive, finish, 0},
     {"pdsch_rx_100prb_2x2_ml", &with_ml, prepare, receive, finish, 0},
     {NULL, NULL, NULL, NULL, NULL, 0},

@@ -158,8 +158,8 @@ LTEA_INLINE void invert_and_filter(const mmse_problem *p, size_t n_layers, const
 
 /*
  * The same for MMSE on one or two layers, in closed form. Eliminating the other layer leaves a
- * scalar channel, whose energy is a Schur complement. A subframe on OFDM needs only this and one
- * division for each layer, where the sweep's divisions would wait for each other.
+ * scalar channel, whose energy is a Schur complement. It is faster than the sweep, whose divisions
+ * wait for each other.
  */
 LTEA_INLINE void eliminate(const mmse_problem *p, size_t n_layers, const hermitian *gram,
                            const vsplit *matched, biased *out)
@@ -169,6 +169,7 @@ LTEA_INLINE void eliminate(const mmse_problem *p, size_t n_layers, const hermiti
         trace += gram->at[i][i].re;
     }
     const vfloat noise = vf_max(vf_splat(p->shape.noise_variance), trace * MIN_REGULARISER + TINY);
+    const vfloat weight = 1 / noise;
     FOR_EACH_LAYER (i, n_layers) {
         out[i] = (biased){matched[i], gram->at[i][i].re, noise};
         if (n_layers == 2) {
@@ -177,6 +178,8 @@ LTEA_INLINE void eliminate(const mmse_problem *p, size_t n_layers, const hermiti
             out[i].estimate = vs_add_product(matched[i], leak, matched[1 - i]);
             out[i].gain += leak.re * cross.re + leak.im * cross.im;
         }
+        /* In units of the noise, a channel of zero gives an erasure at any scale. */
+        out[i] = (biased){vs_scale(out[i].estimate, weight), out[i].gain * weight, vf_splat(1)};
     }
 }
 

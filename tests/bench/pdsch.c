@@ -157,9 +157,9 @@ static bool finish(void *state)
 }
 
 static const scene one_port = {1, 30, LTEA_PDSCH_DIVERSITY, LTEA_PDSCH_MMSE};
-/* These two are about 1 dB above the SNR for 10% BLER, where the turbo decoder has work to do. */
+/* At these SNRs every code block has wrong bits, and needs the turbo decoder. */
 static const scene one_port_edge = {1, 20, LTEA_PDSCH_DIVERSITY, LTEA_PDSCH_MMSE};
-static const scene two_layers_edge = {2, 24, LTEA_PDSCH_CODEBOOK, LTEA_PDSCH_MMSE};
+static const scene two_layers_edge = {2, 25, LTEA_PDSCH_CODEBOOK, LTEA_PDSCH_MMSE};
 static const scene diversity = {2, 30, LTEA_PDSCH_DIVERSITY, LTEA_PDSCH_MMSE};
 static const scene cdd = {2, 35, LTEA_PDSCH_CDD, LTEA_PDSCH_MMSE};
 static const scene two_layers = {2, 35, LTEA_PDSCH_CODEBOOK, LTEA_PDSCH_MMSE};

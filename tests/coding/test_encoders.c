@@ -71,7 +71,8 @@ TEST(turbo_encoder_matches_the_shift_registers_at_all_sizes)
 }
 
 /* 5.1.4.1: where in the code word each sent bit comes from. */
-static size_t *circular_buffer(size_t k, unsigned n_filler, unsigned rv, size_t n_matched)
+static size_t *circular_buffer(size_t k, unsigned n_filler, unsigned rv, size_t limit,
+                               size_t n_matched)
 {
     const size_t rows = (k + 4 + 31) / 32;
     const size_t size = 32 * rows;
@@ -90,13 +91,47 @@ static size_t *circular_buffer(size_t k, unsigned n_filler, unsigned rv, size_t 
         w[size + 2 * i + 1] = y2 < n_dummy ? -1 : (long)(y2 - n_dummy + 2 * k + 8);
     }
     size_t *const sources = BUFFER(size_t, n_matched);
-    size_t position = rows * (2 * ((3 * size + 8 * rows - 1) / (8 * rows)) * rv + 2);
+    const size_t n_cb = limit < 3 * size ? limit : 3 * size;
+    size_t position = rows * (2 * ((n_cb + 8 * rows - 1) / (8 * rows)) * rv + 2);
     for (size_t done = 0; done < n_matched; position++) {
-        if (w[position % (3 * size)] >= 0) {
-            sources[done++] = (size_t)w[position % (3 * size)];
+        if (w[position % n_cb] >= 0) {
+            sources[done++] = (size_t)w[position % n_cb];
         }
     }
     return sources;
+}
+
+TEST(a_soft_buffer_cuts_the_circular_buffer_anywhere)
+{
+    DEFAULTS(ltea_transport_config, config);
+    DEFAULTS(ltea_transport_format, format);
+    ltea_transport_encoder *encoder = NULL;
+    OK(ltea_transport_encoder_create(&config, &encoder));
+    for (unsigned trial = 0; trial < 1000; trial++) {
+        format.n_bits = 1 + random_below(trial % 10 ? 300 : 6120);
+        const size_t k = ltea_turbo_block_size(format.n_bits + 24);
+        const size_t n_filler = k - 24 - format.n_bits;
+        const size_t n_bytes = (format.n_bits + 7) / 8;
+        format.rv = random_below(4);
+        format.n_coded_bits = 2 + 2 * (size_t)random_below(2 * (unsigned)k);
+        format.soft_buffer_bits = (k + 35) / 32 * 32 + random_below(2 * (unsigned)k + 100);
+        const uint8_t *const payload = random_bytes(n_bytes);
+        uint8_t *const block = BUFFER(uint8_t, k);
+        uint8_t *const coded = BUFFER(uint8_t, 3 * k + 12);
+        uint8_t *const matched = BUFFER(uint8_t, format.n_coded_bits);
+        for (size_t i = 0; i < format.n_bits; i++) {
+            block[n_filler + i] = payload[i / 8] >> (7 - i % 8) & 1;
+        }
+        OK(ltea_crc_attach(LTEA_CRC_24A, block, k));
+        OK(ltea_turbo_encode(block, k, coded, 3 * k + 12));
+        OK(ltea_transport_encode(encoder, &format, payload, n_bytes, matched, format.n_coded_bits));
+        const size_t *const sources = circular_buffer(k, (unsigned)n_filler, format.rv,
+                                                      format.soft_buffer_bits, format.n_coded_bits);
+        for (size_t i = 0; i < format.n_coded_bits; i++) {
+            EXPECT(matched[i] == coded[sources[i]]);
+        }
+    }
+    ltea_transport_encoder_destroy(encoder);
 }
 
 TEST(rate_matching_follows_the_circular_buffer)
@@ -107,7 +142,7 @@ TEST(rate_matching_follows_the_circular_buffer)
         const unsigned n_filler = trial % 3 ? random_below(k < 64 ? (unsigned)k : 64) : 0;
         const unsigned rv = random_below(4);
         const size_t n_matched = 1 + random_below(7 * (unsigned)k);
-        const size_t *const sources = circular_buffer(k, n_filler, rv, n_matched);
+        const size_t *const sources = circular_buffer(k, n_filler, rv, SIZE_MAX, n_matched);
         const uint8_t *const coded = random_bits(n_coded);
         uint8_t *const matched = BUFFER(uint8_t, n_matched);
         float *const llr = BUFFER(float, n_matched);

@@ -396,3 +396,42 @@ TEST_EACH(strong_parity_bits_in_one_transmission_leave_the_rest_their_say, 2)
     }
     destroy(&c);
 }
+
+/* The decoder keeps its list of copies from one block to the next, while the limit changes. */
+TEST(blocks_come_back_from_a_limited_soft_buffer)
+{
+    coder c = create(12000, 24000, LTEA_QPSK, 1);
+    for (unsigned trial = 0; trial < 40; trial++) {
+        c.format.soft_buffer_bits = trial % 4 == 0 ? 0 : 17000 + random_below(20000);
+        send(&c, trial / 10, 6);
+        EXPECT_THAT(decodes(&c, NULL), "trial %u", trial);
+    }
+    destroy(&c);
+}
+
+TEST(clean_blocks_of_every_size_need_no_turbo_decoder)
+{
+    DEFAULTS(ltea_transport_config, config);
+    config.try_hard_decisions = true;
+    coder c = create(12216, 40000, LTEA_QPSK, 1);
+    ltea_transport_decoder_destroy(c.decoder);
+    OK(ltea_transport_decoder_create(&config, &c.decoder));
+    for (size_t k = 40; k > 0; k = ltea_turbo_block_size(k + 1)) {
+        c.format.n_bits = k - 24;
+        c.n_bytes = c.format.n_bits / 8;
+        c.format.n_coded_bits = (k + 35) / 32 * 34 + 2 * (size_t)random_below(3);
+        send(&c, 0, 20);
+        EXPECT_THAT(decodes(&c, NULL) && c.result.half_iterations == 0, "K is %zu", k);
+    }
+    /* One wrong sign, in the second of two code blocks, calls for the turbo decoder. */
+    c.format.n_bits = 12216;
+    c.n_bytes = 12216 / 8;
+    c.format.n_coded_bits = 40000;
+    send(&c, 0, 20);
+    c.llr[20100] *= -1;
+    EXPECT(decodes(&c, NULL) && c.result.half_iterations == 1);
+    /* Silence has the signs of a block of zeros. */
+    memset(c.llr, 0, 40000 * sizeof *c.llr);
+    EXPECT(!decodes(&c, NULL));
+    destroy(&c);
+}

@@ -1,3 +1,4 @@
+#include "modulation/stream_pair.h"
 #include "support/test.h"
 
 typedef struct scene {
@@ -159,5 +160,49 @@ TEST(exact_llrs_sum_over_both_constellations)
             sums[i >> bit & 1] += exp(-distance_of(&s, 0, own[i % 16], other[i / 16]));
         }
         EXPECT_NEAR(llr[bit], log(sums[0] / sums[1]), 1e-3);
+    }
+}
+
+/* ln p(y | x1) for a Gaussian interferer h2, by the Sherman-Morrison formula, on two antennas. */
+static double gaussian_log_density(const scene *s, size_t k, ltea_cf32 own)
+{
+    double complex projection = 0;
+    double energy = s->pair.noise_variance;
+    for (size_t rx = 0; rx < 2; rx++) {
+        const double complex other = widen(s->channel[(2 * rx + 1) * s->n + k]);
+        projection += conj(other) * (widen(s->received[rx * s->n + k]) -
+                                     widen(s->channel[2 * rx * s->n + k]) * widen(own));
+        energy += squared(other);
+    }
+    return squared(projection) / energy / s->pair.noise_variance -
+           distance_of(s, k, own, (ltea_cf32){0, 0}) - log(energy / s->pair.noise_variance);
+}
+
+TEST_EACH(the_likelihood_kernels_equal_brute_force, 16)
+{
+    enum {
+        N = 19
+    };
+    const ltea_cf32 zero = {0, 0};
+    const scene s = send(2 + 2 * (RUN % 4), 2 + 2 * (RUN / 4), 2, 0, N, RUN % 3 ? 0.05F : 2);
+    const ltea_cf32 *const own = points_of(s.pair.modulation);
+    const ltea_cf32 *const other = points_of(s.pair.interferer);
+    const pair_problem problem = {s.pair, N, s.received, s.channel};
+    const size_t n_own = (size_t)1 << s.pair.modulation;
+    const size_t n_other = (size_t)1 << s.pair.interferer;
+    float exact[N];
+    float gaussian[N];
+    ltea_aware()->likelihood(&problem, exact);
+    ltea_aware()->gaussian_likelihood(&problem, gaussian);
+    for (size_t k = 0; k < N; k += 3) {
+        double sums[2] = {0, 0};
+        for (size_t a = 0; a < n_own; a++) {
+            for (size_t b = 0; b < n_other; b++) {
+                sums[0] += exp(-distance_of(&s, k, own[a], other[b])) / (double)(n_own * n_other);
+            }
+            sums[1] += exp(gaussian_log_density(&s, k, own[a])) / (double)n_own;
+        }
+        EXPECT_NEAR(exact[k], log(sums[0]) + distance_of(&s, k, zero, zero), 2e-3);
+        EXPECT_NEAR(gaussian[k], log(sums[1]) + distance_of(&s, k, zero, zero), 2e-3);
     }
 }

@@ -26,3 +26,10 @@ TEST(control_information_arrives_with_the_data)
     EXPECT(strstr(output, "\"Data\"; HARQ-ACK received: 10; rank 2; a report of 37 bits") != NULL);
     EXPECT(strstr(output, "\"Data\"; HARQ-ACK DTX: 00; rank 2") != NULL);
 }
+
+TEST(a_downlink_user_decodes_beside_another)
+{
+    const char *const output = SHELL_OK("shared_downlink");
+    EXPECT(strstr(output, "MMSE: lost") != NULL);
+    EXPECT(strstr(output, "Aware: \"For the first user\"; the other user has 4 points") != NULL);
+}

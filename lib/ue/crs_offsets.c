@@ -31,7 +31,7 @@ static void add_products(product_sum *total, const ltea_cf32 *a, const ltea_cf32
  */
 static measurement phase_of(product_sum total, double unit_per_radian)
 {
-    const double coherence = fmin(sqrt(cf_power(total.sum)) / total.count, 1);
+    const double coherence = fmin(sqrtf(cf_power(total.sum)) / total.count, 1);
     const double squared =
         fmax((coherence * coherence * total.count - 2) / (total.count - 2), 1e-9);
     const double variance = (1 - squared) / (2 * total.count * squared);

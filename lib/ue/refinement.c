@@ -23,6 +23,8 @@ enum {
 #define MIN_SIGNIFICANCE 5.0
 /* The CRS comes every quarter of a millisecond with the extended prefix, and nearly so without. */
 #define ALIAS_HZ 4000.0
+/* The clock's error may come out this many times its limit, so that one at the limit is not cut. */
+#define MAX_DEVIATION 1.4
 
 /* One antenna's pilots, on their own subcarriers and with zeros between them. */
 typedef struct pilot_rows {
@@ -227,8 +229,8 @@ static line_fit refine_timing(centre *signal, double max_clock_error, cell_candi
     const double half_span = (double)(seen->count - 1) * HALF_FRAME_SAMPLES / 2;
     timing_line best = {0, 0};
     double highest = -INFINITY;
-    double step = 3.0 / LINE_STEPS;
-    for (int zoom = 0; zoom < ZOOMS; zoom++, step /= 4) {
+    for (int zoom = 0; zoom < ZOOMS; zoom++) {
+        const double step = ldexp(3.0 / LINE_STEPS, -2 * zoom);
         const timing_line around = best;
         for (int i = -LINE_STEPS; i <= LINE_STEPS; i++) {
             for (int j = -LINE_STEPS; j <= LINE_STEPS; j++) {
@@ -238,7 +240,7 @@ static line_fit refine_timing(centre *signal, double max_clock_error, cell_candi
                     (place->clock_error + line.tilt / half_span) / (max_clock_error + 1e-9);
                 const double score =
                     power_along(seen->all, seen->count, line) - deviation * deviation / 2;
-                if (fabs(deviation) <= 1.4 && score > highest) {
+                if (fabs(deviation) <= MAX_DEVIATION && score > highest) {
                     best = line;
                     highest = score;
                 }

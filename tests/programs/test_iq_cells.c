@@ -65,6 +65,18 @@ TEST_EACH(a_recording_that_is_too_narrow_gives_the_mib_and_says_so, 2)
     EXPECT(strstr(done.out, "frame 40 at sample 0,") != NULL);
 }
 
+/* 500 samples are dropped at 85 ms, in a file whose rate needs resampling. */
+TEST(a_cell_is_followed_again_after_lost_samples)
+{
+    SHELL_OK("ltea-iq pdsch-tx --bandwidth 1.4 --mcs 5 --rnti 61 --subframe 5 --subframes 150 "
+             "--sample-rate 2e6 whole && (head -c 1360000 whole; tail -c +1364001 whole) >cut");
+    const outcome done = expect_message("ltea-iq pdsch-rx --rnti 61 --sample-rate 2e6 --csv - cut",
+                                        0, "it is followed again");
+    const size_t last = count_lines(csv_body(done.out)) - 2;
+    EXPECT(csv_value(done.out, "sfn", last) == 14 && csv_value(done.out, "crc_ok", last) == 1);
+    EXPECT(csv_value(done.out, "start_sample", last) == 290000 - 500);
+}
+
 TEST(noise_has_no_cell)
 {
     SHELL_OK("true");

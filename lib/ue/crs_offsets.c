@@ -8,6 +8,7 @@
  */
 #include "ue/crs_offsets.h"
 
+#include "dsp/vector.h"
 #include "ue/pilots.h"
 
 typedef struct product_sum {
@@ -18,6 +19,20 @@ typedef struct product_sum {
 typedef struct products {
     product_sum adjacent, staggered[LTEA_SLOTS], halves[2];
 } products;
+
+/*
+ * Divides every sixth element of a row by the `count` values of the CRS. The result has a mean
+ * power of 1, so that a burst or a noisy antenna has no more weight than the rest, or is all zeros.
+ */
+static void take_pilots(const ltea_cf32 *row, const ltea_cf32 *values, size_t count,
+                        ltea_cf32 *pilots)
+{
+    for (size_t m = 0; m < count; m++) {
+        pilots[m] = cf_mul_conj(row[CRS_SPACING * m], values[m]);
+    }
+    const double power = ltea_vector()->energy(pilots, count) / (double)count;
+    ltea_vector()->scale(pilots, (float)(1 / sqrt(power + 1e-70)), pilots, count);
+}
 
 static void add_products(product_sum *total, const ltea_cf32 *a, const ltea_cf32 *b, size_t count)
 {

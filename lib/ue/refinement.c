@@ -8,6 +8,7 @@
 #include "ue/refinement.h"
 
 #include "dsp/gamma.h"
+#include "dsp/vector.h"
 #include "ue/pilots.h"
 
 enum {
@@ -26,9 +27,13 @@ enum {
 /* The clock's error may come out this many times its limit, so that one at the limit is not cut. */
 #define MAX_DEVIATION 1.4
 
-/* One antenna's pilots, on their own subcarriers and with zeros between them. */
+/*
+ * One antenna's pilots, on their own subcarriers and with zeros between them. Each symbol is scaled
+ * to a mean power of 1, so that a burst has no more weight than the rest.
+ */
 typedef struct pilot_rows {
     ltea_cf32 rows[PILOT_PORTS][PILOT_SYMBOLS][CENTRE_WIDTH];
+    double n_heard; /* A port's pilots, without those of silent symbols. */
 } pilot_rows;
 
 /* Returns at least two, which a line needs. Those beyond the recording are silent. */
@@ -52,12 +57,14 @@ static void read_pilots(centre *signal, const cell_candidate *candidate, size_t 
         ltea_cf32 values[N_PILOTS];
         ltea_centre_row(signal, candidate, subframe, symbol, rx, row);
         ltea_crs_values(&frame, symbol, values);
+        const double energy = ltea_vector()->energy(row, CENTRE_WIDTH);
+        const float scale = (float)sqrt(CENTRE_WIDTH / (energy + 1e-30));
+        out->n_heard += energy > 0 ? N_PILOTS : 0;
         for (unsigned port = 0; port < PILOT_PORTS; port++) {
             const size_t offset = (size_t)crs_offset(cell, port, symbol);
-            ltea_cf32 pilots[N_PILOTS];
-            take_pilots(row + offset, values, N_PILOTS, pilots);
             for (size_t m = 0; m < N_PILOTS; m++) {
-                out->rows[port][i][offset + CRS_SPACING * m] = pilots[m];
+                const size_t k = offset + CRS_SPACING * m;
+                out->rows[port][i][k] = cf_scale(cf_mul_conj(row[k], values[m]), scale);
             }
         }
     }
@@ -161,14 +168,13 @@ static void add_half_frame(centre *signal, const cell_candidate *candidate, size
     read_pilots(signal, candidate, half_frame * HALF_FRAME_SUBFRAMES, rx, &pilots);
     for (size_t port = 0; port < PILOT_PORTS; port++) {
         ltea_cf32 sum[CENTRE_WIDTH] = {{0, 0}};
-        double energy = 0;
         for (size_t i = 0; i < PILOT_SYMBOLS; i++) {
             vector->accumulate(pilots.rows[port][i], (ltea_cf32){1, 0}, sum, CENTRE_WIDTH);
-            energy += vector->energy(pilots.rows[port][i], CENTRE_WIDTH);
         }
-        add_profile(signal, sum, energy, (port == 0 ? out->first_port : out->all)[half_frame]);
-        out->n_heard += port == 0 && energy > 0;
+        add_profile(signal, sum, pilots.n_heard,
+                    (port == 0 ? out->first_port : out->all)[half_frame]);
     }
+    out->n_heard += pilots.n_heard > 0;
     const ltea_cell *const cell = &candidate->cell;
     ltea_cf32 row[CENTRE_WIDTH];
     ltea_cf32 sss[CENTRE_WIDTH] = {{0, 0}};

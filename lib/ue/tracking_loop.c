@@ -4,8 +4,12 @@
 
 /* Standard deviations of the delay in us, the clock's error in ppm and the frequency in Hz. */
 static const loop_correction at_start = {1, 30, 300};
-/* Their random walk in one subframe. It follows an oscillator that drifts by some kHz a second. */
-static const loop_correction per_subframe = {0.005, 0.05, 4};
+/*
+ * Their random walk in one subframe. The delay's is that of the mean delay in slow fading, which
+ * must not be taken for the clock's. The frequency's follows an oscillator that drifts by kHz a
+ * second.
+ */
+static const loop_correction per_subframe = {0.03, 0.05, 4};
 /* The error that fading leaves in one subframe's measurement, however little noise there is. */
 static const loop_correction from_fading = {0.2, 5, 30};
 

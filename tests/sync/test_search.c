@@ -62,6 +62,21 @@ TEST_EACH(one_subframe_is_enough, 2)
     expect_only(&air, &sender);
 }
 
+/* The extended prefix's CRS looks the same 4 kHz away, and an absent port has only its leakage. */
+TEST(an_idle_cell_with_the_extended_prefix_is_not_taken_for_its_alias)
+{
+    for (unsigned trial = 0; trial < 12; trial++) {
+        recording air = new_recording(128, 1, 1);
+        station sender = random_station(&air, 40 * trial);
+        sender.cell.cyclic_prefix = LTEA_CP_EXTENDED;
+        sender.frame_start = 0;
+        sender.idle = true;
+        sender.echo = 0.8;
+        add_station(&air, &sender);
+        expect_only(&air, &sender);
+    }
+}
+
 TEST(a_dc_offset_spurs_and_a_burst_do_no_harm)
 {
     recording air = new_recording(128, 1, 30);

@@ -16,8 +16,7 @@ enum {
 void ltea_pss_values(unsigned sector, ltea_cf32 *values);
 void ltea_sss_values(unsigned cell_id, unsigned half_frame, ltea_cf32 *values);
 
-/* These count symbols from the start of the half-frame, so TDD's PSS is beyond its first subframe.
- */
+/* These count symbols from the start of the half-frame, so TDD's PSS is number 14 or 16. */
 static inline unsigned pss_symbol(ltea_duplex duplex, ltea_cyclic_prefix cyclic_prefix)
 {
     const unsigned per_slot = symbols_per_slot(cyclic_prefix);

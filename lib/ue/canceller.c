@@ -91,8 +91,7 @@ static void subtract_row(centre *signal, const stretch *part, unsigned symbol, s
                          symbol, row, &signal->antennas[rx]);
 }
 
-/* Fits `sent` to one antenna and subtracts it. `model` keeps a row for each symbol of the stretch.
- */
+/* Fits `sent` to one antenna and subtracts it. `model` keeps a row for each symbol. */
 static void cancel_stretch(canceller *self, centre *signal, const stretch *part, size_t rx)
 {
     memset(self->model, 0, part->n_symbols * CENTRE_WIDTH * sizeof *self->model);

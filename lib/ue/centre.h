@@ -74,8 +74,7 @@ size_t ltea_centre_subframes(const centre *self, const cell_candidate *candidate
 /* Moves `start` by whole frames, to where cell_candidate says that it is. */
 void ltea_rewind_candidate(cell_candidate *candidate);
 
-/* Gives CENTRE_WIDTH subcarriers of one symbol, counted from the start of one of those subframes.
- */
+/* Gives CENTRE_WIDTH subcarriers of one symbol, counted from one of those subframes. */
 void ltea_centre_row(centre *self, const cell_candidate *candidate, size_t subframe,
                      unsigned symbol, size_t rx, ltea_cf32 *row);
 

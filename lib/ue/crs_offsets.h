@@ -1,5 +1,4 @@
-/* The tracker's discriminators: what the CRS of one subframe says about the offsets that are left.
- */
+/* The tracker's discriminators: the offsets that the CRS of one subframe still shows. */
 #ifndef LTEA_UE_CRS_OFFSETS_H
 #define LTEA_UE_CRS_OFFSETS_H
 

@@ -35,8 +35,7 @@ void ltea_demodulator_release(demodulator *self)
     free(self->derivative);
 }
 
-/* The window opens a third of a prefix early, since some paths come before the mean or strongest.
- */
+/* The window opens a third of a prefix early, as some paths come before the mean delay. */
 ptrdiff_t ltea_window_end(const ltea_numerology *carrier, const alignment *place, unsigned symbol)
 {
     const double body = aligned_position(place, (double)symbol_start(carrier, symbol));

@@ -284,8 +284,7 @@ bool ltea_refine_candidate(centre *signal, double max_clock_error, cell_candidat
     if (choose_alias(signal, max_clock_error, candidate).significance < MIN_SIGNIFICANCE) {
         return false;
     }
-    /* The second round is free of the leakage that the offset caused, and in FDD takes every
-     * subframe. */
+    /* The second round is free of the offset's leakage, and in FDD takes every subframe. */
     const bool is_fdd = candidate->cell.duplex == LTEA_DUPLEX_FDD;
     refine_frequency(signal, ALIAS_HZ / 8, is_fdd ? 1 : HALF_FRAME_SUBFRAMES, candidate);
     return refine_timing(signal, max_clock_error, candidate).significance >= MIN_SIGNIFICANCE;

@@ -54,8 +54,7 @@ ltea_status ltea_tracked_subframe_init(ltea_tracked_subframe *tracked, size_t si
     return LTEA_STRUCT_INIT(tracked, size, empty);
 }
 
-/* Counts from the match's frame to the first subframe that lacks at most half of its first prefix.
- */
+/* Counts from the match's frame to the first subframe that lacks at most half a prefix. */
 static void find_first_subframe(ltea_tracker *self, const ltea_cell_match *match)
 {
     const ltea_numerology *const carrier = &self->frame.carrier;

@@ -15,7 +15,7 @@ TEST(the_pcfich_has_the_error_rate_of_its_distances)
         pass_scene(&s, -7);
         OK(ltea_pcfich_receive(&cell, &s.seen, &cfi, &llr));
         n_errors += cfi != 1 + trial % 3;
-        n_expected += 1 / (1 + exp(llr));
+        n_expected += 1 / (1 + expf(llr));
     }
     EXPECT_RATE(n_errors, 3000, 2 * q_function(sqrt(64.0 / 3 * from_db(-7))));
     EXPECT_RATE(n_errors, 3000, n_expected / 3000);
@@ -45,8 +45,8 @@ static ltea_phich_result pass_groups(scene *s, bool ack, double snr_db)
     DEFAULTS(ltea_phich_result, result);
     for (unsigned i = 0; i < 2 * n_sequences; i++) {
         const ltea_phich phich = {sizeof phich, i % 2, i / 2};
-        OK(ltea_phich_map(&s->cell, 0, &phich, i == ours ? ack : random_below(2),
-                          i == ours ? 0 : 10, s->grid, s->n_grid));
+        OK(ltea_phich_map(&s->cell, 0, &phich, i == ours ? ack : random_below(2) == 1,
+                          i == ours ? 0.0F : 10.0F, s->grid, s->n_grid));
     }
     pass_scene(s, snr_db);
     const ltea_phich phich = {sizeof phich, ours % 2, ours / 2};
@@ -77,7 +77,7 @@ TEST(a_phich_survives_a_channel_that_differs_in_every_element)
     scene s = new_scene(&cell);
     for (unsigned trial = 0; trial < 50; trial++) {
         OK(ltea_random_gaussian(test_random, 1, s.channel, s.n_grid));
-        EXPECT_NEAR(pass_groups(&s, trial % 2, 40).amplitude, trial % 2 ? -1 : 1, 0.03);
+        EXPECT_NEAR(pass_groups(&s, trial % 2, 40).amplitude, trial % 2 ? -1.0 : 1.0, 0.03);
     }
 }
 

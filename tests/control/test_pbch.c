@@ -83,7 +83,7 @@ TEST_EACH(the_centre_gives_the_mib_of_an_unknown_cell, 6)
 }
 
 /*
- * At -10.5 dB, four frames have an Eb/N0 of 3 dB and two have 0 dB. Run r starts so that the lowest
+ * At -11.5 dB, four frames have an Eb/N0 of 2 dB and two of -1 dB. Run r starts so that the lowest
  * r + 1 bits of the period's number change on the way, and the last wraps the frame number.
  */
 TEST_EACH(four_frames_combine_across_the_end_of_a_period, 9)
@@ -93,15 +93,15 @@ TEST_EACH(four_frames_combine_across_the_end_of_a_period, 9)
     scene s = new_scene(&cell);
     ltea_pbch_receiver *const receiver = new_receiver(4);
     unsigned n_found = 0;
-    for (unsigned trial = 0; trial < 12; trial++) {
+    for (unsigned trial = 0; trial < 20; trial++) {
         bool found = false;
         OK(ltea_pbch_receiver_reset(receiver));
         for (unsigned i = 0; i < 4 && !found; i++) {
-            found = pass_frame(receiver, &s, (4U << RUN) - 2 + i, -10.5).found;
+            found = pass_frame(receiver, &s, (4U << RUN) - 2 + i, -11.5).found;
         }
         n_found += found;
     }
-    EXPECT_THAT(n_found >= 10, "%u of 12", n_found);
+    EXPECT_THAT(n_found >= 18, "%u of 20", n_found);
     ltea_pbch_receiver_destroy(receiver);
 }
 

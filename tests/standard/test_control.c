@@ -152,7 +152,7 @@ static void send_dci(const region *r, const ltea_pdcch *pdcch, uint8_t *all_bits
     OK(ltea_convolutional_match(d, 3 * (a + 16), all_bits + (size_t)72 * pdcch->first_cce,
                                 (size_t)72 * pdcch->level));
     for (unsigned i = 0; i < 9 * pdcch->level; i++) {
-        gains[9 * pdcch->first_cce + i] = sqrt(from_db(pdcch->gain_db));
+        gains[9 * pdcch->first_cce + i] = sqrtf(from_db(pdcch->gain_db));
     }
 }
 

@@ -141,7 +141,7 @@ static bool run_pdcch(worker *self, const struct drop *drop, double *sums)
 /* The groups with neighbours are those of TS 36.101, Table A.3.6-1. The first user is ours. */
 static bool run_phich(worker *self, const struct drop *drop)
 {
-    static const unsigned sequences[] = {0, 1, 4};
+    const unsigned sequences[] = {0, 1, self->cell->cyclic_prefix == LTEA_CP_NORMAL ? 4 : 2};
     static const float offsets_db[][COUNT(sequences)] = {{0}, {3, 0}, {-4, 0, -3}};
     const settings *const wanted = self->settings;
     const bool ack = draw_below(self, 2);

@@ -61,7 +61,7 @@ TEST_EACH(a_phich_among_strong_neighbours_is_plain_bpsk, 6)
     cell.phich_resource = LTEA_PHICH_TWO;
     cell.phich_duration = (ltea_phich_duration)(RUN % 2);
     scene s = new_scene(&cell);
-    const double variance = from_db(10) / (RUN < 3 ? 24 : 12);
+    const double variance = 10.0 / (RUN < 3 ? 24 : 12);
     unsigned n_errors = 0;
     for (unsigned trial = 0; trial < 600; trial++) {
         const ltea_phich_result result = pass_groups(&s, trial % 2, -10);

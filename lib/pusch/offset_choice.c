@@ -27,10 +27,10 @@
 /* With this deviation the ICI tells the aliases apart by itself. */
 #define ICI_AMPLE_HZ 150.0
 /*
- * The prefixes are asked unless the ICI speaks against every alias by this log-likelihood ratio.
- * Half as much is wrong in 1% of weak subframes, as the estimator may fit the ICI as paths.
+ * The prefixes are asked unless the ICI and the prior together speak against every alias by these
+ * log odds. They are high as the estimator may fit ICI as paths, which hides an offset.
  */
-#define ICI_CERTAINTY 8.0
+#define ICI_CERTAINTY 10.0
 /* The data are asked unless the coarse measurements speak against every alias by this
  * log-likelihood ratio, */
 #define ALIAS_DOUBT 1.5
@@ -84,8 +84,12 @@ static double lead_of_lowest_alias(const offset_evidence *evidence)
 
 bool ltea_offset_needs_prefixes(const offset_evidence *evidence)
 {
-    return evidence->by_ici.deviation_hz > ICI_AMPLE_HZ &&
-           (evidence->hopping || lead_of_lowest_alias(evidence) < ICI_CERTAINTY);
+    if (evidence->by_ici.deviation_hz <= ICI_AMPLE_HZ) {
+        return false;
+    }
+    const double lowest = fabs(lowest_alias(evidence));
+    const double prior_lead = log_prior(evidence, lowest) - log_prior(evidence, ALIAS_HZ - lowest);
+    return evidence->hopping || lead_of_lowest_alias(evidence) + prior_lead < ICI_CERTAINTY;
 }
 
 bool ltea_offset_needs_data(const offset_evidence *evidence, const pusch_plan *plan,

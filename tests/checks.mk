@@ -67,7 +67,7 @@ SANITIZERS := -DLTEA_ASSERTIONS -fsanitize=address,undefined,float-cast-overflow
 sanitize: sanitize-memory sanitize-threads
 
 sanitize-memory:
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O2 -g1 $(SANITIZERS)' KERNEL_CFLAGS= \
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)' KERNEL_CFLAGS= \
 	    test $(if $(VECTORS),conformance)
 
 sanitize-threads:
@@ -143,8 +143,9 @@ tidy/%: FORCE
 
 objects: $(LIB_OBJECTS) $(call objects,$(filter-out lib/%,$(SOURCES)))
 
+# Some warnings need the optimiser. For those, .ci/run gives -Werror to its main build too.
 typecheck: $(VENV)/installed
-	$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O1 -Werror' KERNEL_CFLAGS= objects
+	$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O0 -Werror' KERNEL_CFLAGS= objects
 	$(MAKE) BUILD=$(BUILD)/clang CC=clang CFLAGS='-O0 -Werror' KERNEL_CFLAGS= objects
 	for header in $(HEADERS); do \
 	    gcc -x c -std=c99 $(WARNINGS) -Werror -Iinclude -fsyntax-only $$header && \

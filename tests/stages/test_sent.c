@@ -129,7 +129,7 @@ TEST_EACH(the_fused_demultiplexer_equals_the_two_stages, 8)
     word.format.n_data_symbols = 1;
     const size_t group = word.format.modulation * word.format.n_layers;
     const size_t n_llr = ROWS * word.n_columns * group;
-    word.format.n_coded_bits = capacity.max_coded_bits = n_llr;
+    word.n_sent_bits = word.format.n_coded_bits = capacity.max_coded_bits = n_llr;
     capacity.max_iterations = 1;
     const float *const sent = &random_samples(n_llr / 2, 1)->re;
     float *const matched = BUFFER(float, n_llr);

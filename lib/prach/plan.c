@@ -32,9 +32,10 @@ static const struct {
 
 /*
  * The frequency offsets that the detector searches in each set. TS 36.104 tests 270, 1340 and
- * 1944 Hz, and type B keeps its zones apart up to two subcarriers.
+ * 1944 Hz, and type B keeps its zones apart up to two subcarriers, 2500 Hz. The restricted sets go
+ * a little further, as noise may move a peak to the next step of the search.
  */
-static const double searched_hz[] = {300, 1400, 2500};
+static const double searched_hz[] = {300, 1500, 2700};
 
 static const ltea_prach_config default_config = {
     .false_alarm = 1e-3, .bandwidth = LTEA_BANDWIDTH_5_MHZ, .zone_config = 1, .n_rx = 1};

@@ -176,3 +176,19 @@ TEST(one_antenna_reaches_its_sensitivity)
     EXPECT_RATE(n_missed, n_trials, 0.007);
     scene_close(&s);
 }
+
+/* The highest offsets lie between two steps of the search, and noise may pick the outer one. */
+TEST_EACH(a_weak_preamble_is_found_at_its_sets_highest_offset, 2)
+{
+    scene s = scene_open(RUN == 0 ? cell(2, LTEA_PRACH_RESTRICTED_A, 384, 0, 1)
+                                  : cell(2, LTEA_PRACH_RESTRICTED_B, 30, 0, 1),
+                         0);
+    for (unsigned trial = 0; trial < 20; trial++) {
+        const double offset_hz = (RUN == 0 ? 1400 : 2500) * (trial % 2 == 0 ? 1 : -1);
+        scene_reset(&s);
+        add_preamble(&s, (sender){.preamble = 5, .snr_db = -13, .offset_hz = offset_hz});
+        const ltea_prach_result result = scene_detect(&s);
+        EXPECT(place_of(&result, 5) == 0);
+    }
+    scene_close(&s);
+}

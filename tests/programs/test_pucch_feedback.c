@@ -14,10 +14,9 @@ TEST(the_simulator_counts_only_the_receivers_errors)
 /* A neighbour on our own resource is harmless if it is faint, and takes over if it is strong. */
 TEST(neighbours_have_their_resources_and_gains)
 {
-    const char *const command =
-        SIM "--format 1b --snr 10 --blocks 60 --neighbours %s --neighbour-gains %s";
-    EXPECT(csv_value(SHELL_OK(command, "0,7", "-40,20"), "bler", 0) == 0);
-    EXPECT(csv_value(SHELL_OK(command, "0,7", "20,-40"), "bler", 0) > 0.5);
+    const char *const command = SIM "--format 1b --snr 10 --blocks 60 --neighbours 0,7";
+    EXPECT(csv_value(SHELL_OK("%s --neighbour-gains -40,20", command), "bler", 0) == 0);
+    EXPECT(csv_value(SHELL_OK("%s --neighbour-gains 20,-40", command), "bler", 0) > 0.5);
 }
 
 TEST(bad_feedback_options_are_refused)

@@ -7,6 +7,8 @@
 
 /* The log-odds against a change between neighbouring blocks: a run lasts some tens of them. */
 #define CHANGE_PENALTY 4.0F
+/* The log-odds that the power offset tells truly whether there is another user. */
+#define HINT 4.0F
 /* The noise is taken to be at least this share of the signal, so that floats resolve the scores. */
 #define MIN_RELATIVE_NOISE 1e-4
 
@@ -94,19 +96,14 @@ static size_t best_of(const float *scores, size_t n)
     return best;
 }
 
-/*
- * The Viterbi algorithm, which turns each score into that of the best path up to it. The power
- * offset hints at whether there is another user, so a path that starts or ends otherwise pays as
- * for a change.
- */
+/* The Viterbi algorithm, which turns each score into that of the best path up to it. */
 static void choose_path(const pdsch_plan *plan, size_t n_hypotheses, block_scores scores,
                         other_user *other)
 {
     const size_t n_prb = plan->frame.carrier.n_prb;
-    for (size_t h = 0; h < n_hypotheses; h++) {
-        const float penalty = (h > 0) != plan->grant.half_power ? CHANGE_PENALTY : 0;
-        scores[0][h] -= penalty;
-        scores[n_prb - 1][h] -= penalty;
+    const float hint = (plan->grant.half_power ? HINT : -HINT) / (float)plan->n_prb;
+    for (size_t prb = 0; prb < n_prb; prb++) {
+        scores[prb][0] -= has_block_pair(&plan->grant, prb) ? hint : 0;
     }
     for (size_t prb = 1; prb < n_prb; prb++) {
         const float *const before = scores[prb - 1];

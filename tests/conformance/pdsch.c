@@ -112,7 +112,7 @@ static void check_receiver(test_case *c, const subframe *s)
     ltea_cf32 *const channel = case_buffer(c, n_ports * s->n_grid, sizeof *channel);
     uint8_t *const payload = case_buffer(c, s->layout.n_bytes, 1);
     for (size_t i = 0; i < n_ports * s->n_grid; i++) {
-        channel[i] = (ltea_cf32){i / s->carrier.n_elements % (n_ports + 1) == 0, 0};
+        channel[i] = (ltea_cf32){i / s->carrier.n_elements % (n_ports + 1) == 0 ? 1.0F : 0.0F, 0};
     }
     const ltea_downlink_observation observation = {.size = sizeof observation,
                                                    .subframe = s->grant.subframe,

@@ -21,6 +21,12 @@ static const double dopplers_hz[N_DOPPLERS] = {0, 15, 35, 70, 130, 220, 350, 600
  * many times the noise.
  */
 #define SELECTION_BIAS 1.5
+/*
+ * Ports 2 and 3 have only two CRS symbols, so too high a Doppler spread bends their channel. In a
+ * cell that has them, changes below this share of the strongest path do not count as fading: a
+ * clock error or phase noise causes as much.
+ */
+#define RADIO_FLOOR 1e-3
 
 /* The time of a symbol in seconds, from the first. */
 static double symbol_time(const ltea_numerology *carrier, unsigned symbol)
@@ -249,6 +255,10 @@ static double mode_energy(const float *vector, size_t n_rows, const double *prod
 static double log_likelihood(const evidence *seen, still_products *still, const double *snr,
                              size_t doppler)
 {
+    double noise = 1;
+    for (size_t path = 0; seen->n_pairs > 1 && path < seen->n_paths; path++) {
+        noise = LTEA_MAX(noise, RADIO_FLOOR * snr[path]);
+    }
     double sum = 0;
     for (size_t p = 0; p < seen->n_pairs; p++) {
         const pair_evidence *const pair = &seen->pairs[p];
@@ -256,7 +266,7 @@ static double log_likelihood(const evidence *seen, still_products *still, const 
         for (size_t path = 0; path < seen->n_paths; path++) {
             double determinant = 1;
             for (size_t mode = 0; mode < pair->n_rows; mode++) {
-                const double variance = snr[path] * modes->eigenvalues[mode] + 1;
+                const double variance = snr[path] * modes->eigenvalues[mode] + noise;
                 sum -= mode_energy(modes->vectors[mode], pair->n_rows, still[p][path]) / variance;
                 determinant *= variance;
             }

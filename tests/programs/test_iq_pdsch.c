@@ -1,7 +1,7 @@
 /* ltea-iq pdsch-tx and pdsch-rx. */
 #include "programs/iq_signals.h"
 
-TEST_EACH(frames_come_back_in_every_mode, 7)
+TEST_EACH(frames_come_back_in_every_mode, 8)
 {
     static const struct {
         const char *link, *shared;
@@ -12,6 +12,7 @@ TEST_EACH(frames_come_back_in_every_mode, 7)
          "--sample-rate 3.84e6 --sample-format ci16 --mcs-table 256qam a", 10},
         {"--prb 6 --mcs 11,4 --mode 3 --tdd-config 1", "a b", 6},
         {"--prb 6 --mcs 10 --mode 4 --rank 4 --pmi 6", "a b c d", 10},
+        {"--bandwidth 5 --mcs 25 --cfi 1 --mode 4 --rank 4", "--sample-rate 7.68e6 a b c d", 10},
         {"--prb 5 --mcs 12 --mode 5 --pmi 2 --subframe 1,7", "a b", 2},
         {"--prb 5 --mcs 12 --mode 6 --tx 4 --phich-duration extended", "a b c d", 10},
         {"--frc R.12", "--frequency-offset 1e6 --sample-rate 5.76e6 a b c d", 9},

@@ -1,6 +1,7 @@
 #include "common/cell_options.h"
 
 const option downlink_cell_options[] = {
+    HEADING("Cell"),
     {"--cell-id", "N", "0 to 503; default 0"},
     {"--tx", "N", "the cell's antenna ports: 1, 2 or 4; default the fewest that the mode needs"},
     {"--phich-duration", "normal|extended", "default normal"},

@@ -1,5 +1,8 @@
-/* Splits a command line into a command, options and operands, and prints help. */
+/* Splits a command line into a command, options and operands. */
 #include "common/options.h"
+
+#include "common/catalogue.h"
+#include "common/help.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,18 +30,6 @@ static bool is_neutral(const char *name, size_t length, const char *value)
         }
     }
     return false;
-}
-
-static const option *find_option(const option *const *tables, const char *word, size_t length)
-{
-    for (size_t table = 0; table < MAX_TABLES; table++) {
-        for (const option *o = tables[table]; o != NULL && o->name != NULL; o++) {
-            if (is_named(word, length, o->name)) {
-                return o;
-            }
-        }
-    }
-    return NULL;
 }
 
 /* A repeated option replaces the earlier one. */
@@ -119,36 +110,6 @@ void options_finish(const command_line *line)
     }
 }
 
-static void print_command_help(const command *chosen)
-{
-    printf("Usage: %s%s%s [OPTION...] %s\n%s\n\n", program_name, chosen->name ? " " : "",
-           chosen->name ? chosen->name : "", chosen->operands ? chosen->operands : "",
-           chosen->summary);
-    for (size_t table = 0; table < MAX_TABLES; table++) {
-        for (const option *o = chosen->tables[table]; o != NULL && o->name != NULL; o++) {
-            if (find_option(chosen->tables, o->name, strlen(o->name)) != o) {
-                continue; /* An earlier table replaces it. */
-            }
-            const int column = 32;
-            const int used = printf("  %s %s", o->name, o->value != NULL ? o->value : "");
-            printf("%s%*s%s\n", used < column ? "" : "\n", used < column ? column - used : column,
-                   "", o->help);
-        }
-    }
-    printf("\nExample:\n  %s %s\n", program_name, chosen->example);
-}
-
-static void print_program_help(const char *summary, const command *const *commands,
-                               size_t n_commands)
-{
-    printf("Usage: %s COMMAND [OPTION...]\n%s\n\n", program_name, summary);
-    for (size_t i = 0; i < n_commands; i++) {
-        printf("  %-10s%s\n", commands[i]->name, commands[i]->summary);
-    }
-    printf("\n`%s COMMAND --help` lists a command's options. Example:\n  %s %s\n", program_name,
-           program_name, commands[0]->example);
-}
-
 static bool has_word(int argc, char **argv, const char *word)
 {
     for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
@@ -188,7 +149,7 @@ int run_program(const char *name, const char *summary, const command *const *com
     } else if (wants_help && chosen != NULL) {
         print_command_help(chosen);
     } else if (wants_help) {
-        print_program_help(summary, commands, n_commands);
+        print_program_help(stdout, summary, commands, n_commands);
     } else if (chosen == NULL) {
         refuse_command(commands, n_commands, first_word);
     } else {

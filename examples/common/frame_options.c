@@ -1,6 +1,7 @@
 #include "common/frame_options.h"
 
 const option frame_options[] = {
+    HEADING("Carrier"),
     {"--duplex", "fdd|tdd", "the frame structure; default fdd, or tdd with either TDD option"},
     {"--tdd-config", "0..6", "the TDD uplink-downlink configuration; default 1 (DSUUDDSUUD)"},
     {"--special-subframe", "0..10", "the TDD special subframe configuration; default 7"},

@@ -8,12 +8,15 @@
 #include <stdio.h>
 
 const option hopping_options[] = {
+    HEADING("Frequency hopping"),
     {"--riv", "N", "with --bandwidth: a resource indication value, for --prb and --prb-start"},
     {"--hopping", "off|type1|type1-up|type1-down|type2",
      "with --bandwidth: hop by half the band, by a quarter, or by the cell's pattern; default off"},
     {"--hopping-mode", "inter|intra", "hop between subframes, or in every slot; default intra"},
     {"--hopping-offset", "N", "resource blocks left for PUCCH, half at each edge; default 0"},
     {"--hopping-subbands", "N", "type2: the sub-bands, 1 to 4; default 1"},
+    NEEDS("--hopping-mode --hopping-offset", "--hopping"),
+    NEEDS("--hopping-subbands", "--hopping type2"),
     {NULL, NULL, NULL},
 };
 

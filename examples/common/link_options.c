@@ -1,6 +1,7 @@
 #include "common/link_options.h"
 
 const option carrier_options[] = {
+    HEADING("Carrier"),
     {"--bandwidth", "MHZ", "1.4, 3, 5, 10, 15 or 20; default the smallest that fits"},
     {"--cp", "normal|extended", "the cyclic prefix; default normal"},
     {NULL, NULL, NULL},

@@ -15,6 +15,20 @@ typedef struct option {
     const char *help;
 } option;
 
+/* Two kinds of row are not options. The help gathers the rows under like headings, in any table. */
+#define HEADING(title)  \
+    {                   \
+        "", NULL, title \
+    }
+/*
+ * After the options that it names, with spaces between them: why they may be refused, to complete
+ * "--name needs ...". Without it, a help that starts "with X:" or "without X:" gives the reason.
+ */
+#define NEEDS(names, condition) \
+    {                           \
+        "", names, condition    \
+    }
+
 enum {
     MAX_OPTIONS = 128,
     MAX_TABLES = 24

@@ -16,6 +16,7 @@ enum {
 };
 
 const option pdsch_grant_options[] = {
+    HEADING("Grant"),
     {"--frc", "NAME", "a reference channel of TS 36.101, such as R.11"},
     {"--prb", "N", "without --frc: resource blocks; default all of --bandwidth"},
     {"--prb-start", "N", "the first resource block; default 0"},
@@ -30,10 +31,13 @@ const option pdsch_grant_options[] = {
     {"--p-a", "DB", "P_A, the power relative to the CRS; default 0, -3 or -6 for 1, 2 or 4 ports"},
     {"--p-b", "N", "P_B, 0 to 3; default the same power in symbols with and without CRS"},
     {"--category", "N", "the UE category, 1 to 12, which limits the soft buffer; default no limit"},
+    NEEDS("--rank", "--mode 3 or 4"),
+    NEEDS("--pmi", "--mode 4, 5 or 6"),
     {NULL, NULL, NULL},
 };
 
 const option pdsch_receiver_options[] = {
+    HEADING("Receiver"),
     {"--receiver", "mmse|sic|ml|mrc|aware|single",
      "for several layers or users; aware is ml, and single is mrc; default mmse, or aware in mode "
      "5"},
@@ -41,6 +45,7 @@ const option pdsch_receiver_options[] = {
     {"--demapper", "max-log|exact", "default max-log"},
     DECODER_OPTION,
     {"--iterations", "N", "most turbo decoder iterations, 1 to 32; default 8"},
+    NEEDS("--receiver-iterations", "--receiver sic"),
     {NULL, NULL, NULL},
 };
 

@@ -1,6 +1,7 @@
 #include "common/prach_options.h"
 
 const option prach_options[] = {
+    HEADING("Preambles"),
     {"--bandwidth", "MHZ", "1.4, 3, 5, 10, 15 or 20; default the smallest that fits"},
     {"--format", "0|1|2|3|4", "the preamble format; default 0"},
     {"--set", "unrestricted|restricted_a|restricted_b", "of cyclic shifts; default unrestricted"},

@@ -8,6 +8,7 @@ enum {
 };
 
 const option pucch_grant_options[] = {
+    HEADING("Format and resources"),
     {"--format", "1|1a|1b|2|2a|2b|3", "default 2"},
     {"--bits", "N",
      "of the report in formats 2 to 2b (1 to 13), in format 3 (1 to 22) or with --selection (2 to "
@@ -30,11 +31,21 @@ const option pucch_grant_options[] = {
     {"--n-cs-1", "N", "shifts of format 1 in the mixed resource block, 0 to 7; default 0"},
     {"--n-rb-2", "N", "resource blocks of format 2 alone; default 1 for that format, else 0"},
     {"--shortened", NULL, "formats 1 and 3: leave the last symbol empty"},
+    HEADING("Antennas and sequences"),
     {"--precoding", "none|cfc", "format 2: complex-field coding; default none"},
     {"--scrambling", "on|off", "formats 2 and 3; default on"},
     {"--cell-id", "N", "0 to 503; default 0"},
     {"--rnti", "N", "0 to 65535; default 0"},
     {"--group-hopping", NULL, "hop between sequence groups"},
+    NEEDS("--resource-port1",
+          "a second transmit antenna (--tx 2, or a second file), and no --selection"),
+    NEEDS("--resources-port1",
+          "--selection, and a second transmit antenna (--tx 2, or a second file)"),
+    NEEDS("--sr-resource-port1",
+          "--sr-resource, and a second transmit antenna (--tx 2, or a second file)"),
+    NEEDS("--secondary-first", "--selection fdd, --bits 3 and --sr-resource"),
+    NEEDS("--shortened", "--format 1, 1a, 1b or 3"),
+    NEEDS("--scrambling", "--format 2, 2a, 2b or 3"),
     {NULL, NULL, NULL},
 };
 

@@ -7,6 +7,7 @@ enum {
 };
 
 const option pusch_grant_options[] = {
+    HEADING("Grant"),
     {"--frc", "NAME", "a reference channel of TS 36.104, such as A3-5"},
     {"--prb", "N", "without --frc: resource blocks, a product of 2, 3 and 5"},
     {"--mcs", "N", "with --prb: the modulation and coding scheme, 0 to 28"},
@@ -21,10 +22,12 @@ const option pusch_grant_options[] = {
      "split the resource blocks evenly into up to 5 clusters that start here"},
     {"--shortened", NULL, "leave the last symbol empty"},
     {"--waveform", "scfdm|ofdm", "default scfdm"},
+    HEADING("Antennas and precoding"),
     {"--tx", "N", "transmit antennas: 1, 2 or 4; default 1"},
     {"--rank", "N", "layers, at most --tx; from 2 on in two codewords; default 1"},
     {"--diversity", "none|stc|sfc|low-cm-sfc|ea-stc|ps-stc|fs-stc|sfbc",
      "a transmit diversity code; sets --tx; default none"},
+    HEADING("Scrambling and reference signals"),
     {"--scrambling", "on|off", "default on"},
     {"--cell-id", "N", "0 to 503; default 0"},
     {"--rnti", "N", "0 to 65535; default 0"},
@@ -34,10 +37,16 @@ const option pusch_grant_options[] = {
     {"--group-hopping", NULL, "pilots: hop between sequence groups"},
     {"--sequence-hopping", NULL, "pilots: hop within the group"},
     {"--cover-code", NULL, "pilots: use the cover code on a single layer"},
+    NEEDS("--mcs", "--prb in place of --frc, and no --without-data"),
+    NEEDS("--modulation", "--prb in place of --frc"),
+    NEEDS("--mcs-table", "--mcs"),
+    NEEDS("--rate --tbs", "--prb and --modulation, in place of --frc, --mcs or --without-data"),
+    NEEDS("--prb-start --prb-start-slot1", "one run of resource blocks, without --cluster-starts"),
     {NULL, NULL, NULL},
 };
 
 const option pusch_receiver_options[] = {
+    HEADING("Receiver"),
     {"--receiver", "mmse|zf|mrc|turbo|pic|sic|ml|best",
      "linear, iterative (turbo is sic), joint for two OFDM layers, or the most sensitive; default "
      "mmse"},
@@ -55,6 +64,9 @@ const option pusch_receiver_options[] = {
     {"--demapper", "max-log|exact", "default max-log"},
     DECODER_OPTION,
     {"--iterations", "N", "most turbo decoder iterations, 1 to 32; default 8"},
+    NEEDS("--receiver-iterations --pass-iterations --crc-shortcut --reestimate",
+          "--receiver turbo, pic, sic or best"),
+    NEEDS("--estimator --offset-range", "--csi estimated"),
     {NULL, NULL, NULL},
 };
 

@@ -8,6 +8,7 @@ enum {
 };
 
 const option srs_options[] = {
+    HEADING("Cell"),
     {"--cell-id", "N", "0 to 503; default 0"},
     {"--c-srs", "N", "the cell's bandwidth configuration, 0 to 7; default the widest that fits"},
     {"--subframe-config", "N", "the cell's sounding subframes, 0 to 14; default 0"},
@@ -16,6 +17,7 @@ const option srs_options[] = {
     {"--group-hopping", NULL, "hop between sequence groups"},
     {"--sequence-hopping", NULL, "hop within the group"},
     {"--delta-ss", "N", "the group assignment, 0 to 29, which moves those hops; default 0"},
+    HEADING("Users"),
     {"--i-srs", "N", "the user's period and offset, 0 to 644; default 0, every 2 ms"},
     {"--b-srs", "N", "the user's bandwidth, 0 to 3; default 0, the cell's whole band"},
     {"--b-hop", "N", "the bandwidth to hop over, if it is below --b-srs; default 3"},
@@ -23,6 +25,7 @@ const option srs_options[] = {
     {"--combs", "2|4", "default 2"},
     {"--comb", "N", "the user's comb; default 0"},
     {"--cyclic-shift", "LIST", "one for each user: 0 to 7, or to 11 with 4 combs; default 0"},
+    NEEDS("--max-uppts", "--duplex tdd"),
     {NULL, NULL, NULL},
 };
 

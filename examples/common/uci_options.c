@@ -1,6 +1,7 @@
 #include "common/uci_options.h"
 
 const option uci_options[] = {
+    HEADING("Control information"),
     {"--ack-bits", "N", "control information: HARQ-ACK bits, 0 to 22; default 0"},
     {"--ack-offset", "INDEX", "their betaOffset-ACK-Index, 0 to 15; default 9"},
     {"--ack-bundled", "N", "with TDD bundling: the subframes that 1 or 2 bits answer, 1 to 9"},
@@ -11,6 +12,10 @@ const option uci_options[] = {
     {"--cqi-offset", "INDEX", "its betaOffset-CQI-Index, 2 to 15; default 6"},
     {"--without-data", NULL, "with --prb and --cqi-bits: there is no transport block"},
     {"--initial-prb", "N", "the resource blocks of the block's first transmission; default these"},
+    NEEDS("--ack-offset --ack-bundled --ack-false-alarm", "--ack-bits"),
+    NEEDS("--ri-offset", "--ri-bits"),
+    NEEDS("--cqi-offset", "--cqi-bits"),
+    NEEDS("--initial-prb", "--ack-bits, --ri-bits or --cqi-bits, and no --without-data"),
     {NULL, NULL, NULL},
 };
 

@@ -125,6 +125,7 @@ static int search(command_line *line)
 }
 
 static const option search_options[] = {
+    HEADING("Search"),
     {"--whole", NULL, "search to the end; the default is to stop 240 ms after the last new cell"},
     {NULL, NULL, NULL},
 };

@@ -8,6 +8,7 @@
 #include <string.h>
 
 const option csv_options[] = {
+    HEADING("Output"),
     {"--csv", "FILE", "also write CSV; \"-\" writes it in place of the usual output"},
     OVERWRITE_OPTION,
     {NULL, NULL, NULL},

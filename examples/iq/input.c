@@ -13,6 +13,7 @@ enum {
 };
 
 const option input_options[] = {
+    HEADING("Recording"),
     {"--sample-format", SAMPLE_FORMATS, "default cf32; SigMF and NumPy files state their own"},
     {"--sample-rate", "HZ", "1e6 to 123e6; default SigMF's, or else the bandwidth's standard rate"},
     {"--frequency-offset", "HZ", "where the carrier's centre lies in the file; default 0"},

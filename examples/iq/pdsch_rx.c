@@ -193,6 +193,7 @@ static int receive(command_line *line)
 }
 
 static const option receive_options[] = {
+    HEADING("Cell and user"),
     {"--rnti", "N", "si (default), paging, or a user's C-RNTI"},
     {"--ra-rnti", "N", "in place of --rnti: that of random access responses, 1 to 60"},
     {"--cell-id", "N", "0 to 503; default the strongest cell"},
@@ -202,10 +203,13 @@ static const option receive_options[] = {
      "a user's category, 1 to 12, which limits the soft buffer; default no limit"},
     {"--tdd-config", "0..6", "the TDD uplink-downlink configuration; default any"},
     {"--special-subframe", "0..10", "with it, the special subframe configuration; default any"},
+    HEADING("Receiver"),
     {"--receiver", "mmse|sic|ml|mrc", "for several layers or users; default ml"},
     {"--irc", NULL, "with several files: reject interference"},
     {"--combine", "on|off", "combine a failed block with its retransmissions; default on"},
+    HEADING("Output"),
     {"--verbose", NULL, "describe the cell and each block on standard error"},
+    NEEDS("--mode --mcs-table", "a user's C-RNTI in --rnti"),
     {NULL, NULL, NULL},
 };
 

@@ -200,8 +200,10 @@ static int transmit(command_line *line)
 }
 
 static const option transmit_options[] = {
+    HEADING("Grant"),
     {"--frame", "N", "the number of the first frame, 0 to 1023; default 0"},
     {"--rv", "N", "the redundancy version, 0 to 3; default 0, or for SIB1 the standard's cycle"},
+    HEADING("Payload"),
     {"--payload", "HEX,...",
      "the payloads, which take turns and are filled up with zeros; default random ones"},
     {"--seed", "N", "of the random payloads; default 1"},

@@ -108,8 +108,10 @@ static int transmit(command_line *line)
     return 0;
 }
 
-static const option receive_options[] = {PRACH_FALSE_ALARM_OPTION, {NULL, NULL, NULL}};
-static const option transmit_options[] = {PREAMBLE_OPTION, {NULL, NULL, NULL}};
+static const option receive_options[] = {
+    HEADING("Receiver"), PRACH_FALSE_ALARM_OPTION, {NULL, NULL, NULL}};
+static const option transmit_options[] = {
+    HEADING("Preambles"), PREAMBLE_OPTION, {NULL, NULL, NULL}};
 
 const command prach_rx_command = {
     .name = "prach-rx",

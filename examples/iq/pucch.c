@@ -211,15 +211,21 @@ static int transmit(command_line *line)
 }
 
 static const option receive_options[] = {
+    HEADING("Format and resources"),
     {"--subframe", "N", "0 to 9; default 0, or 2 in TDD"},
+    HEADING("Antennas and sequences"),
     {"--tx", "N", "the sender's antennas, 1 or 2; default 1"},
+    HEADING("Receiver"),
     {"--false-alarm", "P", "the most that noise alone may be detected; default 0.01"},
+    HEADING("Output"),
     {"--verbose", NULL, "print the measured SNR on standard error"},
     {NULL, NULL, NULL},
 };
 
 static const option transmit_options[] = {
+    HEADING("Format and resources"),
     {"--subframe", "N", "0 to 9; default 0, or 2 in TDD"},
+    HEADING("Payload"),
     {"--payload", "BITS",
      "such as 0110: the report, any HARQ-ACK (1, 0, or D for DTX), any SR; default random"},
     {"--seed", "N", "of the random payload; default 1"},

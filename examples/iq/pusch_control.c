@@ -9,9 +9,10 @@ enum {
 };
 
 const option control_message_options[] = {
-    [ACK] = {"--ack", "BITS", "with --ack-bits: the HARQ-ACK, where 1 is ACK; default random"},
-    [RI] = {"--ri", "BITS", "with --ri-bits: the rank indicator; default random"},
-    [CQI] = {"--cqi", "BITS", "with --cqi-bits: the report; default random"},
+    HEADING("Control information"),
+    [1 + ACK] = {"--ack", "BITS", "with --ack-bits: the HARQ-ACK, where 1 is ACK; default random"},
+    [1 + RI] = {"--ri", "BITS", "with --ri-bits: the rank indicator; default random"},
+    [1 + CQI] = {"--cqi", "BITS", "with --cqi-bits: the report; default random"},
     {NULL, NULL, NULL},
 };
 
@@ -55,7 +56,7 @@ control_digits read_control_digits(command_line *line, const pusch_link *link)
     }
     size_t lengths[] = {uci->n_ack_bits, uci->n_ri_bits, uci->n_cqi_bits};
     for (size_t i = 0; i < N_CONTROL_FIELDS; i++) {
-        const char *const name = control_message_options[i].name;
+        const char *const name = control_message_options[1 + i].name;
         const char *const digits = message.fields[i] = option_text(line, name, NULL);
         if (digits != NULL && i == CQI && uci->cqi_lengths != NULL) {
             option_require(line, "--ri", "to choose the length of --cqi");
@@ -100,7 +101,7 @@ void print_control(FILE *stream, const pusch_link *link, const uint8_t *payload,
     for (size_t i = 0; i < N_CONTROL_FIELDS; i++) {
         const field own = field_of(link, payload, result, i);
         if (own.n_bits > 0) {
-            fprintf(stream, " %s=", control_message_options[i].name + strlen("--"));
+            fprintf(stream, " %s=", control_message_options[1 + i].name + strlen("--"));
             print_bits(stream, payload, own);
             fputs(marks[own.verdict], stream);
         }

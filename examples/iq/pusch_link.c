@@ -7,8 +7,10 @@ enum {
 };
 
 const option pusch_subframe_options[] = {
+    HEADING("Grant"),
     {"--subframe", "N", "0 to 9; default the first uplink one"},
     {"--rv", "N", "the redundancy version, 0 to 3; default 0"},
+    HEADING("Frequency hopping"),
     {"--frame", "N", "with --hopping: the frame number, 0 to 1023; default 0"},
     {"--transmission", "N", "with --hopping: the block's earlier transmissions; default 0"},
     {NULL, NULL, NULL},

@@ -111,8 +111,10 @@ static int transmit(command_line *line)
 }
 
 static const option transmit_options[] = {
+    HEADING("Payload"),
     {"--payload", "HEX", "the transport block of every subframe; default a random one for each"},
     {"--seed", "N", "of the random payloads; default 1"},
+    NEEDS("--payload", "a transport block, which --without-data leaves out"),
     {NULL, NULL, NULL},
 };
 

@@ -236,15 +236,19 @@ static int transmit(command_line *line)
 }
 
 static const option start_options[] = {
+    HEADING("Recording"),
     {"--frame", "N", "the system frame number at the file's start, 0 to 1023; default 0"},
     {"--subframe", "N", "the subframe there, 0 to 9; default that of the next sounding"},
     {NULL, NULL, NULL},
 };
 
 static const option receive_options[] = {
+    HEADING("Users"),
     {"--tx", "1|2|4", "each user's antenna ports; default 1"},
+    HEADING("Receiver"),
     {"--false-alarm", "P", "the most that noise may be detected in one sounding; default 1e-6"},
     {"--timing-margin", "NS", "seek paths this far outside the cyclic prefix; default 2600"},
+    HEADING("Output"),
     {"--response", NULL, "with --csv: write the channel, in a row for each subcarrier"},
     {NULL, NULL, NULL},
 };

@@ -16,6 +16,7 @@ enum {
 };
 
 const option writer_options[] = {
+    HEADING("Recording"),
     {"--subframes", "N", "how many to write in a row; default 1, or in pdsch-tx a frame of 10"},
     {"--sample-format", SAMPLE_FORMATS, "default cf32; name a file X.sigmf-meta for SigMF"},
     {"--sample-rate", "HZ", "1e6 to 123e6; default the bandwidth's standard rate"},

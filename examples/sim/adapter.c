@@ -10,6 +10,7 @@ enum {
 };
 
 const option adapter_options[] = {
+    HEADING("Link adaptation"),
     {"--adapt", NULL, "choose the MCS from the channel, in place of a given one"},
     {"--adapt-mode", "fast|long-term",
      "follow each subframe, or only the channel's statistics; default fast"},
@@ -22,6 +23,9 @@ const option adapter_options[] = {
     {"--bundling", "none|harq|harq-mcs",
      "with --carriers: what a codeword's carriers share; default none"},
     {"--predict", NULL, "without --adapt: add the BLER that the measured channel predicts"},
+    NEEDS("--adapt-mode", "--adapt"),
+    NEEDS("--adapt-rank --outer-step", "--adapt, with --adapt-mode fast"),
+    NEEDS("--bundling", "--carriers 2 or more"),
     {NULL, NULL, NULL},
 };
 

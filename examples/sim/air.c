@@ -6,6 +6,7 @@
 #include <string.h>
 
 const option air_options[] = {
+    HEADING("Other users and interference"),
     {"--evm", "PERCENT", "the transmitter's error vector magnitude; default 0"},
     {"--users", "N",
      "on the same resources, each with --tx and --rank; up to 4 layers in all; default 1"},
@@ -16,7 +17,9 @@ const option air_options[] = {
     {"--dip", "LIST",
      "up to 4 users of other cells, each in dB of interference plus noise; --snr is then the SINR"},
     {"--dip-channel", "NAME", "with --dip: their profile, at the user's Doppler; default etu"},
-    {"--neighbour", NULL, "a stationary user of the same cell and power on the adjacent blocks"},
+    {"--adjacent-user", NULL,
+     "a stationary user of the same cell and power on the adjacent blocks"},
+    HEADING("Receiver"),
     {"--rejection", "none|estimated|known", "of interference, by its covariance; default none"},
     {NULL, NULL, NULL},
 };

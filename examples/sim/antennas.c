@@ -9,6 +9,7 @@ enum {
 };
 
 const option antenna_options[] = {
+    HEADING("Antenna correlation"),
     {"--correlation", "low|medium|high|exponential|dual|own",
      "between antennas; dual is polarised pairs; default low, which is none"},
     {"--rx-correlation", "LIST",
@@ -17,6 +18,9 @@ const option antenna_options[] = {
     {"--xpd", "RATIO", "dual: cross-polar over co-polar power, linear; default 1"},
     {"--polar-correlation", "R", "dual: between the two slants; default 0.2"},
     {"--imbalance", "DB", "weaken transmit antennas 2 and 4, at the same mean gain; default 0"},
+    NEEDS("--rx-correlation --tx-correlation", "--correlation exponential, dual or own"),
+    NEEDS("--xpd --polar-correlation", "--correlation dual"),
+    NEEDS("--imbalance", "--tx 2 or 4"),
     {NULL, NULL, NULL},
 };
 

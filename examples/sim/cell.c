@@ -188,20 +188,24 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Users and scheduler"),
     {"--users", "LIST", "how many, up to 256; default 1,2,5,10,20,40"},
     {"--waveform", "scfdm|ofdm", "default scfdm"},
     {"--scheduler", "fair|blind",
      "proportional fair, by expansion or greedy to suit the waveform; default fair"},
     {"--window", "N", "subframes in the fair metric's average; default 100"},
+    HEADING("Channel"),
     {"--channel", "NAME", "as for pusch; default scmd"},
     {"--speed", "KMH", "at 2 GHz; default 3"},
     {"--radius", "M", "users are spread evenly from 15 m to here; default 250"},
     {"--shadowing", "DB", "log-normal, on top of a loss of 128.1 + 37.6 log10(km) dB; default 8"},
     {"--power", "DBM", "of each user; default 24"},
     {"--noise", "DBM", "per hertz; default -160"},
+    HEADING("Length of the run"),
     {"--subframes", "N", "counted in each drop; default 200"},
     {"--drops", "N", "placements of the users; default 20"},
     {"--seed", "N", "default 1"},
+    NEEDS("--speed", "a fading --channel"),
     {NULL, NULL, NULL},
 };
 

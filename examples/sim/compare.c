@@ -117,6 +117,7 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Plot"),
     {"--plot", "FILE", "the picture, as .svg or .png; default plot.svg"},
     {"--x", "COLUMN", "default snr_db"},
     {"--y", "COLUMN", "default bler"},

@@ -219,6 +219,7 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Measurement"),
     {"--trials", "N", "at 100 PRB, and more at 1, 4 and 20; 2 to 50; default 8"},
     {"--modulation", "all|qpsk|16qam|64qam|256qam", "default all"},
     {NULL, NULL, NULL},

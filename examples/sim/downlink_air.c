@@ -10,12 +10,16 @@ enum {
 };
 
 const option downlink_air_options[] = {
+    HEADING("Receiver"),
     {"--csi", "estimated|perfect", "what the receiver knows of the channel; default estimated"},
+    HEADING("Other users and interference"),
     {"--evm", "PERCENT", "the transmitter's error vector magnitude; default 0"},
     {"--interferer", "DB",
      "a fully loaded, synchronous cell with a channel of its own, this much above the user's"},
     {"--interferer-cell-id", "N", "default the next after --cell-id, whose CRS lies beside ours"},
+    HEADING("Receiver"),
     {"--rejection", "none|estimated", "of interference, by its covariance; default none"},
+    NEEDS("--interferer-cell-id", "--interferer"),
     {NULL, NULL, NULL},
 };
 

@@ -265,6 +265,7 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Control channels"),
     {"--link", "pdcch|phich|pbch", "the channel, in subframe 0; default pdcch"},
     {"--gain", "DB",
      "its power over that of the CRS, summed over the ports and a PHICH group; default 0"},
@@ -277,6 +278,10 @@ static const option options[] = {
      "phich: others of its group; 1 puts ours at +3 dB as in R.24, 2 at -4 dB as in R.18; default "
      "0"},
     {"--frames", "N", "pbch: the frames that the UE may combine, 1 to 4; default 4"},
+    NEEDS("--absent", "--link pdcch or pbch"),
+    NEEDS("--cfi --level --dci-bits --crc-only", "--link pdcch"),
+    NEEDS("--neighbours", "--link phich"),
+    NEEDS("--frames", "--link pbch"),
     {NULL, NULL, NULL},
 };
 

@@ -11,15 +11,23 @@ enum {
 };
 
 const option downlink_feedback_options[] = {
+    HEADING("Feedback"),
     {"--pmi", "N", "modes 4 to 6: one codebook index throughout; default what the UE reports"},
     {"--pmi-report", "wideband|subband", "modes 4 and 6: what has its own PMI; default wideband"},
     {"--codebook-subset", "BITS", "what the UE may report, with bit a0 last; default all"},
     {"--feedback-delay", "MS", "the age of a report when it is used, 0 to 100; default 8"},
+    HEADING("Link adaptation"),
     {"--adapt", NULL, "choose the MCS from the reported CQI, in place of --mcs"},
     {"--adapt-rank", NULL,
      "with --adapt: follow the reported RI too, up to --rank, by default --tx"},
     {"--bler-target", "P", "with --adapt: the outer loop's, for first transmissions; default 0.1"},
     {"--outer-step", "DB", "with --adapt: the outer loop's step down, or 0 for none; default 0.5"},
+    NEEDS("--pmi", "--mode 4, 5 or 6"),
+    NEEDS("--pmi-report", "--mode 4 or 6, without --pmi"),
+    NEEDS("--codebook-subset", "--mode 4, 5 or 6 without --pmi, or --mode 3 with --adapt"),
+    NEEDS("--feedback-delay", "--adapt, or --mode 4, 5 or 6 without --pmi"),
+    NEEDS("--adapt-rank", "--adapt, and --mode 3 or 4"),
+    NEEDS("--bler-target", "--adapt, and an --outer-step above 0"),
     {NULL, NULL, NULL},
 };
 

@@ -234,6 +234,7 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Measurement"),
     {"--antenna", "pooled|worst|1|2|3|4", "whose signal to measure; default worst"},
     {"--carriers", "N", "1 to 5 adjacent carriers, each with this allocation; default 1"},
     {"--clusters", "N", "split each allocation into clusters, placed at random in the --bandwidth"},

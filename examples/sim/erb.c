@@ -284,6 +284,7 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Blocks and pilots"),
     {"--scheme", "simo|sm|alamouti|stacked|cooperation|cooperation-raw",
      "the last two are two base stations with two antennas each; default simo"},
     {"--streams", "N", "for sm: 1 to 4; default 2"},
@@ -295,10 +296,16 @@ static const option options[] = {
     {"--reference", "embedded|pilots|none", "default embedded, or none with --csi perfect"},
     {"--pilots", "N", "for explicit pilots: per antenna; default 1"},
     {"--pilot-share", "R", "of the energy; default the best for embedding"},
+    HEADING("Receiver"),
     {"--csi", "estimated|perfect", "default estimated"},
     {"--noise", "estimated|known", "the variance, with an estimated channel; default estimated"},
+    HEADING("Channel"),
     {"--rx", "N", "receive antennas, 1 to 8; default 2, or one for each stream"},
     {"--channel", "NAME", "as for pusch; default flat, which is block Rayleigh"},
+    NEEDS("--streams", "--scheme sm"),
+    NEEDS("--pilots", "--reference pilots"),
+    NEEDS("--pilot-share", "--reference embedded or pilots"),
+    NEEDS("--noise", "--csi estimated"),
     {NULL, NULL, NULL},
 };
 

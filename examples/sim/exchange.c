@@ -8,11 +8,15 @@
 #include <string.h>
 
 const option exchange_options[] = {
+    HEADING("Receiver"),
     {"--csi", "estimated|perfect", "what the receiver knows of the channel; default estimated"},
+    HEADING("Carrier"),
     {"--carriers", "N", "1 to 5 carriers, each with this allocation and its own fading; default 1"},
     {"--mixing", "none|time|data",
      "with --carriers: mix codewords by time or data symbols; default none"},
+    HEADING("Feedback and sounding"),
     {"--timing-advance", NULL, "keep each user in time with a command every 20 ms"},
+    NEEDS("--mixing", "--carriers 2 or more"),
     {NULL, NULL, NULL},
 };
 

@@ -16,6 +16,7 @@ enum {
 };
 
 const option feedback_options[] = {
+    HEADING("Feedback and sounding"),
     {"--selection", "sinr|distance|rate", "what a codebook is searched for; default sinr"},
     {"--feedback-delay", "MS", "the age of the measured channel, 0 to 100; default 5"},
     {"--sounding", "pilots|srs",
@@ -30,6 +31,14 @@ const option feedback_options[] = {
     {"--calibration-gain", "DB",
      "with --tdd: the standard deviation of each antenna's error; default 0"},
     {"--calibration-phase", "DEGREES", "likewise; default 0"},
+    NEEDS("--selection", "a --codebook with entries to choose from, and no --precoder"),
+    NEEDS("--feedback-delay --sounding",
+          "--adapt, --predict, or a --codebook that follows the channel"),
+    NEEDS("--precoding-span",
+          "--carriers 2 or more, and a wideband --codebook that follows the channel"),
+    NEEDS("--pilots", "a --codebook, and --tdd off"),
+    NEEDS("--tdd", "a --codebook that follows the channel; for the TDD frame, give --duplex tdd"),
+    NEEDS("--calibration-gain --calibration-phase", "--tdd blind or precoded-pilots"),
     {NULL, NULL, NULL},
 };
 

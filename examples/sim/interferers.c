@@ -67,7 +67,7 @@ static unsigned adjacent_start(unsigned start, unsigned n_prb, unsigned n_carrie
         return start + n_prb;
     }
     if (start < n_prb) {
-        fail("--neighbour needs %u free resource blocks beside the user's %u to %u; this "
+        fail("--adjacent-user needs %u free resource blocks beside the user's %u to %u; this "
              "--bandwidth has %u in all",
              n_prb, start, start + n_prb - 1, n_carrier_prb);
     }
@@ -136,8 +136,8 @@ void read_interference(command_line *line, const propagation_settings *user,
         read_other_cells(line, user, settings);
     }
     settings->n_cochannel = settings->n_sources;
-    if (option_switch(line, "--neighbour")) {
-        options_exclude(line, "--neighbour", "--cluster-starts");
+    if (option_switch(line, "--adjacent-user")) {
+        options_exclude(line, "--adjacent-user", "--cluster-starts");
         interferer_settings *const source = &settings->sources[settings->n_sources++];
         *source = (interferer_settings){.kind = NEIGHBOUR, .link = stationary_link(user)};
         /* An allocation that leaves it no room is refused before the run starts. */

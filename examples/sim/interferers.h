@@ -14,7 +14,7 @@ enum {
 typedef enum interferer_kind {
     GAUSSIAN_INTERFERER, /* --interferer: Gaussian values on the whole carrier. */
     OTHER_CELL_USER,     /* --dip: 16QAM PUSCH on the user's resource blocks (TS 36.104, B.6.2). */
-    NEIGHBOUR            /* --neighbour: PUSCH on the adjacent ones (TS 36.104, 8.2.2). */
+    NEIGHBOUR            /* --adjacent-user: PUSCH on the adjacent ones (TS 36.104, 8.2.2). */
 } interferer_kind;
 
 typedef struct interferer_settings {
@@ -40,7 +40,7 @@ typedef struct interferer {
 } interferer;
 
 /*
- * Reads --interferer, --dip, --dip-channel and --neighbour. `user` is the wanted user's link,
+ * Reads --interferer, --dip, --dip-channel and --adjacent-user. `user` is the wanted user's link,
  * before its antennas are correlated. The settings start as zeros, and must then stay where they
  * are.
  */

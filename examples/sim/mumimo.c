@@ -333,23 +333,33 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Transmission"),
     {"--mode", "2|4|5|6", "Alamouti, two layers, two users, or one precoded layer; default 5"},
     {"--modulation", MODULATIONS, "default qpsk"},
     {"--rate", "R", "the code rate; default 1/2"},
     {"--frame-bits", "N", "into the turbo encoder, with a 24-bit CRC; default 1056"},
+    HEADING("Channel"),
     {"--rx", "N", "each user's antennas; default 1, or 2 in mode 4"},
     {"--fading", "fast|slow", "Rayleigh, new on each symbol or in each frame; default fast"},
+    HEADING("Receiver"),
     {"--receiver", "aware|single|mmse", "default aware"},
     {"--demapper", "max-log|exact", "default max-log"},
+    HEADING("Precoding and pairing"),
     {"--codebook", "lte|angles|levels|rotated-levels|four-levels|matched|equal-gain",
      "modes 5 and 6; default lte"},
     {"--levels", "LIST", "of the codebooks that have them; default 0.5,2 and then 0.25,4"},
     {"--pool", "N", "mode 5: the users to pair from; 2 is no scheduling; default 100"},
     {"--interferer", MODULATIONS "|absent",
      "mode 5: what the partner is sent; default --modulation"},
+    HEADING("Receiver"),
     {"--assume", "true|" MODULATIONS "|absent|blind",
      "mode 5: what the aware receiver takes that to be; default true"},
+    HEADING("Output"),
     {"--sum-rate", NULL, "add the mutual information of all streams, in bits per symbol"},
+    NEEDS("--codebook", "--mode 5 or 6"),
+    NEEDS("--levels", "--codebook levels, rotated-levels or four-levels"),
+    NEEDS("--pool --interferer", "--mode 5"),
+    NEEDS("--assume", "--mode 5 and --receiver aware"),
     {NULL, NULL, NULL},
 };
 

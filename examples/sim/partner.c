@@ -10,10 +10,14 @@ enum {
 };
 
 const option partner_options[] = {
+    HEADING("Other users and interference"),
     {"--pool", "N", "mode 5 in fading: the UEs whose reported PMIs are paired; default 20"},
     {"--partner", MODULATIONS "|absent", "mode 5: what the other user is sent; default as ours"},
+    HEADING("Receiver"),
     {"--assume", "true|" MODULATIONS "|absent|blind",
      "mode 5: what the receiver takes that to be; default true"},
+    NEEDS("--pool", "--mode 5 and a fading --channel, without --pmi"),
+    NEEDS("--partner --assume", "--mode 5"),
     {NULL, NULL, NULL},
 };
 

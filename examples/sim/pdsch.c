@@ -368,12 +368,15 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("HARQ"),
     {"--harq", "N", "most transmissions of a block, 1 to 8; default 1"},
     {"--rv-sequence", "LIST",
      "with --harq: the redundancy versions; default 0,2,3,1, or with --frc those of TS 36.101"},
     {"--processes", "N", "with --harq: stop-and-wait processes, 1 to 16; default 8"},
+    HEADING("Points and stopping rules"),
     {"--drop-length", "N",
      "subframes per channel realisation; default 1, 96 with --harq, or 192 with an outer loop"},
+    NEEDS("--rv-sequence --processes", "--harq 2 or more"),
     {NULL, NULL, NULL},
 };
 

@@ -200,6 +200,7 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Receiver"),
     PREAMBLE_OPTION,
     PRACH_FALSE_ALARM_OPTION,
     {"--noise-occasions", "on|off",

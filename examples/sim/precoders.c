@@ -10,6 +10,7 @@ enum {
 };
 
 const option codebook_options[] = {
+    HEADING("Antennas and precoding"),
     {"--codebook",
      "rel8|rel10|turn-off|cm-preserving|cm-preserving-equal|cm-friendly|cm-friendly-equal|lloyd|"
      "own|svd|svd-cm|cdd",
@@ -20,6 +21,8 @@ const option codebook_options[] = {
      "with --codebook own: real and imaginary parts, by entry, antenna and layer"},
     {"--granularity", "wideband|prb",
      "one precoder for all, or for each resource block; default wideband"},
+    NEEDS("--precoder", "a --codebook with entries, such as rel10"),
+    NEEDS("--granularity", "a --codebook that follows the channel, and no --precoder"),
     {NULL, NULL, NULL},
 };
 

@@ -15,6 +15,7 @@
 #define HIGH_SPEED_RANGE_HZ 2000.0
 
 const option channel_options[] = {
+    HEADING("Channel"),
     {"--rx", "N", "receive antennas, 1 to 8; default 1"},
     {"--channel", "NAME",
      "awgn (default), flat, iid, epa, eva, etu, peda, pedb, veha, vehb, sui1 to sui3, tu, "
@@ -36,6 +37,15 @@ const option channel_options[] = {
     {"--domain", "frequency|time",
      "apply the channel per subcarrier, or to samples; default time only with an offset, a train "
      "or a moving delay"},
+    NEEDS("--delay-scale --block-fading",
+          "a fading --channel with paths, such as eva, or a --profile"),
+    NEEDS("--doppler --speed",
+          "a fading --channel, such as eva, or a --profile, and no --block-fading"),
+    NEEDS("--carrier", "a --speed above 0"),
+    NEEDS("--rice-factor", "a fading --channel other than iid, or a --profile"),
+    NEEDS("--los-doppler", "a --rice-factor above 0, and no --block-fading"),
+    NEEDS("--fading-seed", "a fading --channel or a --profile"),
+    NEEDS("--timing-offset --frequency-offset", "a --channel other than iid"),
     {NULL, NULL, NULL},
 };
 

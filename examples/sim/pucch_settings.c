@@ -4,14 +4,18 @@
 #include <string.h>
 
 const option pucch_scenario_options[] = {
+    HEADING("Antennas and sequences"),
     {"--tx", "N", "transmit antennas, 1 or 2; default 1"},
+    HEADING("Other users and interference"),
     {"--users", "N", "of equal mean power, in one resource block; default 1"},
     {"--neighbours", "LIST",
      "the resources of other users, who send the same format and are not counted"},
     {"--neighbour-gains", "LIST", "their powers over ours, in dB; default 0"},
+    HEADING("Payload"),
     {"--payload", "BITS",
      "such as 1111: the report, any HARQ-ACK (1, 0, or D for DTX), any SR; default random"},
     {"--interleaver", "none|random", "format 2: a new one for each block; default none"},
+    HEADING("Receiver"),
     {"--detector",
      "joint|perfect|ls-averaged|mismatched-ls|mismatched-mmse|noncoherent|error-aware",
      "default joint"},
@@ -23,6 +27,11 @@ const option pucch_scenario_options[] = {
      "with the perfect or error-aware detector: spoil the response; default none"},
     {"--rho", "R", "with --csi-error: its power over the noise's; default 1/12"},
     {"--false-alarm", "P", "the DTX threshold; default 0.01, but none (1) for format 2"},
+    NEEDS("--neighbour-gains", "--neighbours"),
+    NEEDS("--interleaver", "--format 2, 2a or 2b"),
+    NEEDS("--decoding", "a --detector other than joint"),
+    NEEDS("--csi-error", "--detector perfect or error-aware"),
+    NEEDS("--rho", "--csi-error independent or common"),
     {NULL, NULL, NULL},
 };
 

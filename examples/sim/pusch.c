@@ -319,12 +319,15 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("HARQ"),
     {"--harq", "N", "most transmissions of a block, 1 to 8; default 1"},
     {"--combining", "ir|chase", "with --harq: redundancy versions 0, 2, 3, 1 (default), or all 0"},
     {"--processes", "N",
      "with --harq: stop-and-wait processes, 1 to 16; default the standard's, 8 in FDD"},
+    HEADING("Points and stopping rules"),
     {"--drop-length", "N",
      "subframes per channel realisation; default 1, 96 with --harq, or 192 with --adapt"},
+    NEEDS("--combining --processes", "--harq 2 or more"),
     {NULL, NULL, NULL},
 };
 

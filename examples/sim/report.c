@@ -9,8 +9,10 @@
 #include <string.h>
 
 const option report_options[] = {
+    HEADING("Output"),
     {"--csv", "FILE", "also write CSV; \"-\" writes it in place of the table"},
     {"--overwrite", NULL, "let an output replace an existing file"},
+    NEEDS("--overwrite", "an output file, such as that of --csv"),
     {NULL, NULL, NULL},
 };
 

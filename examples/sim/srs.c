@@ -220,8 +220,10 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Users"),
     {"--tx", "1|2|4", "each user's antenna ports; default 1"},
     {"--power-imbalance", "DB", "by which the later users are weaker than the first; default 0"},
+    HEADING("Receiver"),
     {"--noise", "estimated|known", "what the receiver knows of its variance; default estimated"},
     {"--false-alarm", "P", "the most that noise may be detected as a user; default 0.001"},
     {NULL, NULL, NULL},

@@ -27,6 +27,7 @@ enum {
 _Static_assert(COMMON_COLUMNS + MAX_COLUMNS <= MAX_REPORT_COLUMNS, "a row must hold every column");
 
 const option sweep_options[] = {
+    HEADING("Points and stopping rules"),
     {"--snr", "LIST", "Es/N0 in dB, as 0,2,4 or START:STEP:STOP; with a target, where to start"},
     {"--blocks", "N", "most blocks per point; default 1000, or more for a low target"},
     {"--errors", "N", "end a point at this many block errors; default 0, never"},
@@ -36,8 +37,10 @@ const option sweep_options[] = {
     {"--target-throughput", "F", "the same, for a share of the blocks that arrive"},
     {"--seed", "N", "default 1"},
     {"--threads", "N", "default one per processor, or 1 under MPI; the counts do not depend on it"},
+    HEADING("Output"),
     {"--resume", NULL, "go on with the run in the --csv file, or extend it"},
     {"--plot", "FILE", "also draw the BLER, as .svg or .png; needs gnuplot"},
+    NEEDS("--bler-floor", "a sweep of --snr, without --target-bler or --target-throughput"),
     {NULL, NULL, NULL},
 };
 

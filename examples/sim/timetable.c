@@ -3,7 +3,9 @@
 #include <lteaphy/harq.h>
 
 const option timetable_options[] = {
+    HEADING("Carrier"),
     {"--period", "1|2|4|8", "in FDD: subframes from one PUSCH to the next; default 1"},
+    NEEDS("--period", "--duplex fdd"),
     {NULL, NULL, NULL},
 };
 

@@ -134,10 +134,12 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("Code"),
     {"--k", "BITS", "the block size, 40 to 6144; default 6144"},
     {"--rate", "R", "puncture to this rate, by the standard's rate matching; default 1/3"},
     {"--iterations", "N", "full iterations, 1 to 32, all of which are run; default 8"},
     DECODER_OPTION,
+    HEADING("Points and stopping rules"),
     {"--ebn0", "LIST", "Eb/N0 in dB, in place of --snr"},
     {NULL, NULL, NULL},
 };

@@ -39,14 +39,14 @@ TEST_EACH(the_neighbour_is_orthogonal_to_a_synchronous_user, 3)
 {
     static const char *const places[] = {"", "--prb-start 3", "--prb-start-slot1 3"};
     const char *const run =
-        "--bandwidth 1.4 --frc A7-1 --neighbour --domain time --snr 14 --blocks 20";
+        "--bandwidth 1.4 --frc A7-1 --adjacent-user --domain time --snr 14 --blocks 20";
     EXPECT(bler_of(run, places[RUN]) == 0);
 }
 
 TEST(interferers_that_do_not_fit_are_refused)
 {
-    expect_refusal(SIM "--frc A3-2 --snr 0 --neighbour", "--neighbour needs 6 free");
-    expect_refusal(SIM "--prb 2 --mcs 0 --snr 0 --neighbour --cluster-starts 0,2",
+    expect_refusal(SIM "--frc A3-2 --snr 0 --adjacent-user", "--adjacent-user needs 6 free");
+    expect_refusal(SIM "--prb 2 --mcs 0 --snr 0 --adjacent-user --cluster-starts 0,2",
                    "--cluster-starts");
     expect_refusal(SIM "--frc A3-2 --snr 0 --dip -1,-1", "158.9%");
     expect_refusal(SIM "--frc A3-2 --snr 0 --dip -1 --interferer 0", "--dip");

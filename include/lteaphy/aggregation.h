@@ -32,18 +32,6 @@
 extern "C" {
 #endif
 
-/**
- * Codeword mixing, which is not in the standard: the carriers exchange modulation symbols, so that
- * each codeword sees the fading of all of them.
- */
-typedef enum ltea_mixing {
-    LTEA_MIXING_NONE = 0, /**< Each codeword stays on its own carrier. */
-    /** A codeword moves to the next carrier with each SC-FDM symbol. */
-    LTEA_MIXING_TIME_SYMBOLS = 1,
-    /** It also moves with each modulation symbol within an SC-FDM symbol, before the DFT. */
-    LTEA_MIXING_DATA_SYMBOLS = 2
-} ltea_mixing;
-
 /** One carrier's arguments to ltea_pusch_transmit_grid(). They start as NULL or 0. */
 typedef struct ltea_carrier_transmission {
     size_t size;                         /**< Set by ltea_carrier_transmission_init(). */
@@ -68,6 +56,8 @@ typedef struct ltea_carrier_reception {
     uint8_t *payload;          /**< Receives the transport blocks. */
     size_t n_bytes;            /**< Its length: at least ltea_pusch_payload_size(). */
     ltea_pusch_result *result; /**< Receives the CRC's verdict and the measurements. */
+    float *llr; /**< Receives this carrier's codewords' ltea_pusch_outputs::llr. May be NULL. */
+    size_t n_llr; /**< Its length: ltea_pusch_layout::n_coded_bits. */
 } ltea_carrier_reception;
 
 /** Sets the defaults. */

@@ -41,7 +41,13 @@ enum {
 typedef enum ltea_equalization {
     LTEA_EQUALIZATION_MMSE = 0, /**< Gives the highest SINR. */
     LTEA_EQUALIZATION_ZF = 1,   /**< Inverts the channel. */
-    LTEA_EQUALIZATION_MRC = 2   /**< Combines each layer as if it were alone. */
+    LTEA_EQUALIZATION_MRC = 2,  /**< Combines each layer as if it were alone. */
+    /**
+     * For comparisons only: MMSE with its bias left in (Berardinelli 2010, 3.5.1). An estimate is
+     * too small by the gain g = SINR / (1 + SINR), and its variance is the mean squared error,
+     * 1 - g. The demapper then misplaces the thresholds of 16QAM and above.
+     */
+    LTEA_EQUALIZATION_BIASED_MMSE = 3
 } ltea_equalization;
 
 /** The shape of one equalisation. */

@@ -58,6 +58,19 @@ LTEA_API ltea_status ltea_demap(ltea_modulation modulation, ltea_demapper demapp
                                 size_t n_llr);
 
 /**
+ * Counts the LLRs whose hard decision is not the bit that was sent, for the uncoded (raw) bit error
+ * rate. A negative LLR stands for 1, and any other, an erasure included, for 0.
+ *
+ * @param llr       As from ltea_demap(), or ltea_pusch_outputs::llr.
+ * @param n_llr     Its length, from 1.
+ * @param bits      What was sent, one bit per byte, as from ltea_pusch_sent_bits().
+ * @param n_bits    Its length: n_llr.
+ * @param n_errors  Receives the count.
+ */
+LTEA_API ltea_status ltea_count_raw_errors(const float *llr, size_t n_llr, const uint8_t *bits,
+                                           size_t n_bits, size_t *n_errors);
+
+/**
  * Gives each symbol's mean and variance, taking its bits as independent with the given LLRs.
  * This is the feedback of an iterative receiver.
  *

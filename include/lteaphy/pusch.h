@@ -68,6 +68,18 @@ typedef enum ltea_detection {
     LTEA_DETECTION_ML = 3
 } ltea_detection;
 
+/**
+ * Codeword mixing (Berardinelli 2010, 7.5), which is not in the standard: carriers or layers
+ * exchange modulation symbols, so that each codeword sees the fading of all of them.
+ */
+typedef enum ltea_mixing {
+    LTEA_MIXING_NONE = 0, /**< Each codeword stays on its own carrier and layers. */
+    /** A codeword moves to the next carrier or layer with each SC-FDM symbol. */
+    LTEA_MIXING_TIME_SYMBOLS = 1,
+    /** It also moves with each modulation symbol within an SC-FDM symbol, before the DFT. */
+    LTEA_MIXING_DATA_SYMBOLS = 2
+} ltea_mixing;
+
 /** What stays the same for the life of a transmitter or receiver. */
 typedef struct ltea_pusch_config {
     size_t size;                          /**< Set by ltea_pusch_config_init(). */
@@ -203,6 +215,36 @@ typedef struct ltea_pusch_grant {
     const struct ltea_pusch_grant *partner;
     /** The uplink control information (UCI) that goes with the data; see uci.h. Default NULL. */
     const struct ltea_uci_format *uci;
+
+    /**
+     * Not in the standard: distributed mapping (interleaved FDMA; Berardinelli 2010, 2.2) on every
+     * so many subcarriers, over n_prb * comb_spacing resource blocks from prb_start. It excludes
+     * clusters and hopping. 0 and 1 are the standard's localised mapping. The receiver corrects no
+     * DC offset and no inter-carrier interference on a comb, and its DMRS tell delays apart only up
+     * to about 20 us / comb_spacing, or less with several layers.
+     */
+    unsigned comb_spacing;
+    unsigned comb_offset; /**< The comb's first subcarrier in prb_start, below comb_spacing. */
+    /**
+     * Not in the standard: mixes the codewords across this user's layers (layer shifting). It
+     * excludes ML detection. The symbols and variances of stages.h are those of the layers before
+     * mixing, while ltea_pusch_predict_sinr() describes the layers on the air.
+     */
+    ltea_mixing layer_mixing;
+    /**
+     * Not in the standard: each codeword's constellation rearrangement (Berardinelli 2010, A.3), 0
+     * to 7, for example the count of its earlier transmissions. A QAM symbol has m = 2, 3 or 4
+     * pairs of bits, each less reliable than the one before. Version b moves every pair on by b
+     * places, cyclically, and inverts the last place if b / m is odd. QPSK is left alone.
+     */
+    unsigned rearrangement[LTEA_MAX_CODEWORDS];
+    /**
+     * Not in the standard: the bit remapping of Berardinelli 2010, A.1, known as systematic bit
+     * priority. Each code block's systematic bits, and then its parity bits, fill the most reliable
+     * pair of all its symbols, then the next pair, and so on. Any rearrangement follows.
+     */
+    bool systematic_priority;
+    uint8_t reserved[3]; /**< Zero. It fills what would otherwise be padding. */
 } ltea_pusch_grant;
 
 /** What the receiver may be told: the truth in a simulation, or your own estimates. */

@@ -75,7 +75,7 @@ LTEA_API ltea_status ltea_pusch_layout_get(const ltea_pusch_config *config,
                                            ltea_pusch_layout *layout);
 
 /**
- * Gives the place in the carrier of each of a grant's subcarriers, with hopping and clusters. The
+ * Gives the place in the carrier of each of a grant's subcarriers, with hopping, clusters and combs. The
  * grant need not have block sizes yet.
  *
  * @param config         The carrier.

@@ -2,6 +2,7 @@
 
 #include "base/check.h"
 #include "base/memory.h"
+#include "datapath/bit_remapper.h"
 #include "datapath/multiplexer.h"
 
 ltea_status ltea_decoder_prepare(codeword_decoder *self, const layer_capacity *capacity,
@@ -35,9 +36,16 @@ static ltea_transport_decoder *transport_for(const codeword_decoder *self, size_
     return self->transports[self->n_transports > 1 ? index : 0];
 }
 
-static const float *data_llr(const codeword_decoder *self, const codeword_plan *word)
+static float *data_llr(const codeword_decoder *self, const codeword_plan *word)
 {
     return self->matched + word->first_bit + data_start(word);
+}
+
+/* Sets a codeword's data_llr(). The posterior is not yet written, and so has room for a copy. */
+static ltea_status demultiplex(codeword_decoder *self, const codeword_plan *word, const float *llr)
+{
+    ltea_demultiplex_llr(word, llr + word->first_bit, self->matched + word->first_bit);
+    return ltea_remap_llr(word, true, data_llr(self, word), self->matched_posterior);
 }
 
 ltea_status ltea_decode_codeword(codeword_decoder *self, const layer_plan *plan, size_t index,
@@ -45,10 +53,11 @@ ltea_status ltea_decode_codeword(codeword_decoder *self, const layer_plan *plan,
 {
     const codeword_plan *const word = &plan->codewords[index];
     const float *coded = llr + word->first_bit;
-    const ltea_transport_format format = has_control(word) ? word->format : ltea_fused_format(word);
+    const bool is_fused = !has_control(word) && !is_remapped(word);
+    const ltea_transport_format format = is_fused ? ltea_fused_format(word) : word->format;
     ltea_transport_result decoded = {.size = sizeof decoded};
-    if (has_control(word)) {
-        ltea_demultiplex_llr(word, coded, self->matched + word->first_bit);
+    if (!is_fused) {
+        LTEA_TRY(demultiplex(self, word, llr));
         coded = data_llr(self, word);
     }
     LTEA_TRY(ltea_transport_decode(transport_for(self, index), &format, coded, format.n_coded_bits,
@@ -65,12 +74,13 @@ ltea_status ltea_decode_pass(codeword_decoder *self, const layer_plan *plan, siz
     const codeword_plan *const word = &plan->codewords[index];
     const size_t n_llr = word->format.n_coded_bits;
     ltea_transport_result decoded = {.size = sizeof decoded};
-    ltea_demultiplex_llr(word, llr + word->first_bit, self->matched + word->first_bit);
+    LTEA_TRY(demultiplex(self, word, llr));
     LTEA_TRY(ltea_transport_decode_soft(transport_for(self, index), &word->format, pass,
                                         data_llr(self, word), n_llr, block->harq, block->payload,
                                         word->n_bytes, self->matched_posterior + data_start(word),
                                         n_llr, &decoded));
     if (!decoded.crc_ok || !pass->only_on_failure) {
+        LTEA_TRY(ltea_remap_llr(word, false, self->matched_posterior + data_start(word), self->posterior));
         ltea_multiplex_llr(word, self->matched_posterior, self->posterior);
     }
     block->crc_ok = decoded.crc_ok;

@@ -2,6 +2,7 @@
 
 #include "base/check.h"
 #include "base/memory.h"
+#include "datapath/bit_remapper.h"
 #include "datapath/multiplexer.h"
 
 #include <lteaphy/modulation.h>
@@ -28,9 +29,10 @@ ltea_status ltea_encode_bits(codeword_encoder *self, const codeword_plan *word,
                              const uint8_t *payload, uint8_t *bits)
 {
     if (has_block(word)) {
+        uint8_t *const data = self->matched + data_start(word);
         LTEA_TRY(ltea_transport_encode(self->transport, &word->format, payload, word->n_bytes,
-                                       self->matched + data_start(word),
-                                       word->format.n_coded_bits));
+                                       is_remapped(word) ? bits : data, word->format.n_coded_bits));
+        LTEA_TRY(is_remapped(word) ? ltea_remap_bits(word, bits, data) : LTEA_OK);
     }
     ltea_multiplex_bits(word, self->matched, bits);
     return LTEA_OK;

@@ -32,6 +32,8 @@ typedef struct codeword_plan {
     bool ack_is_absent;               /* The receiver has found data in the places of HARQ-ACK. */
     unsigned n_columns;               /* Of the channel interleaver; 1 if there is none. */
     bool has_diversity; /* It has one row of symbols, though rate matching counts two layers. */
+    bool systematic_priority; /* These two are not in the standard; see bit_remapper.h. */
+    unsigned rearrangement;
     bool scrambled;
     uint32_t scrambling_seed;
     size_t first_layer;

@@ -3,6 +3,7 @@
  * maximum-ratio combining (MRC). This file checks the arguments; the kernel of dsp/mmse.h does the
  * arithmetic.
  */
+#include "base/scalar.h"
 #include "base/structs.h"
 #include "dsp/mmse.h"
 
@@ -39,10 +40,10 @@ static size_t count_variances(const mmse_shape *shape)
 
 /* Checks the config and the channel, and starts the kernel's problem from them. */
 static ltea_status read_problem(const ltea_equalizer_config *config, const ltea_cf32 *channel,
-                                size_t n_channel, mmse_problem *problem)
+                                size_t n_channel, mmse_problem *problem, bool *is_biased)
 {
     LTEA_STRUCT_READ(ltea_equalizer_config, shape, config, defaults);
-    LTEA_REQUIRE_RANGE(shape.method, LTEA_EQUALIZATION_MMSE, LTEA_EQUALIZATION_MRC);
+    LTEA_REQUIRE_RANGE(shape.method, LTEA_EQUALIZATION_MMSE, LTEA_EQUALIZATION_BIASED_MMSE);
     LTEA_REQUIRE_RANGE(shape.waveform, LTEA_WAVEFORM_SCFDM, LTEA_WAVEFORM_OFDM);
     LTEA_REQUIRE_RANGE(shape.n_rx, 1, LTEA_MAX_OBSERVATIONS);
     LTEA_REQUIRE_RANGE(shape.n_layers, 1, LTEA_MAX_LAYERS);
@@ -51,7 +52,9 @@ static ltea_status read_problem(const ltea_equalizer_config *config, const ltea_
     LTEA_REQUIRE_SIGNAL(channel, n_channel, shape.n_rx * shape.n_layers * shape.n_subcarriers);
     static const mmse_filter filters[] = {[LTEA_EQUALIZATION_MMSE] = FILTER_MMSE,
                                           [LTEA_EQUALIZATION_ZF] = FILTER_ZF,
-                                          [LTEA_EQUALIZATION_MRC] = FILTER_MRC};
+                                          [LTEA_EQUALIZATION_MRC] = FILTER_MRC,
+ [LTEA_EQUALIZATION_BIASED_MMSE] = FILTER_MMSE};
+    *is_biased = shape.method == LTEA_EQUALIZATION_BIASED_MMSE;
     *problem = (mmse_problem){.shape = {filters[shape.method], shape.waveform, shape.n_rx,
                                         shape.n_layers, shape.n_subcarriers, shape.noise_variance},
                               .channel = channel};
@@ -73,8 +76,22 @@ __attribute__((noinline)) static ltea_status solve_in_place(mmse_problem problem
     return LTEA_OK;
 }
 
+/* The kernel's estimates are unbiased. One of variance v was divided by the gain 1 / (1 + v). */
+static void restore_bias(const mmse_problem *problem)
+{
+    const mmse_shape *const shape = &problem->shape;
+    const size_t per_variance = shape->waveform == LTEA_WAVEFORM_OFDM ? 1 : shape->n_subcarriers;
+    for (size_t i = 0; i < count_variances(shape); i++) {
+        const float gain = 1 / (1 + problem->variances[i]);
+        problem->variances[i] *= gain;
+        for (size_t k = i * per_variance; k < (i + 1) * per_variance; k++) {
+            problem->estimates[k] = cf_scale(problem->estimates[k], gain);
+        }
+    }
+}
+
 /* Checks the received values and the outputs, and runs the kernel. */
-static ltea_status solve(mmse_problem *problem, const ltea_cf32 *received, size_t n_received,
+static ltea_status solve(mmse_problem *problem, bool is_biased, const ltea_cf32 *received, size_t n_received,
                          ltea_cf32 *estimates, size_t n_estimates, float *variances,
                          size_t n_variances)
 {
@@ -89,9 +106,13 @@ static ltea_status solve(mmse_problem *problem, const ltea_cf32 *received, size_
     problem->variances = variances;
     if (problem->prior_means != NULL &&
         LTEA_OVERLAP(problem->prior_means, n_values, estimates, n_values)) {
-        return solve_in_place(*problem, n_values);
+        LTEA_TRY(solve_in_place(*problem, n_values));
+    } else {
+        ltea_mmse()->solve(problem);
     }
-    ltea_mmse()->solve(problem);
+    if (is_biased) {
+        restore_bias(problem);
+    }
     return LTEA_OK;
 }
 
@@ -101,8 +122,9 @@ ltea_status ltea_equalize(const ltea_equalizer_config *config, const ltea_cf32 *
                           size_t n_variances)
 {
     mmse_problem problem;
-    LTEA_TRY(read_problem(config, channel, n_channel, &problem));
-    return solve(&problem, received, n_received, estimates, n_estimates, variances, n_variances);
+    bool is_biased = false;
+    LTEA_TRY(read_problem(config, channel, n_channel, &problem, &is_biased));
+    return solve(&problem, is_biased, received, n_received, estimates, n_estimates, variances, n_variances);
 }
 
 ltea_status ltea_equalize_with_priors(const ltea_equalizer_config *config,
@@ -114,21 +136,23 @@ ltea_status ltea_equalize_with_priors(const ltea_equalizer_config *config,
                                       size_t n_variances)
 {
     mmse_problem problem;
-    LTEA_TRY(read_problem(config, channel, n_channel, &problem));
+    bool is_biased = false;
+    LTEA_TRY(read_problem(config, channel, n_channel, &problem, &is_biased));
     LTEA_REQUIRE_INPUT(prior_means, n_prior_means,
                        problem.shape.n_layers * problem.shape.n_subcarriers);
     LTEA_REQUIRE_INPUT(prior_variances, n_prior_variances, count_variances(&problem.shape));
     LTEA_TRY(ltea_check_priors(prior_means, n_prior_means, prior_variances, n_prior_variances));
     problem.prior_means = prior_means;
     problem.prior_variances = prior_variances;
-    return solve(&problem, received, n_received, estimates, n_estimates, variances, n_variances);
+    return solve(&problem, is_biased, received, n_received, estimates, n_estimates, variances, n_variances);
 }
 
 ltea_status ltea_equalizer_sinr(const ltea_equalizer_config *config, const ltea_cf32 *channel,
                                 size_t n_channel, float *sinr, size_t n_sinr)
 {
     mmse_problem problem;
-    LTEA_TRY(read_problem(config, channel, n_channel, &problem));
+    bool is_biased = false;
+    LTEA_TRY(read_problem(config, channel, n_channel, &problem, &is_biased));
     LTEA_REQUIRE_OUTPUT(sinr, n_sinr, count_variances(&problem.shape));
     /*
      * Symbols have unit energy and estimates are unbiased, so the SINR is the inverse of the

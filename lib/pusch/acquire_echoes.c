@@ -5,8 +5,6 @@
 
 #include <string.h>
 
-/* How much later than usual echoes are sought: to 23 us with the normal prefix. */
-#define ECHO_MARGIN_NS 16000.0
 /* The ICI of fast fading imitates echoes of up to this share of the signal (600 Hz gives 0.08%). */
 #define LEAST_ECHO_SHARE 0.002
 /* Direct paths with less than this share leave no ripple to test, and could not be decoded alone.

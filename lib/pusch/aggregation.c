@@ -2,6 +2,7 @@
 #include "base/structs.h"
 #include "pusch/chain.h"
 #include "pusch/mixing.h"
+#include "pusch/overlap.h"
 #include "pusch/transmitter.h"
 
 static const ltea_carrier_transmission no_transmission;
@@ -48,9 +49,10 @@ static ltea_status claim_output(const char *name, const void *output, size_t n_b
                                 extent *extents)
 {
     extents[index] = (extent){output, n_bytes};
-    for (size_t other = 0; other < index; other++) {
-        LTEA_REQUIRE(!LTEA_OVERLAP(extents[other].start, extents[other].n_bytes,
-                                   extents[index].start, n_bytes),
+    for (size_t other = 0; output != NULL && other < index; other++) {
+        LTEA_REQUIRE(extents[other].start == NULL ||
+                         !LTEA_OVERLAP(extents[other].start, extents[other].n_bytes,
+                                       extents[index].start, n_bytes),
                      "carriers[%zu].%s overlaps that of carriers[%zu]; each needs its own", index,
                      name, other);
     }
@@ -144,10 +146,13 @@ static ltea_status make_request(const ltea_carrier_reception *part, request *wan
                                       .grid = part->grid,
                                       .n_grid = part->n_grid,
                                       .knowledge = part->knowledge};
+    const ltea_pusch_outputs outputs = {
+        .size = sizeof outputs, .llr = part->llr, .n_llr = part->n_llr};
     LTEA_TRY(ltea_pusch_plan(&part->receiver->setup, part->grant, &wanted->plan));
-    LTEA_TRY(ltea_request_stages(wanted, &inputs, NULL));
+    LTEA_TRY(ltea_request_stages(wanted, &inputs, &outputs));
     LTEA_TRY(ltea_request_blocks(wanted, 0, wanted->plan.layers.n_codewords, part->harq,
                                  part->n_harq, part->payload, part->n_bytes));
+    LTEA_TRY(part->llr != NULL ? ltea_request_check_overlap(wanted) : LTEA_OK);
     return ltea_struct_check("result", part->result);
 }
 
@@ -169,6 +174,7 @@ ltea_status ltea_aggregate_receive(ltea_mixing mixing,
     const void *handles[LTEA_MAX_CARRIERS];
     const ltea_harq_buffer *buffers[LTEA_MAX_CARRIERS * LTEA_MAX_CODEWORDS] = {NULL};
     extent payloads[LTEA_MAX_CARRIERS];
+    extent llrs[LTEA_MAX_CARRIERS];
     reception subframes[LTEA_MAX_CARRIERS];
     LTEA_TRY(check_list(mixing, (const void *)carriers, n_carriers));
     for (size_t i = 0; i < n_carriers; i++) {
@@ -182,6 +188,8 @@ ltea_status ltea_aggregate_receive(ltea_mixing mixing,
         LTEA_TRY(claim_harq(part.harq, wanted->plan.layers.n_codewords, i, buffers));
         LTEA_TRY(
             claim_output("payload", part.payload, count_payload_bytes(&wanted->plan), i, payloads));
+        LTEA_TRY(claim_output("llr", part.llr, wanted->plan.layers.n_coded_bits * sizeof *part.llr,
+                              i, llrs));
         LTEA_TRY(ltea_chain_acquire(&subframes[i]));
     }
     const size_t together = mixing == LTEA_MIXING_NONE ? 1 : n_carriers;

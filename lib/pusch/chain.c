@@ -234,7 +234,7 @@ static ltea_status decode(carrier_group *group, codeword_path *paths)
     return finish_uci(first, &job, paths->wants_soft);
 }
 
-/* Only a lone carrier has outputs, starts after the equaliser, or stops before the decoder. */
+/* Only a lone carrier has outputs other than LLRs, starts after the equaliser, or stops before the decoder. */
 ltea_status ltea_chain_detect(reception *subframes, size_t n_carriers, ltea_mixing mixing)
 {
     carrier_group group = {subframes, n_carriers, mixing};
@@ -255,7 +255,9 @@ ltea_status ltea_chain_detect(reception *subframes, size_t n_carriers, ltea_mixi
     LTEA_TRY(decodes                       ? decode(&group, paths)
              : wanted->outputs.llr != NULL ? ltea_demap_all(paths)
                                            : LTEA_OK);
-    ltea_output_layers(&wanted->plan.layers, equalised_of(&group, subframes), paths->llr,
-                       &first->mapper.soft, &wanted->outputs);
+    for (size_t i = 0; i < n_carriers; i++) {
+        ltea_output_layers(paths[i].plan, equalised_of(&group, &subframes[i]), paths[i].llr,
+                           &paths[i].mapper->soft, &subframes[i].request.outputs);
+    }
     return LTEA_OK;
 }

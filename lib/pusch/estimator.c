@@ -74,10 +74,22 @@ static ltea_status check_collisions(const dmrs_estimator *self, const pusch_plan
     return LTEA_OK;
 }
 
+/*
+ * The estimator takes its subcarriers to be adjacent, so on a comb every delay looks longer by the
+ * spacing. The search is extended to hold the prefix, as far as ltea_pilot_layout allows.
+ */
+static double comb_margin_ns(const pusch_plan *plan)
+{
+    const ltea_numerology *const carrier = &plan->setup->carrier;
+    const double prefix_ns = 1e9 * carrier->prefix_length / carrier->sample_rate_hz;
+    return fmin((double)(plan->spacing - 1) * prefix_ns, ECHO_MARGIN_NS);
+}
+
 ltea_status ltea_dmrs_begin(dmrs_estimator *self, const pusch_plan *plan)
 {
     self->reference_user = 0;
-    self->echo_margin_ns = self->ici_skew = 0;
+    self->echo_margin_ns = comb_margin_ns(plan);
+    self->ici_skew = 0;
     memset(self->hop_offsets_hz, 0, sizeof self->hop_offsets_hz);
     LTEA_TRY(ltea_pusch_pilots(plan, self->sent));
     return check_collisions(self, plan);
@@ -257,7 +269,12 @@ ltea_status ltea_dmrs_estimate(dmrs_estimator *self, const pusch_plan *plan, con
 {
     memset(report, 0, sizeof *report);
     ltea_dmrs_gather(plan, grid, gain, self->received);
-    return estimate_clusters(self, plan, self->received, report);
+    LTEA_TRY(estimate_clusters(self, plan, self->received, report));
+    report->total.timing_offset_ns /= (double)plan->spacing;
+    for (size_t user = 0; user < plan->n_users; user++) {
+        report->users[user].timing_offset_ns /= (double)plan->spacing;
+    }
+    return LTEA_OK;
 }
 
 ltea_status ltea_dmrs_refine(dmrs_estimator *self, const pusch_plan *plan, const ltea_cf32 *cleaned)

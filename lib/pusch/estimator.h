@@ -5,6 +5,9 @@
 #include "pusch/pilot_residual.h"
 #include "pusch/plan.h"
 
+/* The largest ltea_pilot_layout::echo_margin_ns. It reaches the last path of Vehicular B. */
+#define ECHO_MARGIN_NS 16000.0
+
 /* What the DMRS show, in their scale. */
 typedef struct dmrs_report {
     ltea_estimator_result total; /* Of all layers, with the first user's frequency offset. */

@@ -54,7 +54,7 @@ static ltea_status start_plan(const pusch_setup *setup, const ltea_pusch_grant *
 
 static bool has_same_resources(const pusch_plan *plan, const pusch_plan *other)
 {
-    return other->width == plan->width && other->n_data_symbols == plan->n_data_symbols &&
+    return other->width == plan->width && other->spacing == plan->spacing && other->n_data_symbols == plan->n_data_symbols &&
            other->users->grant.waveform == plan->users->grant.waveform &&
            memcmp(other->clusters, plan->clusters, sizeof plan->clusters) == 0 &&
            memcmp(other->offsets, plan->offsets, sizeof plan->offsets) == 0;
@@ -92,6 +92,7 @@ static ltea_status add_codeword(const user_plan *user, unsigned index, pusch_pla
                  "n_bits[%u] is %zu; it must be from 1 to %zu", index, n_bits, max_bits);
     LTEA_REQUIRE(grant->rv[index] <= 3, "rv[%u] is %u; it must be from 0 to 3", index,
                  grant->rv[index]);
+    LTEA_REQUIRE(grant->rearrangement[index] <= 7, "rearrangement[%u] is %u; it must be from 0 to 7", index, grant->rearrangement[index]);
     layer_plan *const layers = &plan->layers;
     const unsigned n_layers = layers_of(grant, index);
     const size_t n_sent_bits =
@@ -110,6 +111,8 @@ static ltea_status add_codeword(const user_plan *user, unsigned index, pusch_pla
         .n_sent_bits = n_sent_bits,
         /* On OFDM the interleaver would confine each code block to a part of the band. */
         .n_columns = layers->dft_size > 0 ? plan->n_data_symbols : 1,
+        .systematic_priority = grant->systematic_priority,
+        .rearrangement = grant->rearrangement[index],
         .scrambled = grant->scrambling,
         /* TS 36.211, 5.3.1 */
         .scrambling_seed = grant->rnti << 14 | index << 13 | grant->subframe << 9 | grant->cell_id,

@@ -46,6 +46,7 @@ typedef struct pusch_plan {
     size_t width; /* In subcarriers. */
     cluster clusters[LTEA_MAX_CLUSTERS];
     size_t n_clusters;
+    size_t spacing; /* From one subcarrier to the next: 1, or more on a comb, which is one cluster. */
     bool hopping;
     size_t offsets[LTEA_MAX_SYMBOLS]; /* Where the allocation starts in a grid, by symbol. */
     unsigned pilot_symbols[LTEA_SLOTS];

@@ -47,6 +47,7 @@ ltea_status ltea_pusch_predict_sinr(ltea_pusch_receiver *receiver, const ltea_pu
 
     /* The receiver's own equaliser, on one code word of silent OFDM symbols. */
     plan.users->grant.waveform = LTEA_WAVEFORM_OFDM;
+    plan.users->grant.layer_mixing = LTEA_MIXING_NONE;
     plan.layers.dft_size = 0;
     plan.layers.n_symbols = plan.n_data_symbols = has_diversity(&plan) ? DIVERSITY_SYMBOLS : 1;
     const link_state state = {.gain = 1,
@@ -56,8 +57,10 @@ ltea_status ltea_pusch_predict_sinr(ltea_pusch_receiver *receiver, const ltea_pu
                               .is_true = true};
     LTEA_TRY(
         ltea_equalize_subframe(&receiver->equalizer, &receiver->observer, &plan, &state, NULL));
+    /* A biased estimate's variance is 1 / (1 + SINR). */
+    const float excess = receiver->setup.config.equalization == LTEA_EQUALIZATION_BIASED_MMSE ? 1 : 0;
     for (size_t i = 0; i < n_values; i++) {
-        sinr[i] = 1 / (receiver->equalizer.equalised.variances[i] + FLT_MIN);
+        sinr[i] = fmaxf(1 / (receiver->equalizer.equalised.variances[i] + FLT_MIN) - excess, 0);
     }
     return LTEA_OK;
 }

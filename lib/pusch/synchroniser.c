@@ -92,9 +92,16 @@ ltea_status ltea_synchronise(synchroniser *self, const later_stages *probes, con
         LTEA_TRY(
             ltea_acquire_demodulate(&now, (fft_window){plan->setup->carrier.prefix_length / 4, 0}));
     }
-    measure_dc(&now);
+    /* The corrections work on adjacent subcarriers, so a comb gets none. */
+    const bool is_comb = plan->spacing > 1;
+    if (!is_comb) {
+        measure_dc(&now);
+    }
     result->gain = gain_for_peak(ltea_allocation_peak(plan, now.source.values, count_rx(plan)));
     LTEA_TRY(ltea_acquire_estimate(&now, 0, false));
+    if (is_comb) {
+        return LTEA_OK;
+    }
     LTEA_TRY(ltea_choose_reference_user(&now));
     if (samples != NULL) {
         LTEA_TRY(ltea_follow_neighbours(&now));

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "dsp/vector.h"
 #include "pusch/antennas.h"
+#include "pusch/mixing.h"
 #include "pusch/resource_map.h"
 
 #include <lteaphy/stages.h>
@@ -170,7 +171,7 @@ static ltea_status map_pilots(ltea_pusch_transmitter *self, const pusch_plan *pl
 }
 
 ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                           const ltea_cf32 *layers, ltea_cf32 *grid)
+                           ltea_cf32 *layers, ltea_cf32 *grid)
 {
     const size_t per_symbol = plan->layers.n_layers * plan->width;
     const size_t step = has_diversity(plan) ? DIVERSITY_SYMBOLS : 1;
@@ -178,6 +179,7 @@ ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan,
         memset(grid, 0, grid_length(plan) * sizeof *grid);
     }
     LTEA_TRY(map_pilots(self, plan, grid));
+    ltea_mix_layers(plan, false, &(symbol_array){.values = layers});
     for (size_t index = 0; index < plan->n_data_symbols; index += step) {
         const ltea_cf32 *rows = layers + index * per_symbol;
         if (plan->layers.dft_size > 0) {

@@ -20,7 +20,7 @@ STRUCT_OF(ltea_carrier_transmission, P(transmitter), P(grant), B(payload, n_byte
 
 #define T ltea_carrier_reception
 STRUCT_OF(ltea_carrier_reception, P(receiver), P(grant), B(grid, n_grid), P(knowledge), P(harq),
-          F(n_harq), B(payload, n_bytes), P(result))
+          F(n_harq), B(payload, n_bytes), P(result), B(llr, n_llr))
 #undef T
 
 #define T ltea_channel_config
@@ -180,7 +180,7 @@ STRUCT_OF(ltea_pusch_grant, F(cell_id), F(rnti), F(subframe), F(n_prb), F(prb_st
           F(modulation[1]), F(rv[0]), F(rv[1]), F(cyclic_shift), F(dci_cyclic_shift), F(delta_ss),
           F(group_hopping), F(sequence_hopping), F(cover_code), F(shortened), F(scrambling),
           F(waveform), F(n_layers), F(single_codeword), B(precoders, n_precoders),
-          F(antenna_pilots), F(diversity), F(assume_constant), P(partner), P(uci))
+          F(antenna_pilots), F(diversity), F(assume_constant), P(partner), P(uci), F(comb_spacing), F(comb_offset), F(layer_mixing), F(rearrangement[0]), F(rearrangement[1]), F(systematic_priority))
 #undef T
 
 #define T ltea_pusch_knowledge

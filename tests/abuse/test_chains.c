@@ -114,6 +114,9 @@ TEST(aggregation)
     const uplink u = plan_uplink(1);
     ltea_carrier_transmission out[2];
     ltea_carrier_reception in[2];
+    DEFAULTS(ltea_pusch_layout, layout);
+    OK(ltea_pusch_layout_get(&u.config, &u.grant, &layout));
+    const size_t n_llr = layout.n_coded_bits;
     DEFAULTS(ltea_pusch_result, result);
     for (size_t i = 0; i < 2; i++) {
         out[i] = (ltea_carrier_transmission){sizeof *out, NULL,      &u.grant,
@@ -122,7 +125,8 @@ TEST(aggregation)
         in[i] = (ltea_carrier_reception){sizeof *in,     NULL,     &u.grant,
                                          some_samples(), 2 * GRID, NULL,
                                          NULL,           0,        BUFFER(uint8_t, u.n_bytes),
-                                         u.n_bytes,      &result};
+                                         u.n_bytes,      &result,  BUFFER(float, n_llr),
+                                         n_llr};
         OK(ltea_pusch_transmitter_create(&u.config, &out[i].transmitter));
         OK(ltea_pusch_receiver_create(&u.config, &in[i].receiver));
     }

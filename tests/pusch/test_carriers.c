@@ -55,9 +55,19 @@ TEST_EACH(mixing_spreads_each_codeword_over_all_carriers, 3 * 2 * 2)
         parts[i] = (ltea_carrier_transmission){sizeof *parts, link->transmitter, &link->grant,
                                                link->payload, link->n_bytes,     link->sent,
                                                2 * ELEMENTS};
-        ends[i] = (ltea_carrier_reception){sizeof *ends,  link->receiver, &link->grant, link->sent,
-                                           2 * ELEMENTS,  NULL,           NULL,         0,
-                                           link->decoded, link->n_bytes,  &link->result};
+        ends[i] = (ltea_carrier_reception){sizeof *ends,
+                                           link->receiver,
+                                           &link->grant,
+                                           link->sent,
+                                           2 * ELEMENTS,
+                                           NULL,
+                                           NULL,
+                                           0,
+                                           link->decoded,
+                                           link->n_bytes,
+                                           &link->result,
+                                           NULL,
+                                           0};
     }
     OK(ltea_aggregate_transmit(mixing, list, N_CARRIERS));
     memset(links[1].sent, 0, 2 * ELEMENTS * sizeof(ltea_cf32));

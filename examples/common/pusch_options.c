@@ -3,7 +3,8 @@
 enum {
     RECEIVER_PIC = 4,
     RECEIVER_ML = 6,
-    RECEIVER_BEST = 7
+    RECEIVER_BEST = 7,
+    RECEIVER_BIASED = 8
 };
 
 const option pusch_grant_options[] = {
@@ -37,6 +38,15 @@ const option pusch_grant_options[] = {
     {"--group-hopping", NULL, "pilots: hop between sequence groups"},
     {"--sequence-hopping", NULL, "pilots: hop within the group"},
     {"--cover-code", NULL, "pilots: use the cover code on a single layer"},
+    HEADING("Not in the standard"),
+    {"--comb", "N", "distributed mapping on every Nth subcarrier, over N times --prb; default 1"},
+    {"--comb-offset", "N", "with --comb: the first subcarrier within --prb-start; default 0"},
+    {"--layer-mixing", "none|time|data",
+     "from --rank 2: mix codewords across layers by time or data symbols; default none"},
+    {"--systematic-priority", NULL, "put the systematic bits on QAM's most reliable bits"},
+    NEEDS("--comb", "one run of resource blocks, without --cluster-starts"),
+    NEEDS("--comb-offset", "--comb 2 or more"),
+    NEEDS("--layer-mixing", "--rank 2 or more"),
     NEEDS("--mcs", "--prb in place of --frc, and no --without-data"),
     NEEDS("--modulation", "--prb in place of --frc"),
     NEEDS("--mcs-table", "--mcs"),
@@ -47,9 +57,9 @@ const option pusch_grant_options[] = {
 
 const option pusch_receiver_options[] = {
     HEADING("Receiver"),
-    {"--receiver", "mmse|zf|mrc|turbo|pic|sic|ml|best",
-     "linear, iterative (turbo is sic), joint for two OFDM layers, or the most sensitive; default "
-     "mmse"},
+    {"--receiver", "mmse|zf|mrc|turbo|pic|sic|ml|best|biased-mmse",
+     "linear, iterative (turbo is sic), joint for two OFDM layers, the most sensitive, or for "
+     "comparison MMSE with its bias left in; default mmse"},
     {"--receiver-iterations", "N", "iterative: most passes, 1 to 8; default 4"},
     {"--pass-iterations", "LIST",
      "iterative: the decoder's iterations in each pass; default --iterations"},
@@ -92,6 +102,9 @@ static void read_layers(command_line *line, ltea_pusch_config *config, ltea_pusc
         fail("--tx is 3; it must be 1, 2 or 4");
     }
     grant->n_layers = option_unsigned(line, "--rank", 1, config->n_tx, 1);
+    if (grant->n_layers > 1) {
+        grant->layer_mixing = (ltea_mixing)option_choice(line, "--layer-mixing", LTEA_MIXING_NONE);
+    }
     if (grant->diversity != LTEA_DIVERSITY_NONE && (config->n_tx != usual || grant->n_layers > 1)) {
         fail("this --diversity needs --tx %u and --rank 1", usual);
     }
@@ -153,8 +166,13 @@ static void read_position(command_line *line, ltea_pusch_config *config, ltea_pu
     unsigned starts[LTEA_SLOTS];
     starts[0] = option_unsigned(line, names[0], 0, LTEA_MAX_PRB - 1, 0);
     starts[1] = option_unsigned(line, names[1], 0, LTEA_MAX_PRB - 1, starts[0]);
+    grant->comb_spacing = option_unsigned(line, "--comb", 1, LTEA_MAX_PRB / grant->n_prb, 1);
+    if (grant->comb_spacing > 1) {
+        grant->comb_offset = option_unsigned(line, "--comb-offset", 0, grant->comb_spacing - 1, 0);
+    }
+    const unsigned span = grant->n_prb * grant->comb_spacing;
     config->bandwidth =
-        read_bandwidth(line, grant->n_prb + (starts[0] > starts[1] ? starts[0] : starts[1]));
+        read_bandwidth(line, span + (starts[0] > starts[1] ? starts[0] : starts[1]));
     if (grant->n_prb > config->bandwidth) {
         fail("%s needs %u resource blocks; this --bandwidth has %u",
              option_given(line, "--frc") ? "--frc" : "--prb", grant->n_prb, config->bandwidth);
@@ -165,6 +183,10 @@ static void read_position(command_line *line, ltea_pusch_config *config, ltea_pu
                  names[slot], starts[slot], grant->n_prb, config->bandwidth,
                  config->bandwidth - grant->n_prb);
         }
+    }
+    if (grant->comb_spacing > 1 && starts[0] + span > config->bandwidth) {
+        fail("--comb %u needs %u resource blocks; this --bandwidth has %u", grant->comb_spacing,
+             starts[0] + span, config->bandwidth);
     }
     grant->prb_start = starts[0];
     grant->prb_start_slot1 = (int)starts[1];
@@ -213,6 +235,7 @@ size_t read_pusch_link(command_line *line, ltea_pusch_config *config, ltea_pusch
     if (!option_given(line, "--subframe")) {
         grant->subframe = (unsigned)next_uplink_subframe(&frame, 0);
     }
+    grant->systematic_priority = option_switch(line, "--systematic-priority");
     grant->shortened = option_switch(line, "--shortened");
     grant->waveform = (ltea_waveform)option_choice(line, "--waveform", LTEA_WAVEFORM_SCFDM);
     for (unsigned i = 0; i < ltea_pusch_codewords(grant) && !option_given(line, "--frc"); i++) {
@@ -241,6 +264,8 @@ void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pus
     const unsigned receiver = option_choice(line, "--receiver", 0);
     if (receiver <= LTEA_EQUALIZATION_MRC) {
         config->equalization = (ltea_equalization)receiver;
+    } else if (receiver == RECEIVER_BIASED) {
+        config->equalization = LTEA_EQUALIZATION_BIASED_MMSE;
     } else if (receiver == RECEIVER_ML) {
         config->detection = LTEA_DETECTION_ML;
         if (grant->waveform != LTEA_WAVEFORM_OFDM || grant->n_layers > 2) {
@@ -257,7 +282,7 @@ void read_pusch_receiver(command_line *line, ltea_pusch_config *config, ltea_pus
     if (grant->diversity != LTEA_DIVERSITY_NONE) {
         grant->assume_constant = option_switch(line, "--assume-constant");
         if (config->equalization != LTEA_EQUALIZATION_MMSE) {
-            fail("--diversity cannot be received with --receiver zf or mrc");
+            fail("--diversity cannot be received with --receiver zf, mrc or biased-mmse");
         }
     }
     if (estimates_channel) {

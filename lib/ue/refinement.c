@@ -13,8 +13,8 @@
 
 enum {
     N_PILOTS = CENTRE_WIDTH / CRS_SPACING,
-    N_BRANCHES =
-        3 * PILOT_PORTS,   /* Each port has paths at -2, 0 and 2 samples, which it resolves. */
+    /* The frequency is measured on each port's paths at -2, 0 and 2 samples. */
+    N_BRANCHES = 3 * PILOT_PORTS,
     FREQUENCY_STEPS = 200, /* To either side. */
     LINE_STEPS = 8,        /* Likewise, for each end of the line. */
     ZOOMS = 4              /* Each looks four times as closely around the best line so far. */

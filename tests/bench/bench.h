@@ -37,5 +37,6 @@ void report_pusch_memory(void);
 void report_pdsch_memory(void);
 void report_prach_memory(void);
 void report_front_end_memory(void);
+void report_cell_search_memory(void);
 
 #endif

@@ -5,6 +5,7 @@
 #include "bench/bench.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -147,6 +148,23 @@ static const scene noise = {LTEA_BANDWIDTH_1_4_MHZ, 0};
 static const scene one_cell = {LTEA_BANDWIDTH_1_4_MHZ, 1};
 static const scene three_cells = {LTEA_BANDWIDTH_1_4_MHZ, 3};
 static const scene wide_cell = {LTEA_BANDWIDTH_20_MHZ, 1};
+
+void report_cell_search_memory(void)
+{
+    stream *const s = prepare_search(&one_cell);
+    stream *const wide = prepare_tracker(&wide_cell);
+    const size_t with_both = heap_in_use();
+    ltea_cell_search_destroy(s->search);
+    const size_t with_tracker = heap_in_use();
+    ltea_tracker_destroy(wide->tracker);
+    const size_t with_neither = heap_in_use();
+    printf("cell_search_80ms,%zu\ntracker_100prb,%zu\n", with_both - with_tracker,
+           with_tracker - with_neither);
+    s->search = NULL;
+    wide->tracker = NULL;
+    finish(s);
+    finish(wide);
+}
 
 const workload cell_search_workloads[] = {
     {"cell_search_80ms", &one_cell, prepare_search, search, finish, 0},

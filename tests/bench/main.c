@@ -77,6 +77,7 @@ static int run(command_line *line)
         report_pdsch_memory();
         report_prach_memory();
         report_front_end_memory();
+        report_cell_search_memory();
         return 0;
     }
     const bool lists = option_switch(line, "--list");

@@ -31,8 +31,8 @@ static const struct {
 };
 
 enum {
-    N_SURE_CASES =
-        2 /* The first ones are nearly always found. Only they run without LTEA_TRIALS. */
+    /* The first ones are nearly always found. Only they run without LTEA_TRIALS. */
+    N_SURE_CASES = 2
 };
 
 static void fade(recording *air, unsigned seed)

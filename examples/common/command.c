@@ -100,6 +100,13 @@ void options_assume(command_line *line, const char *name, const char *value, con
     }
 }
 
+bool option_is_default(const command_line *line, const char *name, const char *value)
+{
+    const option_default *const known = find_default(line->defaults, name);
+    return known != NULL ? !known->has_no_equal && is_same_value(value, known->value)
+                         : is_neutral(name, strlen(name), value);
+}
+
 void options_finish(const command_line *line)
 {
     for (const given_option *o = line->given; o < line->given + line->n_given; o++) {
@@ -153,7 +160,9 @@ int run_program(const char *name, const char *summary, const command *const *com
     } else if (chosen == NULL) {
         refuse_command(commands, n_commands, first_word);
     } else {
-        command_line line = {.argc = argc, .argv = argv, .tables = chosen->tables};
+        option_defaults defaults = {.count = 0};
+        command_line line = {
+            .argc = argc, .argv = argv, .tables = chosen->tables, .defaults = &defaults};
         parse(chosen, &line, chosen->name != NULL ? 2 : 1);
         status = chosen->run(&line);
     }

@@ -19,12 +19,21 @@ ltea_numerology numerology_of(ltea_bandwidth bandwidth, ltea_cyclic_prefix cycli
     return numerology;
 }
 
+static double mhz_of(ltea_bandwidth bandwidth)
+{
+    return numerology_of(bandwidth, LTEA_CP_NORMAL).bandwidth_hz / 1e6;
+}
+
 ltea_bandwidth read_bandwidth(command_line *line, unsigned min_prb)
 {
-    const double mhz = option_number(line, "--bandwidth", 1.4, 20, 0);
+    size_t smallest = 0;
+    while (smallest + 1 < N_BANDWIDTHS && all_bandwidths[smallest] < min_prb) {
+        smallest++;
+    }
+    const double mhz =
+        option_number(line, "--bandwidth", 1.4, 20, mhz_of(all_bandwidths[smallest]));
     for (size_t i = 0; i < N_BANDWIDTHS; i++) {
-        if (mhz == 0 ? all_bandwidths[i] >= min_prb || i + 1 == N_BANDWIDTHS
-                     : mhz == numerology_of(all_bandwidths[i], LTEA_CP_NORMAL).bandwidth_hz / 1e6) {
+        if (mhz == mhz_of(all_bandwidths[i])) {
             return all_bandwidths[i];
         }
     }

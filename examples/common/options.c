@@ -1,9 +1,12 @@
 /* Reads and checks the values of options. */
 #include "common/options.h"
 
+#include "common/catalogue.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -18,14 +21,30 @@ static size_t position_of(const command_line *line, const char *name)
     return i;
 }
 
-bool option_given(const command_line *line, const char *name)
+static bool is_present(const command_line *line, const char *name)
 {
     return position_of(line, name) < line->n_given;
+}
+
+bool option_given(const command_line *line, const char *name)
+{
+    note_default(line->defaults, name, NULL);
+    return is_present(line, name);
+}
+
+static void note_number(command_line *line, const char *name, double fallback)
+{
+    char text[32];
+    snprintf(text, sizeof text, "%.17g", fallback);
+    note_default(line->defaults, name, text);
 }
 
 const char *option_text(command_line *line, const char *name, const char *fallback)
 {
     const size_t i = position_of(line, name);
+    if (fallback != NULL) {
+        note_default(line->defaults, name, fallback);
+    }
     if (i == line->n_given) {
         return fallback;
     }
@@ -51,6 +70,7 @@ static double take_number(const char **text)
 uint64_t option_count(command_line *line, const char *name, uint64_t low, uint64_t high,
                       uint64_t fallback)
 {
+    note_number(line, name, (double)fallback);
     const char *const text = option_text(line, name, NULL);
     if (text == NULL) {
         return fallback;
@@ -83,6 +103,7 @@ unsigned option_unsigned(command_line *line, const char *name, unsigned low, uns
 
 double option_number(command_line *line, const char *name, double low, double high, double fallback)
 {
+    note_number(line, name, fallback);
     const char *const text = option_text(line, name, NULL);
     if (text == NULL) {
         return fallback;
@@ -99,8 +120,23 @@ double option_number(command_line *line, const char *name, double low, double hi
     return value;
 }
 
+static void note_choice(command_line *line, const char *name, unsigned fallback)
+{
+    const option *const declared = find_option(line->tables, name, strlen(name));
+    const char *choice = declared != NULL ? declared->value : NULL;
+    for (unsigned i = 0; i < fallback && choice != NULL; i++) {
+        choice = strchr(choice, '|') != NULL ? strchr(choice, '|') + 1 : NULL;
+    }
+    char text[32];
+    if (choice != NULL) {
+        snprintf(text, sizeof text, "%.*s", (int)strcspn(choice, "|"), choice);
+    }
+    note_default(line->defaults, name, choice != NULL ? text : NULL);
+}
+
 unsigned option_choice(command_line *line, const char *name, unsigned fallback)
 {
+    note_choice(line, name, fallback);
     const char *const text = option_text(line, name, NULL);
     if (text == NULL) {
         return fallback;
@@ -154,7 +190,7 @@ size_t option_list(command_line *line, const char *name, double low, double high
 
 void options_exclude(const command_line *line, const char *one, const char *other)
 {
-    if (option_given(line, one) && option_given(line, other)) {
+    if (is_present(line, one) && is_present(line, other)) {
         fail("%s and %s exclude each other; give one of them", one, other);
     }
 }

@@ -7,6 +7,7 @@
 #ifndef LTEA_COMMON_OPTIONS_H
 #define LTEA_COMMON_OPTIONS_H
 
+#include "common/defaults.h"
 #include "common/fail.h"
 
 typedef struct option {
@@ -48,7 +49,8 @@ typedef struct command_line {
     size_t n_given;
     const char *operands[MAX_OPTIONS];
     size_t n_operands;
-    uint64_t input_hash; /* Of what was read from files that options name, or 0. */
+    uint64_t input_hash;       /* Of what was read from files that options name, or 0. */
+    option_defaults *defaults; /* What the getters were given. May be NULL. */
 } command_line;
 
 typedef struct command {
@@ -94,6 +96,9 @@ size_t option_list(command_line *line, const char *name, double low, double high
 
 /* Acts as if an option had this value, unless it or `other` is given. */
 void options_assume(command_line *line, const char *name, const char *value, const char *other);
+
+/* Whether giving this value is the same as leaving the option out. Ask once all are read. */
+bool option_is_default(const command_line *line, const char *name, const char *value);
 
 /* Fails if both are given. */
 void options_exclude(const command_line *line, const char *one, const char *other);

@@ -1,5 +1,5 @@
 /* ltea-sim plot: draws result files together. */
-#include "common/text_file.h"
+#include "sim/notes.h"
 #include "sim/plot.h"
 #include "sim/report.h"
 #include "sim/scenarios.h"

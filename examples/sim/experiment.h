@@ -10,8 +10,8 @@
 #include "common/options.h"
 
 enum {
-    MAX_SUMS = 24,
-    MAX_COLUMNS = 18
+    MAX_SUMS = 40,
+    MAX_COLUMNS = 32
 };
 
 /* A drop's stream has its number in this many low bits, and the point's SNR above them. */
@@ -26,7 +26,18 @@ struct drop {
 
 struct counts {
     uint64_t blocks, errors;
-    double sums[MAX_SUMS]; /* The scenario's own. */
+    /*
+     * The scenario's own. Result files hold them by index, so new ones go at the end. In a point
+     * begun by a release that lacked a sum, that sum is NaN, and so is every column made from it.
+     */
+    double sums[MAX_SUMS];
+};
+
+/* What the runner must know of PUSCH or PDSCH to add the columns of throughput.h. */
+struct data_channel {
+    size_t n_prb;             /* Of all carriers. 0 if the scenario has no throughput. */
+    double duty_cycle;        /* The share of the subframes that carry data. */
+    double adapted_peak_bits; /* In a subframe at the highest MCS and rank. 0 with a fixed MCS. */
 };
 
 struct experiment {
@@ -36,6 +47,7 @@ struct experiment {
     const char *axis_option;
     double axis_offset_db;
     const char *columns[MAX_COLUMNS]; /* Beyond the common ones. A NULL one is left out. */
+    struct data_channel data;
 
     void *(*create_worker)(const void *settings);
     void (*destroy_worker)(void *worker);
@@ -73,7 +85,7 @@ static inline struct drop drop_of_carrier(const struct drop *drop, size_t carrie
 
 static inline double ratio(double part, double whole)
 {
-    return whole > 0 ? part / whole : 0;
+    return whole != 0 ? part / whole : 0;
 }
 
 static inline unsigned count_different_bits(const uint8_t *a, const uint8_t *b, size_t n_bytes)

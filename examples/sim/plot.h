@@ -4,10 +4,6 @@
 
 #include "common/options.h"
 
-enum {
-    MAX_RESULT_BYTES = 16 << 20
-};
-
 typedef struct curve_point {
     double x, y;
     double low, high; /* The confidence interval; both y if there is none. */

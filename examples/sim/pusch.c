@@ -3,6 +3,7 @@
 #include "sim/adapter.h"
 #include "sim/report.h"
 #include "sim/scenarios.h"
+#include "sim/throughput.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -309,6 +310,7 @@ static int run(command_line *line)
         .settings = &wanted,
         .drop_blocks =
             wanted.harq.n_blocks * option_count(line, "--drop-length", 1, 1000000, drop_length),
+        .data = describe_pusch(&wanted.link, &wanted.adapter),
         .create_worker = create_worker,
         .destroy_worker = destroy_worker,
         .run_drop = run_drop,

@@ -7,9 +7,9 @@
 #include <stdio.h>
 
 enum {
-    MAX_REPORT_COLUMNS = 24,
+    MAX_REPORT_COLUMNS = 48,
     MAX_REPORT_ROWS = 4000,
-    FORMAT_VERSION = 1
+    FORMAT_VERSION = 2
 };
 
 typedef double report_values[MAX_REPORT_COLUMNS];

@@ -5,6 +5,7 @@
 #include "sim/cluster.h"
 #include "sim/plot.h"
 #include "sim/search.h"
+#include "sim/throughput.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -24,7 +25,8 @@ enum {
     MIN_DROPS_TO_JUDGE = 5,
     MIN_ERRORS_AT_TARGET = 5
 };
-_Static_assert(COMMON_COLUMNS + MAX_COLUMNS <= MAX_REPORT_COLUMNS, "a row must hold every column");
+_Static_assert(COMMON_COLUMNS + MAX_COLUMNS + THROUGHPUT_COLUMNS <= MAX_REPORT_COLUMNS,
+               "a row must hold every column");
 
 const option sweep_options[] = {
     HEADING("Points and stopping rules"),
@@ -81,10 +83,14 @@ static void fill_row(const sweep *self, const struct point *point, double *value
     double own[MAX_COLUMNS] = {0};
     memcpy(values, common, sizeof common);
     experiment->fill_columns(experiment->settings, point->snr_db, &point->total, own);
-    for (size_t i = 0, column = COMMON_COLUMNS; i < MAX_COLUMNS; i++) {
+    size_t column = COMMON_COLUMNS;
+    for (size_t i = 0; i < MAX_COLUMNS; i++) {
         if (experiment->columns[i] != NULL) {
             values[column++] = own[i];
         }
+    }
+    if (experiment->data.n_prb > 0) {
+        fill_point_throughput(&experiment->data, point, values + column);
     }
 }
 
@@ -173,6 +179,7 @@ static struct point run_point(void *context, double snr_db, bool roughly)
     self->next_progress = isatty(STDERR_FILENO) ? self->started : INFINITY;
     const uint64_t n_done = self->first_drop * per_drop + self->current->short_drop.blocks;
     if (n_done < self->max_blocks && !is_settled(self, &self->current->whole)) {
+        checkpoint_go_on(&self->state, self->current);
         cluster_run(self->pool,
                     (struct batch){snr_db, self->seed, self->max_blocks, self->first_drop,
                                    (self->max_blocks - 1) / per_drop + 1},
@@ -293,6 +300,9 @@ static void read_sweep(command_line *line, sweep *self)
         if (self->experiment->columns[i] != NULL) {
             report->columns[report->n_columns++] = self->experiment->columns[i];
         }
+    }
+    for (size_t i = 0; self->experiment->data.n_prb > 0 && i < THROUGHPUT_COLUMNS; i++) {
+        report->columns[report->n_columns++] = throughput_columns[i];
     }
     report_read_options(line, report);
     report->write_notes = checkpoint_write;

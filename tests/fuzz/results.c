@@ -2,6 +2,7 @@
 #include "fuzz/fuzz.h"
 
 #include "sim/checkpoint.h"
+#include "sim/notes.h"
 #include "sim/plot.h"
 
 #include <string.h>
@@ -21,6 +22,8 @@ static void resume(const char *path)
 {
     static struct checkpoint state;
     const command_line line = {.argc = 2, .argv = (char *[]){"fuzz", "turbo", NULL}};
+    saved_arguments saved;
+    saved_arguments_read(&saved, path);
     state.line = &line;
     state.n_points = 0;
     checkpoint_read(&state, path);

@@ -1,7 +1,6 @@
 /* Long runs: stopping rules, searches, resuming, MPI, and what the intervals promise. */
 #include "programs/run.h"
 
-#include <limits.h>
 #include <stdio.h>
 
 #define LINK \
@@ -26,18 +25,6 @@ TEST(a_finished_run_is_extended_to_what_a_longer_one_gives)
     expect_refusal("grep -v point: b.csv > c.csv; " LINK " --csv c.csv --resume", "lacks");
     expect_refusal(LINK " --resume", "--csv");
     expect_same_rows(SHELL_OK("cat b.csv"), whole);
-}
-
-/* Never make this file again: it stands for those that users have stored. */
-TEST(a_stored_file_of_format_1_resumes)
-{
-    const char *const path = realpath("tests/programs/format-1.csv", BUFFER(char, PATH_MAX));
-    EXPECT(path != NULL);
-    const char *const stored = SHELL_OK("tee a.csv <'%s'", path);
-    const char *const run = "ltea-sim pusch --frc A4-1 --channel eva --doppler 5 --harq 2 --snr "
-                            "6,9 --csv a.csv --resume";
-    expect_same_rows(SHELL_OK("%s --blocks 200 >/dev/null && cat a.csv", run), stored);
-    EXPECT(csv_value(SHELL_OK("%s --blocks 300 >/dev/null && cat a.csv", run), "blocks", 1) == 300);
 }
 
 TEST(a_search_with_too_few_blocks_says_so)

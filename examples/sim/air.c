@@ -18,7 +18,7 @@ const option air_options[] = {
      "up to 4 users of other cells, each in dB of interference plus noise; --snr is then the SINR"},
     {"--dip-channel", "NAME", "with --dip: their profile, at the user's Doppler; default etu"},
     {"--adjacent-user", NULL,
-     "a stationary user of the same cell and power on the adjacent blocks"},
+     "a stationary user of the same cell and power on the adjacent blocks, or the next comb"},
     HEADING("Receiver"),
     {"--rejection", "none|estimated|known", "of interference, by its covariance; default none"},
     {NULL, NULL, NULL},

@@ -115,6 +115,8 @@ exchange exchange_create(const exchange_settings *settings)
         for (size_t user = 0; user < MAX_PUSCH_USERS; user++) {
             check(ltea_pusch_result_init(&c->results[user], sizeof *c->results));
         }
+        c->raw =
+            raw_bits_create(settings->grant.n_prb, settings->air.n_users * settings->config.n_tx);
         c->sent = allocate(LTEA_MAX_CODEWORDS, most_payload_bytes(settings));
         c->decoded = allocate(LTEA_MAX_LAYERS, most_payload_bytes(settings));
     }
@@ -138,6 +140,7 @@ void exchange_destroy(exchange *self)
         air_destroy(&c->air);
         ltea_pusch_transmitter_destroy(c->transmitter);
         ltea_pusch_receiver_destroy(c->receiver);
+        raw_bits_destroy(&c->raw);
         free(c->sent);
         free(c->decoded);
     }
@@ -180,18 +183,32 @@ void exchange_plan(exchange *self, const struct drop *drop, uint32_t turn, unsig
 }
 
 /* Describes a grant's blocks, and puts their payloads one after another. Returns their length. */
-static size_t load_blocks(const block *blocks, size_t stride, ltea_pusch_grant *grant,
-                          uint8_t *payload)
+static size_t load_blocks(const exchange_settings *settings, const block *blocks,
+                          ltea_pusch_grant *grant, uint8_t *payload)
 {
     size_t n_bytes = 0;
-    for (size_t i = 0; i < ltea_pusch_codewords(grant); i++, blocks += stride) {
+    for (size_t i = 0; i < ltea_pusch_codewords(grant); i++, blocks += settings->n_carriers) {
         grant->n_bits[i] = blocks->n_bits;
         grant->modulation[i] = blocks->modulation;
         grant->rv[i] = blocks->rv;
+        grant->rearrangement[i] = settings->rearranges ? blocks->n_earlier : 0;
         memcpy(payload + n_bytes, blocks->payload, (blocks->n_bits + 7) / 8);
         n_bytes += (blocks->n_bits + 7) / 8;
     }
     return n_bytes;
+}
+
+/* Keeps a user's coded bits after those of the users before it. */
+static void keep_raw_bits(const ltea_pusch_config *config, const ltea_carrier_transmission *part,
+                          size_t user, raw_bits *raw)
+{
+    const size_t first = user == 0 ? 0 : raw->n_bits;
+    ltea_pusch_layout layout;
+    check(ltea_pusch_layout_init(&layout, sizeof layout));
+    check(ltea_pusch_layout_get(config, part->grant, &layout));
+    check(ltea_pusch_sent_bits(part->transmitter, part->grant, part->payload, part->n_bytes,
+                               raw->sent + first, layout.n_coded_bits));
+    raw->n_bits = first + layout.n_coded_bits;
 }
 
 /* Sends one user's blocks, `[codeword][carrier]`. */
@@ -211,12 +228,13 @@ static void transmit_user(exchange *self, size_t user, const block *blocks)
         parts[i].transmitter = link->transmitter;
         parts[i].grant = grant;
         parts[i].payload = link->sent;
-        parts[i].n_bytes = load_blocks(blocks + i, n_carriers, grant, link->sent);
+        parts[i].n_bytes = load_blocks(settings, blocks + i, grant, link->sent);
         if (settings->uci != NULL) {
             grant->uci = &uci;
             parts[i].n_bytes = draw_control(&settings->config, grant, self->random,
                                             &link->messages[user], link->sent);
         }
+        keep_raw_bits(&settings->config, &parts[i], user, &link->raw);
         parts[i].grid = link->air.users[user].sent_grid;
         parts[i].n_grid = link->air.users[user].n_sent_grid;
     }
@@ -287,7 +305,11 @@ static void receive_carrier(exchange *self, size_t index)
         users[i].n_bytes = user_bytes(self);
         users[i].result = &link->results[i];
     }
-    check(ltea_pusch_receive_users(link->receiver, &inputs, list, settings->air.n_users, NULL));
+    ltea_pusch_outputs outputs;
+    check(ltea_pusch_outputs_init(&outputs, sizeof outputs));
+    outputs.llr = link->raw.llr;
+    outputs.n_llr = link->raw.n_bits;
+    check(ltea_pusch_receive_users(link->receiver, &inputs, list, settings->air.n_users, &outputs));
 }
 
 /* Receives one user, whose codewords are mixed over the carriers. */
@@ -310,6 +332,8 @@ static void receive_mixed(exchange *self)
         parts[i].harq = link->harq[0] != NULL ? link->harq : NULL;
         parts[i].n_harq = parts[i].harq != NULL ? LTEA_MAX_CODEWORDS : 0;
         parts[i].result = link->results;
+        parts[i].llr = link->raw.llr;
+        parts[i].n_llr = link->raw.n_bits;
     }
     check(ltea_aggregate_receive(self->settings->mixing, list, self->settings->n_carriers));
 }

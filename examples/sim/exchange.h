@@ -7,6 +7,7 @@
 #include "sim/blocks.h"
 #include "sim/control.h"
 #include "sim/feedback.h"
+#include "sim/raw_bits.h"
 #include "sim/timetable.h"
 #include "sim/timing_loop.h"
 
@@ -32,6 +33,7 @@ typedef struct exchange_settings {
     uci_settings control;
     const ltea_uci_format *uci; /* Every user's, on every carrier. NULL if there is none. */
     bool perfect_csi, adjusts_timing;
+    bool rearranges; /* Each retransmission takes the next constellation rearrangement. */
 } exchange_settings;
 
 typedef struct carrier_link {
@@ -41,6 +43,7 @@ typedef struct carrier_link {
     ltea_pusch_knowledge known;
     ltea_harq_buffer *harq[LTEA_MAX_LAYERS]; /* [user][codeword] */
     uint8_t *sent, *decoded;
+    raw_bits raw; /* Of all users. */
     control_message messages[MAX_PUSCH_USERS];
     ltea_pusch_result results[MAX_PUSCH_USERS];
 } carrier_link;

@@ -76,6 +76,10 @@ static unsigned adjacent_start(unsigned start, unsigned n_prb, unsigned n_carrie
 
 static void move_beside(ltea_bandwidth bandwidth, ltea_pusch_grant *grant)
 {
+    if (grant->comb_spacing > 1) {
+        grant->comb_offset = (grant->comb_offset + 1) % grant->comb_spacing;
+        return;
+    }
     grant->prb_start = adjacent_start(grant->prb_start, grant->n_prb, bandwidth);
     if (grant->prb_start_slot1 != LTEA_NO_HOPPING) {
         grant->prb_start_slot1 =
@@ -94,6 +98,8 @@ static ltea_pusch_grant grant_like(const ltea_pusch_grant *wanted)
     own.n_prb = wanted->n_prb;
     own.prb_start = wanted->prb_start;
     own.prb_start_slot1 = wanted->prb_start_slot1;
+    own.comb_spacing = wanted->comb_spacing;
+    own.comb_offset = wanted->comb_offset;
     own.n_clusters = wanted->n_clusters;
     for (size_t i = 0; i < wanted->n_clusters; i++) {
         own.cluster_start[i] = wanted->cluster_start[i];

@@ -20,7 +20,10 @@ enum {
     FALSE_ACKS,
     WRONG_RI,
     WRONG_CQI,
-    SQUARED_DELAY
+    SQUARED_DELAY,
+    RAW_BITS,
+    RAW_ERRORS,
+    FIRST_CODEWORD_BITS /* Its share of BITS_DELIVERED. */
 };
 
 typedef struct settings {
@@ -113,6 +116,9 @@ static void count_subframe(const exchange *link, struct counts *counts)
     counts->sums[ACKS_HEARD] += link->control.n_acks_heard;
     counts->sums[WRONG_RI] += link->control.n_wrong_ri;
     counts->sums[WRONG_CQI] += link->control.n_wrong_cqi;
+    for (size_t i = 0; i < link->settings->n_carriers; i++) {
+        count_raw_bits(&link->carriers[i].raw, &counts->sums[RAW_BITS], &counts->sums[RAW_ERRORS]);
+    }
     if (link->settings->adjusts_timing) {
         counts->sums[SQUARED_DELAY] +=
             pow(propagation_delay_ns(link->carriers->air.users, link->now), 2);
@@ -149,8 +155,12 @@ static void run_subframe(worker *self, const struct drop *drop, uint32_t subfram
     }
     for (unsigned i = 0; i < n_blocks && counts->blocks < n_counted; i++) {
         const ltea_pusch_result *const result = self->link.carriers[i % link->n_carriers].results;
+        const double bits_before = counts->sums[BITS_DELIVERED];
         count_block(&process->blocks[i], &attempts[i].harq,
                     next_transmission(self->harq, subframe, i).number == 0, counts);
+        if (i / link->n_carriers % ltea_pusch_codewords(self->link.grants[0]) == 0) {
+            counts->sums[FIRST_CODEWORD_BITS] += counts->sums[BITS_DELIVERED] - bits_before;
+        }
         counts->sums[PREDICTED] += attempts[i].predicted;
         if (link->air.n_users > 1 && i < n_blocks / link->air.n_users) {
             counts->sums[FIRST_USER_BLOCKS]++;
@@ -234,6 +244,9 @@ static void fill_columns(const void *given, double snr_db, const struct counts *
     values[12] = ratio(sums[WRONG_RI], sums[MESSAGES]);
     values[13] = ratio(sums[WRONG_CQI], sums[MESSAGES]);
     values[14] = sqrt(sums[SQUARED_DELAY] / sums[SUBFRAMES]);
+    values[15] = ratio(sums[RAW_ERRORS], sums[RAW_BITS]);
+    values[16] = values[2] * ratio(sums[FIRST_CODEWORD_BITS], sums[BITS_DELIVERED]);
+    values[17] = values[2] - values[16];
 }
 
 static void read_harq(command_line *line, settings *wanted)
@@ -250,6 +263,7 @@ static void read_harq(command_line *line, settings *wanted)
     }
     if (harq->max_transmissions > 1) {
         harq->chase = option_choice(line, "--combining", 0) == 1;
+        wanted->link.rearranges = option_switch(line, "--rearrangement");
         harq->n_processes = option_unsigned(line, "--processes", 1, MAX_PROCESSES,
                                             count_processes(&wanted->link.timetable));
         harq->max_bits = wanted->adapter.mode >= FAST_ADAPTATION
@@ -286,6 +300,9 @@ static void name_columns(const command_line *line, const settings *wanted, const
         {"ri_error", uci->n_ri_bits > 0},
         {"cqi_bler", uci->n_cqi_bits > 0 || uci->cqi_lengths != NULL},
         {"timing_error_ns", link->adjusts_timing},
+        {"raw_ber", has_data},
+        {"codeword0_efficiency", ltea_pusch_codewords(&link->grant) > 1},
+        {"codeword1_efficiency", ltea_pusch_codewords(&link->grant) > 1},
     };
     for (size_t i = 0; i < COUNT(all); i++) {
         columns[i] = all[i].applies ? all[i].name : NULL;
@@ -329,7 +346,9 @@ static const option options[] = {
     HEADING("Points and stopping rules"),
     {"--drop-length", "N",
      "subframes per channel realisation; default 1, 96 with --harq, or 192 with --adapt"},
-    NEEDS("--combining --processes", "--harq 2 or more"),
+    HEADING("Not in the standard"),
+    {"--rearrangement", NULL, "with --harq: rearrange QAM's bits anew in each retransmission"},
+    NEEDS("--combining --processes --rearrangement", "--harq 2 or more"),
     {NULL, NULL, NULL},
 };
 

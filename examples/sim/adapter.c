@@ -2,12 +2,16 @@
 
 #include <lteaphy/planning.h>
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
     N_SNAPSHOTS = 64
 };
+
+/* How far down an outer loop may go while it still has a lower MCS to reach. */
+#define DEEPEST_OFFSET_DB 60.0
 
 const option adapter_options[] = {
     HEADING("Link adaptation"),
@@ -29,6 +33,19 @@ const option adapter_options[] = {
     {NULL, NULL, NULL},
 };
 
+/* The bits per resource element of a family's highest MCS. They vary little with the width. */
+static double highest_rate(ltea_mcs_family family)
+{
+    ltea_mcs_set *set = NULL;
+    ltea_mcs mcs;
+    check(ltea_mcs_set_create(&set));
+    check(ltea_mcs_set_add_family(set, family, 25, 1, 12));
+    check(ltea_mcs_init(&mcs, sizeof mcs));
+    check(ltea_mcs_set_get(set, ltea_mcs_set_size(set) - 1, &mcs));
+    ltea_mcs_set_destroy(set);
+    return (double)mcs.n_bits / (double)mcs.n_elements;
+}
+
 void read_adapter(command_line *line, adapter_settings *settings, exchange_settings *link)
 {
     check(ltea_outer_loop_init(&settings->loop, sizeof settings->loop));
@@ -47,26 +64,32 @@ void read_adapter(command_line *line, adapter_settings *settings, exchange_setti
         link->feedback.adapts_rank = option_switch(line, "--adapt-rank");
     }
     if (link->feedback.adapts_rank) {
+        link->feedback.max_rate = highest_rate(settings->family);
         options_assume(line, "--rank", option_text(line, "--tx", "1"), "--diversity");
     }
-}
-
-/* Where a codeword's SINRs lie among those of its carrier, for the latest grant. */
-typedef struct sinr_span {
-    size_t first, length, dft_size;
-} sinr_span;
-
-static sinr_span span_of(const adapter *self, size_t codeword)
-{
-    sinr_span span = {0};
-    check(ltea_pusch_codeword_sinrs(&self->link->settings->config, self->link->grants[0],
-                                    (unsigned)codeword, &span.first, &span.length, &span.dft_size));
-    return span;
 }
 
 static size_t width_of(const ltea_pusch_grant *grant)
 {
     return (size_t)grant->n_prb * LTEA_PRB_SUBCARRIERS;
+}
+
+/* Where a codeword's SINRs lie among those of its carrier, for the latest grants. */
+typedef struct sinr_span {
+    size_t first, length, dft_size;
+} sinr_span;
+
+/* The codewords of all users follow each other, and all users have one rank. */
+static sinr_span span_of(const adapter *self, size_t codeword)
+{
+    const ltea_pusch_grant *const grant = self->link->grants[0];
+    const size_t per_user = ltea_pusch_codewords(grant);
+    sinr_span span = {0};
+    check(ltea_pusch_codeword_sinrs(&self->link->settings->config, grant,
+                                    (unsigned)(codeword % per_user), &span.first, &span.length,
+                                    &span.dft_size));
+    span.first += codeword / per_user * grant->n_layers * width_of(grant);
+    return span;
 }
 
 adapter adapter_create(const adapter_settings *settings, exchange *link)
@@ -80,8 +103,6 @@ adapter adapter_create(const adapter_settings *settings, exchange *link)
     adapter self = {.settings = settings, .link = link};
     for (unsigned i = 0; settings->mode != FIXED_MCS && i < 2; i++) {
         check(ltea_mcs_set_create(&self.sets[i]));
-        self.sinr[i] =
-            allocate(N_SNAPSHOTS * link->settings->n_carriers * 2 * width_of(grant), sizeof(float));
         if (settings->mode != PREDICTED_MCS) {
             check(ltea_mcs_set_add_family(self.sets[i], settings->family, grant->n_prb, 1 + i,
                                           n_symbols));
@@ -95,6 +116,14 @@ adapter adapter_create(const adapter_settings *settings, exchange *link)
         mcs.n_elements = width_of(grant) * n_symbols * layout.codeword_layers[i];
         check(ltea_mcs_set_add(self.sets[0], &mcs));
     }
+    for (size_t i = 0; settings->mode != FIXED_MCS && i < count_codewords(link->settings, grant);
+         i++) {
+        self.sinr[i] =
+            allocate(N_SNAPSHOTS * link->settings->n_carriers * 2 * width_of(grant), sizeof(float));
+    }
+    self.channel =
+        allocate(config->n_rx * link->settings->air.n_users * config->n_tx * width_of(grant),
+                 sizeof(ltea_cf32));
     self.layers = allocate(LTEA_MAX_LAYERS * width_of(grant), sizeof(float));
     return self;
 }
@@ -103,23 +132,50 @@ void adapter_destroy(adapter *self)
 {
     for (size_t i = 0; i < 2; i++) {
         ltea_mcs_set_destroy(self->sets[i]);
+    }
+    for (size_t i = 0; i < COUNT(self->sinr); i++) {
         free(self->sinr[i]);
     }
+    free(self->channel);
     free(self->layers);
+}
+
+/* Sets `layers` from the surveys of one carrier. The first user's has the interference. */
+static void predict_layers(adapter *self, size_t carrier)
+{
+    const exchange *const link = self->link;
+    const size_t n_users = link->settings->air.n_users;
+    const size_t n_rx = link->settings->config.n_rx;
+    const survey *const first = &link->loops->at_base[carrier];
+    const size_t per_rx = first->n_channel / n_rx;
+    const ltea_pusch_grant *grants[MAX_PUSCH_USERS] = {NULL};
+    for (size_t user = 0; user < n_users; user++) {
+        grants[user] = &link->grants[user][carrier];
+        for (size_t rx = 0; rx < n_rx; rx++) {
+            memcpy(self->channel + (rx * n_users + user) * per_rx,
+                   link->loops[user].at_base[carrier].channel + rx * per_rx,
+                   per_rx * sizeof *self->channel);
+        }
+    }
+    ltea_cf32 white[LTEA_MAX_RX * LTEA_MAX_RX] = {0};
+    for (size_t rx = 0; rx < n_rx; rx++) {
+        white[rx * n_rx + rx].re = first->noise_variance;
+    }
+    const bool is_white = first->n_covariances == 0;
+    check(ltea_pusch_predict_users(link->carriers[carrier].receiver, grants, n_users, self->channel,
+                                   n_users * first->n_channel, is_white ? white : first->assumed,
+                                   is_white ? n_rx * n_rx : first->n_covariances, first->actual,
+                                   first->n_covariances, self->layers,
+                                   LTEA_MAX_LAYERS * width_of(grants[0])));
 }
 
 static void take_snapshot(adapter *self, size_t snapshot)
 {
     const exchange *const link = self->link;
-    const feedback *const measured = &link->loops[0];
     const size_t n_carriers = link->settings->n_carriers;
-    const size_t width = width_of(link->grants[0]);
     for (size_t i = 0; i < n_carriers; i++) {
-        check(ltea_pusch_predict_sinr(link->carriers[i].receiver, &link->grants[0][i],
-                                      measured->channels[i], measured->n_channel,
-                                      measured->shape.noise_variance, self->layers,
-                                      LTEA_MAX_LAYERS * width));
-        for (size_t word = 0; word < ltea_pusch_codewords(link->grants[0]); word++) {
+        predict_layers(self, i);
+        for (size_t word = 0; word < count_codewords(link->settings, link->grants[0]); word++) {
             const sinr_span span = span_of(self, word);
             memcpy(self->sinr[word] + (snapshot * n_carriers + i) * span.length,
                    self->layers + span.first, span.length * sizeof(float));
@@ -190,7 +246,7 @@ void adapter_reset(adapter *self, const struct drop *drop)
         exchange_plan(link, &elsewhere, 0, link->settings->grant.n_layers);
         take_snapshot(self, snapshot);
     }
-    for (size_t word = 0; word < ltea_pusch_codewords(link->grants[0]); word++) {
+    for (size_t word = 0; word < count_codewords(link->settings, link->grants[0]); word++) {
         const outlook view = look_ahead(self, word * link->settings->n_carriers, N_SNAPSHOTS);
         check(ltea_mcs_select(set_of(self, word), &view.config, view.sinr, view.n_sinr,
                               &self->long_term[word]));
@@ -208,22 +264,25 @@ double adapter_choose(adapter *self, size_t index, block *fresh)
 {
     const adaptation mode = self->settings->mode;
     const ltea_pusch_grant *const given = &self->link->settings->grant;
-    const size_t word = index / self->link->settings->n_carriers % ltea_pusch_codewords(given);
-    fresh->n_bits = given->n_bits[word];
-    fresh->modulation = given->modulation[word];
+    const size_t word = index / self->link->settings->n_carriers;
+    const size_t own_word = word % ltea_pusch_codewords(given);
+    fresh->n_bits = given->n_bits[own_word];
+    fresh->modulation = given->modulation[own_word];
     if (mode == FIXED_MCS) {
         return 0;
     }
     const outlook view = look_ahead(self, index, 1);
     if (mode == PREDICTED_MCS) {
         double bler = 0;
-        check(ltea_mcs_predict(self->sets[0], word, &view.config, view.sinr, view.n_sinr, &bler));
+        check(
+            ltea_mcs_predict(self->sets[0], own_word, &view.config, view.sinr, view.n_sinr, &bler));
         return bler;
     }
     size_t choice = self->long_term[word];
     if (mode == FAST_ADAPTATION) {
         check(ltea_mcs_select(set_of(self, word), &view.config, view.sinr, view.n_sinr, &choice));
     }
+    self->is_lowest[index] = choice == 0;
     ltea_mcs mcs;
     check(ltea_mcs_init(&mcs, sizeof mcs));
     check(ltea_mcs_set_get(set_of(self, word), choice, &mcs));
@@ -232,9 +291,19 @@ double adapter_choose(adapter *self, size_t index, block *fresh)
     return 0;
 }
 
+/*
+ * A floor that the sounding does not show, such as that of fast fading, lies ever further below the
+ * predicted SINR as the SNR rises. So the usual limit, which keeps a loop from winding up, gives
+ * way downwards while a lower MCS remains.
+ */
 void adapter_learn(adapter *self, size_t index, bool crc_ok)
 {
-    if (self->settings->mode == FAST_ADAPTATION) {
-        check(ltea_outer_loop_update(loop_of(self, index), crc_ok));
+    if (self->settings->mode != FAST_ADAPTATION) {
+        return;
     }
+    ltea_outer_loop *const loop = loop_of(self, index);
+    loop->limit_db = !crc_ok && !self->is_lowest[index]
+                         ? DEEPEST_OFFSET_DB
+                         : fmax(self->settings->loop.limit_db, -loop->offset_db);
+    check(ltea_outer_loop_update(loop, crc_ok));
 }

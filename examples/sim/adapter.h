@@ -25,11 +25,14 @@ typedef struct adapter_settings {
 typedef struct adapter {
     const adapter_settings *settings;
     exchange *link;
-    ltea_mcs_set *sets[2];           /* For a codeword on one layer, and on two. */
-    float *layers;                   /* One carrier's SINRs, [layer][subcarrier]. */
-    float *sinr[LTEA_MAX_CODEWORDS]; /* [snapshot][carrier][layer][subcarrier] */
-    size_t long_term[LTEA_MAX_CODEWORDS];
+    ltea_mcs_set *sets[2]; /* For a codeword on one layer, and on two. */
+    ltea_cf32 *channel;    /* One carrier's, [rx][user][tx][subcarrier]. */
+    float *layers;         /* Its SINRs, [user][layer][subcarrier]. */
+    /* For each codeword of each user: [snapshot][carrier][layer][subcarrier]. */
+    float *sinr[LTEA_MAX_LAYERS];
+    size_t long_term[LTEA_MAX_LAYERS];
     ltea_outer_loop loops[MAX_SUBFRAME_BLOCKS];
+    bool is_lowest[MAX_SUBFRAME_BLOCKS]; /* The latest choice was the set's first MCS. */
 } adapter;
 
 /* Reads before the exchange, and tells it what adapts. */

@@ -1,9 +1,6 @@
 #include "sim/air.h"
 
-#include <lteaphy/planning.h>
-
 #include <stdlib.h>
-#include <string.h>
 
 const option air_options[] = {
     HEADING("Other users and interference"),
@@ -55,6 +52,7 @@ void read_air(command_line *line, ltea_pusch_config *config, const ltea_pusch_gr
     read_antennas(line, &first->channel, &settings->antennas);
     settings->evm = option_number(line, "--evm", 0, 100, 0) / 100;
     settings->n_users = option_unsigned(line, "--users", 1, MAX_PUSCH_USERS, 1);
+    settings->first_interferer = settings->n_users;
     if (settings->n_users > 1) {
         options_exclude(line, "--users", "--interferer");
         config->max_users = settings->n_users;
@@ -71,7 +69,7 @@ void read_air(command_line *line, ltea_pusch_config *config, const ltea_pusch_gr
         option_require(line, "--interferer", "with --rejection known, unless --dip is given");
     }
     settings->reveals_interference =
-        is_interfered && (perfect_csi || settings->rejection == KNOWN_REJECTION);
+        is_coloured(settings) && (perfect_csi || settings->rejection == KNOWN_REJECTION);
 }
 
 air air_create(const air_settings *settings)
@@ -88,10 +86,12 @@ air air_create(const air_settings *settings)
     }
     if (settings->reveals_interference) {
         const size_t n_rx = settings->users->channel.n_rx;
-        self.interference =
-            allocate(settings->interference.n_cochannel * self.users->n_grid, sizeof(ltea_cf32));
-        self.covariances = allocate(n_rx * n_rx * LTEA_SLOTS * self.users->carrier.n_subcarriers,
-                                    sizeof(ltea_cf32));
+        const size_t n_values = n_rx * n_rx * LTEA_SLOTS * self.users->carrier.n_subcarriers;
+        const size_t n_sources =
+            settings->interference.n_cochannel + settings->n_users * settings->users->channel.n_tx;
+        self.sources = allocate(n_sources * self.users->n_grid, sizeof(ltea_cf32));
+        self.assumed = allocate(n_values, sizeof(ltea_cf32));
+        self.actual = allocate(n_values, sizeof(ltea_cf32));
     }
     return self;
 }
@@ -104,44 +104,65 @@ void air_destroy(air *self)
     for (size_t i = 0; i < MAX_INTERFERERS; i++) {
         interferer_destroy(&self->interferers[i]);
     }
-    free(self->interference);
+    free(self->sources);
     free(self->responses);
-    free(self->covariances);
+    free(self->assumed);
+    free(self->actual);
 }
 
 void air_reset(air *self, const struct drop *drop)
 {
-    for (size_t user = 0; user < self->settings->n_users; user++) {
-        propagation_reset(&self->users[user], drop_of_user(drop, user).seed, drop->stream);
+    const air_settings *const settings = self->settings;
+    for (size_t user = 0; user < settings->n_users; user++) {
+        propagation_reset(&self->users[user], drop_of_user(drop, settings->first_user + user).seed,
+                          drop->stream);
     }
-    /* The interferers take the seeds after the users'. */
-    for (size_t i = 0; i < self->settings->interference.n_sources; i++) {
+    for (size_t i = 0; i < settings->interference.n_sources; i++) {
         propagation_reset(&self->interferers[i].link,
-                          drop_of_user(drop, self->settings->n_users + i).seed, drop->stream);
+                          drop_of_user(drop, settings->first_interferer + i).seed, drop->stream);
     }
+    /* The first link adds the noise. These seeds lie beyond those of all users and carriers. */
+    const struct drop first = drop_of_user(drop, settings->first_user);
+    check(ltea_channel_reset_noise(self->users->channel,
+                                   seed_of_user(&first, (unsigned)settings->noise_source << 28),
+                                   drop->stream));
 }
 
-static float thermal_noise(const air *self, const struct drop *drop)
+float thermal_noise(const air *self, const struct drop *drop)
 {
     return (float)(self->settings->interference.noise_share * drop->noise_variance);
 }
 
-static void pass_user(const air *self, propagation *link, uint32_t subframe, float noise_variance,
-                      ltea_random *random)
+/* The mean over the elements that are not empty, which is what an EVM refers to. */
+static double sent_power(const ltea_cf32 *grid, size_t n_elements)
 {
-    for (size_t first = 0; self->settings->evm > 0 && first < link->n_sent_grid;
-         first += link->carrier.n_elements) {
-        check(ltea_add_evm(random, self->settings->evm, link->sent_grid + first,
-                           link->carrier.n_elements));
+    double sum = 0;
+    double n_used = 0;
+    for (size_t i = 0; i < n_elements; i++) {
+        sum += grid[i].re * grid[i].re + grid[i].im * grid[i].im;
+        n_used += grid[i].re != 0 || grid[i].im != 0;
     }
-    propagation_advance_to(link, subframe);
-    propagate(link, noise_variance);
+    return ratio(sum, n_used);
 }
 
-static void superpose(air *self, propagation *other, uint32_t subframe, ltea_random *random)
+/* `powers` receives that of each antenna, unless it is NULL. */
+static void add_errors(const air *self, propagation *link, ltea_random *random, double *powers)
+{
+    const size_t n_elements = link->carrier.n_elements;
+    for (size_t tx = 0; self->settings->evm > 0 && tx < link->settings->channel.n_tx; tx++) {
+        ltea_cf32 *const grid = link->sent_grid + tx * n_elements;
+        if (powers != NULL) {
+            powers[tx] = sent_power(grid, n_elements);
+        }
+        check(ltea_add_evm(random, self->settings->evm, grid, n_elements));
+    }
+}
+
+static void superpose(air *self, propagation *other, uint32_t subframe)
 {
     propagation *const sum = self->users;
-    pass_user(self, other, subframe, 0, random);
+    propagation_advance_to(other, subframe);
+    propagate(other, 0);
     add_signal(other->samples, sum->samples, sum->n_samples);
     add_signal(other->grid, sum->grid, sum->n_grid);
 }
@@ -149,65 +170,30 @@ static void superpose(air *self, propagation *other, uint32_t subframe, ltea_ran
 void air_pass(air *self, const struct drop *drop, const ltea_pusch_grant *grant, uint32_t subframe,
               ltea_random *random)
 {
-    pass_user(self, self->users, subframe, thermal_noise(self, drop), random);
+    add_errors(self, self->users, random, self->powers[0]);
+    propagation_advance_to(self->users, subframe);
+    propagate(self->users, thermal_noise(self, drop));
     for (size_t user = 1; user < self->settings->n_users; user++) {
-        superpose(self, &self->users[user], subframe, random);
+        add_errors(self, &self->users[user], random, self->powers[user]);
+        superpose(self, &self->users[user], subframe);
     }
     for (size_t i = 0; i < self->settings->interference.n_sources; i++) {
         interferer_transmit(&self->interferers[i], grant, drop->noise_variance, random);
-        superpose(self, &self->interferers[i].link, subframe, random);
+        add_errors(self, &self->interferers[i].link, random, NULL);
+        superpose(self, &self->interferers[i].link, subframe);
     }
 }
 
-size_t air_reveal(air *self, const ltea_cf32 **responses)
+void air_skip(air *self, uint32_t subframe)
 {
-    const size_t n_users = self->settings->n_users;
-    const size_t n_values = self->users->n_response;
-    for (size_t user = 0; user < n_users; user++) {
-        propagation_reveal(&self->users[user]);
-        if (n_users > 1) {
-            memcpy(self->responses + user * n_values, self->users[user].response,
-                   n_values * sizeof *self->responses);
+    const size_t n_tx = self->users->settings->channel.n_tx;
+    for (size_t user = 0; user < self->settings->n_users; user++) {
+        propagation_advance_to(&self->users[user], subframe + 1);
+        for (size_t tx = 0; tx < n_tx; tx++) {
+            self->powers[user][tx] = 1.0 / (double)n_tx;
         }
     }
-    *responses = n_users > 1 ? self->responses : self->users->response;
-    return n_users * n_values;
-}
-
-/* Gathers the co-channel interferers' responses, each times the amplitude that it sends with. */
-static void reveal_interferers(air *self, const struct drop *drop)
-{
-    const size_t n_sources = self->settings->interference.n_cochannel;
-    const size_t n_elements = self->users->carrier.n_elements;
-    for (size_t source = 0; source < n_sources; source++) {
-        propagation *const link = &self->interferers[source].link;
-        const float amplitude =
-            interferer_amplitude(&self->interferers[source], drop->noise_variance);
-        propagation_reveal(link);
-        for (size_t rx = 0; rx < link->settings->channel.n_rx; rx++) {
-            const ltea_cf32 *const in = link->response + rx * n_elements;
-            ltea_cf32 *const out = self->interference + (rx * n_sources + source) * n_elements;
-            for (size_t i = 0; i < n_elements; i++) {
-                out[i] = (ltea_cf32){amplitude * in[i].re, amplitude * in[i].im};
-            }
-        }
-    }
-}
-
-void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_config *config,
-                             const ltea_pusch_grant *grant, ltea_pusch_knowledge *known)
-{
-    const size_t n_cells = (size_t)config->n_rx * config->n_rx;
-    reveal_interferers(self, drop);
-    known->covariances = self->covariances;
-    known->n_covariances = (size_t)LTEA_SLOTS * grant->n_prb * LTEA_PRB_SUBCARRIERS * n_cells;
-    check(ltea_pusch_interference_covariance(
-        config, grant, self->interference,
-        self->settings->interference.n_cochannel * self->users->n_grid, thermal_noise(self, drop),
-        self->covariances, known->n_covariances));
-    for (size_t i = 0; self->settings->rejection == NO_REJECTION && i < known->n_covariances; i++) {
-        if (i % n_cells / config->n_rx != i % config->n_rx) {
-            self->covariances[i] = (ltea_cf32){0, 0};
-        }
+    for (size_t i = 0; i < self->settings->interference.n_sources; i++) {
+        propagation_advance_to(&self->interferers[i].link, subframe + 1);
     }
 }

@@ -22,24 +22,36 @@ enum {
     MAX_PUSCH_USERS = LTEA_MAX_LAYERS
 };
 
+/* Receivers that share a channel's fading must not share its noise. */
+typedef enum noise_source {
+    DATA_NOISE,
+    SOUNDING_NOISE,
+    SENDER_NOISE /* TDD: at the user, who measures the downlink. */
+} noise_source;
+
 typedef struct air_settings {
     size_t n_users;
+    /* The numbers that seed the first of `users`, and the first interferer. */
+    size_t first_user, first_interferer;
+    noise_source noise_source;
     propagation_settings users[MAX_PUSCH_USERS];
     interference_settings interference;
     antenna_arrays antennas;
     double gains_db[MAX_PUSCH_USERS][LTEA_MAX_TX];
     double evm;
     rejection rejection;
-    bool reveals_interference; /* The receiver is to be given air_reveal_interference(). */
+    bool reveals_interference; /* The receiver is to be given reveal_covariances(). */
 } air_settings;
 
 typedef struct air {
     const air_settings *settings;
     propagation users[MAX_PUSCH_USERS];
     interferer interferers[MAX_INTERFERERS];
-    ltea_cf32 *responses;    /* Of all users, one after the other. */
-    ltea_cf32 *interference; /* [rx][co-channel interferer][symbol][subcarrier] */
-    ltea_cf32 *covariances;  /* [slot][subcarrier][rx][rx] */
+    double powers[MAX_PUSCH_USERS][LTEA_MAX_TX]; /* With EVM: what each antenna last sent. */
+    /* The rest is for truth.h. */
+    ltea_cf32 *responses;        /* Of all users, one after the other. */
+    ltea_cf32 *sources;          /* [rx][source of interference][symbol][subcarrier] */
+    ltea_cf32 *assumed, *actual; /* Covariances, [slot][subcarrier][rx][rx]. */
 } air;
 
 /* Reads after the grant, and completes the config. The settings must then stay where they are. */
@@ -54,15 +66,15 @@ void air_reset(air *self, const struct drop *drop);
 void air_pass(air *self, const struct drop *drop, const ltea_pusch_grant *grant, uint32_t subframe,
               ltea_random *random);
 
-/* Gives the true responses of the latest subframe. Returns their length. */
-size_t air_reveal(air *self, const ltea_cf32 **responses);
+/* Lets a subframe go by, as if each user had shared its power equally among its antennas. */
+void air_skip(air *self, uint32_t subframe);
 
-/*
- * Sets the known covariances to those of the interferers' true responses, plus the noise. A
- * receiver that does not reject interference is given only their diagonals: the power on each
- * antenna.
- */
-void air_reveal_interference(air *self, const struct drop *drop, const ltea_pusch_config *config,
-                             const ltea_pusch_grant *grant, ltea_pusch_knowledge *known);
+float thermal_noise(const air *self, const struct drop *drop);
+
+/* Whether the receiver meets more than noise that is independent between its antennas. */
+static inline bool is_coloured(const air_settings *settings)
+{
+    return settings->interference.n_cochannel > 0 || settings->evm > 0;
+}
 
 #endif

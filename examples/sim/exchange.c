@@ -1,6 +1,7 @@
 #include "sim/exchange.h"
 
 #include "common/pusch_options.h"
+#include "sim/truth.h"
 
 #include <lteaphy/planning.h>
 
@@ -26,8 +27,8 @@ static void arrange_users(exchange_settings *settings)
     const ltea_pusch_grant *const grant = &settings->grant;
     const size_t n_users = settings->air.n_users;
     const size_t n_layers = n_users * grant->n_layers;
-    if (n_users > 1 && (settings->mixing != LTEA_MIXING_NONE || settings->feedback.adapts_mcs)) {
-        fail("--users %zu cannot be combined with --mixing, --adapt or --predict", n_users);
+    if (n_users > 1 && (settings->mixing != LTEA_MIXING_NONE || settings->feedback.adapts_rank)) {
+        fail("--users %zu cannot be combined with --mixing or --adapt-rank", n_users);
     }
     if (n_users > 1 && (grant->diversity != LTEA_DIVERSITY_NONE || grant->antenna_pilots)) {
         fail("--users %zu needs precoded pilots, and no --diversity", n_users);
@@ -53,7 +54,10 @@ static void arrange_users(exchange_settings *settings)
 
 void read_exchange(command_line *line, exchange_settings *settings)
 {
-    settings->perfect_csi = settings->feedback.perfect_csi = option_choice(line, "--csi", 0) == 1;
+    settings->perfect_csi = option_choice(line, "--csi", 0) == 1;
+    settings->feedback.survey.perfect_csi = settings->perfect_csi;
+    settings->feedback.survey.config = &settings->config;
+    settings->feedback.survey.air = &settings->air;
     settings->n_carriers = settings->feedback.n_carriers =
         option_unsigned(line, "--carriers", 1, LTEA_MAX_CARRIERS, 1);
     check(ltea_pusch_config_init(&settings->config, sizeof settings->config));
@@ -93,17 +97,6 @@ size_t most_payload_bytes(const exchange_settings *settings)
            (settings->uci != NULL ? LTEA_MAX_ACK_BITS + sizeof(control_message) : 0);
 }
 
-static feedback open_loop(const exchange *self, size_t user, bool at_receiver)
-{
-    feedback loop = {.settings = &self->settings->feedback,
-                     .at_receiver = at_receiver,
-                     .transmitter = self->carriers->transmitter,
-                     .receiver = self->carriers->receiver,
-                     .random = self->random};
-    feedback_open(&loop, &self->settings->air.users[user]);
-    return loop;
-}
-
 exchange exchange_create(const exchange_settings *settings)
 {
     exchange self = {.settings = settings};
@@ -120,11 +113,9 @@ exchange exchange_create(const exchange_settings *settings)
         c->sent = allocate(LTEA_MAX_CODEWORDS, most_payload_bytes(settings));
         c->decoded = allocate(LTEA_MAX_LAYERS, most_payload_bytes(settings));
     }
+    const survey_tools tools = {self.carriers->transmitter, self.carriers->receiver, self.random};
     for (size_t user = 0; user < settings->air.n_users; user++) {
-        self.loops[user] = open_loop(&self, user, false);
-    }
-    if (settings->feedback.blind) {
-        self.blind_loop = open_loop(&self, 0, true);
+        self.loops[user] = feedback_create(&settings->feedback, tools, user);
     }
     return self;
 }
@@ -132,9 +123,8 @@ exchange exchange_create(const exchange_settings *settings)
 void exchange_destroy(exchange *self)
 {
     for (size_t user = 0; user < MAX_PUSCH_USERS; user++) {
-        feedback_close(&self->loops[user]);
+        feedback_destroy(&self->loops[user]);
     }
-    feedback_close(&self->blind_loop);
     ltea_random_destroy(self->random);
     for (carrier_link *c = self->carriers; c < self->carriers + self->settings->n_carriers; c++) {
         air_destroy(&c->air);
@@ -155,11 +145,7 @@ void exchange_reset(exchange *self, const struct drop *drop)
         air_reset(&self->carriers[i].air, &own);
     }
     for (size_t user = 0; user < self->settings->air.n_users; user++) {
-        const struct drop own = drop_of_user(drop, user);
-        feedback_reset(&self->loops[user], &own);
-    }
-    if (self->settings->feedback.blind) {
-        feedback_reset(&self->blind_loop, drop);
+        feedback_reset(&self->loops[user], drop);
     }
 }
 
@@ -242,10 +228,18 @@ static void transmit_user(exchange *self, size_t user, const block *blocks)
     for (size_t i = 0; i < n_carriers; i++) {
         self->grants[user][i].uci = settings->uci;
         if (settings->adjusts_timing) {
-            propagation_set_timing_advance(&self->carriers[i].air.users[user],
-                                           timing_loop_advance(&self->timing[user], self->now));
+            const double advance_ns = timing_loop_advance(&self->timing[user], self->now);
+            propagation_set_timing_advance(&self->carriers[i].air.users[user], advance_ns);
+            feedback_set_timing_advance(&self->loops[user], advance_ns);
         }
     }
+}
+
+/* Otherwise the receiver is given a grid. */
+static bool takes_samples(const exchange_settings *settings)
+{
+    return settings->air.users->on_samples && !settings->perfect_csi &&
+           settings->air.rejection != KNOWN_REJECTION && settings->mixing == LTEA_MIXING_NONE;
 }
 
 /* Takes a carrier that was sent to its receiver, with what that is told and its HARQ buffers. */
@@ -256,12 +250,22 @@ static void pass_carrier(exchange *self, const struct drop *drop, size_t index, 
     const ltea_pusch_grant *const grant = &self->grants[0][index];
     air_pass(&link->air, drop, grant, self->now, self->random);
     check(ltea_pusch_knowledge_init(&link->known, sizeof link->known));
-    if (settings->air.reveals_interference) {
-        air_reveal_interference(&link->air, drop, &settings->config, grant, &link->known);
-    }
+    float noise_variance = thermal_noise(&link->air, drop);
     if (settings->perfect_csi) {
-        link->known.n_response = air_reveal(&link->air, &link->known.response);
-        link->known.noise_variance = drop->noise_variance;
+        propagation_demodulate_ideally(link->air.users);
+        noise_variance = reveal_noise(&link->air, drop, &settings->config, grant);
+        link->known.n_response = reveal_responses(&link->air, &link->known.response);
+        link->known.noise_variance = noise_variance;
+    } else if (!takes_samples(settings)) {
+        propagation_demodulate(link->air.users);
+    }
+    if (settings->air.reveals_interference) {
+        link->known.n_covariances =
+            reveal_covariances(&link->air, drop, &settings->config, grant, noise_variance);
+        link->known.covariances = link->air.assumed;
+    }
+    if (settings->feedback.blind) {
+        survey_listen(&self->loops->at_base[index], &link->air, drop, grant);
     }
     for (size_t i = 0; i < count_codewords(settings, grant); i++) {
         link->harq[i] = blocks[i * settings->n_carriers + index].buffer;
@@ -282,12 +286,10 @@ static void receive_carrier(exchange *self, size_t index)
     propagation *const sum = link->air.users;
     ltea_pusch_inputs inputs;
     check(ltea_pusch_inputs_init(&inputs, sizeof inputs));
-    if (sum->settings->on_samples && !settings->perfect_csi &&
-        settings->air.rejection != KNOWN_REJECTION) {
+    if (takes_samples(settings)) {
         inputs.samples = sum->samples;
         inputs.n_samples = sum->n_samples;
     } else {
-        propagation_demodulate(sum);
         inputs.grid = sum->grid;
         inputs.n_grid = sum->n_grid;
         inputs.knowledge = &link->known;
@@ -319,7 +321,6 @@ static void receive_mixed(exchange *self)
     const ltea_carrier_reception *list[LTEA_MAX_CARRIERS] = {NULL};
     for (size_t i = 0; i < self->settings->n_carriers; i++) {
         carrier_link *const link = &self->carriers[i];
-        propagation_demodulate(link->air.users);
         list[i] = &parts[i];
         check(ltea_carrier_reception_init(&parts[i], sizeof parts[i]));
         parts[i].receiver = link->receiver;
@@ -379,7 +380,7 @@ void exchange_run(exchange *self, const struct drop *drop, block *blocks)
         pass_carrier(self, drop, i, blocks);
     }
     if (settings->feedback.blind) {
-        feedback_update(&self->blind_loop, drop, self->now, self->grants[0]);
+        feedback_guess(self->loops, self->grants[0]);
     }
     if (settings->mixing != LTEA_MIXING_NONE) {
         receive_mixed(self);

@@ -54,7 +54,6 @@ typedef struct exchange {
     carrier_link carriers[LTEA_MAX_CARRIERS];
     ltea_pusch_grant grants[MAX_PUSCH_USERS][LTEA_MAX_CARRIERS];
     feedback loops[MAX_PUSCH_USERS]; /* Each transmitter's. */
-    feedback blind_loop;             /* The receiver's own, if it is not told the precoders. */
     timing_loop timing[MAX_PUSCH_USERS];
     uint32_t now;
     uint64_t subframe_number; /* 10 * frame + subframe. */

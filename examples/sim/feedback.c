@@ -55,8 +55,9 @@ void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pus
     if (settings->adapts_rank) {
         options_assume(line, "--codebook", "rel10", "--diversity");
     }
-    check(
-        ltea_pusch_subcarriers(config, grant, settings->subcarriers, COUNT(settings->subcarriers)));
+    check(ltea_pusch_subcarriers(config, grant, settings->survey.subcarriers,
+                                 COUNT(settings->survey.subcarriers)));
+    settings->survey.width = (size_t)grant->n_prb * LTEA_PRB_SUBCARRIERS;
     read_precoders(line, config, grant, precoders);
     if (settings->adapts_rank && (precoders->source > (precoder_source)LTEA_CODEBOOK_REL10 ||
                                   option_given(line, "--precoder"))) {
@@ -68,20 +69,21 @@ void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pus
     }
     if (measures_channel(settings)) {
         settings->delay = option_unsigned(line, "--feedback-delay", 0, 100, 5);
-        settings->uses_srs = option_choice(line, "--sounding", 0) == 1;
+        settings->survey.uses_srs = option_choice(line, "--sounding", 0) == 1;
     }
     if (follows_channel(precoders)) {
         settings->across_carriers = settings->n_carriers > 1 && precoders->shape.n_groups == 1 &&
                                     option_choice(line, "--precoding-span", 0) == 1;
         tdd = option_choice(line, "--tdd", NO_TDD);
     }
-    if (settings->uses_srs) {
-        if (settings->perfect_csi || tdd != NO_TDD) {
+    if (settings->survey.uses_srs) {
+        if (settings->survey.perfect_csi || tdd != NO_TDD) {
             fail("--sounding srs cannot be combined with --csi perfect or --tdd, which send none");
         }
-        settings->srs = read_sounder(line, config, grant);
+        settings->survey.srs = read_sounder(line, config, grant);
     }
     if (tdd != NO_TDD) {
+        settings->by_reciprocity = true;
         settings->blind = grant->antenna_pilots = tdd == TDD_BLIND;
         settings->calibration_db = option_number(line, "--calibration-gain", 0, 10, 0);
         settings->calibration_degrees = option_number(line, "--calibration-phase", 0, 180, 0);
@@ -90,105 +92,119 @@ void read_feedback(command_line *line, const ltea_pusch_config *config, ltea_pus
     }
 }
 
-void feedback_open(feedback *self, const propagation_settings *channel)
+static bool base_measures(const feedback_settings *settings)
 {
-    const feedback_settings *const settings = self->settings;
-    ltea_precoding_config *const shape = &self->shape;
-    *shape = settings->precoders.shape;
-    self->n_channel = shape->n_subcarriers * shape->n_rx * shape->n_tx;
-    shape->n_subcarriers *= settings->n_carriers;
-    shape->n_groups *= settings->across_carriers ? 1 : settings->n_carriers;
-    for (size_t i = 0; i < settings->n_carriers && measures_channel(settings); i++) {
-        self->sounding[i] = propagation_create(channel);
-        self->channels[i] = allocate(self->n_channel, sizeof(ltea_cf32));
-        if (settings->uses_srs) {
-            self->sounders[i] = sounder_create(&settings->srs);
-        }
-    }
-    self->joined = allocate(settings->n_carriers * self->n_channel, sizeof(ltea_cf32));
-    self->precoders = allocate(count_precoder_values(shape), sizeof(ltea_cf32));
+    return settings->by_reciprocity ? settings->adapts_mcs : measures_channel(settings);
 }
 
-void feedback_close(feedback *self)
+feedback feedback_create(const feedback_settings *settings, survey_tools tools, size_t user)
+{
+    feedback self = {
+        .settings = settings, .random = tools.random, .shape = settings->precoders.shape};
+    ltea_precoding_config *const shape = &self.shape;
+    const size_t n_channel = shape->n_subcarriers * shape->n_rx * shape->n_tx;
+    self.whiteners = allocate(shape->n_subcarriers * shape->n_rx * shape->n_rx, sizeof(ltea_cf32));
+    self.white_channel = allocate(n_channel, sizeof(ltea_cf32));
+    shape->n_subcarriers *= settings->n_carriers;
+    shape->n_groups *= settings->across_carriers ? 1 : settings->n_carriers;
+    for (size_t i = 0; i < settings->n_carriers; i++) {
+        if (base_measures(settings) || settings->blind) {
+            self.at_base[i] = survey_create(&settings->survey, tools, user, false);
+        }
+        if (settings->by_reciprocity) {
+            self.at_sender[i] = survey_create(&settings->survey, tools, user, true);
+        }
+    }
+    self.joined = allocate(settings->n_carriers * n_channel, sizeof(ltea_cf32));
+    self.precoders = allocate(count_precoder_values(shape), sizeof(ltea_cf32));
+    return self;
+}
+
+void feedback_destroy(feedback *self)
 {
     for (size_t i = 0; i < LTEA_MAX_CARRIERS; i++) {
-        propagation_destroy(&self->sounding[i]);
-        sounder_destroy(&self->sounders[i]);
-        free(self->channels[i]);
+        survey_destroy(&self->at_base[i]);
+        survey_destroy(&self->at_sender[i]);
     }
+    free(self->whiteners);
+    free(self->white_channel);
     free(self->joined);
     free(self->precoders);
 }
 
 void feedback_reset(feedback *self, const struct drop *drop)
 {
-    for (size_t i = 0; i < self->settings->n_carriers && measures_channel(self->settings); i++) {
-        propagation_reset(&self->sounding[i], drop_of_carrier(drop, i).seed, drop->stream);
+    for (size_t i = 0; i < self->settings->n_carriers; i++) {
+        const struct drop own = drop_of_carrier(drop, i);
+        if (base_measures(self->settings)) {
+            survey_reset(&self->at_base[i], &own);
+        }
+        if (self->settings->by_reciprocity) {
+            survey_reset(&self->at_sender[i], &own);
+        }
     }
 }
 
-/* The truth at the end of the first slot. */
-static void look_up_channel(feedback *self, size_t carrier, const ltea_pusch_grant *grant)
+void feedback_set_timing_advance(feedback *self, double advance_ns)
 {
-    propagation *const link = &self->sounding[carrier];
-    const size_t row = (link->carrier.n_symbols / 2 - 1) * (size_t)link->carrier.n_subcarriers;
-    check(ltea_channel_skip(link->channel, 1));
-    propagation_reveal(link);
-    for (size_t i = 0; i < self->n_channel / LTEA_PRB_SUBCARRIERS; i++) {
-        const size_t first = i / grant->n_prb * link->carrier.n_elements + row +
-                             self->settings->subcarriers[i % grant->n_prb * LTEA_PRB_SUBCARRIERS];
-        memcpy(self->channels[carrier] + i * LTEA_PRB_SUBCARRIERS, link->response + first,
-               LTEA_PRB_SUBCARRIERS * sizeof(ltea_cf32));
+    for (size_t i = 0; i < self->settings->n_carriers && base_measures(self->settings); i++) {
+        propagation_set_timing_advance(self->at_base[i].air.users, advance_ns);
     }
 }
 
-/* Returns the noise variance that the receiver finds. */
-static float sound_channel(feedback *self, size_t carrier, const struct drop *drop,
-                           const ltea_pusch_grant *grant)
+/* Gives a survey's channel as the equaliser will see it, with noise of variance 1. */
+static const ltea_cf32 *whiten(feedback *self, const survey *measured)
 {
-    propagation *const link = &self->sounding[carrier];
-    ltea_pusch_result result;
-    check(ltea_pusch_result_init(&result, sizeof result));
-    check(ltea_pusch_transmit_pilots(self->transmitter, grant, link->sent_grid, link->n_sent_grid));
-    propagate(link, drop->noise_variance);
-    propagation_demodulate(link);
-    check(ltea_pusch_receive_pilots(self->receiver, grant, link->grid, link->n_grid,
-                                    self->channels[carrier], self->n_channel, &result));
-    return (float)result.noise_variance;
+    const unsigned n_rx = self->shape.n_rx;
+    check(ltea_whitening_filters(n_rx, measured->assumed, measured->n_covariances, self->whiteners,
+                                 measured->n_covariances));
+    check(ltea_whiten(n_rx, self->settings->survey.width, self->whiteners, measured->n_covariances,
+                      measured->channel, measured->n_channel, self->white_channel,
+                      measured->n_channel));
+    return self->white_channel;
+}
+
+/* Sets `joined`, and the noise variance that goes with it, from each carrier's survey. */
+static void join(feedback *self, const survey *surveys, bool whitens)
+{
+    const size_t n_carriers = self->settings->n_carriers;
+    const size_t width = self->settings->survey.width;
+    self->shape.noise_variance = 0;
+    for (size_t i = 0; i < n_carriers; i++) {
+        const ltea_cf32 *const channel = whitens ? whiten(self, &surveys[i]) : surveys[i].channel;
+        self->shape.noise_variance += (whitens ? 1 : surveys[i].noise_variance) / (float)n_carriers;
+        for (size_t first = 0; first < surveys->n_channel; first += width) {
+            memcpy(self->joined + first * n_carriers + i * width, channel + first,
+                   width * sizeof(ltea_cf32));
+        }
+    }
+}
+
+static size_t joined_length(const feedback *self)
+{
+    return self->shape.n_subcarriers * self->shape.n_rx * self->shape.n_tx;
 }
 
 static void measure(feedback *self, const struct drop *drop, uint32_t subframe,
                     const ltea_pusch_grant *grant)
 {
     const feedback_settings *const settings = self->settings;
-    ltea_precoding_config *const shape = &self->shape;
-    const size_t n_carriers = settings->n_carriers;
-    const size_t width = shape->n_subcarriers / n_carriers;
-    shape->noise_variance = settings->perfect_csi ? drop->noise_variance : 0;
-    for (size_t i = 0; i < n_carriers; i++) {
-        const uint32_t then = subframe - (self->at_receiver ? 0 : settings->delay);
-        if (settings->uses_srs) {
-            srs_sounder *const sounder = &self->sounders[i];
-            sounder_update(sounder, &self->sounding[i], then, drop->noise_variance, self->random);
-            sounder_channel(sounder, settings->subcarriers, width, self->channels[i]);
-            shape->noise_variance += sounder->noise_variance / (float)n_carriers;
-        } else if (settings->perfect_csi) {
-            propagation_advance_to(&self->sounding[i], then);
-            look_up_channel(self, i, grant);
-        } else {
-            propagation_advance_to(&self->sounding[i], then);
-            shape->noise_variance += sound_channel(self, i, drop, grant) / (float)n_carriers;
+    for (size_t i = 0; i < settings->n_carriers; i++) {
+        if (base_measures(settings)) {
+            survey_sound(&self->at_base[i], drop, subframe - settings->delay, grant);
         }
-        for (size_t first = 0; first < self->n_channel; first += width) {
-            memcpy(self->joined + first * n_carriers + i * width, self->channels[i] + first,
-                   width * sizeof(ltea_cf32));
+        if (settings->by_reciprocity) {
+            survey_sound(&self->at_sender[i], drop, subframe - settings->delay, grant);
         }
     }
-    if (!self->at_receiver && settings->calibration_db + settings->calibration_degrees > 0) {
-        check(ltea_add_calibration_error(self->random, shape->n_rx, shape->n_tx,
-                                         settings->calibration_db,
-                                         settings->calibration_degrees / 180 * M_PI, self->joined,
-                                         n_carriers * self->n_channel));
+    if (follows_channel(&settings->precoders) || settings->adapts_rank) {
+        const survey *const used = settings->by_reciprocity ? self->at_sender : self->at_base;
+        join(self, used, used->n_covariances > 0);
+    }
+    if (settings->calibration_db + settings->calibration_degrees > 0) {
+        check(ltea_add_calibration_error(
+            self->random, self->shape.n_rx, self->shape.n_tx, settings->calibration_db,
+            settings->calibration_degrees / 180 * M_PI, self->joined, joined_length(self)));
     }
 }
 
@@ -198,9 +214,9 @@ static unsigned choose_precoding(feedback *self, unsigned rank)
     const feedback_settings *const settings = self->settings;
     ltea_precoding_config shape = self->shape;
     if (rank == 0) {
-        check(ltea_pusch_adapt_rank(&shape, (ltea_codebook)settings->precoders.source, self->joined,
-                                    settings->n_carriers * self->n_channel, self->precoders,
-                                    count_precoder_values(&shape), &rank));
+        check(ltea_pusch_adapt_rank(&shape, (ltea_codebook)settings->precoders.source,
+                                    settings->max_rate, self->joined, joined_length(self),
+                                    self->precoders, count_precoder_values(&shape), &rank));
         return rank;
     }
     shape.n_layers = rank;
@@ -212,16 +228,9 @@ static unsigned choose_precoding(feedback *self, unsigned rank)
     return rank;
 }
 
-void feedback_update(feedback *self, const struct drop *drop, uint32_t subframe,
-                     ltea_pusch_grant *grants)
+static void set_precoders(feedback *self, ltea_pusch_grant *grants)
 {
     const feedback_settings *const settings = self->settings;
-    if (measures_channel(settings)) {
-        measure(self, drop, subframe, grants);
-    }
-    if (settings->precoders.source == NO_PRECODER) {
-        return;
-    }
     ltea_precoding_config shape = self->shape;
     shape.n_layers = choose_precoding(self, grants->n_layers);
     const size_t n_parts = settings->across_carriers ? 1 : settings->n_carriers;
@@ -230,4 +239,21 @@ void feedback_update(feedback *self, const struct drop *drop, uint32_t subframe,
         grants[i].n_precoders = count_precoder_values(&shape) / n_parts;
         grants[i].precoders = self->precoders + i % n_parts * grants[i].n_precoders;
     }
+}
+
+void feedback_update(feedback *self, const struct drop *drop, uint32_t subframe,
+                     ltea_pusch_grant *grants)
+{
+    if (measures_channel(self->settings)) {
+        measure(self, drop, subframe, grants);
+    }
+    if (self->settings->precoders.source != NO_PRECODER) {
+        set_precoders(self, grants);
+    }
+}
+
+void feedback_guess(feedback *self, ltea_pusch_grant *grants)
+{
+    join(self, self->at_base, false);
+    set_precoders(self, grants);
 }

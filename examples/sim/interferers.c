@@ -14,7 +14,9 @@ enum {
 /* One antenna without fading or offsets, on the user's carrier and in its domain. */
 static propagation_settings stationary_link(const propagation_settings *user)
 {
-    propagation_settings link = {.on_samples = user->on_samples};
+    propagation_settings link = {.on_samples = user->on_samples,
+                                 .has_fading_seed = user->has_fading_seed,
+                                 .fading_seed_offset = user->fading_seed_offset};
     check(ltea_channel_config_init(&link.channel, sizeof link.channel));
     link.channel.bandwidth = user->channel.bandwidth;
     link.channel.cyclic_prefix = user->channel.cyclic_prefix;

@@ -8,9 +8,11 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 #define MAX_ADVANCE_NS 20000.0
+#define MAX_OFFSET_HZ 7500.0
 /* It covers every train of TS 36.104, and tells the receiver nothing about the one at hand. */
 #define HIGH_SPEED_RANGE_HZ 2000.0
 
@@ -151,6 +153,25 @@ static void read_fading(command_line *line, ltea_channel_config *channel)
     }
 }
 
+/* The arrays have room for LTEA_MAX_PATHS. Returns the number of paths. */
+static size_t list_paths(const ltea_channel_config *channel, double *delays_ns, double *powers_db)
+{
+    size_t n_paths = channel->n_paths;
+    if (channel->profile == LTEA_PROFILE_CUSTOM) {
+        memcpy(delays_ns, channel->delays_ns, n_paths * sizeof *delays_ns);
+        memcpy(powers_db, channel->powers_db, n_paths * sizeof *powers_db);
+    } else {
+        check(ltea_profile_paths(channel->profile, delays_ns, LTEA_MAX_PATHS, powers_db,
+                                 LTEA_MAX_PATHS, &n_paths));
+    }
+    return n_paths;
+}
+
+static double prefix_ns(const ltea_numerology *carrier)
+{
+    return 1e9 * carrier->prefix_length / carrier->sample_rate_hz;
+}
+
 propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwidth,
                                       ltea_cyclic_prefix cyclic_prefix, unsigned n_tx)
 {
@@ -172,7 +193,8 @@ propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwid
     read_line_of_sight(line, channel);
     channel->timing_offset_ns =
         option_number(line, "--timing-offset", -LTEA_MAX_DELAY_NS, LTEA_MAX_DELAY_NS, 0);
-    channel->frequency_offset_hz = option_number(line, "--frequency-offset", -7500, 7500, 0);
+    channel->frequency_offset_hz =
+        option_number(line, "--frequency-offset", -MAX_OFFSET_HZ, MAX_OFFSET_HZ, 0);
     const bool has_offset = channel->timing_offset_ns != 0 || channel->frequency_offset_hz != 0 ||
                             channel->random_start;
     settings.on_samples = option_choice(line, "--domain", has_offset) == 1;
@@ -185,6 +207,18 @@ void assume_high_speed_cell(const command_line *line, const propagation_settings
     if (settings->channel.train_doppler_hz > 0 && !option_given(line, "--offset-range")) {
         config->offset_range_hz = HIGH_SPEED_RANGE_HZ;
     }
+}
+
+static unsigned window_advance(const ltea_channel_config *channel, const double *delays_ns,
+                               size_t n_delays)
+{
+    ltea_pusch_config uplink;
+    unsigned advance = 0;
+    check(ltea_pusch_config_init(&uplink, sizeof uplink));
+    uplink.bandwidth = channel->bandwidth;
+    uplink.cyclic_prefix = channel->cyclic_prefix;
+    check(ltea_pusch_window_advance(&uplink, delays_ns, n_delays, &advance));
+    return advance;
 }
 
 propagation propagation_create(const propagation_settings *settings)
@@ -204,11 +238,7 @@ propagation propagation_create(const propagation_settings *settings)
         ofdm.cyclic_prefix = config->cyclic_prefix;
         ofdm.half_subcarrier_shift = !config->downlink;
         check(ltea_ofdm_create(&ofdm, &link.ofdm));
-        ltea_pusch_config uplink;
-        check(ltea_pusch_config_init(&uplink, sizeof uplink));
-        uplink.bandwidth = config->bandwidth;
-        uplink.cyclic_prefix = config->cyclic_prefix;
-        check(ltea_pusch_window_advance(&uplink, NULL, 0, &link.advance));
+        link.advance = window_advance(config, NULL, 0);
         link.n_sent_samples = config->n_tx * link.carrier.n_samples;
         link.n_samples = config->n_rx * link.carrier.n_samples;
     }
@@ -287,6 +317,57 @@ void propagation_demodulate(propagation *link)
         check(ltea_ofdm_demodulate_offset(link->ofdm, link->advance, 0, link->samples,
                                           link->n_samples, link->grid, link->n_grid));
     }
+}
+
+static unsigned ideal_advance(const propagation *link, double first_ns)
+{
+    const ltea_channel_config *const channel = &link->settings->channel;
+    double delays_ns[LTEA_MAX_PATHS];
+    double powers_db[LTEA_MAX_PATHS];
+    double last_ns = 0;
+    for (size_t path = list_paths(channel, delays_ns, powers_db); path-- > 0;) {
+        last_ns = fmax(last_ns, fmin(delays_ns[path], prefix_ns(&link->carrier)));
+    }
+    const double ends_ns[] = {first_ns, first_ns + last_ns};
+    return window_advance(channel, ends_ns, COUNT(ends_ns));
+}
+
+/* Turns each symbol by the phase that a frequency offset has reached at its middle. */
+static void restore_phases(propagation *link, double offset_hz)
+{
+    const ltea_numerology *const carrier = &link->carrier;
+    size_t end = 0;
+    for (size_t symbol = 0; symbol < carrier->n_symbols; symbol++) {
+        const bool starts_slot = symbol % (carrier->n_symbols / LTEA_SLOTS) == 0;
+        end += (starts_slot ? carrier->first_prefix_length : carrier->prefix_length) +
+               carrier->fft_size;
+        const double angle = 2 * M_PI * offset_hz * ((double)end - carrier->fft_size / 2.0) /
+                             carrier->sample_rate_hz;
+        const ltea_cf32 turn = {(float)cos(angle), (float)sin(angle)};
+        for (size_t first = symbol * carrier->n_subcarriers; first < link->n_grid;
+             first += carrier->n_elements) {
+            for (ltea_cf32 *z = link->grid + first; z < link->grid + first + carrier->n_subcarriers;
+                 z++) {
+                *z = (ltea_cf32){z->re * turn.re - z->im * turn.im,
+                                 z->re * turn.im + z->im * turn.re};
+            }
+        }
+    }
+}
+
+void propagation_demodulate_ideally(propagation *link)
+{
+    if (!link->settings->on_samples) {
+        return;
+    }
+    double delay_ns = 0;
+    double offset_hz = 0;
+    check(ltea_channel_offsets(link->channel, ltea_channel_subframe(link->channel) - 1, &delay_ns,
+                               &offset_hz));
+    offset_hz = fmax(-MAX_OFFSET_HZ, fmin(offset_hz, MAX_OFFSET_HZ));
+    check(ltea_ofdm_demodulate_offset(link->ofdm, ideal_advance(link, delay_ns), offset_hz,
+                                      link->samples, link->n_samples, link->grid, link->n_grid));
+    restore_phases(link, offset_hz);
 }
 
 void propagation_reveal(propagation *link)

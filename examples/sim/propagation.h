@@ -61,6 +61,12 @@ void propagate(propagation *link, float noise_variance);
 /* Makes sure of `grid` after propagate(), for a receiver that does not take samples. */
 void propagation_demodulate(propagation *link);
 
+/*
+ * The same for a receiver that knows the link's offsets. It places its FFT window by the true
+ * delay, and removes the frequency offset but for the phase that `response` has in each symbol.
+ */
+void propagation_demodulate_ideally(propagation *link);
+
 /* Sets `response` to the truth about the latest subframe. */
 void propagation_reveal(propagation *link);
 

@@ -48,34 +48,25 @@ void sounder_destroy(srs_sounder *self)
     free(self->band);
 }
 
-void sounder_update(srs_sounder *self, propagation *link, uint32_t subframe, float noise_variance,
-                    ltea_random *random)
+void sounder_send(const srs_sounder *self, uint32_t subframe, propagation *link)
+{
+    check(ltea_srs_map(&self->settings->config, &self->settings->user, frame_at(subframe),
+                       subframe_at(subframe), link->sent_grid, link->n_sent_grid));
+}
+
+float sounder_receive(srs_sounder *self, uint32_t subframe, propagation *link)
 {
     const ltea_srs_user *const user = &self->settings->user;
-    const ltea_numerology *const carrier = &link->carrier;
-    const uint32_t time = subframe - subframe % self->placement.period;
-    if (time < ltea_channel_subframe(link->channel)) {
-        return;
-    }
-    check(ltea_srs_map(&self->settings->config, user, frame_at(time), subframe_at(time),
-                       link->sent_grid, link->n_sent_grid));
-    propagation_advance_to(link, time);
-    propagate(link, 0);
     propagation_demodulate(link);
-    for (size_t end = carrier->n_elements; end <= link->n_grid; end += carrier->n_elements) {
-        check(ltea_random_add_noise(random, noise_variance,
-                                    link->grid + end - carrier->n_subcarriers,
-                                    carrier->n_subcarriers));
-    }
     ltea_srs_result result;
     check(ltea_srs_result_init(&result, sizeof result));
-    check(ltea_srs_receive_grid(self->receiver, &user, 1, frame_at(time), subframe_at(time),
+    check(ltea_srs_receive_grid(self->receiver, &user, 1, frame_at(subframe), subframe_at(subframe),
                                 link->grid, link->n_grid, NULL));
     check(ltea_srs_user_result(self->receiver, 0, &result));
     check(ltea_srs_user_channel(self->receiver, 0, self->placement.prb_start[0],
                                 self->placement.n_prb, self->band,
                                 count_pairs(self) * band_width(self)));
-    self->noise_variance = (float)result.noise_variance;
+    return (float)result.noise_variance;
 }
 
 void sounder_channel(const srs_sounder *self, const unsigned *subcarriers, size_t n_subcarriers,

@@ -5,7 +5,6 @@
 #include "sim/propagation.h"
 
 #include <lteaphy/pusch.h>
-#include <lteaphy/random.h>
 #include <lteaphy/srs.h>
 
 typedef struct sounder_settings {
@@ -18,7 +17,6 @@ typedef struct srs_sounder {
     ltea_srs_receiver *receiver;
     ltea_srs_placement placement; /* The same in every sounding. */
     ltea_cf32 *band;              /* [rx][port][subcarrier]: the latest estimate. */
-    float noise_variance;         /* And the noise that came with it. */
 } srs_sounder;
 
 /* Reads --srs-period. The user sounds the cell's widest band from each of its antennas. */
@@ -29,12 +27,11 @@ sounder_settings read_sounder(command_line *line, const ltea_pusch_config *confi
 srs_sounder sounder_create(const sounder_settings *settings);
 void sounder_destroy(srs_sounder *self);
 
-/*
- * Passes the last sounding up to `subframe` through the link, unless that is done already. The link
- * fades as the data's does, but the noise comes from `random`.
- */
-void sounder_update(srs_sounder *self, propagation *link, uint32_t subframe, float noise_variance,
-                    ltea_random *random);
+/* Adds the SRS to what the link sends. The subframe is a multiple of the period. */
+void sounder_send(const srs_sounder *self, uint32_t subframe, propagation *link);
+
+/* Estimates the channel from what the link has received. Returns the noise variance. */
+float sounder_receive(srs_sounder *self, uint32_t subframe, propagation *link);
 
 /*
  * Gives `[rx][tx][subcarrier]` at some of the carrier's subcarriers. Those outside the sounding

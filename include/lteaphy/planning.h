@@ -2,7 +2,8 @@
  * @file
  * What a base station works out around its PUSCH receiver: the cyclic shifts of users who share
  * resource blocks, the FFT window that serves them all, the covariance of an interferer, the rank,
- * and each codeword's SINRs. To schedule two users of two layers each, and demodulate them:
+ * and each codeword's SINRs, also under interference. To schedule two users of two layers each, and
+ * demodulate them:
  *
  * @code
  * const unsigned ranks[2] = {2, 2};
@@ -87,12 +88,16 @@ LTEA_API ltea_status ltea_pusch_interference_covariance(
 /**
  * Chooses a grant's rank and precoders from a measured channel. The rank is that of
  * ltea_rank_select() with 3 dB more noise, as the turbo code and QAM need about that much more SNR
- * than capacity says. The precoders are then those of ltea_precoder_select() at the true noise.
+ * than capacity says, and with no layer counted for more than the highest MCS carries. The
+ * precoders are then those of ltea_precoder_select() at the true noise.
  *
  * @param config       The dimensions, with up to 500 groups, and the noise. Its n_layers is the
  *                     highest rank to consider.
  * @param codebook     LTEA_CODEBOOK_REL10 for the standard's uplink.
- * @param channel      `[rx][tx][subcarrier]`, as from ltea_pusch_receive_pilots().
+ * @param max_rate     The information bits per resource element and layer of the highest MCS, 0.01
+ *                     to 100: about 5.2 in the 64QAM table.
+ * @param channel      `[rx][tx][subcarrier]`, as from ltea_pusch_receive_pilots(). Under
+ *                     interference, ltea_whiten() it and give a noise variance of 1.
  * @param n_channel    Its length: n_rx * n_tx * n_subcarriers.
  * @param precoders    Receives `[group][tx][layer]` at the chosen rank, for
  *                     ltea_pusch_grant::precoders.
@@ -100,9 +105,62 @@ LTEA_API ltea_status ltea_pusch_interference_covariance(
  * @param n_layers     Receives the rank, 1 to config->n_layers.
  */
 LTEA_API ltea_status ltea_pusch_adapt_rank(const ltea_precoding_config *config,
-                                           ltea_codebook codebook, const ltea_cf32 *channel,
-                                           size_t n_channel, ltea_cf32 *precoders,
-                                           size_t n_precoders, unsigned *n_layers);
+                                           ltea_codebook codebook, double max_rate,
+                                           const ltea_cf32 *channel, size_t n_channel,
+                                           ltea_cf32 *precoders, size_t n_precoders,
+                                           unsigned *n_layers);
+
+/**
+ * Measures interference plus noise from what the channel estimate leaves of the signal of
+ * ltea_pusch_transmit_pilots(). The sender's own error vector magnitude (EVM) is part of it.
+ *
+ * @param receiver   The receiver.
+ * @param grant      As given to the transmitter.
+ * @param grid       `[rx][symbol][subcarrier]`.
+ * @param n_grid     Its length: n_rx * ltea_numerology::n_elements.
+ * @param assumed    Receives the covariances that this receiver would combine its antennas by,
+ *                   `[group][rx][rx]` for groups of LTEA_IRC_SUBCARRIERS. Without
+ *                   ltea_pusch_config::reject_interference they hold only each antenna's power.
+ * @param n_assumed  Its length: at least 4 * n_prb * n_rx * n_rx.
+ * @param actual     Receives the whole covariances, in the same shape. The least-squares estimator
+ *                   leaves nothing to measure them by, and gives `assumed` again.
+ * @param n_actual   Its length, likewise.
+ */
+LTEA_API ltea_status ltea_pusch_measure_interference(ltea_pusch_receiver *receiver,
+                                                     const ltea_pusch_grant *grant,
+                                                     const ltea_cf32 *grid, size_t n_grid,
+                                                     ltea_cf32 *assumed, size_t n_assumed,
+                                                     ltea_cf32 *actual, size_t n_actual);
+
+/**
+ * As ltea_pusch_predict_sinr(), for one or more users on the same resources, and under
+ * interference. With the covariances of ltea_pusch_measure_interference():
+ *
+ * @code
+ * ltea_pusch_predict_users(receiver, grants, 2, channel, n_channel, assumed, n_values, actual,
+ *                          n_values, sinr, n_sinr);
+ * @endcode
+ *
+ * @param receiver   A receiver whose config has `max_users` of at least n_users.
+ * @param grants     Each user's grant, as for ltea_pusch_receive_users(). Each has n_tx antennas.
+ * @param n_users    1 to 4.
+ * @param channel    `[rx][user][tx][subcarrier]`.
+ * @param n_channel  Its length: n_rx * n_users * n_tx * 12 * n_prb.
+ * @param assumed    The covariances of interference plus noise that the equaliser is designed for:
+ *                   `[group][rx][rx]`, for equal groups of the allocation's subcarriers. For white
+ *                   noise, one matrix with its variance on the diagonal.
+ * @param n_assumed  Its length in values.
+ * @param actual     The covariances that it meets, in groups of their own, or NULL for the same.
+ * @param n_actual   Its length in values, or 0.
+ * @param sinr       Receives linear ratios before any despreading, `[user][layer][subcarrier]`.
+ * @param n_sinr     Its length: at least 12 * n_prb for each layer.
+ */
+LTEA_API ltea_status ltea_pusch_predict_users(ltea_pusch_receiver *receiver,
+                                              const ltea_pusch_grant *const *grants, size_t n_users,
+                                              const ltea_cf32 *channel, size_t n_channel,
+                                              const ltea_cf32 *assumed, size_t n_assumed,
+                                              const ltea_cf32 *actual, size_t n_actual, float *sinr,
+                                              size_t n_sinr);
 
 /**
  * Finds one codeword's SINRs among those of ltea_pusch_predict_sinr(), to choose its MCS:

@@ -23,9 +23,9 @@ enum {
 
 /* Sums over subcarriers of functions of the SINR after MMSE equalisation. */
 typedef struct sinr_sums {
-    double sinr;                 /* The SINR, summed over the layers too. */
-    double log_sinr;             /* log2(1 + SINR), summed over the layers too. */
-    double mse[LTEA_MAX_LAYERS]; /* Each layer's mean squared error, 1 / (1 + SINR). */
+    double sinr;                      /* The SINR, summed over the layers too. */
+    double log_sinr[LTEA_MAX_LAYERS]; /* Each layer's log2(1 + SINR). */
+    double mse[LTEA_MAX_LAYERS];      /* Each layer's mean squared error, 1 / (1 + SINR). */
     double n_subcarriers;
 } sinr_sums;
 
@@ -69,7 +69,7 @@ static void add_sinrs(const ltea_precoding_config *shape, const ltea_cf32 *chann
                 mse += 1 / (1 + own);
             }
             sum->sinr += sinr;
-            sum->log_sinr += nats * M_LOG2E;
+            sum->log_sinr[layer] += nats * M_LOG2E;
             sum->mse[layer] += mse;
         }
     }
@@ -79,15 +79,18 @@ static void add_sinrs(const ltea_precoding_config *shape, const ltea_cf32 *chann
 /*
  * Returns the bits per resource element, summed over the layers. For OFDM a layer carries the mean
  * of log2(1 + SINR). SC-FDM's inverse DFT averages the errors, so there it carries -log2 of the
- * mean MSE.
+ * mean MSE. No layer counts for more than `max_rate`.
  */
-static double rate_of(const ltea_precoding_config *shape, const sinr_sums *sum)
+static double rate_of(const ltea_precoding_config *shape, const sinr_sums *sum, double max_rate)
 {
-    double scfdm_rate = 0;
+    double rate = 0;
     for (size_t layer = 0; layer < shape->n_layers; layer++) {
-        scfdm_rate -= log2(sum->mse[layer] / sum->n_subcarriers);
+        rate += fmin(shape->waveform == LTEA_WAVEFORM_OFDM
+                         ? sum->log_sinr[layer] / sum->n_subcarriers
+                         : -log2(sum->mse[layer] / sum->n_subcarriers),
+                     max_rate);
     }
-    return shape->waveform == LTEA_WAVEFORM_OFDM ? sum->log_sinr / sum->n_subcarriers : scfdm_rate;
+    return rate;
 }
 
 /*
@@ -140,7 +143,7 @@ static ltea_status best_entry(const ltea_precoding_config *shape, const ltea_cf3
             add_sinrs(shape, channel, group_width, codebook + entry * shape->n_tx * shape->n_layers,
                       &own);
             scores[entry] =
-                shape->selection == LTEA_SELECTION_SINR ? own.sinr : rate_of(shape, &own);
+                shape->selection == LTEA_SELECTION_SINR ? own.sinr : rate_of(shape, &own, INFINITY);
         }
         *best = scores[entry] > scores[*best] + TIE_TOLERANCE * fabs(scores[*best]) ? entry : *best;
     }
@@ -149,8 +152,8 @@ static ltea_status best_entry(const ltea_precoding_config *shape, const ltea_cf3
 
 /* Picks each group's precoder, and gives the rate of them all. Either output may be NULL. */
 static ltea_status select_for_groups(const ltea_precoding_config *shape, const ltea_cf32 *channel,
-                                     const ltea_cf32 *codebook, size_t n_entries, unsigned *indices,
-                                     double *rate)
+                                     const ltea_cf32 *codebook, size_t n_entries, double max_rate,
+                                     unsigned *indices, double *rate)
 {
     const size_t group_width = shape->n_subcarriers / shape->n_groups;
     sinr_sums chosen = {.sinr = 0};
@@ -165,7 +168,7 @@ static ltea_status select_for_groups(const ltea_precoding_config *shape, const l
         }
     }
     if (rate != NULL) {
-        *rate = rate_of(shape, &chosen);
+        *rate = rate_of(shape, &chosen, max_rate);
     }
     return LTEA_OK;
 }
@@ -183,23 +186,24 @@ ltea_status ltea_precoder_select(const ltea_precoding_config *config, const ltea
     LTEA_REQUIRE(ltea_vector()->peak(codebook, n_codebook) <= 2,
                  "codebook has an entry above 2; a precoder's total power should be 1");
     LTEA_REQUIRE_OUTPUT(indices, n_indices, shape.n_groups);
-    return select_for_groups(&shape, channel, codebook, n_codebook / size, indices, rate);
+    return select_for_groups(&shape, channel, codebook, n_codebook / size, INFINITY, indices, rate);
 }
 
 static ltea_status select_at_rank(ltea_precoding_config shape, unsigned rank,
-                                  const ltea_cf32 *channel, ltea_codebook codebook,
+                                  const ltea_cf32 *channel, ltea_codebook codebook, double max_rate,
                                   unsigned *indices, double *rate)
 {
     ltea_cf32 entries[LTEA_MAX_CODEBOOK_VALUES];
     shape.n_layers = rank;
     LTEA_TRY(ltea_codebook_entries(codebook, shape.n_tx, rank, entries, LTEA_COUNT(entries)));
     return select_for_groups(&shape, channel, entries,
-                             ltea_codebook_size(codebook, shape.n_tx, rank), indices, rate);
+                             ltea_codebook_size(codebook, shape.n_tx, rank), max_rate, indices,
+                             rate);
 }
 
-ltea_status ltea_rank_select(const ltea_precoding_config *config, ltea_codebook codebook,
-                             const ltea_cf32 *channel, size_t n_channel, unsigned *indices,
-                             size_t n_indices, unsigned *n_layers)
+ltea_status ltea_rank_select_within(const ltea_precoding_config *config, ltea_codebook codebook,
+                                    double max_rate, const ltea_cf32 *channel, size_t n_channel,
+                                    unsigned *indices, size_t n_indices, unsigned *n_layers)
 {
     ltea_precoding_config shape;
     LTEA_TRY(ltea_precoding_read_config(config, &shape));
@@ -211,12 +215,20 @@ ltea_status ltea_rank_select(const ltea_precoding_config *config, ltea_codebook 
     for (unsigned rank = 1; rank <= shape.n_layers; rank++) {
         double rate = -1;
         if (ltea_codebook_size(codebook, shape.n_tx, rank) > 0) {
-            LTEA_TRY(select_at_rank(shape, rank, channel, codebook, NULL, &rate));
+            LTEA_TRY(select_at_rank(shape, rank, channel, codebook, max_rate, NULL, &rate));
         }
         best = rate > best_rate + TIE_TOLERANCE ? rank : best;
         best_rate = fmax(rate, best_rate);
     }
-    LTEA_TRY(select_at_rank(shape, best, channel, codebook, indices, NULL));
+    LTEA_TRY(select_at_rank(shape, best, channel, codebook, max_rate, indices, NULL));
     *n_layers = best;
     return LTEA_OK;
+}
+
+ltea_status ltea_rank_select(const ltea_precoding_config *config, ltea_codebook codebook,
+                             const ltea_cf32 *channel, size_t n_channel, unsigned *indices,
+                             size_t n_indices, unsigned *n_layers)
+{
+    return ltea_rank_select_within(config, codebook, INFINITY, channel, n_channel, indices,
+                                   n_indices, n_layers);
 }

@@ -33,6 +33,11 @@ ltea_status ltea_dominant_eigenvectors(size_t n_tx, size_t n_layers, double comp
 ltea_status ltea_subcarrier_svd(const ltea_precoding_config *shape, const ltea_cf32 *channel,
                                 size_t subcarrier, double *values, double complex *vectors);
 
+/* As ltea_rank_select(), if a layer carries at most `max_rate` bits per resource element. */
+ltea_status ltea_rank_select_within(const ltea_precoding_config *config, ltea_codebook codebook,
+                                    double max_rate, const ltea_cf32 *channel, size_t n_channel,
+                                    unsigned *indices, size_t n_indices, unsigned *n_layers);
+
 static inline size_t channel_length(const ltea_precoding_config *shape)
 {
     return shape->n_rx * shape->n_tx * shape->n_subcarriers;

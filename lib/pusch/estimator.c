@@ -87,6 +87,7 @@ static double comb_margin_ns(const pusch_plan *plan)
 
 ltea_status ltea_dmrs_begin(dmrs_estimator *self, const pusch_plan *plan)
 {
+    self->measures_blocks = false;
     self->reference_user = 0;
     self->echo_margin_ns = comb_margin_ns(plan);
     self->ici_skew = 0;
@@ -250,6 +251,10 @@ static ltea_status estimate_cluster(dmrs_estimator *self, const pusch_plan *plan
         LTEA_TRY(ltea_estimator_reject_interference(
             self->estimator, self->covariances + part->first / LTEA_IRC_SUBCARRIERS * n_rx * n_rx,
             LTEA_SLOTS * part->width / LTEA_IRC_SUBCARRIERS * n_rx * n_rx));
+    } else if (self->measures_blocks) {
+        LTEA_TRY(ltea_estimator_covariance(
+            self->estimator, self->covariances + part->first / LTEA_PRB_SUBCARRIERS * n_rx * n_rx,
+            LTEA_SLOTS * part->width / LTEA_PRB_SUBCARRIERS * n_rx * n_rx));
     }
     return plan->n_clusters > 1 ? keep_cluster(self, plan, part) : LTEA_OK;
 }

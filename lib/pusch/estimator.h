@@ -28,6 +28,8 @@ typedef struct dmrs_estimator {
     float kept_errors[LTEA_MAX_SYMBOLS];
     /* With reject_interference, of interference plus noise: [slot][group][rx][rx]. */
     ltea_cf32 *covariances;
+    /* Without it, asks for them by resource block. ltea_dmrs_begin() clears this. */
+    bool measures_blocks;
 
     /* The synchroniser's findings, which ltea_dmrs_begin() clears. */
     size_t reference_user; /* The user whose frequency offset is measured and removed. */

@@ -17,12 +17,13 @@ enum {
 #define CODING_GAP 2
 
 ltea_status ltea_pusch_adapt_rank(const ltea_precoding_config *config, ltea_codebook codebook,
-                                  const ltea_cf32 *channel, size_t n_channel, ltea_cf32 *precoders,
-                                  size_t n_precoders, unsigned *n_layers)
+                                  double max_rate, const ltea_cf32 *channel, size_t n_channel,
+                                  ltea_cf32 *precoders, size_t n_precoders, unsigned *n_layers)
 {
     ltea_precoding_config shape;
     LTEA_TRY(ltea_precoding_read_config(config, &shape));
     LTEA_REQUIRE_RANGE(shape.n_groups, 1, MAX_GROUPS);
+    LTEA_REQUIRE_RANGE(max_rate, 0.01, 100);
     LTEA_REQUIRE_OUTPUT(precoders, n_precoders, shape.n_groups * shape.n_tx * shape.n_layers);
     LTEA_REQUIRE_POINTER(n_layers);
     shape.size = sizeof shape;
@@ -30,8 +31,8 @@ ltea_status ltea_pusch_adapt_rank(const ltea_precoding_config *config, ltea_code
     unsigned indices[MAX_GROUPS];
     ltea_precoding_config with_gap = shape;
     with_gap.noise_variance = fminf(CODING_GAP * shape.noise_variance, LTEA_MAX_VARIANCE);
-    LTEA_TRY(ltea_rank_select(&with_gap, codebook, channel, n_channel, indices, MAX_GROUPS,
-                              &shape.n_layers));
+    LTEA_TRY(ltea_rank_select_within(&with_gap, codebook, max_rate, channel, n_channel, indices,
+                                     MAX_GROUPS, &shape.n_layers));
 
     ltea_cf32 entries[MAX_CODEBOOK_VALUES];
     const size_t per_entry = (size_t)shape.n_tx * shape.n_layers;

@@ -54,7 +54,8 @@ static ltea_status start_plan(const pusch_setup *setup, const ltea_pusch_grant *
 
 static bool has_same_resources(const pusch_plan *plan, const pusch_plan *other)
 {
-    return other->width == plan->width && other->spacing == plan->spacing && other->n_data_symbols == plan->n_data_symbols &&
+    return other->width == plan->width && other->spacing == plan->spacing &&
+           other->n_data_symbols == plan->n_data_symbols &&
            other->users->grant.waveform == plan->users->grant.waveform &&
            memcmp(other->clusters, plan->clusters, sizeof plan->clusters) == 0 &&
            memcmp(other->offsets, plan->offsets, sizeof plan->offsets) == 0;
@@ -92,7 +93,9 @@ static ltea_status add_codeword(const user_plan *user, unsigned index, pusch_pla
                  "n_bits[%u] is %zu; it must be from 1 to %zu", index, n_bits, max_bits);
     LTEA_REQUIRE(grant->rv[index] <= 3, "rv[%u] is %u; it must be from 0 to 3", index,
                  grant->rv[index]);
-    LTEA_REQUIRE(grant->rearrangement[index] <= 7, "rearrangement[%u] is %u; it must be from 0 to 7", index, grant->rearrangement[index]);
+    LTEA_REQUIRE(grant->rearrangement[index] <= 7,
+                 "rearrangement[%u] is %u; it must be from 0 to 7", index,
+                 grant->rearrangement[index]);
     layer_plan *const layers = &plan->layers;
     const unsigned n_layers = layers_of(grant, index);
     const size_t n_sent_bits =
@@ -165,8 +168,9 @@ ltea_status ltea_pusch_plan(const pusch_setup *setup, const ltea_pusch_grant *gr
     return LTEA_OK;
 }
 
-ltea_status ltea_pusch_plan_users(const pusch_setup *setup, const ltea_pusch_grant *const *grants,
-                                  const unsigned *n_tx, size_t n_users, pusch_plan *plan)
+ltea_status ltea_pusch_plan_user_layers(const pusch_setup *setup,
+                                        const ltea_pusch_grant *const *grants, const unsigned *n_tx,
+                                        size_t n_users, pusch_plan *plan)
 {
     LTEA_TRY(start_plan(setup, grants[0], n_tx[0], plan));
     LTEA_TRY(ltea_pusch_check_antennas(plan, plan->users));
@@ -181,6 +185,13 @@ ltea_status ltea_pusch_plan_users(const pusch_setup *setup, const ltea_pusch_gra
             n_users == 1 || (!grant->antenna_pilots && grant->diversity == LTEA_DIVERSITY_NONE),
             "users[%zu] has antenna_pilots or diversity, which only a lone user may have", i);
     }
+    return LTEA_OK;
+}
+
+ltea_status ltea_pusch_plan_users(const pusch_setup *setup, const ltea_pusch_grant *const *grants,
+                                  const unsigned *n_tx, size_t n_users, pusch_plan *plan)
+{
+    LTEA_TRY(ltea_pusch_plan_user_layers(setup, grants, n_tx, n_users, plan));
     return add_codewords(plan);
 }
 

@@ -46,7 +46,8 @@ typedef struct pusch_plan {
     size_t width; /* In subcarriers. */
     cluster clusters[LTEA_MAX_CLUSTERS];
     size_t n_clusters;
-    size_t spacing; /* From one subcarrier to the next: 1, or more on a comb, which is one cluster. */
+    size_t
+        spacing; /* From one subcarrier to the next: 1, or more on a comb, which is one cluster. */
     bool hopping;
     size_t offsets[LTEA_MAX_SYMBOLS]; /* Where the allocation starts in a grid, by symbol. */
     unsigned pilot_symbols[LTEA_SLOTS];
@@ -79,6 +80,11 @@ ltea_status ltea_pusch_plan_sounding(const pusch_setup *setup, const ltea_pusch_
 /* Plans several users, each with the antennas that `n_tx` gives it. */
 ltea_status ltea_pusch_plan_users(const pusch_setup *setup, const ltea_pusch_grant *const *grants,
                                   const unsigned *n_tx, size_t n_users, pusch_plan *plan);
+
+/* The same without codewords. */
+ltea_status ltea_pusch_plan_user_layers(const pusch_setup *setup,
+                                        const ltea_pusch_grant *const *grants, const unsigned *n_tx,
+                                        size_t n_users, pusch_plan *plan);
 
 /* Sets only the allocation of a plan whose setup is set. */
 ltea_status ltea_pusch_place(const ltea_pusch_grant *grant, pusch_plan *plan);

@@ -17,6 +17,8 @@ static ltea_status prepare_stages(ltea_pusch_receiver *self)
     ltea_observer_prepare(&self->observer, setup, &status);
     ltea_symbols_prepare(&self->unmixed, &setup->capacity, &status);
     ltea_demapper_prepare(&self->demapper, &setup->capacity, setup->config.demapper, &status);
+    self->probes = ltea_reserve((size_t)setup->config.n_rx * setup->config.n_rx,
+                                setup->carrier.n_subcarriers * sizeof(ltea_cf32), &status);
     if (iterates) {
         ltea_symbols_prepare(&self->mixed, &setup->capacity, &status);
         ltea_cleaner_prepare(&self->cleaner, setup, &status);
@@ -55,6 +57,7 @@ void ltea_pusch_receiver_destroy(ltea_pusch_receiver *receiver)
         ltea_soft_mapper_release(&receiver->mapper);
         ltea_symbols_release(&receiver->mixed);
         ltea_cleaner_release(&receiver->cleaner);
+        free(receiver->probes);
         free(receiver);
     }
 }

@@ -22,6 +22,8 @@ struct ltea_pusch_receiver {
     soft_mapper mapper;
     symbol_array mixed; /* With codeword mixing: the soft symbols that were sent on this carrier. */
     pilot_cleaner cleaner;
+
+    ltea_cf32 *probes; /* For prediction.c: unit vectors, [symbol][rx][subcarrier]. */
 };
 
 #endif

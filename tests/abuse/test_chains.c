@@ -80,6 +80,12 @@ TEST_EACH(pusch, 4)
                                   OUT(ltea_cf32, 24 * n_tx), RESULT(ltea_pusch_result)));
     TRY(ltea_pusch_predict_sinr(HANDLE(rx), PART_OF_GRANT, SIGNAL(24 * n_tx), FLOAT(1),
                                 OUT(float, 12 * u.grant.n_layers)));
+    TRY(ltea_pusch_measure_interference(HANDLE(rx), PART_OF_GRANT, SIGNAL(2 * GRID),
+                                        OUT(ltea_cf32, 16), OUT(ltea_cf32, 16)));
+    static const ltea_cf32 noise[] = {{1, 0}, {0, 0}, {0, 0}, {2, 0}};
+    TRY(ltea_pusch_predict_users(HANDLE(rx), (const ltea_pusch_grant *[]){PART_OF_GRANT}, 1,
+                                 SIGNAL(24 * n_tx), IN(ltea_cf32, noise, 4),
+                                 IN(ltea_cf32, noise, 4), OUT(float, 12 * u.grant.n_layers)));
     ltea_pusch_transmitter_destroy(tx);
     ltea_pusch_receiver_destroy(rx);
 }

@@ -18,7 +18,7 @@ TEST(planning)
         STRUCT(ltea_pusch_config, config), STRUCT_AS(ltea_pusch_grant, &grant, PARTLY_READ),
         SIGNAL(2 * 14 * 72), FLOAT(0.1), OUT(ltea_cf32, 2 * 12 * 4)));
     TRY(ltea_pusch_adapt_rank(STRUCT(ltea_precoding_config, shape), NUMBER(LTEA_CODEBOOK_REL10),
-                              SIGNAL(4 * 12), OUT(ltea_cf32, 4), ONE(unsigned)));
+                              REAL(5.2), SIGNAL(4 * 12), OUT(ltea_cf32, 4), ONE(unsigned)));
     TRY(ltea_pusch_codeword_sinrs(STRUCT(ltea_pusch_config, config),
                                   STRUCT_AS(ltea_pusch_grant, &grant, PARTLY_READ), NUMBER(1),
                                   ONE(size_t), ONE(size_t), ONE(size_t)));

@@ -25,15 +25,16 @@ TEST(a_train_makes_the_cell_a_high_speed_one)
 }
 
 /*
- * With no timing advance, a drop's delay is 5 us times the sine of a random angle. A receiver that
- * is told the channel keeps its FFT window, which is free of ISI from -1.2 to 3.5 us: in a third of
- * the drops. ISI destroys 64QAM in most of the others.
+ * With no timing advance, a drop's delay is 4.7 us plus 5 us times the sine of a random angle. No
+ * FFT window is free of ISI beyond 4.7 us, in half of the drops. ISI destroys 64QAM in most of
+ * them.
  */
 TEST(each_drop_starts_at_a_random_point_of_the_trajectory)
 {
-    const char *const csv = SHELL_OK("ltea-sim pusch --bandwidth 1.4 --frc A5-2 --channel moving2 "
-                                     "--csi perfect --snr 30 --blocks 100 --csv -");
-    EXPECT_NEAR(csv_value(csv, "bler", 0), 0.6, 0.2);
+    const char *const csv =
+        SHELL_OK("ltea-sim pusch --bandwidth 1.4 --frc A5-2 --channel moving2 "
+                 "--timing-offset 4700 --csi perfect --snr 30 --blocks 100 --csv -");
+    EXPECT_NEAR(csv_value(csv, "bler", 0), 0.4, 0.2);
 }
 
 /* A block is lost if the gain is below -8 dB: in 15% of Rayleigh drops, and 0.4% with K = 10. */

@@ -106,14 +106,19 @@ TEST(the_rank_rises_3_db_after_the_rates_meet)
     ltea_cf32 precoder[4];
     unsigned rank = 0;
     shape.noise_variance = 1 / 54.0F;
-    OK(ltea_pusch_adapt_rank(&shape, LTEA_CODEBOOK_REL10, channel, 4, precoder, 4, &rank));
+    OK(ltea_pusch_adapt_rank(&shape, LTEA_CODEBOOK_REL10, 100, channel, 4, precoder, 4, &rank));
     EXPECT(rank == 1);
     EXPECT_NEAR(widen(precoder[0]), M_SQRT1_2, 1e-6);
     EXPECT_NEAR(widen(precoder[1]), -I * M_SQRT1_2, 1e-6);
     shape.noise_variance = 1 / 62.0F;
-    OK(ltea_pusch_adapt_rank(&shape, LTEA_CODEBOOK_REL10, channel, 4, precoder, 4, &rank));
+    OK(ltea_pusch_adapt_rank(&shape, LTEA_CODEBOOK_REL10, 100, channel, 4, precoder, 4, &rank));
     EXPECT(rank == 2);
     EXPECT_NEAR(widen(precoder[3]), M_SQRT1_2, 1e-6);
+
+    /* At s = 27, rank 2 has 2 * 2.94 bits, and rank 1 has 5.95 if an MCS carries that many. */
+    shape.noise_variance = 1 / 54.0F;
+    OK(ltea_pusch_adapt_rank(&shape, LTEA_CODEBOOK_REL10, 5.2, channel, 4, precoder, 4, &rank));
+    EXPECT(rank == 2);
 }
 
 /* TS 36.211, Table 5.3.2A.2-1: at ranks 2, 3 and 4 the codewords have 1 + 1, 1 + 2 and 2 + 2

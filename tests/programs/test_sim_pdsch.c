@@ -104,6 +104,13 @@ TEST(users_are_paired_by_their_reports)
 }
 
 /* docs/results.md. */
+TEST(the_aware_receiver_has_its_sensitivity_on_the_standard_grid)
+{
+    SKIP_IF_QUICK();
+    expect_figure("pdsch --prb 25 --subframe 1 --mode 5 --doppler 5",
+                  &(curve_point){"--channel etu --mcs 8", 10.4, 400, 48, 1.3}, 0.1);
+}
+
 TEST(the_aware_receiver_has_no_floor_in_mode_5_even_if_it_is_blind)
 {
     const char *const run = SIM "--prb 6 --mcs 16 --subframe 1 --mode 5 --channel epa --snr 35 "

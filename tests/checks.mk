@@ -46,6 +46,7 @@ $(foreach s,$(SUITES),$(eval $(call suite_rule,$(s))))
 $(BUILD)/has-iq: FORCE | $(BUILD)/flags
 	@echo '$(LEFT_OUT)' | cmp -s - $@ || echo '$(LEFT_OUT)' > $@
 
+$(BUILD)/tests/programs: $(call objects,examples/sim/statistics.c examples/sim/search.c)
 $(BUILD)/tests/abuse: private TEST_LIBS += -Wl,--wrap=posix_memalign,--wrap=free
 $(BUILD)/tests/levels: private TEST_LIBS += -Wl,--wrap=ltea_active_level
 

@@ -43,17 +43,23 @@ FILE *gnuplot_begin(const char *path, unsigned width, unsigned height)
     if (script == NULL) {
         fail("--plot: cannot create a temporary file");
     }
-    fprintf(script,
-            "set encoding utf8\nset terminal %s size %u,%u noenhanced font 'sans,12' background "
-            "'white'\n",
-            ends_in(path, ".png") ? "pngcairo" : "svg", width, height);
+    if (ends_in(path, ".pdf")) {
+        /* The same layout, at 100 pixels to the inch. */
+        fprintf(script, "set terminal pdfcairo size %gin,%gin font 'sans,16'", width / 100.0,
+                height / 100.0);
+    } else {
+        fprintf(script, "set terminal %s size %u,%u font 'sans,12'",
+                ends_in(path, ".png") ? "pngcairo" : "svg", width, height);
+    }
+    fputs(" noenhanced background 'white'\nset encoding utf8\n", script);
     return script;
 }
 
 void gnuplot_check_name(const char *path)
 {
-    if ((!ends_in(path, ".svg") && !ends_in(path, ".png")) || is_special_file(path)) {
-        fail("--plot is \"%s\"; it must be a file that ends in .svg or .png", path);
+    if ((!ends_in(path, ".svg") && !ends_in(path, ".png") && !ends_in(path, ".pdf")) ||
+        is_stream(path)) {
+        fail("--plot is \"%s\"; it must be a file that ends in .svg, .png or .pdf", path);
     }
 }
 

@@ -7,7 +7,7 @@
 
 #include "common/safe_file.h"
 
-/* Fails now unless the path is that of an SVG or PNG file. */
+/* Fails now unless the path is that of an SVG, PNG or PDF file. */
 void gnuplot_check_name(const char *path);
 
 /* Fails now if gnuplot could not draw there later. */

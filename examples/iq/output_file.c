@@ -40,22 +40,6 @@ static void watch(const char *temporary)
     }
 }
 
-bool is_standard_output(const char *path)
-{
-    struct stat named;
-    struct stat standard;
-    return strcmp(path, "-") == 0 ||
-           (stat(path, &named) == 0 && fstat(STDOUT_FILENO, &standard) == 0 &&
-            named.st_dev == standard.st_dev && named.st_ino == standard.st_ino &&
-            !S_ISCHR(named.st_mode));
-}
-
-bool is_stream(const char *path)
-{
-    return is_standard_output(path) || is_special_file(path) || strncmp(path, "/dev/fd/", 8) == 0 ||
-           strncmp(path, "/proc/", 6) == 0 || strcmp(path, "/dev/stderr") == 0;
-}
-
 /* Staging needs a folder that takes new files, and would replace a link that leads nowhere yet. */
 static bool can_stage(const char *path)
 {
@@ -97,7 +81,7 @@ output_file output_open(const char *path, bool overwrite)
 
 FILE *output_stream(output_file *file)
 {
-    file->stream = file->stream != NULL ? file->stream : fopen(file->path, "wb");
+    file->stream = file->stream != NULL ? file->stream : open_stream(file->path);
     if (file->stream == NULL) {
         refuse(file->path);
     }

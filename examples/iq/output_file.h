@@ -18,12 +18,6 @@ typedef struct output_file {
     safe_file staged; /* Its stream is NULL unless the file is staged. */
 } output_file;
 
-/* Whether a path is "-", or another name for where standard output goes. */
-bool is_standard_output(const char *path);
-
-/* Whether a path stands for a stream, which must be neither renamed nor replaced. */
-bool is_stream(const char *path);
-
 /* The path must outlive the file. */
 output_file output_open(const char *path, bool overwrite);
 FILE *output_stream(output_file *file);

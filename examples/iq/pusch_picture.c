@@ -25,6 +25,7 @@ typedef struct view {
 pusch_picture read_picture_options(command_line *line)
 {
     pusch_picture picture = {.path = option_text(line, "--plot", NULL)};
+    refuse_same_file("--plot", picture.path, "--csv", option_text(line, "--csv", NULL));
     picture.overwrite = picture.path != NULL && option_switch(line, "--overwrite");
     return picture;
 }

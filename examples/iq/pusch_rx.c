@@ -166,7 +166,7 @@ static const option receive_options[] = {
     {"--search", NULL, "find every subframe in the file, with its number and redundancy version"},
     {"--harq", NULL, "search, and combine the transmissions of each block"},
     HEADING("Output"),
-    {"--plot", "FILE", "draw one subframe's constellation and channel, as .svg or .png"},
+    {"--plot", "FILE", "draw one subframe's constellation and channel, as .svg, .png or .pdf"},
     {"--verbose", NULL, "print the measured SNR, offsets and EVM on standard error"},
     NEEDS("--harq", "a transport block, which --without-data leaves out"),
     {NULL, NULL, NULL},

@@ -1,21 +1,29 @@
 /* ltea-sim cell: the most that one cell can carry, with its users sharing a 20 MHz carrier. */
 #include "sim/report.h"
 #include "sim/scenarios.h"
+#include "sim/throughput.h"
 
 #include <lteaphy/lteaphy.h>
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     N_PRB = 100,
     WIDTH = N_PRB * LTEA_PRB_SUBCARRIERS,
     N_ELEMENTS = 14 * WIDTH,
     MAX_CELL_USERS = 256,
-    MAX_COUNTS = 64
+    MAX_COUNTS = 64,
+    OWN_COLUMNS = 3
 };
 
 #define MIN_DISTANCE_M 15.0
+
+/* Over the drops. */
+typedef struct cell_sums {
+    double efficiency, squared_efficiency, fairness;
+} cell_sums;
 
 typedef struct cell {
     ltea_waveform waveform;
@@ -104,7 +112,7 @@ static void run_subframe(cell *self, uint32_t subframe)
 }
 
 /* Adds the drop's spectral efficiency and Jain's fairness index. A first quarter is not counted. */
-static void run_drop(cell *self, double *sums)
+static void run_drop(cell *self, cell_sums *sums)
 {
     double totals[MAX_CELL_USERS] = {0};
     const uint32_t n_settling = self->n_subframes / 4;
@@ -120,8 +128,20 @@ static void run_drop(cell *self, double *sums)
         sum += totals[user];
         squares += totals[user] * totals[user];
     }
-    sums[0] += sum / WIDTH / self->n_subframes;
-    sums[1] += sum * sum / squares / (double)self->n_users;
+    const double efficiency = sum / WIDTH / self->n_subframes;
+    sums->efficiency += efficiency;
+    sums->squared_efficiency += efficiency * efficiency;
+    sums->fairness += sum * sum / squares / (double)self->n_users;
+}
+
+static void report_cell(struct report *report, size_t n_users, const cell_sums *sums,
+                        unsigned n_drops)
+{
+    report_values row = {(double)n_users, sums->efficiency / n_drops, sums->fairness / n_drops};
+    fill_throughput_columns(row[1],
+                            mean_interval(sums->efficiency, sums->squared_efficiency, n_drops),
+                            WIDTH * LTEA_SUBCARRIER_SPACING_HZ / 1e6, row + OWN_COLUMNS);
+    report_row(report, row);
 }
 
 static void read_cell(command_line *line, cell *self)
@@ -159,27 +179,31 @@ static int run(command_line *line)
     const unsigned n_drops = option_unsigned(line, "--drops", 1, 1000000, 20);
     const uint64_t seed = option_count(line, "--seed", 0, UINT64_MAX, 1);
     struct report report = {.columns = {"users", "spectral_efficiency", "fairness"},
-                            .n_columns = 3};
+                            .n_columns = OWN_COLUMNS + THROUGHPUT_COLUMNS};
+    memcpy(report.columns + OWN_COLUMNS, throughput_columns, sizeof throughput_columns);
     report_read_options(line, &report);
     options_finish(line);
 
     check(ltea_random_create(0, 0, &self->random));
     report_begin(line, &report);
     for (size_t i = 0; i < n_counts; i++) {
-        double sums[2] = {0, 0};
+        cell_sums sums = {0, 0, 0};
         self->n_users = (size_t)counts[i];
         for (size_t user = 0; user < self->n_users; user++) {
             check(ltea_channel_create(&self->fading, &self->channels[user]));
         }
         for (unsigned drop = 0; drop < n_drops; drop++) {
             place_users(self, seed, drop);
-            run_drop(self, sums);
+            run_drop(self, &sums);
         }
         for (size_t user = 0; user < self->n_users; user++) {
             ltea_channel_destroy(self->channels[user]);
         }
-        report_row(&report,
-                   (const double[]){(double)self->n_users, sums[0] / n_drops, sums[1] / n_drops});
+        report_cell(&report, self->n_users, &sums, n_drops);
+    }
+    if (n_drops < ENOUGH_DROPS) {
+        warn("with only %u drop%s the values are rough; --drops %d would be enough", n_drops,
+             n_drops == 1 ? "" : "s", ENOUGH_DROPS);
     }
     report_end(&report);
     ltea_random_destroy(self->random);

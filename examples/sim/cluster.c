@@ -1,6 +1,7 @@
 #include "sim/cluster.h"
 
 #include "common/clock.h"
+#include "sim/settings.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -67,23 +68,76 @@ static bool run_round(struct pool *pool, struct batch round, struct counts *all)
     return true;
 }
 
-void cluster_start(struct pool *pool)
+/* What must be alike in all processes, or should be. */
+typedef struct identity {
+    setting_list settings;
+    char version[16], kernels[16];
+    uint64_t extent; /* A hash of the options that only the first process acts on. */
+} identity;
+
+static void identify(const command_line *line, identity *self)
+{
+    list_settings(line, &self->settings);
+    snprintf(self->version, sizeof self->version, "%s", ltea_version());
+    snprintf(self->kernels, sizeof self->kernels, "%s", ltea_kernel_level());
+    for (const given_option *o = line->given; o < line->given + line->n_given; o++) {
+        const char *const name = o->declared->name;
+        if (is_extent_option(name)) {
+            self->extent +=
+                hash_bytes(o->value, strlen(o->value), hash_bytes(name, strlen(name), 0));
+        }
+    }
+}
+
+/* The lowest rank for which something is so, or n_ranks. Only that one then says it. */
+static int first_rank_with(bool condition)
+{
+    int first = condition ? rank : n_ranks;
+    MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+    return first;
+}
+
+static void compare_with_leader(const command_line *line)
+{
+    identity own = {.extent = 0};
+    identify(line, &own);
+    identity leader = own;
+    setting_differences differences;
+    MPI_Bcast(&leader, sizeof leader, MPI_BYTE, 0, MPI_COMM_WORLD);
+    const bool has_other_settings = settings_differ(line, &leader.settings, &differences);
+    const int odd = first_rank_with(has_other_settings || strcmp(own.version, leader.version) != 0);
+    if (odd == rank && has_other_settings) {
+        warn("process %d was started with other options than the first; only there:%s; only in the "
+             "first:%s",
+             rank, differences.only_here, differences.only_there);
+    } else if (odd == rank) {
+        warn("process %d has version %s and the first has %s; their counts cannot be added", rank,
+             own.version, leader.version);
+    }
+    if (odd < n_ranks) {
+        MPI_Finalize();
+        _Exit(2);
+    }
+    if (first_rank_with(own.extent != leader.extent) == rank) {
+        warn("process %d has other points or stopping rules than the first, whose own apply", rank);
+    }
+    if (strcmp(own.kernels, leader.kernels) != 0) {
+        warn(
+            "process %d has %s kernels and the first has %s, so the counts will not repeat exactly",
+            rank, own.kernels, leader.kernels);
+    }
+}
+
+void cluster_start(struct pool *pool, const command_line *line)
 {
     if (!cluster_is_launched()) {
         return;
     }
     int threading = 0;
-    char level[16] = "";
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &n_ranks);
-    snprintf(level, sizeof level, "%s", ltea_kernel_level());
-    MPI_Bcast(level, sizeof level, MPI_CHAR, 0, MPI_COMM_WORLD);
-    if (strcmp(level, ltea_kernel_level()) != 0) {
-        warn(
-            "process %d has %s kernels and the first has %s, so the counts will not repeat exactly",
-            rank, ltea_kernel_level(), level);
-    }
+    compare_with_leader(line);
     while (rank > 0 && run_round(pool, (struct batch){.seed = 0}, NULL)) {
     }
 }
@@ -120,9 +174,10 @@ void cluster_stop(void)
     }
 }
 #else
-void cluster_start(struct pool *pool)
+void cluster_start(struct pool *pool, const command_line *line)
 {
     (void)pool;
+    (void)line;
     if (!cluster_is_leader()) {
         fail("this build has no MPI; install Open MPI's development files, and build again");
     }

@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
+/* An open triangle that points down, as the true rate lies below it. */
+#define MARK_STYLE "pointtype 10 pointsize 1.4"
+
 static const struct axis {
     const char *column, *label;
     bool logarithmic;
@@ -22,6 +25,8 @@ static const struct axis {
     {"false_alarm", "False alarms", true},
     {"throughput_fraction", "Share of the peak throughput", false},
     {"spectral_efficiency", "Spectral efficiency (bit/s/Hz)", false},
+    {"throughput_mbps", "Throughput (Mbit/s)", false},
+    {"raw_ber", "Uncoded bit error rate", true},
     {"sum_rate", "Sum rate (bits per symbol)", false},
 };
 
@@ -50,77 +55,135 @@ static int by_x(const void *a, const void *b)
     return (difference > 0) - (difference < 0);
 }
 
-/* Writes the points that the axis can show, and widens the box around them. */
-static size_t write_points(FILE *script, size_t index, const curve *one, bool logarithmic,
-                           curve_point *box)
+/* The ranges of the points that have a place on the axes. */
+typedef struct box {
+    double left, right, bottom, top;
+} box;
+
+/* What a curve has to draw: points with a value, and marks for those without errors. */
+typedef struct contents {
+    bool has_points, has_marks;
+} contents;
+
+static bool is_mark(const curve_point *point, bool logarithmic)
 {
-    size_t n_shown = 0;
+    return logarithmic && point->y <= 0;
+}
+
+static void widen_box(box *around, const curve *one, bool logarithmic)
+{
+    for (const curve_point *p = one->points; p < one->points + one->n_points; p++) {
+        const double y = is_mark(p, logarithmic) ? p->high : p->y;
+        around->left = fmin(around->left, p->x);
+        around->right = fmax(around->right, p->x);
+        if (!logarithmic || y > 0) {
+            around->bottom = fmin(around->bottom, y);
+            around->top = fmax(around->top, logarithmic ? y : fmax(y, p->high));
+        }
+    }
+}
+
+/* The foot of a logarithmic axis. */
+static double decade_below(const box *around)
+{
+    return pow(10, ceil(log10(around->bottom)) - 1);
+}
+
+static contents write_points(FILE *script, size_t index, const curve *one, bool logarithmic,
+                             const box *around)
+{
+    contents written = {false, false};
+    const curve_point *const end = one->points + one->n_points;
     qsort(one->points, one->n_points, sizeof *one->points, by_x);
     fprintf(script, "$curve%zu << END\n", index);
-    for (const curve_point *p = one->points; p < one->points + one->n_points; p++) {
-        if (!logarithmic || p->y > 0) {
-            fprintf(script, "%.9g %.9g %.9g %.9g\n", p->x, p->y,
-                    logarithmic && p->low <= 0 ? p->y : p->low, p->high);
-            *box = (curve_point){fmin(box->x, p->x), fmax(box->y, p->x), fmin(box->low, p->y),
-                                 fmax(box->high, p->y)};
-            n_shown++;
+    for (const curve_point *p = one->points; p < end; p++) {
+        if (!is_mark(p, logarithmic) && !isnan(p->y)) {
+            const bool has_low = logarithmic ? p->low > 0 : !isnan(p->low);
+            fprintf(script, "%.9g %.9g %.9g %.9g\n", p->x, p->y, has_low ? p->low : p->y,
+                    isnan(p->high) ? p->y : p->high);
+            written.has_points = true;
+        }
+    }
+    fprintf(script, "END\n$marks%zu << END\n", index);
+    for (const curve_point *p = one->points; p < end; p++) {
+        if (is_mark(p, logarithmic)) {
+            fprintf(script, "%.9g %.9g\n", p->x,
+                    p->high > 0 ? p->high : 1.1 * decade_below(around));
+            written.has_marks = true;
         }
     }
     fputs("END\n", script);
-    return n_shown;
+    return written;
 }
 
-static void write_axes(FILE *script, const plot *wanted, curve_point box)
+static void write_axes(FILE *script, const plot *wanted, const box *around)
 {
     const struct axis y = axis_of(wanted->y_column);
-    const double margin = box.y > box.x ? (box.y - box.x) / 30 : 1;
+    const double margin = around->right > around->left ? (around->right - around->left) / 30 : 1;
     gnuplot_text(script, "set title", wanted->title != NULL ? wanted->title : "");
     gnuplot_text(script, "\nset xlabel", axis_of(wanted->x_column).label);
     gnuplot_text(script, "\nset ylabel", y.label);
-    fprintf(script,
-            "\nset grid linecolor '#cccccc'\nset key below Left reverse height 1\nset xrange "
-            "[%.9g:%.9g]\n",
-            box.x - margin, box.y + margin);
+    /* Cairo's letters are wider than gnuplot reckons, so the legend's columns need more room. */
+    fputs("\nset grid linecolor '#cccccc'\nset key below Left reverse height 1 width 3\n", script);
+    fprintf(script, "set xrange [%.9g:%.9g]\n", around->left - margin, around->right + margin);
     if (y.logarithmic) {
         fprintf(script, "set logscale y\nset format y '%%g'\nset yrange [%.9g:%.9g]\n",
-                pow(10, ceil(log10(box.low)) - 1), fmax(1, box.high));
+                decade_below(around), fmax(1, around->top));
     } else {
-        fprintf(script, "set yrange [%.9g:%.9g]\n", fmin(box.low, 0),
-                box.high + fabs(box.high) / 20 + 1e-9);
+        fprintf(script, "set yrange [%.9g:%.9g]\n", fmin(around->bottom, 0),
+                around->top + fabs(around->top) / 20 + 1e-9);
     }
+}
+
+static void write_curve(FILE *script, size_t index, const char *label, contents drawn)
+{
+    const char *const colour = gnuplot_colour(index);
+    if (drawn.has_marks) {
+        fprintf(script, ", $marks%zu using 1:2 with points " MARK_STYLE " linecolor '#%s' notitle",
+                index, colour);
+    }
+    if (drawn.has_points) {
+        fprintf(script,
+                ", $curve%zu using 1:2:3:4 with yerrorbars pointtype 0 linecolor '#%s' "
+                "notitle, $curve%zu using 1:2",
+                index, colour, index);
+    } else {
+        fputs(", NaN", script);
+    }
+    fprintf(script, " with linespoints linewidth 2 pointtype %zu pointsize 0.7 linecolor '#%s'",
+            4 + index % 10, colour);
+    gnuplot_text(script, " title", label);
 }
 
 void plot_draw(const plot *wanted, const curve *curves, size_t n_curves)
 {
-    FILE *const script = gnuplot_begin(wanted->path, 800, 520);
-    curve_point box = {INFINITY, -INFINITY, INFINITY, -INFINITY};
-    size_t *const n_shown = allocate(n_curves, sizeof *n_shown);
+    const bool logarithmic = axis_of(wanted->y_column).logarithmic;
+    box around = {INFINITY, -INFINITY, INFINITY, -INFINITY};
     for (size_t i = 0; i < n_curves; i++) {
-        n_shown[i] =
-            write_points(script, i, &curves[i], axis_of(wanted->y_column).logarithmic, &box);
+        widen_box(&around, &curves[i], logarithmic);
     }
-    if (isinf(box.x)) {
-        warn("--plot: %s is 0 at every point, so its axes are empty", wanted->y_column);
-        box = (curve_point){0, 1, 0.01, 1};
+    if (isinf(around.bottom)) {
+        warn("--plot: %s is 0 or unknown at every point", wanted->y_column);
+        around.bottom = 0.01;
+        around.top = 1;
     }
-    write_axes(script, wanted, box);
+    FILE *const script = gnuplot_begin(wanted->path, 800, 520);
+    contents *const drawn = allocate(n_curves, sizeof *drawn);
+    bool has_marks = false;
+    for (size_t i = 0; i < n_curves; i++) {
+        drawn[i] = write_points(script, i, &curves[i], logarithmic, &around);
+        has_marks |= drawn[i].has_marks;
+    }
+    write_axes(script, wanted, &around);
     fputs("plot NaN notitle", script);
     for (size_t i = 0; i < n_curves; i++) {
-        const char *const colour = gnuplot_colour(i);
-        if (n_shown[i] > 0) {
-            fprintf(script,
-                    ", $curve%zu using 1:2:3:4 with yerrorbars pointtype 0 linecolor '#%s' "
-                    "notitle, $curve%zu using 1:2",
-                    i, colour, i);
-        } else {
-            fputs(", NaN", script);
-        }
-        fprintf(script, " with linespoints linewidth 2 pointtype %zu pointsize 0.7 linecolor '#%s'",
-                4 + i % 10, colour);
-        gnuplot_text(script, " title", curves[i].label);
+        write_curve(script, i, curves[i].label, drawn[i]);
+    }
+    if (has_marks) {
+        fputs(", NaN with points " MARK_STYLE " linecolor 'black' title 'No errors'", script);
     }
     fputc('\n', script);
     safe_file picture = gnuplot_draw(script, wanted->path);
     safe_file_commit(&picture);
-    free(n_shown);
+    free(drawn);
 }

@@ -16,14 +16,21 @@ typedef struct curve {
 } curve;
 
 typedef struct plot {
-    const char *path; /* Ends in .svg or .png. */
+    const char *path; /* Ends in .svg, .png or .pdf. */
     const char *title, *x_column, *y_column;
 } plot;
+
+/* Link adaptation holds the BLER at its target, so there the throughput is what tells. */
+static inline const char *usual_y_column(bool adapts)
+{
+    return adapts ? "spectral_efficiency" : "bler";
+}
 
 /* Fails now if the plot could not be made later. */
 void plot_prepare(const plot *wanted, bool overwrite);
 
-/* Sorts the curves' points. Error rates get a logarithmic axis. */
+/* Sorts the curves' points. Error rates get a logarithmic axis, where a point without errors is a
+ * triangle at the top of its interval, or at the foot of the axis if it has none. */
 void plot_draw(const plot *wanted, const curve *curves, size_t n_curves);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "common/safe_file.h"
 #include "sim/cluster.h"
+#include "sim/notes.h"
 
 #include <errno.h>
 #include <math.h>
@@ -11,6 +12,7 @@
 const option report_options[] = {
     HEADING("Output"),
     {"--csv", "FILE", "also write CSV; \"-\" writes it in place of the table"},
+    {"--label", "TEXT", "names the curve in plots; default the name of the CSV file"},
     {"--overwrite", NULL, "let an output replace an existing file"},
     NEEDS("--overwrite", "an output file, such as that of --csv"),
     {NULL, NULL, NULL},
@@ -19,6 +21,7 @@ const option report_options[] = {
 void report_read_options(command_line *line, struct report *report)
 {
     report->path = option_text(line, "--csv", NULL);
+    report->label = option_text(line, "--label", NULL);
     report->overwrite = (report->path != NULL || option_given(line, "--plot")) &&
                         option_switch(line, "--overwrite");
 }
@@ -32,6 +35,9 @@ static void write_heading(const struct report *report, FILE *csv)
         fprintf(csv, " %.*s", (int)strcspn(word, "\r\n"), word);
     }
     fputc('\n', csv);
+    if (report->label != NULL) {
+        write_note(csv, "label", &report->label, 1);
+    }
     if (report->write_notes != NULL && csv != report->stream) {
         report->write_notes(report->context, csv);
     }
@@ -40,10 +46,16 @@ static void write_heading(const struct report *report, FILE *csv)
     }
 }
 
+/* A NaN with its sign set would print as "-nan", which not every reader knows. */
+static double printable(double value)
+{
+    return isnan(value) ? fabs(value) : value;
+}
+
 static void write_row(const struct report *report, const double *values, FILE *csv)
 {
     for (size_t i = 0; i < report->n_columns; i++) {
-        fprintf(csv, "%.*g%c", values[i] == floor(values[i]) ? 16 : 7, values[i],
+        fprintf(csv, "%.*g%c", values[i] == floor(values[i]) ? 16 : 7, printable(values[i]),
                 i + 1 == report->n_columns ? '\n' : ',');
     }
 }
@@ -83,10 +95,10 @@ void report_begin(const command_line *line, struct report *report)
     if (report->rows == NULL) {
         report->rows = allocate(MAX_REPORT_ROWS, sizeof *report->rows);
     }
-    if (report->path != NULL && strcmp(report->path, "-") == 0) {
+    if (report->path != NULL && is_standard_output(report->path)) {
         report->stream = stdout;
-    } else if (report->path != NULL && is_special_file(report->path)) {
-        report->stream = fopen(report->path, "w");
+    } else if (report->path != NULL && is_stream(report->path)) {
+        report->stream = open_stream(report->path);
         if (report->stream == NULL) {
             fail("--csv: cannot create %s: %s", report->path, strerror(errno));
         }
@@ -111,8 +123,10 @@ void report_show(const struct report *report, const double *values)
         write_row(report, values, report->stream);
     }
     for (size_t i = 0; report->stream != stdout && i < report->n_columns; i++) {
-        printf("%*.*g%s", column_width(report->columns[i]), values[i] == floor(values[i]) ? 11 : 4,
-               values[i], i + 1 == report->n_columns ? "\n" : "");
+        /* The points of a search can lie thousandths of a dB apart. */
+        const int n_digits = values[i] == floor(values[i]) ? 11 : i == 0 ? 5 : 4;
+        printf("%*.*g%s", column_width(report->columns[i]), n_digits, printable(values[i]),
+               i + 1 == report->n_columns ? "\n" : "");
     }
     flush(report);
 }
@@ -134,4 +148,16 @@ void report_end(struct report *report)
         fail("--csv: cannot write %s: %s", report->path, strerror(errno));
     }
     free(report->rows);
+}
+
+size_t report_column(const struct report *report, const char *stem, const char *suffix)
+{
+    char name[64];
+    snprintf(name, sizeof name, "%s%s", stem, suffix);
+    for (size_t i = 0; i < report->n_columns; i++) {
+        if (strcmp(report->columns[i], name) == 0) {
+            return i;
+        }
+    }
+    fail("the results have no column %s", name);
 }

@@ -17,7 +17,8 @@ typedef double report_values[MAX_REPORT_COLUMNS];
 struct report {
     const char *columns[MAX_REPORT_COLUMNS];
     size_t n_columns;
-    const char *path; /* Of the CSV; "-" for standard output, NULL for none. */
+    const char *path;  /* Of the CSV; "-" for standard output, NULL for none. */
+    const char *label; /* Of its curve in a plot, or NULL. */
     bool overwrite;
     const command_line *line;
     FILE *stream; /* If the CSV can only be written row by row. Otherwise it is saved whole. */
@@ -40,6 +41,9 @@ void report_row(struct report *report, const double *values);
 void report_show(const struct report *report, const double *values);
 void report_save(const struct report *report);
 void report_end(struct report *report);
+
+/* The position of the column that is named `stem` and then `suffix`. It must exist. */
+size_t report_column(const struct report *report, const char *stem, const char *suffix);
 
 static inline bool report_is_saved(const struct report *report)
 {

@@ -40,8 +40,10 @@ const option sweep_options[] = {
     {"--seed", "N", "default 1"},
     {"--threads", "N", "default one per processor, or 1 under MPI; the counts do not depend on it"},
     HEADING("Output"),
-    {"--resume", NULL, "go on with the run in the --csv file, or extend it"},
-    {"--plot", "FILE", "also draw the BLER, as .svg or .png; needs gnuplot"},
+    {"--resume", NULL,
+     "go on with the run in the --csv file, or extend it; alone, with its options"},
+    {"--plot", "FILE",
+     "also draw the BLER, or the throughput of --adapt, as .svg, .png or .pdf; needs gnuplot"},
     NEEDS("--bler-floor", "a sweep of --snr, without --target-bler or --target-throughput"),
     {NULL, NULL, NULL},
 };
@@ -50,11 +52,13 @@ typedef struct sweep {
     const struct experiment *experiment;
     uint64_t max_blocks, max_errors, seed;
     double width, floor, target;
+    const char *points_option;
     double snr_db[MAX_POINTS];
     size_t n_points, n_points_left;
     struct pool *pool;
     struct report report;
     struct checkpoint state;
+    bool warned_of_drops;
 
     /* The point that is running. */
     struct saved_point *current;
@@ -113,17 +117,45 @@ static void save(sweep *self)
     self->next_save = seconds_now() + SECONDS_PER_SAVE;
 }
 
+/* The blocks after which the stopping rules would end a point at the search's target. */
+static double blocks_at_target(const sweep *self)
+{
+    const double by_errors = self->max_errors > 0 ? (double)self->max_errors : INFINITY;
+    /* A 95% interval is about four standard deviations wide. */
+    const double by_width = self->width > 0 ? pow(4 / self->width, 2) : INFINITY;
+    return fmin((double)self->max_blocks, fmin(by_errors, by_width) / self->target);
+}
+
 static bool is_settled(const sweep *self, const struct point *point)
 {
     if (self->max_errors > 0 && point->total.errors >= self->max_errors) {
         return true;
     }
-    if (point->n_drops < MIN_DROPS_TO_JUDGE || (self->width == 0 && !self->roughly)) {
+    if (self->roughly &&
+        is_rough_point_done(point, self->target,
+                            (double)point->total.blocks / blocks_at_target(self))) {
+        return true;
+    }
+    if (point->n_drops < MIN_DROPS_TO_JUDGE || self->width == 0) {
         return false;
     }
     const interval range = point_interval(point);
-    return range.high - range.low <= self->width * point_bler(point) ||
-           (self->roughly && (range.low > self->target || range.high < self->target));
+    return range.high - range.low <= self->width * point_bler(point);
+}
+
+/* Once in a run, as its points are mostly alike in this. */
+static void warn_of_few_drops(sweep *self, const struct point *point)
+{
+    if (point->n_drops >= ENOUGH_DROPS || self->roughly || self->warned_of_drops) {
+        return;
+    }
+    const bool ended_early = is_settled(self, &self->current->whole);
+    warn("the point at %g dB has only %" PRIu64 " independent drop%s, so its values are rough; "
+         "--blocks %" PRIu64 "%s would give %d",
+         point->snr_db, point->n_drops, point->n_drops == 1 ? "" : "s",
+         ENOUGH_DROPS * self->experiment->drop_blocks,
+         ended_early ? ", without --errors or --width," : "", ENOUGH_DROPS);
+    self->warned_of_drops = true;
 }
 
 static void show_progress(sweep *self)
@@ -194,7 +226,9 @@ static struct point run_point(void *context, double snr_db, bool roughly)
         cluster_stop();
         _Exit(128 + stop_signal);
     }
-    return point_so_far(self->current);
+    const struct point point = point_so_far(self->current);
+    warn_of_few_drops(self, &point);
+    return point;
 }
 
 static void run_list(sweep *self)
@@ -240,22 +274,47 @@ static int run_search(sweep *self)
     if (!found.found) {
         warn("the BLER does not cross %g between %g and %g dB", self->target, self->snr_db[0],
              found.snr_db);
+    } else if (!found.is_bounded) {
+        warn("the BLER does not fall measurably near %g dB, so the range is only that of the last "
+             "points; give more --blocks",
+             found.snr_db);
     }
     return !found.found;
 }
 
 static void draw(sweep *self, const plot *wanted)
 {
-    curve one = {self->state.line->argv[1], allocate(self->state.n_points, sizeof *one.points), 0};
+    const struct report *const report = &self->report;
+    const double offset_db =
+        strcmp(wanted->x_column, "snr_db") != 0 ? self->experiment->axis_offset_db : 0;
+    const size_t y = report_column(report, wanted->y_column, "");
+    const size_t low = report_column(report, wanted->y_column, "_lo");
+    const size_t high = report_column(report, wanted->y_column, "_hi");
+    curve one = {report->label != NULL ? report->label : self->state.line->argv[1],
+                 allocate(self->state.n_points, sizeof *one.points), 0};
     fill_rows(self);
-    for (; one.n_points < self->report.n_rows; one.n_points++) {
-        const double *const row = self->report.rows[one.n_points];
-        const double offset_db =
-            strcmp(wanted->x_column, "snr_db") != 0 ? self->experiment->axis_offset_db : 0;
-        one.points[one.n_points] = (curve_point){row[0] + offset_db, row[3], row[4], row[5]};
+    for (; one.n_points < report->n_rows; one.n_points++) {
+        const double *const row = report->rows[one.n_points];
+        one.points[one.n_points] = (curve_point){row[0] + offset_db, row[y], row[low], row[high]};
     }
     plot_draw(wanted, &one, 1);
     free(one.points);
+}
+
+/* START:STOP:STEP is the order of Python and NumPy. Read as ours, it gives one point. */
+static void warn_of_swapped_range(const char *name, const char *list)
+{
+    for (const char *item = list; item != NULL; item = strchr(item + 1, ',')) {
+        char *end = NULL;
+        const double start = strtod(item + (*item == ','), &end);
+        const double step = *end == ':' ? strtod(end + 1, &end) : NAN;
+        const double stop = *end == ':' ? strtod(end + 1, &end) : NAN;
+        if (stop != start && fabs(stop - start) < fabs(step) - 1e-9) {
+            warn("%s %g:%g:%g is the one point %g, as a range is START:STEP:STOP; did you mean "
+                 "%g:%g:%g?",
+                 name, start, step, stop, start, start, stop, step);
+        }
+    }
 }
 
 static void read_points(command_line *line, sweep *self)
@@ -272,6 +331,7 @@ static void read_points(command_line *line, sweep *self)
     const double reach_db = self->target > 0 ? 40 : 0;
     self->n_points =
         option_list(line, name, -100 + reach_db, 200 - 2 * reach_db, self->snr_db, MAX_POINTS);
+    self->points_option = name;
     for (size_t i = 0; on_other && i < self->n_points; i++) {
         self->snr_db[i] -= self->experiment->axis_offset_db;
     }
@@ -355,17 +415,21 @@ int run_sweep(command_line *line, const struct experiment *experiment)
     const bool on_ebn0 =
         experiment->axis_option != NULL && option_given(line, experiment->axis_option);
     const plot picture = {option_text(line, "--plot", NULL), NULL, on_ebn0 ? "ebn0_db" : "snr_db",
-                          "bler"};
+                          usual_y_column(experiment->data.adapted_peak_bits > 0)};
     const bool resumes = option_switch(line, "--resume");
     const char *const path = self->report.path;
     options_exclude(line, "--resume", "--overwrite");
-    if (resumes && (path == NULL || strcmp(path, "-") == 0 || is_special_file(path))) {
+    if (resumes && (path == NULL || is_stream(path))) {
         fail("--resume needs --csv with the run's file");
     }
+    refuse_same_file("--csv", path, "--plot", picture.path);
     options_finish(line);
+    if (cluster_is_leader()) {
+        warn_of_swapped_range(self->points_option, option_text(line, self->points_option, NULL));
+    }
 
     self->pool = pool_create(experiment, n_threads);
-    cluster_start(self->pool);
+    cluster_start(self->pool, line);
     const int status = cluster_is_leader() ? lead(self, &picture, resumes) : 0;
     cluster_stop();
     pool_destroy(self->pool);

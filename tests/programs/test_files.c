@@ -53,7 +53,7 @@ TEST(a_missing_gnuplot_is_named_before_the_run)
 {
     expect_refusal("sim=$(command -v ltea-sim); PATH=/nowhere $sim turbo --ebn0 1 --plot a.svg",
                    "needs gnuplot");
-    expect_refusal("ltea-sim turbo --ebn0 1 --plot a.pdf", ".svg or .png");
+    expect_refusal("ltea-sim turbo --ebn0 1 --plot a.eps", ".svg, .png or .pdf");
 }
 
 TEST(plots_take_names_as_text_and_files_from_spreadsheets)

@@ -70,3 +70,50 @@ TEST(a_column_that_an_old_point_has_no_sums_for_is_nan)
                 0.18 * csv_value(csv, "spectral_efficiency", 1), 1e-6);
     EXPECT(csv_value(csv, "spectral_efficiency_lo", 2) > 0);
 }
+
+TEST_EACH(a_file_of_release_1_0_0_gives_its_own_options, COUNT(stored_runs) - 1)
+{
+    const char *const stored = fetch_stored(stored_runs[RUN]);
+    /* As a spreadsheet with semicolons saves it. */
+    SHELL_OK("sed -i 's/,/;/g; s/$/;;\r/' a.csv && ltea-sim --csv a.csv --resume");
+    expect_old_columns(stored, SHELL_OK("cat a.csv"));
+    EXPECT(shell("ls %s.csv format-1.csv", stored_runs[RUN]).out[0] == '\0');
+}
+
+#define LINK "ltea-sim pusch --prb 1 --mcs 4 --channel eva --doppler 5"
+
+TEST(resuming_alone_takes_the_options_from_the_file)
+{
+    SHELL_OK("echo 0,0 > 'my, paths'; ltea-sim pusch --prb 1 --mcs 4 --profile 'my, paths' --snr "
+             "0,3 --blocks 30 --label 'A & B' --csv a.csv");
+    SHELL_OK("mv a.csv b.csv; ltea-sim pusch --csv b.csv --resume --blocks 40");
+    SHELL_OK("ltea-sim pusch --csv=b.csv --resume --snr 6");
+    expect_same_rows(SHELL_OK("cat b.csv"),
+                     SHELL_OK("ltea-sim pusch --prb 1 --mcs 4 --profile 'my, paths' --snr 0,3,6 "
+                              "--blocks 40 --csv -"));
+    SHELL_OK("! ls a.csv && grep -x '# label:A%%20%%26%%20B' b.csv");
+    expect_refusal("ltea-sim turbo --snr 0 --csv b.csv --resume", "only there: scenario=pusch");
+}
+
+TEST(a_default_may_be_spelled_out_on_either_side)
+{
+    const char *const defaults = "--seed 1 --rx 1 --harq 1 --cp Normal --bandwidth 1.4 "
+                                 "--drop-length 1 --csi estimated --doppler 5.0";
+    SHELL_OK(LINK " --snr 3 --blocks 20 --csv a.csv");
+    SHELL_OK(LINK " --snr 3 --blocks 30 --csv a.csv --resume %s", defaults);
+    SHELL_OK(LINK " --snr 3 --blocks 40 --csv a.csv --resume");
+    expect_same_rows(SHELL_OK("cat a.csv"), SHELL_OK(LINK " --snr 3 --blocks 40 --csv -"));
+
+    /* These look like defaults, but change the run by being there. */
+    expect_refusal(LINK " --snr 3 --csv a.csv --resume --interferer 0", "here: --interferer=0");
+    expect_refusal(LINK " --snr 3 --csv a.csv --resume --fading-seed 0", "here: --fading-seed=0");
+    SHELL_OK(LINK " --snr 3 --blocks 20 --csv b.csv --seed 9007199254740992");
+    expect_refusal(LINK " --snr 3 --csv b.csv --resume --seed 9007199254740993", "here: --seed");
+}
+
+TEST(a_finished_search_resumes_to_the_same_file)
+{
+    const char *const first =
+        SHELL_OK("ltea-sim erb --target-bler 0.2 --blocks 200 --csv a.csv >/dev/null; cat a.csv");
+    expect_same_rows(SHELL_OK("ltea-sim erb --csv a.csv --resume >/dev/null; cat a.csv"), first);
+}

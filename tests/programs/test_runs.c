@@ -58,9 +58,14 @@ TEST(a_write_that_fails_is_an_error_and_spares_the_old_file)
     EXPECT(strcmp(SHELL_OK("cat a.csv*"), before) == 0);
 }
 
+static bool has_mpi(void)
+{
+    return shell("command -v mpirun && ldd \"$(command -v ltea-sim)\" | grep libmpi").status == 0;
+}
+
 TEST_EACH(mpi_gives_the_counts_of_one_process, 2)
 {
-    if (shell("command -v mpirun && ldd \"$(command -v ltea-sim)\" | grep libmpi").status != 0) {
+    if (!has_mpi()) {
         SKIP("ltea-sim was built without MPI");
     }
     const char *const alone = SHELL_OK(LINK " --blocks 700 --errors 330 --threads 1 --csv -");
@@ -68,6 +73,48 @@ TEST_EACH(mpi_gives_the_counts_of_one_process, 2)
                                      " --blocks 700 --errors 330 --threads 2 --csv -",
                               2 + 2 * RUN),
                      alone);
+}
+
+TEST(mpi_ranks_with_other_settings_fail)
+{
+    if (!has_mpi()) {
+        SKIP("ltea-sim was built without MPI");
+    }
+    const char *const run = "-n 1 ltea-sim pusch --prb 1 --snr 5 --blocks 20 --mcs";
+    const outcome mixed = shell(MPIRUN " %s 2 --csv a.csv : %s 28", run, run);
+    EXPECT(mixed.status == 2 && shell("ls a.csv").status != 0);
+    EXPECT(strstr(mixed.err, "only there: --mcs=28; only in the first: --mcs=2") != NULL);
+    const char *const csv = SHELL_OK(MPIRUN " %s 2 --csv - : %s 2 --rx 1 --threads 2", run, run);
+    EXPECT(csv_value(csv, "blocks", 0) == 20 && csv_value(csv, "bler", 0) == 0);
+}
+
+TEST(a_swapped_range_and_few_drops_give_warnings)
+{
+    const outcome swapped = shell("ltea-sim turbo --k 40 --snr -3,0:10:2 --blocks 20");
+    EXPECT(swapped.status == 0 && strstr(swapped.err, "did you mean 0:2:10?") != NULL);
+    EXPECT(*shell("ltea-sim turbo --k 40 --snr 0:2:2,5:1:5,9:-2:6 --blocks 20").err == '\0');
+    const outcome few = shell(LINK " --blocks 456");
+    EXPECT(few.status == 0 && strstr(few.err, "only 19 independent drops") != NULL);
+    EXPECT(strstr(few.err, "--blocks 480 would give 20\n") != NULL);
+    EXPECT(*shell(LINK " --snr 9 --blocks 480").err == '\0');
+    EXPECT(strstr(shell("ltea-sim cell --users 1 --subframes 1 --drops 2").err, "--drops 20"));
+}
+
+/* MCS 4 on 6 PRB has 408 bits, and TDD configuration 1 has four uplink subframes in ten. */
+TEST(throughput_follows_from_the_block_size_and_the_subframes_in_use)
+{
+    const char *csv = SHELL_OK("ltea-sim pusch --prb 6 --mcs 4 --snr 20 --blocks 20 --tdd-config 1 "
+                               "--duplex tdd --csv -");
+    EXPECT_NEAR(csv_value(csv, "throughput_mbps", 0), 0.408 * 0.4, 1e-6);
+    EXPECT_NEAR(csv_value(csv, "spectral_efficiency_hi", 0), 0.408 / 1.08, 1e-6);
+    EXPECT_NEAR(csv_value(csv, "throughput_mbps_lo", 0),
+                0.408 * 0.4 * (1 - csv_value(csv, "bler_hi", 0)), 1e-6);
+
+    csv = SHELL_OK("ltea-sim cell --users 1 --subframes 1 --csv -");
+    const double efficiency = csv_value(csv, "spectral_efficiency", 0);
+    EXPECT_NEAR(csv_value(csv, "throughput_mbps", 0), 18 * efficiency, 1e-4);
+    EXPECT(csv_value(csv, "spectral_efficiency_lo", 0) < efficiency &&
+           csv_value(csv, "spectral_efficiency_hi", 0) > efficiency);
 }
 
 TEST(points_and_sweeps_stop_by_their_rules)

@@ -5,6 +5,8 @@ PREFIX     ?= /usr/local
 LIBDIR     ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 BINDIR     ?= $(PREFIX)/bin
+MANDIR     ?= $(PREFIX)/share/man
+COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 CFLAGS     ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 # The pkg-config package that provides LAPACKE. On some systems it is openblas.
@@ -73,6 +75,8 @@ SUITES   := $(patsubst tests/%/,%,$(sort $(dir $(wildcard tests/*/test_*.c))))
 EXAMPLES := $(patsubst examples/%.c,$(BUILD)/bin/%,$(wildcard examples/*.c))
 PROGRAMS := $(BUILD)/bin/ltea-sim $(BUILD)/bin/ltea-iq
 POSSIBLE := $(if $(HAS_IQ),$(PROGRAMS),$(BUILD)/bin/ltea-sim)
+MAN_PAGES   := $(POSSIBLE:$(BUILD)/bin/%=$(BUILD)/share/man/man1/%.1)
+COMPLETIONS := $(POSSIBLE:$(BUILD)/bin/%=$(BUILD)/share/bash-completion/completions/%)
 SHARED   := $(BUILD)/lib/libltea-phy.so
 STATIC   := $(BUILD)/lib/libltea-phy.a
 CLI      := $(call objects,examples/common/*.c)
@@ -86,11 +90,12 @@ ALL_CODE := $(SOURCES) $(HEADERS) $(wildcard lib/*/*.h examples/*/*.h examples/*
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(SHARED) $(STATIC) $(BUILD)/lib/pkgconfig/ltea-phy.pc $(POSSIBLE) $(EXAMPLES)
+all: $(SHARED) $(STATIC) $(BUILD)/lib/pkgconfig/ltea-phy.pc $(POSSIBLE) $(EXAMPLES) \
+     $(MAN_PAGES) $(COMPLETIONS)
 	@$(if $(HAS_IQ),:,echo 'ltea-iq is left out, as it $(IQ_NEEDS)' >&2)
 
 help:
-	@echo 'all           the libraries, ltea-sim, ltea-iq and the examples'
+	@echo 'all           the libraries, ltea-sim, ltea-iq, their man pages and the examples'
 	@echo 'deps          install the missing Debian packages (elsewhere, name them)'
 	@echo 'demo          print a PUSCH block error rate curve'
 	@echo 'test          run the Check suites at every kernel level of this CPU'
@@ -101,7 +106,7 @@ help:
 	@echo 'curves        measure again the error rate curves that link adaptation uses'
 	@echo 'figures       redraw docs/figures; QUICK=1 draws rough ones under $(BUILD)'
 	@echo 'docs          the API reference, with Doxygen'
-	@echo 'install       honours PREFIX, DESTDIR and LIBDIR; uninstall undoes it'
+	@echo 'install       honours PREFIX, DESTDIR, LIBDIR and MANDIR; uninstall undoes it'
 	@echo 'dist          a source tarball'
 	@echo 'lint          clang-format, clang-tidy, ruff and the layers; format rewrites the files'
 	@echo 'typecheck     gcc and clang with warnings as errors, each header alone, and mypy'
@@ -192,6 +197,19 @@ $(PROGRAMS) $(EXAMPLES) $(BUILD)/bin/ltea-bench $(BUILD)/bin/ltea-conformance: $
 	@mkdir -p $(@D)
 	$(LINK_HOST)
 
+# A program writes these from its option tables. Built for another machine, it needs an EMULATOR.
+define ask_program
+@mkdir -p $(@D) && rm -f $@
+$(call brief,GEN)if $(EMULATOR) $< --version >/dev/null 2>&1; then $(EMULATOR) $< $(1) > $@; \
+	    else echo '$@ is left out, as $< does not run on this machine' >&2; fi
+endef
+
+$(BUILD)/share/man/man1/%.1: $(BUILD)/bin/%
+	$(call ask_program,--man-page)
+
+$(BUILD)/share/bash-completion/completions/%: $(BUILD)/bin/%
+	$(call ask_program,--bash-completion)
+
 demo: $(BUILD)/bin/ltea-sim
 	$< pusch --frc A3-4 --rx 2 --channel eva --doppler 70 --snr -6:1:4 --blocks 1000
 
@@ -216,6 +234,10 @@ install_program = $(CC) $(CFLAGS) $(LDFLAGS) -o '$(DESTDIR)$(BINDIR)/$(1)' $(CLI
     -Wl,-rpath,'$$ORIGIN/$(shell realpath -m --relative-to='$(BINDIR)' '$(LIBDIR)')' && \
     chmod 755 '$(DESTDIR)$(BINDIR)/$(1)'
 
+# Passes over the files that a cross-build has left out.
+install_made = for f in $(1); do \
+    [ ! -f $$f ] || { install -d '$(DESTDIR)$(2)' && install -m 644 $$f '$(DESTDIR)$(2)'; } || exit; done
+
 install: all
 	install -d '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(INCLUDEDIR)/lteaphy' \
 	    '$(DESTDIR)$(BINDIR)'
@@ -227,10 +249,13 @@ install: all
 	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
 	$(call install_program,ltea-sim,$(SIM) $(MPI_LIBS))
 	$(if $(HAS_IQ),$(call install_program,ltea-iq,$(IQ) $(IQ_LIBS)))
+	$(call install_made,$(MAN_PAGES),$(MANDIR)/man1)
+	$(call install_made,$(COMPLETIONS),$(COMPLETIONDIR))
 
 uninstall:
 	rm -f $(foreach f,$(notdir $(HEADERS)),'$(DESTDIR)$(INCLUDEDIR)/lteaphy/$(f)') \
-	    $(foreach f,$(notdir $(PROGRAMS)),'$(DESTDIR)$(BINDIR)/$(f)') \
+	    $(foreach f,$(notdir $(PROGRAMS)),'$(DESTDIR)$(BINDIR)/$(f)' \
+	        '$(DESTDIR)$(MANDIR)/man1/$(f).1' '$(DESTDIR)$(COMPLETIONDIR)/$(f)') \
 	    $(foreach f,$(SONAME) libltea-phy.so libltea-phy.a pkgconfig/ltea-phy.pc, \
 	        '$(DESTDIR)$(LIBDIR)/$(f)')
 	-rmdir '$(DESTDIR)$(INCLUDEDIR)/lteaphy'

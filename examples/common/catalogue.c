@@ -38,10 +38,36 @@ size_t list_options(const option *const *tables, listed_option list[MAX_LISTED])
         for (const option *o = tables[table]; o != NULL && o->name != NULL; o++) {
             if (*o->name == '\0' && o->value == NULL) {
                 heading = o->help;
-            } else if (find_option(tables, o->name, strlen(o->name)) == o) {
+            } else if (*o->name == '-' && find_option(tables, o->name, strlen(o->name)) == o) {
                 insert(list, n_listed++, o, heading);
             }
         }
     }
     return n_listed;
+}
+
+const char *choices_of(const option *const *tables, const option *declared)
+{
+    for (size_t table = 0; table < MAX_TABLES; table++) {
+        for (const option *o = tables[table]; o != NULL && o->name != NULL; o++) {
+            if (*o->name == '=' && strcmp(o->value, declared->name) == 0) {
+                return o->help;
+            }
+        }
+    }
+    return declared->value != NULL && strchr(declared->value, '|') != NULL ? declared->value : NULL;
+}
+
+const char *condition_of(const option *declared)
+{
+    const size_t length = strlen(declared->name);
+    for (const option *o = declared; o->name != NULL; o++) {
+        const char *at = *o->name == '\0' ? o->value : NULL;
+        for (; at != NULL && (at = strstr(at, declared->name)) != NULL; at += length) {
+            if (at[length] == ' ' || at[length] == '\0') {
+                return o->help;
+            }
+        }
+    }
+    return NULL;
 }

@@ -3,6 +3,9 @@
 
 #include "common/catalogue.h"
 #include "common/help.h"
+#include "common/manual.h"
+#include "common/refusal.h"
+#include "common/spelling.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -55,8 +58,7 @@ static int take_option(const command *chosen, command_line *line, const char *wo
         declared = NULL; /* `--harq 1` asks for nothing, also where --harq is a switch. */
     }
     if (declared == NULL && !is_neutral(word, length, value)) {
-        fail("%.*s is not an option of %s; --help lists them", (int)length, word,
-             chosen->name != NULL ? chosen->name : program_name);
+        refuse_unknown_option(chosen, word, length);
     }
     if (declared != NULL && declared->value == NULL) {
         if (attached) {
@@ -85,7 +87,7 @@ static void parse(const command *chosen, command_line *line, int first)
         } else if (!options_ended && word[0] == '-' && word[1] != '\0') {
             i += take_option(chosen, line, word, i + 1 < line->argc ? line->argv[i + 1] : NULL);
         } else if (chosen->operands == NULL || line->n_operands == MAX_OPTIONS) {
-            fail("\"%s\" was not expected; --help lists the options", word);
+            refuse_operand(chosen, word);
         } else {
             line->operands[line->n_operands++] = word;
             i++;
@@ -112,7 +114,7 @@ void options_finish(const command_line *line)
     for (const given_option *o = line->given; o < line->given + line->n_given; o++) {
         const char *const name = o->declared->name;
         if (!o->used && !is_neutral(name, strlen(name), o->value)) {
-            fail("%s does not apply with the other options (%s)", name, o->declared->help);
+            refuse_unused_option(line, o->declared);
         }
     }
 }
@@ -131,11 +133,14 @@ static _Noreturn void refuse_command(const command *const *commands, size_t n_co
                                      const char *word)
 {
     char names[256] = "";
+    guess meant = {.word = word, .length = strlen(word)};
     for (size_t i = 0; i < n_commands; i++) {
+        guess_among(&meant, commands[i]->name);
         const size_t used = strlen(names);
         snprintf(names + used, sizeof names - used, "%s%s", i > 0 ? ", " : "", commands[i]->name);
     }
-    fail("the command is \"%s\"; it must be one of %s", word, names);
+    guess_among(&meant, "--help|--version");
+    fail("the command is \"%s\"%s; it must be one of %s", word, meant.question, names);
 }
 
 int run_program(const char *name, const char *summary, const command *const *commands,
@@ -157,6 +162,13 @@ int run_program(const char *name, const char *summary, const command *const *com
         print_command_help(chosen);
     } else if (wants_help) {
         print_program_help(stdout, summary, commands, n_commands);
+    } else if (chosen == NULL && argc < 2) {
+        print_program_help(stderr, summary, commands, n_commands);
+        status = 2;
+    } else if (chosen == NULL && strcmp(first_word, "--man-page") == 0) {
+        print_man_page(summary, commands, n_commands);
+    } else if (chosen == NULL && strcmp(first_word, "--bash-completion") == 0) {
+        print_bash_completion(commands, n_commands);
     } else if (chosen == NULL) {
         refuse_command(commands, n_commands, first_word);
     } else {

@@ -2,6 +2,7 @@
 #include "common/options.h"
 
 #include "common/catalogue.h"
+#include "common/spelling.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -149,7 +150,9 @@ unsigned option_choice(command_line *line, const char *name, unsigned fallback)
             return position;
         }
         if (choice[length] == '\0') {
-            fail("%s is \"%s\"; it must be one of %s", name, text, choices);
+            guess meant = {.word = text, .length = strlen(text)};
+            guess_among(&meant, choices);
+            fail("%s is \"%s\"%s; it must be one of %s", name, text, meant.question, choices);
         }
         choice += length + 1;
     }

@@ -1,4 +1,5 @@
 #include "sim/air.h"
+#include "common/catalogue.h"
 
 #include <stdlib.h>
 
@@ -18,6 +19,7 @@ const option air_options[] = {
      "a stationary user of the same cell and power on the adjacent blocks, or the next comb"},
     HEADING("Receiver"),
     {"--rejection", "none|estimated|known", "of interference, by its covariance; default none"},
+    KNOWN_NAMES("--dip-channel", PROFILE_NAMES),
     {NULL, NULL, NULL},
 };
 

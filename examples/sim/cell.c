@@ -1,4 +1,6 @@
 /* ltea-sim cell: the most that one cell can carry, with its users sharing a 20 MHz carrier. */
+#include "common/catalogue.h"
+#include "common/refusal.h"
 #include "sim/report.h"
 #include "sim/scenarios.h"
 #include "sim/throughput.h"
@@ -154,8 +156,8 @@ static void read_cell(command_line *line, cell *self)
     }
     check(ltea_channel_config_init(&self->fading, sizeof self->fading));
     self->fading.bandwidth = LTEA_BANDWIDTH_20_MHZ;
-    check_for("--channel",
-              ltea_profile_lookup(option_text(line, "--channel", "scmd"), &self->fading.profile));
+    check_name(line, "--channel",
+               ltea_profile_lookup(option_text(line, "--channel", "scmd"), &self->fading.profile));
     if (self->fading.profile != LTEA_PROFILE_AWGN) {
         check(ltea_doppler_hz(option_number(line, "--speed", 0, 1000, 3), 2e9,
                               &self->fading.doppler_hz));
@@ -230,6 +232,7 @@ static const option options[] = {
     {"--drops", "N", "placements of the users; default 20"},
     {"--seed", "N", "default 1"},
     NEEDS("--speed", "a fading --channel"),
+    KNOWN_NAMES("--channel", PROFILE_NAMES),
     {NULL, NULL, NULL},
 };
 

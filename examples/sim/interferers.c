@@ -1,6 +1,7 @@
 #include "sim/interferers.h"
 
 #include "common/payload.h"
+#include "common/refusal.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -40,8 +41,9 @@ static void read_other_cells(command_line *line, const propagation_settings *use
                              interference_settings *settings)
 {
     propagation_settings link = stationary_link(user);
-    check_for("--dip-channel", ltea_profile_lookup(option_text(line, "--dip-channel", "etu"),
-                                                   &link.channel.profile));
+    check_name(
+        line, "--dip-channel",
+        ltea_profile_lookup(option_text(line, "--dip-channel", "etu"), &link.channel.profile));
     if (link.channel.profile != LTEA_PROFILE_AWGN) {
         link.channel.doppler_hz = user->channel.doppler_hz;
         link.channel.fading =

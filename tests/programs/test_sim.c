@@ -58,15 +58,15 @@ TEST_EACH(pucch_detectors_match_reference_curves, 4)
 TEST(bad_usage_names_the_option)
 {
     static const char *const cases[][2] = {
-        {"ltea-sim", "must be one of pusch"},
+        {"ltea-sim moon", "must be one of pusch"},
         {"ltea-sim turbo --k 100 --ebn0 1", "--k is 100"},
         {"ltea-sim turbo --ebn0 1 --doppler 5", "--doppler"},
         {"ltea-sim pusch --prb 7 --mcs 3 --snr 0", "--prb: n_prb is 7"},
         {"ltea-sim pusch --prb 6 --mcs 29 --snr 0", "--mcs is \"29\""},
         {"ltea-sim pusch --frc A3-5 --bandwidth 5 --snr 0", "--frc needs 50"},
         {"ltea-sim pusch --frc A3-2 --bandwidth 3 --prb-start 10 --snr 0", "--prb-start is 10"},
-        {"ltea-sim pusch --frc A3-2 --mcs 4 --snr 0", "--mcs does not apply"},
-        {"ltea-sim pusch --frc A3-2 --doppler 70 --snr 0", "--doppler does not apply"},
+        {"ltea-sim pusch --frc A3-2 --mcs 4 --snr 0", "--mcs needs --prb"},
+        {"ltea-sim pusch --frc A3-2 --doppler 70 --snr 0", "--doppler needs a fading --channel"},
         {"ltea-sim pusch --frc A3-2 --channel moon --snr 0", "--channel"},
         {"ltea-sim pusch --frc A3-2 --snr 0:0:1", "--snr"},
         {"ltea-sim pusch --frc A3-2 --snr nan", "--snr"},

@@ -1,6 +1,8 @@
 #include "sim/propagation.h"
 
+#include "common/catalogue.h"
 #include "common/link_options.h"
+#include "common/refusal.h"
 #include "sim/experiment.h"
 #include "sim/profile_file.h"
 
@@ -23,8 +25,11 @@ const option channel_options[] = {
      "awgn (default), flat, iid, epa, eva, etu, peda, pedb, veha, vehb, sui1 to sui3, tu, "
      "indoor, scmd; a high-speed train: hst1, hst3, either with -lte500a or -lte500b, or hst-ue; "
      "a moving delay: moving1 or moving2"},
-    {"--profile", "FILE", "in place of --channel: a delay in ns and a power in dB on each line"},
-    {"--delay-scale", "FACTOR", "stretch the delays of a fading channel; default 1"},
+    {"--profile", "FILE",
+     "in place of --channel: a delay and a power on each line, in ns and dB unless a header names "
+     "other units"},
+    {"--delay-scale", "FACTOR",
+     "stretch the delays of a fading channel; for normalised ones, their unit in ns; default 1"},
     {"--doppler", "HZ", "the largest Doppler shift of a fading channel (default 0), or of a train"},
     {"--speed", "KMH", "the same, as a speed"},
     {"--carrier", "GHZ", "with --speed: the carrier frequency; default 2"},
@@ -48,6 +53,8 @@ const option channel_options[] = {
     NEEDS("--los-doppler", "a --rice-factor above 0, and no --block-fading"),
     NEEDS("--fading-seed", "a fading --channel or a --profile"),
     NEEDS("--timing-offset --frequency-offset", "a --channel other than iid"),
+    KNOWN_NAMES("--channel", PROFILE_NAMES "|iid|hst1|hst3|hst1-lte500a|hst1-lte500b|hst3-lte500a|"
+                                           "hst3-lte500b|hst-ue|moving1|moving2"),
     {NULL, NULL, NULL},
 };
 
@@ -56,10 +63,10 @@ static void read_own_paths(command_line *line, ltea_channel_config *channel)
     /* A program has one channel profile, which lasts as long as it does. */
     static double delays_ns[LTEA_MAX_PATHS];
     static double powers_db[LTEA_MAX_PATHS];
-    const double factor = option_number(line, "--delay-scale", 0, 100, 1);
+    const double factor = option_number(line, "--delay-scale", 0, LTEA_MAX_DELAY_NS, 1);
     if (option_given(line, "--profile")) {
         channel->n_paths =
-            read_profile_file(option_text(line, "--profile", NULL), delays_ns, powers_db);
+            read_profile_file(option_text(line, "--profile", NULL), factor, delays_ns, powers_db);
         line->input_hash =
             hash_bytes(powers_db, sizeof powers_db, hash_bytes(delays_ns, sizeof delays_ns, 0));
     } else {
@@ -81,7 +88,7 @@ static void read_own_paths(command_line *line, ltea_channel_config *channel)
 /* Reads a high-speed train or a moving propagation, of which each drop sees a random part. */
 static void read_scenario(command_line *line, const char *name, ltea_channel_config *channel)
 {
-    check_for("--channel", ltea_channel_config_set_scenario(channel, name));
+    check_name(line, "--channel", ltea_channel_config_set_scenario(channel, name));
     channel->random_start = true;
     double *const doppler_hz =
         channel->train_doppler_hz > 0 ? &channel->train_doppler_hz : &channel->doppler_hz;
@@ -126,7 +133,9 @@ static void read_fading(command_line *line, ltea_channel_config *channel)
         return;
     }
     if (ltea_profile_lookup(name, &channel->profile) != LTEA_OK) {
-        fail("--channel: %s; or iid, moving1, moving2 or a train such as hst1", ltea_last_error());
+        const guess meant = guess_name(line, "--channel");
+        fail("--channel: %s; or iid, moving1, moving2 or a train such as hst1%s", ltea_last_error(),
+             meant.question);
     }
     if (channel->profile == LTEA_PROFILE_AWGN) {
         return;

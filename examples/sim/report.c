@@ -1,5 +1,6 @@
 #include "sim/report.h"
 
+#include "common/remarks.h"
 #include "common/safe_file.h"
 #include "sim/cluster.h"
 #include "sim/notes.h"
@@ -107,6 +108,7 @@ void report_begin(const command_line *line, struct report *report)
                         report->write_notes != NULL ? "--resume or --overwrite" : "--overwrite");
     }
     report_save(report);
+    print_remarks();
     if (report->stream != NULL) {
         write_heading(report, report->stream);
     }

@@ -7,7 +7,8 @@
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): the linker chooses these names. */
 void __real_options_finish(const command_line *line);
 void __wrap_options_finish(const command_line *line);
-size_t __wrap_read_profile_file(const char *path, double *delays_ns, double *powers_db);
+size_t __wrap_read_profile_file(const char *path, double delay_scale, double *delays_ns,
+                                double *powers_db);
 
 /* No command writes a file before this. */
 void __wrap_options_finish(const command_line *line)
@@ -17,8 +18,10 @@ void __wrap_options_finish(const command_line *line)
 }
 
 /* Nor may the input choose a file to read. */
-size_t __wrap_read_profile_file(const char *path, double *delays_ns, double *powers_db)
+size_t __wrap_read_profile_file(const char *path, double delay_scale, double *delays_ns,
+                                double *powers_db)
 {
+    (void)delay_scale;
     *delays_ns = *powers_db = (double)strlen(path);
     return 1;
 }

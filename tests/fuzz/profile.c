@@ -11,7 +11,7 @@ static void read_profile(const char *path)
     double delays_ns[LTEA_MAX_PATHS];
     double powers_db[LTEA_MAX_PATHS];
     path_list paths;
-    const size_t n_paths = read_profile_file(path, delays_ns, powers_db);
+    const size_t n_paths = read_profile_file(path, 1, delays_ns, powers_db);
     if (ltea_paths_read(delays_ns, powers_db, n_paths, &paths) != LTEA_OK) {
         abort();
     }

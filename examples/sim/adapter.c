@@ -26,10 +26,11 @@ const option adapter_options[] = {
      "fast adaptation: the outer loop's step down, or 0 for none; default 0.5"},
     {"--bundling", "none|harq|harq-mcs",
      "with --carriers: what a codeword's carriers share; default none"},
+    {"--bundle-codewords", NULL, "with --bundling, at --rank 2 or 4: both codewords share it too"},
     {"--predict", NULL, "without --adapt: add the BLER that the measured channel predicts"},
     NEEDS("--adapt-mode", "--adapt"),
     NEEDS("--adapt-rank --outer-step", "--adapt, with --adapt-mode fast"),
-    NEEDS("--bundling", "--carriers 2 or more"),
+    NEEDS("--bundling", "--carriers 2 or more, or --bundle-codewords"),
     {NULL, NULL, NULL},
 };
 
@@ -67,6 +68,24 @@ void read_adapter(command_line *line, adapter_settings *settings, exchange_setti
         link->feedback.max_rate = highest_rate(settings->family);
         options_assume(line, "--rank", option_text(line, "--tx", "1"), "--diversity");
     }
+}
+
+unsigned read_bundling(command_line *line, adapter_settings *settings,
+                       const exchange_settings *link)
+{
+    const bool spans_antennas = option_switch(line, "--bundle-codewords");
+    settings->bundled_codewords = spans_antennas ? LTEA_MAX_CODEWORDS : 1;
+    const unsigned n_blocks = settings->bundled_codewords * (unsigned)link->n_carriers;
+    if (n_blocks > 1) {
+        settings->bundling = (ltea_bundling)option_choice(line, "--bundling", LTEA_BUNDLING_NONE);
+    }
+    if (spans_antennas && settings->bundling == LTEA_BUNDLING_NONE) {
+        fail("--bundle-codewords needs --bundling harq or harq-mcs");
+    }
+    if (spans_antennas && (link->grant.n_layers % 2 != 0 || link->feedback.adapts_rank)) {
+        fail("--bundle-codewords needs two equal codewords: --rank 2 or 4, without --adapt-rank");
+    }
+    return settings->bundling != LTEA_BUNDLING_NONE ? n_blocks : 1;
 }
 
 static size_t width_of(const ltea_pusch_grant *grant)
@@ -119,7 +138,8 @@ adapter adapter_create(const adapter_settings *settings, exchange *link)
     for (size_t i = 0; settings->mode != FIXED_MCS && i < count_codewords(link->settings, grant);
          i++) {
         self.sinr[i] =
-            allocate(N_SNAPSHOTS * link->settings->n_carriers * 2 * width_of(grant), sizeof(float));
+            allocate(N_SNAPSHOTS * link->settings->n_carriers * config->n_tx * width_of(grant),
+                     sizeof(float));
     }
     self.channel =
         allocate(config->n_rx * link->settings->air.n_users * config->n_tx * width_of(grant),
@@ -169,15 +189,31 @@ static void predict_layers(adapter *self, size_t carrier)
                                    LTEA_MAX_LAYERS * width_of(grants[0])));
 }
 
+static bool shares_mcs(const adapter *self)
+{
+    return self->settings->bundling == LTEA_BUNDLING_HARQ_MCS &&
+           self->settings->mode != PREDICTED_MCS;
+}
+
+/* The codewords whose different SINRs decide one MCS. Mixed layers give both the same SINRs. */
+static size_t count_judged_together(const adapter *self)
+{
+    return shares_mcs(self) && self->link->grants[0]->layer_mixing == LTEA_MIXING_NONE
+               ? self->settings->bundled_codewords
+               : 1;
+}
+
 static void take_snapshot(adapter *self, size_t snapshot)
 {
     const exchange *const link = self->link;
     const size_t n_carriers = link->settings->n_carriers;
+    const size_t n_together = count_judged_together(self);
     for (size_t i = 0; i < n_carriers; i++) {
         predict_layers(self, i);
         for (size_t word = 0; word < count_codewords(link->settings, link->grants[0]); word++) {
             const sinr_span span = span_of(self, word);
-            memcpy(self->sinr[word] + (snapshot * n_carriers + i) * span.length,
+            const size_t row = (snapshot * n_together + word % n_together) * n_carriers + i;
+            memcpy(self->sinr[word - word % n_together] + row * span.length,
                    self->layers + span.first, span.length * sizeof(float));
         }
     }
@@ -192,30 +228,32 @@ typedef struct outlook {
 
 static ltea_outer_loop *loop_of(adapter *self, size_t index)
 {
-    const bool shared = self->settings->bundling == LTEA_BUNDLING_HARQ_MCS;
-    return &self->loops[shared ? index - index % self->link->settings->n_carriers : index];
+    const size_t n_bundled = self->settings->bundled_codewords * self->link->settings->n_carriers;
+    return &self->loops[shares_mcs(self) ? index - index % n_bundled : index];
 }
 
 static outlook look_ahead(adapter *self, size_t index, size_t n_snapshots)
 {
     const ltea_pusch_grant *const grant = self->link->grants[0];
     const size_t n_carriers = self->link->settings->n_carriers;
-    const sinr_span span = span_of(self, index / n_carriers);
+    const size_t word = index / n_carriers;
+    const size_t n_together = count_judged_together(self);
+    const sinr_span span = span_of(self, word);
     const size_t length = span.length;
-    outlook view = {.sinr = self->sinr[index / n_carriers],
-                    .n_sinr = n_snapshots * n_carriers * length};
+    outlook view = {.sinr = self->sinr[word - word % n_together],
+                    .n_sinr = n_snapshots * n_together * n_carriers * length};
     check(ltea_adaptation_config_init(&view.config, sizeof view.config));
     view.config.n_snapshots = n_snapshots;
     view.config.target = self->settings->loop.target;
     view.config.offset_db = loop_of(self, index)->offset_db;
     view.config.waveform = grant->waveform;
     view.config.dft_size = span.dft_size;
+    view.config.n_bundled = n_together;
     if (self->link->settings->mixing != LTEA_MIXING_NONE) {
         return view;
     }
-    if (self->settings->bundling == LTEA_BUNDLING_HARQ_MCS &&
-        self->settings->mode != PREDICTED_MCS) {
-        view.config.n_bundled = n_carriers;
+    if (shares_mcs(self)) {
+        view.config.n_bundled *= n_carriers;
     } else if (n_snapshots > 1) {
         view.config.n_snapshots *= n_carriers;
     } else {
@@ -227,7 +265,9 @@ static outlook look_ahead(adapter *self, size_t index, size_t n_snapshots)
 
 static const ltea_mcs_set *set_of(const adapter *self, size_t word)
 {
-    return self->sets[span_of(self, word).length / width_of(self->link->grants[0]) - 1];
+    /* At rank 3 the second codeword has two layers, and at rank 4 both have. */
+    const ltea_pusch_grant *const grant = self->link->grants[0];
+    return self->sets[grant->n_layers + word % ltea_pusch_codewords(grant) > 3];
 }
 
 void adapter_reset(adapter *self, const struct drop *drop)

@@ -20,6 +20,7 @@ typedef struct adapter_settings {
     ltea_mcs_family family;
     ltea_outer_loop loop;
     ltea_bundling bundling;
+    unsigned bundled_codewords; /* 2 if a bundle spans a user's antennas too, and otherwise 1. */
 } adapter_settings;
 
 typedef struct adapter {
@@ -28,7 +29,8 @@ typedef struct adapter {
     ltea_mcs_set *sets[2]; /* For a codeword on one layer, and on two. */
     ltea_cf32 *channel;    /* One carrier's, [rx][user][tx][subcarrier]. */
     float *layers;         /* Its SINRs, [user][layer][subcarrier]. */
-    /* For each codeword of each user: [snapshot][carrier][layer][subcarrier]. */
+    /* For each codeword of each user: [snapshot][carrier][layer][subcarrier]. Codewords that
+     * are judged together lie in the first one's array, [snapshot][codeword][carrier] and so on. */
     float *sinr[LTEA_MAX_LAYERS];
     size_t long_term[LTEA_MAX_LAYERS];
     ltea_outer_loop loops[MAX_SUBFRAME_BLOCKS];
@@ -37,6 +39,10 @@ typedef struct adapter {
 
 /* Reads before the exchange, and tells it what adapts. */
 void read_adapter(command_line *line, adapter_settings *settings, exchange_settings *link);
+
+/* Reads after the exchange. Returns the blocks that share one HARQ-ACK. */
+unsigned read_bundling(command_line *line, adapter_settings *settings,
+                       const exchange_settings *link);
 
 adapter adapter_create(const adapter_settings *settings, exchange *link);
 void adapter_destroy(adapter *self);

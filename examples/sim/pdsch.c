@@ -1,8 +1,11 @@
 /* ltea-sim pdsch: the downlink data channel over time, with HARQ and the UE's CSI reports. */
 #include "sim/blocks.h"
 #include "sim/partner.h"
+#include "sim/raw_bits.h"
 #include "sim/report.h"
 #include "sim/scenarios.h"
+
+#include <lteaphy/pdsch_stages.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -22,7 +25,9 @@ enum {
     CQIS,
     PAIRED,
     RIGHT_PRESENCE,
-    RIGHT_GUESSES
+    RIGHT_GUESSES,
+    RAW_BITS,
+    RAW_ERRORS
 };
 
 typedef struct settings {
@@ -51,6 +56,7 @@ typedef struct worker {
     struct process processes[MAX_PROCESSES];
     uint8_t *sent, *decoded; /* A subframe's blocks, one after the other. */
     size_t n_bytes;
+    raw_bits raw;
 } worker;
 
 /* One subframe with data, from its grant to its outcome. */
@@ -81,6 +87,7 @@ static void *create_worker(const void *given)
     check(ltea_random_create(0, 0, &self->random));
     self->air = downlink_air_create(&wanted->air, self->random);
     self->feedback = downlink_feedback_create(&wanted->feedback, &wanted->air, self->random);
+    self->raw = raw_bits_create(wanted->link.n_prb, LTEA_MAX_LAYERS);
     check(ltea_pdsch_receiver_create(&wanted->receiver, &self->receiver));
     check(ltea_harq_entity_create(&wanted->harq, &self->harq));
     for (struct process *p = self->processes; p < self->processes + wanted->harq.n_processes; p++) {
@@ -106,6 +113,7 @@ static void destroy_worker(void *state)
     downlink_feedback_destroy(&self->feedback);
     downlink_air_destroy(&self->air);
     ltea_random_destroy(self->random);
+    raw_bits_destroy(&self->raw);
     free(self->sent);
     free(self->decoded);
     free(self);
@@ -154,14 +162,32 @@ static void load_blocks(worker *self, transmission *now)
     }
 }
 
+static void keep_raw_bits(worker *self, const ltea_pdsch_grant *grant)
+{
+    const ltea_cell *const cell = &self->settings->link.cell;
+    ltea_pdsch_layout layout;
+    check(ltea_pdsch_layout_init(&layout, sizeof layout));
+    check(ltea_pdsch_layout_get(cell, grant, &layout));
+    self->raw.n_bits = layout.n_coded_bits;
+    check(ltea_pdsch_sent_bits(self->air.transmitter, cell, grant, self->sent, layout.n_bytes,
+                               self->raw.sent, self->raw.n_bits));
+}
+
 static void receive_blocks(worker *self, const ltea_downlink_observation *seen, transmission *now)
 {
     ltea_harq_buffer *const buffers[] = {now->harq[0].buffer, now->harq[1].buffer};
     check(ltea_pdsch_result_init(&now->result, sizeof now->result));
-    check(ltea_pdsch_receive(self->receiver, &self->settings->link.cell, &now->grant, seen,
-                             buffers[0] != NULL ? buffers : NULL,
-                             buffers[0] != NULL ? now->n_blocks : 0, self->decoded, self->n_bytes,
-                             &now->result));
+    ltea_pdsch_inputs inputs;
+    ltea_pdsch_outputs outputs;
+    check(ltea_pdsch_inputs_init(&inputs, sizeof inputs));
+    check(ltea_pdsch_outputs_init(&outputs, sizeof outputs));
+    inputs.observation = seen;
+    outputs.llr = self->raw.llr;
+    outputs.n_llr = self->raw.n_bits;
+    check(ltea_pdsch_receive_stages(self->receiver, &self->settings->link.cell, &now->grant,
+                                    &inputs, buffers[0] != NULL ? buffers : NULL,
+                                    buffers[0] != NULL ? now->n_blocks : 0, self->decoded,
+                                    self->n_bytes, &outputs, &now->result));
     const uint8_t *decoded = self->decoded;
     for (unsigned i = 0; i < now->n_blocks; i++) {
         block *const own = &now->process->blocks[i];
@@ -191,6 +217,7 @@ static transmission run_subframe(worker *self, const struct drop *drop, uint32_t
     }
     downlink_air_begin(&self->air, now.when);
     downlink_air_add(&self->air, &now.grant, self->sent);
+    keep_raw_bits(self, &now.grant);
     if (now.partner.is_present) {
         downlink_air_add(&self->air, &now.partner.sent, NULL);
     }
@@ -209,6 +236,7 @@ static void count_subframe(const worker *self, const transmission *now, uint64_t
         right_presence && (!now->partner.is_present ||
                            now->result.partner_modulation == now->partner.sent.modulation[0]);
     const double share = 1.0 / now->n_blocks;
+    count_raw_bits(&self->raw, &counts->sums[RAW_BITS], &counts->sums[RAW_ERRORS]);
     for (unsigned i = 0; i < now->n_blocks && counts->blocks < n_counted; i++) {
         count_block(&now->process->blocks[i], &now->harq[i],
                     next_transmission(self->harq, now->turn, i).number == 0, counts);
@@ -264,6 +292,7 @@ static void fill_columns(const void *given, double snr_db, const struct counts *
     for (size_t sum = PASSES; sum <= RIGHT_GUESSES; sum++) {
         values[6 + sum - PASSES] = sums[sum] / sums[SUBFRAMES];
     }
+    values[6 + RAW_BITS - PASSES] = ratio(sums[RAW_ERRORS], sums[RAW_BITS]);
 }
 
 /* In the order of fill_columns(). Those that do not apply are NULL. */
@@ -286,6 +315,7 @@ static void name_columns(const settings *wanted, const char **columns)
         {"paired", wanted->link.mode == 5},
         {"right_presence", is_blind},
         {"right_guesses", is_blind},
+        {"raw_ber", true},
     };
     for (size_t i = 0; i < COUNT(all); i++) {
         columns[i] = all[i].applies ? all[i].name : NULL;

@@ -257,10 +257,7 @@ static void read_harq(command_line *line, settings *wanted)
     check(ltea_harq_entity_config_init(harq, sizeof *harq));
     harq->max_transmissions = option_unsigned(line, "--harq", 1, 8, 1);
     harq->n_blocks = count_codewords(&wanted->link, grant) * n_carriers;
-    if (n_carriers > 1) {
-        wanted->adapter.bundling = (ltea_bundling)option_choice(line, "--bundling", 0);
-        harq->n_bundled = wanted->adapter.bundling != LTEA_BUNDLING_NONE ? n_carriers : 1;
-    }
+    harq->n_bundled = read_bundling(line, &wanted->adapter, &wanted->link);
     if (harq->max_transmissions > 1) {
         harq->chase = option_choice(line, "--combining", 0) == 1;
         wanted->link.rearranges = option_switch(line, "--rearrangement");

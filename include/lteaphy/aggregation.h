@@ -56,7 +56,7 @@ typedef struct ltea_carrier_reception {
     uint8_t *payload;          /**< Receives the transport blocks. */
     size_t n_bytes;            /**< Its length: at least ltea_pusch_payload_size(). */
     ltea_pusch_result *result; /**< Receives the CRC's verdict and the measurements. */
-    float *llr; /**< Receives this carrier's codewords' ltea_pusch_outputs::llr. May be NULL. */
+    float *llr;   /**< Receives this carrier's codewords' ltea_pusch_outputs::llr. May be NULL. */
     size_t n_llr; /**< Its length: ltea_pusch_layout::n_coded_bits. */
 } ltea_carrier_reception;
 

@@ -174,7 +174,8 @@ LTEA_API ltea_status ltea_pusch_predict_users(ltea_pusch_receiver *receiver,
  * @param grant     The allocation, the rank and any diversity code.
  * @param codeword  Below ltea_pusch_codewords(). A partner's is the second.
  * @param first     Receives the index of the codeword's first SINR.
- * @param n_sinr    Receives their number: 12 * n_prb for each of its layers.
+ * @param n_sinr    Receives their number: 12 * n_prb for each of its layers, or with
+ *                  ltea_pusch_grant::layer_mixing for every layer.
  * @param dft_size  Receives how many of them share a DFT, or 0 for OFDM.
  */
 LTEA_API ltea_status ltea_pusch_codeword_sinrs(const ltea_pusch_config *config,

@@ -75,8 +75,8 @@ LTEA_API ltea_status ltea_pusch_layout_get(const ltea_pusch_config *config,
                                            ltea_pusch_layout *layout);
 
 /**
- * Gives the place in the carrier of each of a grant's subcarriers, with hopping, clusters and combs. The
- * grant need not have block sizes yet.
+ * Gives the place in the carrier of each of a grant's subcarriers, with hopping, clusters and
+ * combs. The grant need not have block sizes yet.
  *
  * @param config         The carrier.
  * @param grant          The allocation.

@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-/* The systematic bits of a code block's transmission: one run in each lap of the circular buffer. */
+/* The systematic bits of a code block's transmission: one run in each lap of the circular buffer.
+ */
 typedef struct systematic_run {
     size_t lap;    /* The length of the circular buffer. */
     size_t length; /* The systematic bits in it. */
@@ -61,7 +62,7 @@ static inline void remap_block(const codeword_plan *word, const code_block *bloc
     const systematic_run run = find_systematic_run(block->params);
     const size_t n_bits = block->params.n_matched;
     const size_t n_pairs = word->format.modulation / 2; /* In one modulation symbol. */
-    const size_t per_pair = n_bits / n_pairs; /* The block's bits of one reliability. */
+    const size_t per_pair = n_bits / n_pairs;           /* The block's bits of one reliability. */
     const bool inverts_last = word->rearrangement / n_pairs % 2 == 1;
     for (size_t i = 0; i < n_bits; i++) {
         size_t symbol = i / 2 / n_pairs;

@@ -80,7 +80,8 @@ ltea_status ltea_decode_pass(codeword_decoder *self, const layer_plan *plan, siz
                                         word->n_bytes, self->matched_posterior + data_start(word),
                                         n_llr, &decoded));
     if (!decoded.crc_ok || !pass->only_on_failure) {
-        LTEA_TRY(ltea_remap_llr(word, false, self->matched_posterior + data_start(word), self->posterior));
+        LTEA_TRY(ltea_remap_llr(word, false, self->matched_posterior + data_start(word),
+                                self->posterior));
         ltea_multiplex_llr(word, self->matched_posterior, self->posterior);
     }
     block->crc_ok = decoded.crc_ok;

@@ -53,7 +53,7 @@ static ltea_status read_problem(const ltea_equalizer_config *config, const ltea_
     static const mmse_filter filters[] = {[LTEA_EQUALIZATION_MMSE] = FILTER_MMSE,
                                           [LTEA_EQUALIZATION_ZF] = FILTER_ZF,
                                           [LTEA_EQUALIZATION_MRC] = FILTER_MRC,
- [LTEA_EQUALIZATION_BIASED_MMSE] = FILTER_MMSE};
+                                          [LTEA_EQUALIZATION_BIASED_MMSE] = FILTER_MMSE};
     *is_biased = shape.method == LTEA_EQUALIZATION_BIASED_MMSE;
     *problem = (mmse_problem){.shape = {filters[shape.method], shape.waveform, shape.n_rx,
                                         shape.n_layers, shape.n_subcarriers, shape.noise_variance},
@@ -91,9 +91,9 @@ static void restore_bias(const mmse_problem *problem)
 }
 
 /* Checks the received values and the outputs, and runs the kernel. */
-static ltea_status solve(mmse_problem *problem, bool is_biased, const ltea_cf32 *received, size_t n_received,
-                         ltea_cf32 *estimates, size_t n_estimates, float *variances,
-                         size_t n_variances)
+static ltea_status solve(mmse_problem *problem, bool is_biased, const ltea_cf32 *received,
+                         size_t n_received, ltea_cf32 *estimates, size_t n_estimates,
+                         float *variances, size_t n_variances)
 {
     const mmse_shape *const shape = &problem->shape;
     LTEA_REQUIRE_SIGNAL(received, n_received, shape->n_rx * shape->n_subcarriers);
@@ -124,7 +124,8 @@ ltea_status ltea_equalize(const ltea_equalizer_config *config, const ltea_cf32 *
     mmse_problem problem;
     bool is_biased = false;
     LTEA_TRY(read_problem(config, channel, n_channel, &problem, &is_biased));
-    return solve(&problem, is_biased, received, n_received, estimates, n_estimates, variances, n_variances);
+    return solve(&problem, is_biased, received, n_received, estimates, n_estimates, variances,
+                 n_variances);
 }
 
 ltea_status ltea_equalize_with_priors(const ltea_equalizer_config *config,
@@ -144,7 +145,8 @@ ltea_status ltea_equalize_with_priors(const ltea_equalizer_config *config,
     LTEA_TRY(ltea_check_priors(prior_means, n_prior_means, prior_variances, n_prior_variances));
     problem.prior_means = prior_means;
     problem.prior_variances = prior_variances;
-    return solve(&problem, is_biased, received, n_received, estimates, n_estimates, variances, n_variances);
+    return solve(&problem, is_biased, received, n_received, estimates, n_estimates, variances,
+                 n_variances);
 }
 
 ltea_status ltea_equalizer_sinr(const ltea_equalizer_config *config, const ltea_cf32 *channel,

@@ -37,7 +37,8 @@ ltea_status ltea_pusch_check_antennas(const pusch_plan *plan, const user_plan *u
     LTEA_REQUIRE(!grant->single_codeword || grant->n_layers <= 2,
                  "single_codeword takes at most 2 layers; n_layers is %u", grant->n_layers);
     LTEA_REQUIRE_RANGE(grant->layer_mixing, LTEA_MIXING_NONE, LTEA_MIXING_DATA_SYMBOLS);
-    LTEA_REQUIRE(grant->layer_mixing == LTEA_MIXING_NONE || plan->setup->config.detection != LTEA_DETECTION_ML,
+    LTEA_REQUIRE(grant->layer_mixing == LTEA_MIXING_NONE ||
+                     plan->setup->config.detection != LTEA_DETECTION_ML,
                  "layer_mixing cannot be combined with ML detection");
     if (grant->diversity != LTEA_DIVERSITY_NONE) {
         LTEA_TRY(check_diversity(plan->setup, user));

@@ -234,7 +234,8 @@ static ltea_status decode(carrier_group *group, codeword_path *paths)
     return finish_uci(first, &job, paths->wants_soft);
 }
 
-/* Only a lone carrier has outputs other than LLRs, starts after the equaliser, or stops before the decoder. */
+/* Only a lone carrier has outputs other than LLRs, starts after the equaliser, or stops before the
+ * decoder. */
 ltea_status ltea_chain_detect(reception *subframes, size_t n_carriers, ltea_mixing mixing)
 {
     carrier_group group = {subframes, n_carriers, mixing};

@@ -106,7 +106,8 @@ ltea_status ltea_pusch_subcarriers(const ltea_pusch_config *config, const ltea_p
         const size_t start = plan.offsets[plan.pilot_symbols[slot]] % setup.carrier.n_subcarriers;
         for (const cluster *c = plan.clusters; c < plan.clusters + plan.n_clusters; c++) {
             for (size_t k = 0; k < c->width; k++) {
-                subcarriers[slot * plan.width + c->first + k] = (unsigned)(start + c->shift + k * plan.spacing);
+                subcarriers[slot * plan.width + c->first + k] =
+                    (unsigned)(start + c->shift + k * plan.spacing);
             }
         }
     }

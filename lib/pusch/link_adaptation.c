@@ -63,8 +63,9 @@ ltea_status ltea_pusch_codeword_sinrs(const ltea_pusch_config *config,
     LTEA_REQUIRE_POINTER(n_sinr);
     LTEA_REQUIRE_POINTER(dft_size);
     /* A partner has one layer, which layers_of() also gives for an unused second codeword. */
-    *first = (size_t)codeword * layers_of(own, 0) * plan.width;
-    *n_sinr = layers_of(own, codeword) * plan.width;
+    const bool mixes = own->layer_mixing != LTEA_MIXING_NONE && own->n_layers > 1;
+    *first = mixes ? 0 : (size_t)codeword * layers_of(own, 0) * plan.width;
+    *n_sinr = (mixes ? own->n_layers : layers_of(own, codeword)) * plan.width;
     *dft_size = plan.layers.dft_size;
     return LTEA_OK;
 }

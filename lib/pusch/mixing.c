@@ -45,7 +45,8 @@ bool ltea_mixes_layers(const pusch_plan *plan)
 }
 
 /* Moves the symbol at `first`, and those of the next layers, `steps` layers on. */
-static void rotate_layers(symbol_array *array, size_t first, size_t width, size_t n_layers, size_t steps)
+static void rotate_layers(symbol_array *array, size_t first, size_t width, size_t n_layers,
+                          size_t steps)
 {
     ltea_cf32 values[LTEA_MAX_LAYERS];
     float variances[LTEA_MAX_LAYERS];

@@ -39,16 +39,21 @@ static ltea_status place_clusters(const ltea_pusch_grant *grant, unsigned n_band
     return LTEA_OK;
 }
 
-static ltea_status check_comb(const ltea_pusch_grant *grant, size_t spacing, bool hops, unsigned n_band)
+static ltea_status check_comb(const ltea_pusch_grant *grant, size_t spacing, bool hops,
+                              unsigned n_band)
 {
-    LTEA_REQUIRE(grant->comb_offset < spacing, "comb_offset is %u; with comb_spacing %u it must be from 0 to %zu",
+    LTEA_REQUIRE(grant->comb_offset < spacing,
+                 "comb_offset is %u; with comb_spacing %u it must be from 0 to %zu",
                  grant->comb_offset, grant->comb_spacing, spacing - 1);
     if (spacing == 1) {
         return LTEA_OK;
     }
-    LTEA_REQUIRE(grant->n_clusters == 0 && !hops, "comb_spacing cannot be combined with clusters or hopping");
+    LTEA_REQUIRE(grant->n_clusters == 0 && !hops,
+                 "comb_spacing cannot be combined with clusters or hopping");
     const unsigned most = (n_band - grant->prb_start) / grant->n_prb;
-    LTEA_REQUIRE(spacing <= most, "comb_spacing is %zu; for n_prb %u from prb_start %u in a band of %u resource blocks it must be at most %u",
+    LTEA_REQUIRE(spacing <= most,
+                 "comb_spacing is %zu; for n_prb %u from prb_start %u in a band of %u resource "
+                 "blocks it must be at most %u",
                  spacing, grant->n_prb, grant->prb_start, n_band, most);
     return LTEA_OK;
 }
@@ -78,8 +83,8 @@ ltea_status ltea_pusch_place(const ltea_pusch_grant *grant, pusch_plan *plan)
     LTEA_TRY(check_comb(grant, plan->spacing, plan->hopping, carrier->n_prb));
     for (unsigned symbol = 0; symbol < carrier->n_symbols; symbol++) {
         const unsigned slot = symbol / per_slot;
-        plan->offsets[symbol] =
-            symbol * carrier->n_subcarriers + (size_t)starts[slot] * LTEA_PRB_SUBCARRIERS + grant->comb_offset;
+        plan->offsets[symbol] = symbol * carrier->n_subcarriers +
+                                (size_t)starts[slot] * LTEA_PRB_SUBCARRIERS + grant->comb_offset;
         if (symbol % per_slot == pilot_symbol(plan->setup->config.cyclic_prefix)) {
             plan->pilot_symbols[slot] = symbol;
         } else if (!grant->shortened || symbol + 1 < carrier->n_symbols) {

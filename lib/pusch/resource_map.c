@@ -7,7 +7,8 @@ enum {
 };
 
 /* Returns a cluster's subcarriers side by side. Those of a comb are first copied to `room`. */
-static const ltea_cf32 *read_cluster(const pusch_plan *plan, const ltea_cf32 *start, const cluster *part, ltea_cf32 *room)
+static const ltea_cf32 *read_cluster(const pusch_plan *plan, const ltea_cf32 *start,
+                                     const cluster *part, ltea_cf32 *room)
 {
     if (plan->spacing == 1) {
         return start + part->shift;
@@ -44,7 +45,8 @@ void ltea_gather(const pusch_plan *plan, unsigned symbol, const ltea_cf32 *grids
         const ltea_cf32 *const start =
             grids + i * plan->setup->carrier.n_elements + plan->offsets[symbol];
         for (const cluster *c = plan->clusters; c < plan->clusters + plan->n_clusters; c++) {
-            ltea_vector()->scale(read_cluster(plan, start, c, room), gain, rows + i * stride + c->first, c->width);
+            ltea_vector()->scale(read_cluster(plan, start, c, room), gain,
+                                 rows + i * stride + c->first, c->width);
         }
     }
 }
@@ -54,7 +56,8 @@ double ltea_allocation_power(const pusch_plan *plan, unsigned symbol, const ltea
     ltea_cf32 room[MAX_COMB_WIDTH];
     double energy = 0;
     for (const cluster *c = plan->clusters; c < plan->clusters + plan->n_clusters; c++) {
-        energy += ltea_vector()->energy(read_cluster(plan, grid + plan->offsets[symbol], c, room), c->width);
+        energy += ltea_vector()->energy(read_cluster(plan, grid + plan->offsets[symbol], c, room),
+                                        c->width);
     }
     return energy / (double)plan->width;
 }

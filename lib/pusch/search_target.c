@@ -13,7 +13,8 @@ ltea_status ltea_search_target_prepare(const ltea_pusch_config *config,
     pusch_plan plan;
     LTEA_TRY(ltea_pusch_setup(config, &setup));
     LTEA_TRY(ltea_pusch_plan_layers(&setup, grant, &plan));
-    LTEA_REQUIRE(plan.spacing == 1, "comb_spacing is %zu; the search finds only localised mapping", plan.spacing);
+    LTEA_REQUIRE(plan.spacing == 1, "comb_spacing is %zu; the search finds only localised mapping",
+                 plan.spacing);
     const ltea_numerology *const carrier = &setup.carrier;
     *target = (search_target){
         .carrier = *carrier,

@@ -80,7 +80,8 @@ ltea_status ltea_pusch_setup(const ltea_pusch_config *config, pusch_setup *setup
                  "n_tx is %u; it must be 1, 2 or 4", settings.n_tx);
     LTEA_REQUIRE_RANGE(settings.n_rx, 1, LTEA_MAX_RX);
     LTEA_REQUIRE_RANGE(settings.estimation, LTEA_ESTIMATION_ADAPTIVE, LTEA_ESTIMATION_WIENER);
-    LTEA_REQUIRE_RANGE(settings.equalization, LTEA_EQUALIZATION_MMSE, LTEA_EQUALIZATION_BIASED_MMSE);
+    LTEA_REQUIRE_RANGE(settings.equalization, LTEA_EQUALIZATION_MMSE,
+                       LTEA_EQUALIZATION_BIASED_MMSE);
     LTEA_REQUIRE_RANGE(settings.demapper, LTEA_DEMAPPER_MAX_LOG, LTEA_DEMAPPER_EXACT);
     LTEA_REQUIRE_RANGE(settings.turbo_algorithm, LTEA_TURBO_FAST, LTEA_TURBO_LOG_MAP);
     LTEA_REQUIRE_RANGE(settings.max_iterations, 1, TURBO_MAX_ITERATIONS);

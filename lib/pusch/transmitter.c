@@ -170,8 +170,8 @@ static ltea_status map_pilots(ltea_pusch_transmitter *self, const pusch_plan *pl
     return LTEA_OK;
 }
 
-ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                           ltea_cf32 *layers, ltea_cf32 *grid)
+ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *layers,
+                           ltea_cf32 *grid)
 {
     const size_t per_symbol = plan->layers.n_layers * plan->width;
     const size_t step = has_diversity(plan) ? DIVERSITY_SYMBOLS : 1;

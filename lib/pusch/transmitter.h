@@ -31,8 +31,9 @@ ltea_status ltea_pusch_plan_payload(const ltea_pusch_transmitter *transmitter,
 ltea_status ltea_pusch_encode(ltea_pusch_transmitter *self, const pusch_plan *plan,
                               const uint8_t *payload, ltea_cf32 *layers);
 
-/* From such layers to the antennas' grids: any layer mixing, in place, then transform precoding, precoding, the DMRS and mapping. */
-ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan,
-                           ltea_cf32 *layers, ltea_cf32 *grid);
+/* From such layers to the antennas' grids: any layer mixing, in place, then transform precoding,
+ * precoding, the DMRS and mapping. */
+ltea_status ltea_pusch_map(ltea_pusch_transmitter *self, const pusch_plan *plan, ltea_cf32 *layers,
+                           ltea_cf32 *grid);
 
 #endif

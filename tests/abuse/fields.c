@@ -180,7 +180,9 @@ STRUCT_OF(ltea_pusch_grant, F(cell_id), F(rnti), F(subframe), F(n_prb), F(prb_st
           F(modulation[1]), F(rv[0]), F(rv[1]), F(cyclic_shift), F(dci_cyclic_shift), F(delta_ss),
           F(group_hopping), F(sequence_hopping), F(cover_code), F(shortened), F(scrambling),
           F(waveform), F(n_layers), F(single_codeword), B(precoders, n_precoders),
-          F(antenna_pilots), F(diversity), F(assume_constant), P(partner), P(uci), F(comb_spacing), F(comb_offset), F(layer_mixing), F(rearrangement[0]), F(rearrangement[1]), F(systematic_priority))
+          F(antenna_pilots), F(diversity), F(assume_constant), P(partner), P(uci), F(comb_spacing),
+          F(comb_offset), F(layer_mixing), F(rearrangement[0]), F(rearrangement[1]),
+          F(systematic_priority))
 #undef T
 
 #define T ltea_pusch_knowledge

@@ -95,5 +95,43 @@ TEST(variants_that_do_not_fit_are_refused)
     expect_refusal("ltea-sim pusch --prb 6 --mcs 0 --snr 0 --comb 5 --bandwidth 5", "--comb 5");
     expect_refusal("ltea-sim pusch --prb 6 --mcs 0 --snr 0 --comb-offset 1", "--comb-offset");
     expect_refusal("ltea-sim pusch --prb 6 --mcs 0 --snr 0 --layer-mixing time", "--rank");
+    expect_refusal("ltea-sim pusch --prb 6 --mcs 0 --snr 0 --bundle-codewords", "--bundling");
+    expect_refusal("ltea-sim pusch --prb 6 --mcs 0 --snr 0 --bundle-codewords --bundling harq",
+                   "--rank 2");
     expect_refusal("ltea-sim pusch --prb 6 --mcs 0 --snr 0 --rearrangement", "--harq");
+}
+
+TEST(the_downlink_has_the_same_uncoded_ber)
+{
+    const double ber = measure(
+        "raw_ber", "pdsch --prb 6 --subframe 1 --mcs 5 --csi perfect --snr 3 --blocks 60", "");
+    expect_ber(ber, 60 * 1500, gaussian_tail(sqrt(from_db(3))));
+}
+
+/*
+ * The second antenna is 12 dB down. One MCS for both codewords must suit the weaker, unless mixing
+ * makes them alike. A bundle is repeated until both have arrived.
+ */
+TEST_EACH(codewords_that_are_bundled_share_their_mcs_and_mixing_wins_some_back, 2)
+{
+    const char *const link = RUN == 0 ? "--snr 12" : "--snr 12 --carriers 2 --mixing time";
+    const char *const options[] = {"", "--bundling harq-mcs --bundle-codewords",
+                                   "--bundling harq-mcs --bundle-codewords --layer-mixing time"};
+    double first[3];
+    double second[3];
+    for (size_t i = 0; i < 3; i++) {
+        const char *const csv =
+            SHELL_OK("ltea-sim pusch --prb 3 --tx 2 --rank 2 --rx 4 --channel iid --imbalance 12 "
+                     "--csi perfect "
+                     "--adapt --outer-step 0 --harq 4 --processes 2 --drop-length 20 --blocks 160 "
+                     "--threads 1 --csv - %s %s",
+                     link, options[i]);
+        first[i] = csv_value(csv, "codeword0_efficiency", 0);
+        second[i] = csv_value(csv, "codeword1_efficiency", 0);
+    }
+    EXPECT(first[0] > 2 * second[0]);
+    EXPECT_NEAR(first[1], second[1], 0.05 * second[1]);
+    EXPECT_NEAR(second[1], second[0], 0.15 * second[0]);
+    EXPECT_NEAR(first[2], second[2], 0.05 * second[2]);
+    EXPECT(second[2] > 1.2 * second[1]);
 }

@@ -20,6 +20,7 @@ const option air_options[] = {
     HEADING("Receiver"),
     {"--rejection", "none|estimated|known", "of interference, by its covariance; default none"},
     KNOWN_NAMES("--dip-channel", PROFILE_NAMES),
+    NEEDS("--power-imbalance", "--users 2 or more"),
     {NULL, NULL, NULL},
 };
 

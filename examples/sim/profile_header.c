@@ -184,7 +184,7 @@ static size_t split_names(char *text, char **names)
         mark_columns(text);
     }
     const char *const strong = strpbrk(text, ";|\t");
-    const char separator = strong != NULL ? *strong : (char)',';
+    const char separator = (char)(strong != NULL ? *strong : ',');
     size_t n_names = 0;
     while (*text != '\0' && n_names < MAX_HEADER_COLUMNS) {
         char *const name = text;
@@ -282,7 +282,7 @@ static bool read_unit_row(const char *line, profile_header *header)
 
 bool read_profile_header(const char *line, profile_header *header)
 {
-    char text[MAX_HEADER];
+    char text[MAX_HEADER] = "";
     profile_header sentence = {0};
     const bool is_sentence = read_plain_header(line, &sentence);
     profile_header named = *header;

@@ -226,6 +226,7 @@ static const option options[] = {
     HEADING("Receiver"),
     {"--noise", "estimated|known", "what the receiver knows of its variance; default estimated"},
     {"--false-alarm", "P", "the most that noise may be detected as a user; default 0.001"},
+    NEEDS("--power-imbalance", "several users, as in --cyclic-shift 0,4"),
     {NULL, NULL, NULL},
 };
 

@@ -36,8 +36,8 @@ TEST(a_profile_is_read_as_its_header_and_units_say)
         "Delay [s];Power [mW]\\n0;5\\n8e-7;0,5",
         "tau_ns,amplitude\\n0,1\\n800,0.316228",
         "Attenuation (dB),Excess delay (ns)\\n100,0\\n110,800",
-        "Tap Relative delay (\xC2\xB5s) Mean power (dB) Doppler spectrum\\n1 0 0 Flat\\n2 0.8 -10 "
-        "Jakes",
+        ("Tap Relative delay (\xC2\xB5s) Mean power (dB) Doppler spectrum\\n1 0 0 Flat\\n2 0.8 -10 "
+         "Jakes"),
         "Path\\tPower (dB)\\tDoppler (Hz)\\tDelay (us)\\n1\\t0\\t5\\t0\\n2\\t-10\\t70\\t0.8",
         ",delay_ns,power_db\\n3,0,0\\n7,800,-10",
         "name,delayUs,powerdB\\nLOS,0,0\\nwall,0.8,-10",

@@ -124,7 +124,9 @@ static void write_axes(FILE *script, const plot *wanted, const box *around)
     gnuplot_text(script, "\nset xlabel", axis_of(wanted->x_column).label);
     gnuplot_text(script, "\nset ylabel", y.label);
     /* Cairo's letters are wider than gnuplot reckons, so the legend's columns need more room. */
-    fputs("\nset grid linecolor '#cccccc'\nset key below Left reverse height 1 width 3\n", script);
+    fputs("\nset grid linetype 1 linecolor '#e4e4e4'\nset key below Left reverse height 1 width 3 "
+          "spacing 1.2\n",
+          script);
     fprintf(script, "set xrange [%.9g:%.9g]\n", around->left - margin, around->right + margin);
     if (y.logarithmic) {
         fprintf(script, "set logscale y\nset format y '%%g'\nset yrange [%.9g:%.9g]\n",

@@ -89,6 +89,9 @@ void resumed_line_create(resumed_line *self, int argc, char **argv)
     }
     saved_arguments_read(&self->saved, path);
     if (self->saved.count == 0) {
+        if (!names_scenario) {
+            fail("--resume: %s does not name the command that made it", path);
+        }
         return;
     }
     const word_list saved = {self->saved.words + 1, self->saved.count - 1};

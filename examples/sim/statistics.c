@@ -90,10 +90,12 @@ interval point_interval(const struct point *point)
 
 /*
  * Wilson's interval for the share of the peak. Unlike Student's, it leans away from the nearer
- * bound, as the drops do. It takes the variance to grow in proportion to a small share, but in
- * fading it is the standard deviation that does: a few good drops carry most of the bits, and a
- * sample that missed them looks too steady. So below half the peak, the upper side is stretched by
- * the relative half-width. Without that, it held only 90% of the time at 4% of the peak.
+ * bound, as the drops do. It takes the variance to grow in proportion to the distance from that
+ * bound, but in fading it grows faster: a few good drops carry most of a small share, a few deep
+ * fades make most of the loss near the peak, and a sample that missed them looks too steady. So the
+ * far side is stretched by the half-width over that distance, in full near zero and by a third near
+ * the peak. These weights come from resampling the drops of adapted and HARQ links. Without them,
+ * the interval held only 90% of the time at either end.
  */
 interval delivery_interval(const struct point *point, double peak)
 {
@@ -111,15 +113,17 @@ interval delivery_interval(const struct point *point, double peak)
         point->n_drops > 1) {
         const double variance =
             ratio_variance(&point->delivery, rate, n_subframes, n_drops) / (peak * peak);
-        const double highest = range.high;
         const double half_width = student_quantile(n_drops - 1) * sqrt(variance);
-        const double stretch = 1 + fmax(1 - 2 * share, 0) * half_width / share;
-        range = wilson_interval(share, effective_trials(share, variance, n_drops));
-        range.high = fmin(share + (range.high - share) * stretch, highest);
+        const double upward = 1 + ratio(fmax(1 - 2 * share, 0) * half_width, share);
+        const double downward = 1 + ratio(fmax(2 * share - 1, 0) * half_width, 1 - share) / 3;
+        const interval plain = wilson_interval(share, effective_trials(share, variance, n_drops));
+        range.low = fmax(share - (share - plain.low) * downward, range.low);
+        range.high = fmin(share + (plain.high - share) * upward, range.high);
     }
     return (interval){range.low * peak, range.high * peak};
 }
 
+/* A score interval with a variance in proportion to the mean: Wilson's, with no upper bound. */
 interval mean_interval(double sum, double sum_of_squares, uint64_t n_values)
 {
     if (n_values < 2) {
@@ -130,5 +134,7 @@ interval mean_interval(double sum, double sum_of_squares, uint64_t n_values)
     const struct moments moments = {sum_of_squares, sum, count};
     const double half_width =
         student_quantile(count - 1) * sqrt(ratio_variance(&moments, mean, count, count));
-    return (interval){fmax(mean - half_width, 0), mean + half_width};
+    const double shift = ratio(half_width * half_width, 2 * mean);
+    return (interval){mean + shift - hypot(half_width, shift),
+                      mean + shift + hypot(half_width, shift)};
 }

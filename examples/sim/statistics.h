@@ -36,7 +36,7 @@ interval point_interval(const struct point *point);
 /* Of the bits delivered per subframe, which cannot exceed `peak`. NaN without the moments. */
 interval delivery_interval(const struct point *point, double peak);
 
-/* Student's, of the mean of values that are nearly normal and never negative. NaN for one value. */
+/* Of the mean of values that are never negative and have no known peak. NaN for one value. */
 interval mean_interval(double sum, double sum_of_squares, uint64_t n_values);
 
 #endif

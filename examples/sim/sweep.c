@@ -370,6 +370,19 @@ static void read_sweep(command_line *line, sweep *self)
     self->state.line = line;
 }
 
+static void explain_unknown_values(const struct report *report)
+{
+    for (size_t row = 0; row < report->n_rows; row++) {
+        for (size_t i = 0; i < report->n_columns; i++) {
+            if (isnan(report->rows[row][i])) {
+                warn("%s is nan at %g dB, like every column that the point's release did not count",
+                     report->columns[i], report->rows[row][0]);
+                return;
+            }
+        }
+    }
+}
+
 /* The leader's part. Returns the exit status. */
 static int lead(sweep *self, const plot *picture, bool resumes)
 {
@@ -384,6 +397,7 @@ static int lead(sweep *self, const plot *picture, bool resumes)
     report->rows = allocate(MAX_REPORT_ROWS, sizeof *report->rows);
     fill_rows(self);
     report_begin(self->state.line, report);
+    explain_unknown_values(report);
     /* A second signal is not caught. */
     const struct sigaction stopping = {.sa_handler = request_stop,
                                        .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};

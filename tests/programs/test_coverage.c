@@ -63,12 +63,22 @@ TEST_EACH(the_interval_of_throughput_covers_the_truth, 12)
     expect_coverage(n_held);
 }
 
-TEST(the_interval_of_a_mean_is_students)
+/* As in a cell, whose rates have no peak. */
+TEST_EACH(the_interval_of_a_mean_covers_the_truth, 3)
 {
-    /* 1, 2, ..., 6 and 10 more each: the standard error is sqrt(3.5 / 6), and t is 2.571. */
-    const interval range = mean_interval(81, 1111, 6);
-    EXPECT_NEAR(range.low, 13.5 - 2.571 * sqrt(3.5 / 6), 0.002);
-    EXPECT_NEAR(range.high, 13.5 + 2.571 * sqrt(3.5 / 6), 0.002);
+    const unsigned n_drops = (const unsigned[]){2, 5, 20}[RUN];
+    unsigned n_held = 0;
+    for (unsigned trial = 0; trial < N_TRIALS; trial++) {
+        double sum = 0;
+        double sum_of_squares = 0;
+        for (unsigned drop = 0; drop < n_drops; drop++) {
+            const double value = fading_gain(4);
+            sum += value;
+            sum_of_squares += value * value;
+        }
+        n_held += holds(mean_interval(sum, sum_of_squares, n_drops), 1);
+    }
+    expect_coverage(n_held);
     EXPECT(isnan(mean_interval(3, 9, 1).low));
 }
 

@@ -62,12 +62,13 @@ TEST(a_search_of_release_1_0_0_resumes)
 TEST(a_column_that_an_old_point_has_no_sums_for_is_nan)
 {
     const char *const stored = fetch_stored("pusch-harq");
-    output_of(repeat(stored, "--snr 6,9,12 --blocks 300"));
+    EXPECT(strstr(repeat(stored, "--snr 6,9,12 --blocks 300").err, "is nan at 6 dB") != NULL);
     const char *const csv = SHELL_OK("cat a.csv");
     EXPECT(isnan(csv_value(csv, "spectral_efficiency_lo", 1)));
     EXPECT(isnan(csv_value(csv, "throughput_mbps_hi", 1)));
     EXPECT_NEAR(csv_value(csv, "throughput_mbps", 1),
                 0.18 * csv_value(csv, "spectral_efficiency", 1), 1e-6);
+    EXPECT(isnan(csv_value(csv, "raw_ber", 1)) && csv_value(csv, "raw_ber", 2) > 0);
     EXPECT(csv_value(csv, "spectral_efficiency_lo", 2) > 0);
 }
 

@@ -1,5 +1,6 @@
 /* ltea-sim pdsch: the downlink data channel over time, with HARQ and the UE's CSI reports. */
 #include "sim/blocks.h"
+#include "sim/cautions.h"
 #include "sim/partner.h"
 #include "sim/raw_bits.h"
 #include "sim/report.h"
@@ -372,6 +373,9 @@ static void read_settings(command_line *line, settings *wanted)
     wanted->receiver.max_layers = link->grant.n_layers;
     wanted->receiver.max_rx = wanted->air.serving.channel.n_rx;
     read_pdsch_receiver(line, link->mode, &wanted->receiver);
+    if (!wanted->feedback.adapts_rank) {
+        caution_about_layers(link->grant.n_layers, wanted->receiver.max_rx);
+    }
     wanted->timetable =
         timetable_of_mask(link->subframes, count_report_lead(&wanted->feedback, &link->cell));
     read_harq(line, wanted);

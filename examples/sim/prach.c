@@ -161,7 +161,7 @@ static double strongest_path_ns(const ltea_channel_config *channel)
 static void read_channel(command_line *line, settings *cell)
 {
     const ltea_channel_config *const channel = &cell->propagation.channel;
-    cell->propagation = read_propagation(line, cell->link.config.bandwidth, LTEA_CP_NORMAL, 1);
+    cell->propagation = read_channel_options(line, cell->link.config.bandwidth, LTEA_CP_NORMAL, 1);
     if (channel->fading == LTEA_FADING_IID ||
         (option_given(line, "--domain") && !cell->propagation.on_samples)) {
         fail("a preamble has no resource grid, so --channel iid and --domain frequency do not "

@@ -3,6 +3,7 @@
 #include "common/catalogue.h"
 #include "common/link_options.h"
 #include "common/refusal.h"
+#include "sim/cautions.h"
 #include "sim/experiment.h"
 #include "sim/profile_file.h"
 
@@ -181,8 +182,34 @@ static double prefix_ns(const ltea_numerology *carrier)
     return 1e9 * carrier->prefix_length / carrier->sample_rate_hz;
 }
 
-propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwidth,
-                                      ltea_cyclic_prefix cyclic_prefix, unsigned n_tx)
+/* A path that outlasts the prefix by a share x of a symbol turns about 2 x of itself into ISI and
+ * ICI. */
+static void caution_about_late_paths(const ltea_channel_config *channel)
+{
+    const ltea_numerology carrier = numerology_of(channel->bandwidth, channel->cyclic_prefix);
+    double delays_ns[LTEA_MAX_PATHS];
+    double powers_db[LTEA_MAX_PATHS];
+    double longest_ns = 0;
+    double total = 0;
+    double lost = 0;
+    for (size_t path = list_paths(channel, delays_ns, powers_db); path-- > 0;) {
+        const double excess =
+            (delays_ns[path] - prefix_ns(&carrier)) * 1e-9 * LTEA_SUBCARRIER_SPACING_HZ;
+        const double power = pow(10, powers_db[path] / 10);
+        longest_ns = fmax(longest_ns, delays_ns[path]);
+        total += power;
+        lost += power * (1 - pow(1 - fmax(0, fmin(excess, 1)), 2));
+    }
+    if (lost > 0) {
+        caution(
+            "the channel (%.1f us) is longer than the cyclic prefix (%.1f us); its interference, "
+            "%.0f dB below the signal, is left out unless you give --domain time",
+            longest_ns / 1000, prefix_ns(&carrier) / 1000, 10 * log10(total / lost));
+    }
+}
+
+propagation_settings read_channel_options(command_line *line, ltea_bandwidth bandwidth,
+                                          ltea_cyclic_prefix cyclic_prefix, unsigned n_tx)
 {
     propagation_settings settings = {.on_samples = false};
     ltea_channel_config *const channel = &settings.channel;
@@ -207,6 +234,17 @@ propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwid
     const bool has_offset = channel->timing_offset_ns != 0 || channel->frequency_offset_hz != 0 ||
                             channel->random_start;
     settings.on_samples = option_choice(line, "--domain", has_offset) == 1;
+    return settings;
+}
+
+propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwidth,
+                                      ltea_cyclic_prefix cyclic_prefix, unsigned n_tx)
+{
+    const propagation_settings settings =
+        read_channel_options(line, bandwidth, cyclic_prefix, n_tx);
+    if (!settings.on_samples) {
+        caution_about_late_paths(&settings.channel);
+    }
     return settings;
 }
 

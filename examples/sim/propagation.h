@@ -32,6 +32,10 @@ typedef struct propagation {
 } propagation;
 
 /* Reads --rx and the channel options. */
+propagation_settings read_channel_options(command_line *line, ltea_bandwidth bandwidth,
+                                          ltea_cyclic_prefix cyclic_prefix, unsigned n_tx);
+
+/* The same for a signal on a resource grid, with a caution if --domain leaves out its ISI. */
 propagation_settings read_propagation(command_line *line, ltea_bandwidth bandwidth,
                                       ltea_cyclic_prefix cyclic_prefix, unsigned n_tx);
 

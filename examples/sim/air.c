@@ -136,18 +136,6 @@ float thermal_noise(const air *self, const struct drop *drop)
     return (float)(self->settings->interference.noise_share * drop->noise_variance);
 }
 
-/* The mean over the elements that are not empty, which is what an EVM refers to. */
-static double sent_power(const ltea_cf32 *grid, size_t n_elements)
-{
-    double sum = 0;
-    double n_used = 0;
-    for (size_t i = 0; i < n_elements; i++) {
-        sum += grid[i].re * grid[i].re + grid[i].im * grid[i].im;
-        n_used += grid[i].re != 0 || grid[i].im != 0;
-    }
-    return ratio(sum, n_used);
-}
-
 /* `powers` receives that of each antenna, unless it is NULL. */
 static void add_errors(const air *self, propagation *link, ltea_random *random, double *powers)
 {
@@ -155,7 +143,7 @@ static void add_errors(const air *self, propagation *link, ltea_random *random, 
     for (size_t tx = 0; self->settings->evm > 0 && tx < link->settings->channel.n_tx; tx++) {
         ltea_cf32 *const grid = link->sent_grid + tx * n_elements;
         if (powers != NULL) {
-            powers[tx] = sent_power(grid, n_elements);
+            powers[tx] = propagation_sent_power(link, tx);
         }
         check(ltea_add_evm(random, self->settings->evm, grid, n_elements));
     }

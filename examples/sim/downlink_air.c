@@ -217,23 +217,60 @@ static void add_interferer(downlink_air *self, occasion when, unsigned n_symbols
     add_signal(other->grid, self->serving.grid, other->n_grid);
 }
 
-/* The true channel, with the other cell counted as noise of its mean power. */
-static void reveal(downlink_air *self, const struct drop *drop, ltea_downlink_observation *seen)
+/* The variance of the noise, the other cell, ISI and ICI: of all that the channel does not explain.
+ */
+static float unexplained_variance(const downlink_air *self, float thermal, unsigned n_symbols)
+{
+    const propagation *const link = &self->serving;
+    if (!self->settings->has_interferer && !link->settings->on_samples) {
+        return thermal;
+    }
+    const size_t n_rx = link->settings->channel.n_rx;
+    const size_t n_used = (size_t)n_symbols * link->carrier.n_subcarriers;
+    double sum = 0;
+    for (size_t rx = 0; rx < n_rx; rx++) {
+        for (size_t i = 0; i < n_used; i++) {
+            const ltea_cf32 rest =
+                propagation_subtract(link, rx, i, link->grid[rx * link->carrier.n_elements + i]);
+            sum += rest.re * rest.re + rest.im * rest.im;
+        }
+    }
+    return residual_variance(sum, n_rx * n_used, thermal);
+}
+
+/* What the ports' EVM brings to a receive antenna. Their sent power already has it. */
+static float error_variance(const downlink_air *self)
+{
+    const propagation *const link = &self->serving;
+    const size_t n_ports = link->settings->channel.n_tx;
+    const size_t n_elements = link->carrier.n_elements;
+    const double squared = self->settings->evm * self->settings->evm;
+    double sum = 0;
+    for (size_t pair = 0; squared > 0 && pair < link->n_response / n_elements; pair++) {
+        const ltea_cf32 *const gains = link->response + pair * n_elements;
+        const double power = propagation_sent_power(link, pair % n_ports);
+        for (size_t i = 0; i < n_elements; i++) {
+            sum += power * (gains[i].re * gains[i].re + gains[i].im * gains[i].im);
+        }
+    }
+    return (float)(squared / (1 + squared) * sum / (double)link->n_grid);
+}
+
+/* The true channel, with all else that arrives in this subframe counted as white noise. */
+static void reveal(downlink_air *self, const struct drop *drop, unsigned n_symbols,
+                   ltea_downlink_observation *seen)
 {
     const downlink_air_settings *const settings = self->settings;
     propagation *const link = &self->serving;
-    propagation_demodulate(link);
+    propagation_demodulate_ideally(link);
     propagation_reveal(link);
     seen->n_rx = settings->serving.channel.n_rx;
     seen->grid = link->grid;
     seen->n_grid = link->n_grid;
     seen->channel = link->response;
     seen->n_channel = link->n_response;
-    seen->noise_variance = drop->noise_variance;
-    if (settings->has_interferer) {
-        const double port_db = settings->interferer_gains_db[0] + settings->link->grant.p_a_db;
-        seen->noise_variance += (float)(settings->other_cell.n_ports * pow(10, port_db / 10));
-    }
+    seen->noise_variance =
+        unexplained_variance(self, drop->noise_variance, n_symbols) + error_variance(self);
 }
 
 ltea_downlink_observation downlink_air_pass(downlink_air *self, const struct drop *drop,
@@ -263,7 +300,7 @@ ltea_downlink_observation downlink_air_pass(downlink_air *self, const struct dro
     check(ltea_downlink_observation_init(&seen, sizeof seen));
     seen.subframe = subframe;
     if (settings->perfect_csi) {
-        reveal(self, drop, &seen);
+        reveal(self, drop, n_symbols, &seen);
     } else if (settings->serving.on_samples) {
         check(ltea_front_end_observe(self->front_end, cell, subframe, 0, link->samples,
                                      link->n_samples, &seen, NULL));

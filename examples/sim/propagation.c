@@ -423,6 +423,38 @@ void propagation_reveal(propagation *link)
                                 link->response, link->n_response));
 }
 
+double propagation_sent_power(const propagation *link, size_t tx)
+{
+    const ltea_cf32 *const grid = link->sent_grid + tx * link->carrier.n_elements;
+    double sum = 0;
+    double n_used = 0;
+    for (size_t i = 0; i < link->carrier.n_elements; i++) {
+        sum += grid[i].re * grid[i].re + grid[i].im * grid[i].im;
+        n_used += grid[i].re != 0 || grid[i].im != 0;
+    }
+    return ratio(sum, n_used);
+}
+
+ltea_cf32 propagation_subtract(const propagation *link, size_t rx, size_t element,
+                               ltea_cf32 received)
+{
+    const size_t n_elements = link->carrier.n_elements;
+    const size_t n_tx = link->settings->channel.n_tx;
+    for (size_t tx = 0; tx < n_tx; tx++) {
+        const ltea_cf32 gain = link->response[(rx * n_tx + tx) * n_elements + element];
+        const ltea_cf32 sent = link->sent_grid[tx * n_elements + element];
+        received.re -= gain.re * sent.re - gain.im * sent.im;
+        received.im -= gain.re * sent.im + gain.im * sent.re;
+    }
+    return received;
+}
+
+float residual_variance(double sum, size_t count, float thermal)
+{
+    const double mean = sum / (double)count;
+    return mean > thermal * (1 + 3 / sqrt((double)count)) ? (float)mean : thermal;
+}
+
 void add_signal(const ltea_cf32 *added, ltea_cf32 *sum, size_t n_samples)
 {
     for (size_t i = 0; i < n_samples; i++) {

@@ -74,6 +74,19 @@ void propagation_demodulate_ideally(propagation *link);
 /* Sets `response` to the truth about the latest subframe. */
 void propagation_reveal(propagation *link);
 
+/* An antenna's mean power over the elements that are not empty, which is what an EVM refers to. */
+double propagation_sent_power(const propagation *link, size_t tx);
+
+/* Returns a received element less what this link brought to it through its revealed response. */
+ltea_cf32 propagation_subtract(const propagation *link, size_t rx, size_t element,
+                               ltea_cf32 received);
+
+/*
+ * Returns the mean of `count` squared residuals, or the thermal noise if that is within three
+ * standard deviations, as its exact value is then the better one.
+ */
+float residual_variance(double sum, size_t count, float thermal);
+
 /* Superposes one user's signal on another's. */
 void add_signal(const ltea_cf32 *added, ltea_cf32 *sum, size_t n_samples);
 

@@ -34,14 +34,7 @@ static double unexplained_power(air *self, size_t n_links, size_t rx, size_t ele
     const size_t n_elements = self->users->carrier.n_elements;
     ltea_cf32 rest = self->users->grid[rx * n_elements + element];
     for (size_t i = 0; i < n_links; i++) {
-        const propagation *const link = link_at(self, i);
-        const size_t n_tx = link->settings->channel.n_tx;
-        for (size_t tx = 0; tx < n_tx; tx++) {
-            const ltea_cf32 gain = link->response[(rx * n_tx + tx) * n_elements + element];
-            const ltea_cf32 sent = link->sent_grid[tx * n_elements + element];
-            rest.re -= gain.re * sent.re - gain.im * sent.im;
-            rest.im -= gain.re * sent.im + gain.im * sent.re;
-        }
+        rest = propagation_subtract(link_at(self, i), rx, element, rest);
     }
     return (double)rest.re * rest.re + (double)rest.im * rest.im;
 }
@@ -71,9 +64,7 @@ float reveal_noise(air *self, const struct drop *drop, const ltea_pusch_config *
                                      symbol * carrier->n_subcarriers + own[k]);
         }
     }
-    /* Within three standard deviations of the thermal noise, its exact value is the better one. */
-    const double count = (double)(n_rows * width);
-    return sum / count > thermal * (1 + 3 / sqrt(count)) ? (float)(sum / count) : thermal;
+    return residual_variance(sum, n_rows * width, thermal);
 }
 
 /* Puts one antenna's response among the `n_sources` of `sources`, times an amplitude. */

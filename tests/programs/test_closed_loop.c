@@ -99,6 +99,16 @@ TEST_EACH(a_perfect_receiver_knows_the_offsets, 3)
     EXPECT(csv_value(csv, "bler", 0) == 0);
 }
 
+/* An EVM of 17.5% leaves 15 dB, which the UE's CQI must show. */
+TEST(a_perfect_ue_is_told_the_evm_and_the_offset)
+{
+    const char *const run = "ltea-sim pdsch --bandwidth 1.4 --adapt --outer-step 0 --csi perfect "
+                            "--blocks 20 --csv -";
+    const double expected = efficiency(SHELL_OK("%s --snr 15.1", run), 0);
+    EXPECT_NEAR(efficiency(SHELL_OK("%s --snr 50 --evm 17.5 --frequency-offset 900", run), 0),
+                expected, 0.15 * expected);
+}
+
 TEST_EACH(what_is_almost_never_meant_gets_a_warning, 5)
 {
     static const struct {

@@ -1,7 +1,8 @@
 /*
  * Over random legal options, throughput never falls as the SNR rises, and a receiver that is told
  * the channel never loses to one that estimates it. The exceptions that docs/adaptation.md lists
- * are not drawn. LTEA_LINKS=N tries N links in place of a few.
+ * are not drawn. LTEA_LINKS=N tries N links in place of a few, from the number
+ * LTEA_FIRST_LINK on.
  *
  * All points of a link have the same fading, so they differ by less than independent samples would.
  * The tolerance is four standard deviations of those.
@@ -21,10 +22,10 @@ typedef struct link {
     bool adapts;
 } link;
 
-static unsigned count_links(void)
+static unsigned from_environment(const char *name, unsigned usual)
 {
-    const char *const text = getenv("LTEA_LINKS");
-    return text != NULL ? (unsigned)strtoul(text, NULL, 10) : 4;
+    const char *const text = getenv(name);
+    return text != NULL ? (unsigned)strtoul(text, NULL, 10) : usual;
 }
 
 static bool one_in(unsigned n)
@@ -135,14 +136,15 @@ static bool is_measurably_less(const link *self, double value, double other)
     return value < other - 4 * deviation;
 }
 
-TEST_EACH(more_snr_and_more_knowledge_never_cost_throughput, count_links())
+TEST_EACH(more_snr_and_more_knowledge_never_cost_throughput, from_environment("LTEA_LINKS", 4))
 {
     SKIP_IF_QUICK();
-    const link drawn = draw_link(RUN);
+    const unsigned number = from_environment("LTEA_FIRST_LINK", 0) + RUN;
+    const link drawn = draw_link(number);
     double estimated[N_POINTS];
     double known[N_POINTS];
-    measure(&drawn, RUN, false, estimated);
-    measure(&drawn, RUN, true, known);
+    measure(&drawn, number, false, estimated);
+    measure(&drawn, number, true, known);
     bool holds = true;
     for (size_t i = 0; i < N_POINTS; i++) {
         holds = holds && !is_measurably_less(&drawn, known[i], estimated[i]);

@@ -5,6 +5,7 @@
 #include "sim/raw_bits.h"
 #include "sim/report.h"
 #include "sim/scenarios.h"
+#include "sim/throughput.h"
 
 #include <lteaphy/pdsch_stages.h>
 
@@ -288,12 +289,10 @@ static void fill_columns(const void *given, double snr_db, const struct counts *
     fill_block_columns(total, wanted->link.n_prb, values);
     /* TS 36.101 counts bits, as a reference channel has smaller blocks in subframe 0. */
     values[1] = sums[BITS_DELIVERED] / sums[BITS_OFFERED];
-    values[5] = sums[BITS_DELIVERED] / sums[SUBFRAMES] * wanted->timetable.n_subframes /
-                LTEA_FRAME_SUBFRAMES / 1000;
     for (size_t sum = PASSES; sum <= RIGHT_GUESSES; sum++) {
-        values[6 + sum - PASSES] = sums[sum] / sums[SUBFRAMES];
+        values[5 + sum - PASSES] = sums[sum] / sums[SUBFRAMES];
     }
-    values[6 + RAW_BITS - PASSES] = ratio(sums[RAW_ERRORS], sums[RAW_BITS]);
+    values[5 + RAW_BITS - PASSES] = ratio(sums[RAW_ERRORS], sums[RAW_BITS]);
 }
 
 /* In the order of fill_columns(). Those that do not apply are NULL. */
@@ -309,7 +308,6 @@ static void name_columns(const settings *wanted, const char **columns)
         {"spectral_efficiency", true},
         {"residual_bler", true},
         {"first_bler", wanted->harq.max_transmissions > 1 || wanted->feedback.adapts_mcs},
-        {"throughput_mbps", true},
         {"passes", wanted->receiver.detection == LTEA_PDSCH_SIC},
         {"rank", wanted->feedback.adapts_rank},
         {"cqi", wanted->feedback.adapts_mcs},
@@ -392,6 +390,7 @@ static int run(command_line *line)
         .settings = &wanted,
         .drop_blocks =
             wanted.harq.n_blocks * option_count(line, "--drop-length", 1, 1000000, drop_length),
+        .data = describe_pdsch(&wanted.link, wanted.feedback.adapts_mcs),
         .create_worker = create_worker,
         .destroy_worker = destroy_worker,
         .run_drop = run_drop,

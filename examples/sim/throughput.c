@@ -2,6 +2,12 @@
 
 #include "sim/blocks.h"
 
+#include <lteaphy/csi.h>
+
+enum {
+    HIGHEST_CQI = 15
+};
+
 const char *const throughput_columns[THROUGHPUT_COLUMNS] = {
     "spectral_efficiency_lo", "spectral_efficiency_hi", "throughput_mbps", "throughput_mbps_lo",
     "throughput_mbps_hi"};
@@ -65,4 +71,31 @@ struct data_channel describe_pusch(const exchange_settings *link, const adapter_
         }
     }
     return channel;
+}
+
+static size_t bits_at_highest_cqi(const pdsch_link *link, unsigned subframe)
+{
+    ltea_pdsch_grant grant = pdsch_link_grant(link, subframe);
+    size_t n_bits = 0;
+    for (unsigned i = 0; i < ltea_pdsch_codewords(&grant); i++) {
+        unsigned mcs = 0;
+        check(ltea_csi_choose_mcs(&link->cell, &grant, i, link->table, HIGHEST_CQI, &mcs));
+        check(ltea_pdsch_grant_set_mcs(&grant, &link->cell, i, link->table, mcs));
+        n_bits += grant.n_bits[i];
+    }
+    return n_bits;
+}
+
+struct data_channel describe_pdsch(const pdsch_link *link, bool adapts)
+{
+    double n_subframes = 0;
+    double peak_bits = 0;
+    for (unsigned subframe = 0; subframe < LTEA_FRAME_SUBFRAMES; subframe++) {
+        if (pdsch_link_has_data(link, subframe)) {
+            n_subframes++;
+            peak_bits += adapts ? (double)bits_at_highest_cqi(link, subframe) : 0;
+        }
+    }
+    return (struct data_channel){link->n_prb, n_subframes / LTEA_FRAME_SUBFRAMES,
+                                 ratio(peak_bits, n_subframes)};
 }

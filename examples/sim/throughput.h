@@ -2,6 +2,7 @@
 #ifndef LTEA_SIM_THROUGHPUT_H
 #define LTEA_SIM_THROUGHPUT_H
 
+#include "common/pdsch_options.h"
 #include "sim/adapter.h"
 #include "sim/statistics.h"
 
@@ -21,5 +22,6 @@ void fill_point_throughput(const struct data_channel *channel, const struct poin
                            double *values);
 
 struct data_channel describe_pusch(const exchange_settings *link, const adapter_settings *adapts);
+struct data_channel describe_pdsch(const pdsch_link *link, bool adapts);
 
 #endif

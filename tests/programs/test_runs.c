@@ -110,6 +110,16 @@ TEST(throughput_follows_from_the_block_size_and_the_subframes_in_use)
     EXPECT_NEAR(csv_value(csv, "throughput_mbps_lo", 0),
                 0.408 * 0.4 * (1 - csv_value(csv, "bler_hi", 0)), 1e-6);
 
+    /* Without noise, an adapted link is at its peak, which is also the top of its interval. */
+    for (unsigned i = 0; i < 2; i++) {
+        csv = SHELL_OK("ltea-sim %s --prb 6 --adapt --outer-step 0 --drop-length 10 --blocks 20 "
+                       "--snr 50 --csv -",
+                       i == 0 ? "pusch" : "pdsch");
+        EXPECT_NEAR(csv_value(csv, "throughput_mbps_hi", 0), csv_value(csv, "throughput_mbps", 0),
+                    1e-5);
+        EXPECT(csv_value(csv, "throughput_mbps_lo", 0) < csv_value(csv, "throughput_mbps", 0));
+    }
+
     csv = SHELL_OK("ltea-sim cell --users 1 --subframes 1 --csv -");
     const double efficiency = csv_value(csv, "spectral_efficiency", 0);
     EXPECT_NEAR(csv_value(csv, "throughput_mbps", 0), 18 * efficiency, 1e-4);

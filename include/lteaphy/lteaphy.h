@@ -5,6 +5,7 @@
 #ifndef LTEA_LTEAPHY_H
 #define LTEA_LTEAPHY_H
 
+#include <lteaphy/abstraction.h>
 #include <lteaphy/adaptation.h>
 #include <lteaphy/aggregation.h>
 #include <lteaphy/allocation.h>

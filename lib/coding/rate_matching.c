@@ -57,7 +57,7 @@ void ltea_plan_circular_buffer(rate_match_params params, circular_buffer *out)
      * The offset k0 is the top of a column, and is counted here in columns of n_rows bits. A column
      * of parity is twice as long, since it holds both d1 and d2.
      */
-    const size_t k0 = 2 * divide_up(n_cb, 8 * n_rows) * params.rv + 2;
+    const size_t k0 = rv_column(n_cb, n_rows, params.rv);
     LTEA_ASSERT(n_cb >= n_rows * COLUMNS && k0 * n_rows < n_cb);
     const size_t start = k0 < COLUMNS ? k0 : COLUMNS + (k0 - COLUMNS) / 2;
 

@@ -29,6 +29,12 @@ static inline size_t subblock_bits(size_t n_bits)
     return (n_bits + TURBO_STREAM_TAIL + COLUMNS - 1) / COLUMNS * COLUMNS;
 }
 
+/* Returns k0, the start of a redundancy version in a buffer of N_cb bits, in columns of n_rows. */
+static inline size_t rv_column(size_t n_cb, size_t n_rows, unsigned rv)
+{
+    return 2 * ((n_cb + 8 * n_rows - 1) / (8 * n_rows)) * rv + 2;
+}
+
 /* Table 5.1.4-1: the sub-block interleaver's permutation of its columns. */
 extern const uint8_t ltea_subblock_order[COLUMNS];
 

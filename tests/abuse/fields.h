@@ -127,6 +127,8 @@ typedef struct struct_fields {
     X(ltea_pusch_user)               \
     X(ltea_pusch_search_settings)    \
     X(ltea_pusch_match)              \
+    X(ltea_link_format)              \
+    X(ltea_link_history)             \
     X(ltea_csi_config)               \
     X(ltea_csi_report)               \
     X(ltea_srs_config)               \

@@ -28,6 +28,7 @@ extern const workload channel_workloads[];
 extern const workload search_workloads[];
 extern const workload cell_search_workloads[];
 extern const workload front_end_workloads[];
+extern const workload abstraction_workloads[];
 
 /* The bytes that the C library has handed out. */
 size_t heap_in_use(void);

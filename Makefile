@@ -86,7 +86,7 @@ HEADERS  := $(wildcard include/lteaphy/*.h)
 SOURCES  := $(wildcard lib/*/*.c examples/*.c examples/*/*.c tests/*/*.c)
 ALL_CODE := $(SOURCES) $(HEADERS) $(wildcard lib/*/*.h examples/*/*.h examples/*/*.cpp tests/*/*.h)
 
-.PHONY: all help deps demo curves figures docs install uninstall dist clean iq-packages FORCE
+.PHONY: all help deps demo curves ns3 figures docs install uninstall dist clean iq-packages FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -104,6 +104,7 @@ help:
 	@echo 'bench-iq      time and peak memory of ltea-iq on long recordings'
 	@echo 'interchange   check ltea-iq against the Python packages sigmf and NumPy'
 	@echo 'curves        measure again the error rate curves that link adaptation uses'
+	@echo 'ns3           build and run the example for ns-3; needs g++ and libns3-dev'
 	@echo 'figures       redraw docs/figures; QUICK=1 draws rough ones under $(BUILD)'
 	@echo 'docs          the API reference, with Doxygen'
 	@echo 'install       honours PREFIX, DESTDIR, LIBDIR and MANDIR; uninstall undoes it'
@@ -216,6 +217,21 @@ demo: $(BUILD)/bin/ltea-sim
 curves: $(BUILD)/bin/ltea-sim
 	$< curves --csv $(BUILD)/curves.csv --overwrite
 	awk -f lib/adaptation/curve_table.awk $(BUILD)/curves.csv >lib/adaptation/curve_table.c
+	$< information --table bits --csv $(BUILD)/bits.csv --overwrite
+	$< information --table systematic --csv $(BUILD)/systematic.csv --overwrite
+	awk -f lib/abstraction/information_table.awk $(BUILD)/bits.csv $(BUILD)/systematic.csv \
+	    >lib/abstraction/information_table.c
+
+# Debian's pkg-config files for ns-3 have broken flags, so its libraries are named here.
+NS3_CXXFLAGS ?=
+NS3_LIBS     ?= -lns3-lte -lns3-spectrum -lns3-propagation -lns3-mobility -lns3-network -lns3-core
+$(BUILD)/bin/ltea-ns3: $(wildcard examples/ns3/*) $(HEADERS) $(SHARED)
+	@mkdir -p $(@D)
+	$(call brief,CXX)$(CXX) -std=c++17 -Wall -Wextra -Iinclude $(NS3_CXXFLAGS) $(CXXFLAGS) \
+	    $(LDFLAGS) -o $@ $(filter %.cpp,$^) $(NS3_LIBS) $(HOST_LIBS) -Wl,-rpath,'$$ORIGIN/../lib'
+
+ns3: $(BUILD)/bin/ltea-ns3
+	$<
 
 figures: $(BUILD)/bin/ltea-sim
 	sh docs/figures/draw $< $(if $(QUICK),$(BUILD)/figures --blocks 2,docs/figures)

@@ -16,6 +16,9 @@ extern const command mumimo_scenario;
 extern const command erb_scenario;
 extern const command cell_scenario;
 extern const command curves_scenario;
+extern const command information_scenario;
+extern const command accuracy_scenario;
+extern const command tables_scenario;
 extern const command envelope_scenario;
 
 #endif

@@ -73,14 +73,17 @@ static void observe(pucch_chain *self, const pucch_plan *plan, const ltea_pucch_
 
 /*
  * Only the joint detector reads the projected rows, so only it gains from their rejection filters.
+ * It uses them with a known noise variance too, as that says nothing of the block's other users.
  */
 static void project(const subframe_view *view, const channel_model *model,
                     const ltea_pucch_knowledge *known, modal_rows *modes)
 {
+    const ltea_pucch_config *const config = &view->setup->config;
     neighbour_treatment treatment = NEIGHBOURS_IGNORED;
-    if (expects_interference(view->setup, known)) {
-        treatment = view->setup->config.detector == LTEA_PUCCH_JOINT ? NEIGHBOURS_REJECTED
-                                                                     : NEIGHBOURS_AS_NOISE;
+    if (config->detector == LTEA_PUCCH_JOINT && config->noise == LTEA_PUCCH_NOISE_UNUSED_CODES) {
+        treatment = NEIGHBOURS_REJECTED;
+    } else if (expects_interference(view->setup, known)) {
+        treatment = NEIGHBOURS_AS_NOISE;
     }
     if (view->plan->family == FAMILY_3) {
         ltea_pucch_flatten(view, treatment, modes);

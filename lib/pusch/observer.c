@@ -45,6 +45,22 @@ static void spread_filter(const pusch_plan *plan, const covariance_set *set,
     }
 }
 
+/*
+ * Whitens a host's covariance. Our estimate of the channel errs in all directions, also in those
+ * that the interferer leaves free, so its error goes on the diagonal and limits a null's depth.
+ */
+static ltea_status whiten_known(unsigned n_rx, const ltea_cf32 *covariance, float error,
+                                ltea_cf32 *filter)
+{
+    const size_t n_cells = (size_t)n_rx * n_rx;
+    ltea_cf32 loaded[LTEA_MAX_RX * LTEA_MAX_RX];
+    memcpy(loaded, covariance, n_cells * sizeof *loaded);
+    for (size_t rx = 0; rx < n_rx; rx++) {
+        loaded[rx * n_rx + rx].re += error;
+    }
+    return ltea_whitening_filters(n_rx, loaded, n_cells, filter, n_cells);
+}
+
 ltea_status ltea_observer_begin(symbol_observer *self, const pusch_plan *plan,
                                 const link_state *state)
 {
@@ -57,13 +73,18 @@ ltea_status ltea_observer_begin(symbol_observer *self, const pusch_plan *plan,
     /* Our own covariances need no checking, and so no eigenvalues. */
     self->is_triangular =
         state->origin == CHANNEL_ESTIMATED && set->values == state->estimator->covariances;
+    float error = 0;
+    if (state->origin == CHANNEL_ESTIMATED && !self->is_triangular) {
+        LTEA_TRY(ltea_dmrs_response(state->estimator, plan, plan->pilot_symbols[0],
+                                    self->white_channel, &error));
+    }
     for (size_t i = 0; i < set->n_slots * set->n_groups; i++) {
         ltea_cf32 filter[LTEA_MAX_RX * LTEA_MAX_RX];
         if (self->is_triangular) {
             ltea_cholesky_whitener(n_rx, set->values + i * n_cells, filter);
         } else {
-            LTEA_TRY(
-                ltea_whitening_filters(n_rx, set->values + i * n_cells, n_cells, filter, n_cells));
+            LTEA_TRY(whiten_known(n_rx, set->values + i * n_cells, error / set->gain / set->gain,
+                                  filter));
         }
         spread_filter(plan, set, filter,
                       self->filters + i / set->n_groups * n_cells * plan->width +

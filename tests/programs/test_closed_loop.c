@@ -90,6 +90,15 @@ TEST(the_outer_loop_finds_a_floor_that_the_sounding_does_not_show)
     EXPECT(csv_value(csv, "first_bler", 0) < 0.2);
 }
 
+/* Nulls as deep as the thermal noise would amplify the channel estimate's error, and lose 44%. */
+TEST(known_covariances_allow_for_an_estimated_channel)
+{
+    const char *const csv =
+        SHELL_OK(SIM "--prb 6 --modulation 16qam --rate 2/3 --interferer 10 --rx 4 "
+                     "--channel tu --rejection known --snr 30 --blocks 200");
+    EXPECT(csv_value(csv, "bler", 0) < 0.37);
+}
+
 TEST_EACH(a_perfect_receiver_knows_the_offsets, 3)
 {
     static const char *const offsets[] = {"--frequency-offset 4000", "--timing-offset -3000",
@@ -107,6 +116,14 @@ TEST(a_perfect_ue_is_told_the_evm_and_the_offset)
     const double expected = efficiency(SHELL_OK("%s --snr 15.1", run), 0);
     EXPECT_NEAR(efficiency(SHELL_OK("%s --snr 50 --evm 17.5 --frequency-offset 900", run), 0),
                 expected, 0.15 * expected);
+}
+
+TEST(known_noise_does_not_hide_the_other_users_of_a_pucch)
+{
+    const char *const run = "ltea-sim pucch --bits 11 --users 6 --channel etu --doppler 70 --rx 2 "
+                            "--statistics known --snr 40 --blocks 60 --csv -";
+    EXPECT(csv_value(SHELL_OK("%s", run), "bler", 0) == 0);
+    EXPECT(strstr(shell("%s --detector noncoherent", run).err, "ignores the other users") != NULL);
 }
 
 TEST_EACH(what_is_almost_never_meant_gets_a_warning, 5)

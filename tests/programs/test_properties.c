@@ -64,8 +64,9 @@ static void draw_uplink(link *self)
 {
     pick(self, "pusch --bandwidth 1.4");
     pick(self, "--prb 1|--prb 3|--prb 6");
-    pick(self, self->adapts ? "--adapt|--adapt --mcs-set thesis|--adapt --mcs-set 256qam"
-                            : "--mcs 2|--mcs 9|--mcs 16|--mcs 24");
+    pick(self, self->adapts
+                   ? "--adapt|--adapt --mcs-set thesis|--adapt --mcs-set 256qam|--adapt --harq 4"
+                   : "--mcs 2|--mcs 9|--mcs 16|--mcs 24");
     const bool has_users = one_in(5);
     if (has_users) {
         pick(self, "--users 2|--users 2 --power-imbalance 6|--users 2 --tx 2 --codebook rel10");
@@ -76,8 +77,8 @@ static void draw_uplink(link *self)
              "|||--tx 2 --rank 2|--diversity stc|--tx 2 --codebook rel8|--tx 2 --codebook svd "
              "--tdd precoded-pilots|--tx 4 --rank 2 --codebook rel10|--carriers 2");
     }
-    pick(self, "||--waveform ofdm");
-    pick(self, "||--receiver sic|--receiver pic");
+    pick(self, "|||--waveform ofdm|--shortened|--timing-advance");
+    pick(self, "|||--receiver sic|--receiver pic|--demapper exact|--iterations 3");
     if (one_in(2)) {
         pick(self,
              has_users ? "--dip -1|--dip -3,-6" : "--interferer -20|--interferer -5|--dip -1");

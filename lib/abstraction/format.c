@@ -33,20 +33,29 @@ static void despread(const float *sinr, size_t per_layer, const ltea_link_format
     /* The noise power is a weighted mean over this many elements, in all layers. */
     const double n_noise = (double)format->n_prb * USUAL_UPLINK_ELEMENTS * format->n_layers;
     symbols->n_values = format->n_layers;
+    const size_t group = divide_up(per_layer, format->n_prb);
     for (size_t layer = 0; layer < format->n_layers; layer++, sinr += per_layer) {
         double signal = 0;
         double error = 0;
         double squares = 0;
-#pragma omp simd reduction(+ : signal, error, squares)
-        for (size_t k = 0; k < per_layer; k++) {
-            const double mse = 1 / (1 + gain * sinr[k]);
-            signal += mse * gain * sinr[k];
-            error += mse;
-            squares += mse * mse;
+        double group_squares = 0;
+        for (size_t first = 0; first < per_layer; first += group) {
+            const size_t count = LTEA_MIN(group, per_layer - first);
+            double group_error = 0;
+            for (size_t k = first; k < first + count; k++) {
+                const double mse = 1 / (1 + gain * sinr[k]);
+                signal += mse * gain * sinr[k];
+                group_error += mse;
+                squares += mse * mse;
+            }
+            error += group_error;
+            group_squares += group_error * group_error / (double)count;
         }
-        const double excess = LTEA_MAX(squares * (double)per_layer / (error * error) - 1, 0);
+        const double flat = error * error / (double)per_layer;
+        const double weight = 1 / (n_noise * format->n_layers);
         symbols->values[layer] = (float)LTEA_MIN(signal / error, SINR_LIMIT);
-        symbols->noise_spread += (float)(excess / n_noise / format->n_layers);
+        symbols->spread.whole += (float)(weight * LTEA_MAX(squares / flat - 1, 0));
+        symbols->spread.by_prb += (float)(weight * LTEA_MAX(group_squares / flat - 1, 0));
     }
 }
 
@@ -91,7 +100,7 @@ ltea_status ltea_link_read(const ltea_link_format *format, const float *sinr, si
                       given.n_layers);
     const size_t per_layer = n_sinr / given.n_layers;
     const double gain = pow(10, given.offset_db / 10);
-    symbols->noise_spread = 0;
+    symbols->spread = (noise_spread){0};
     if (given.direction == LTEA_DOWNLINK) {
         sample_downlink(sinr, per_layer, given.n_layers, gain, symbols);
     } else {

@@ -13,15 +13,24 @@ enum {
     MAX_SAMPLES = 200
 };
 
+/*
+ * SC-FDMA's noise comes mostly from the subcarriers in fades. If those are few, its power varies
+ * more than in AWGN. These are the added variances of that power, over its square.
+ */
+typedef struct noise_spread {
+    float whole; /* From one transport block to the next. */
+    /*
+     * The same if each resource block had its subcarriers' mean noise. One of C code blocks has C
+     * times this, since with 1 / C of each symbol it resolves only groups of about C subcarriers.
+     */
+    float by_prb;
+} noise_spread;
+
 /* The SINRs of a transmission's modulation symbols, with the format's offset. */
 typedef struct symbol_sinrs {
     size_t n_values;
     float values[MAX_SAMPLES];
-    /*
-     * SC-FDMA's noise comes mostly from the subcarriers in fades. If those are few, its power
-     * varies more from block to block than in AWGN. This is the added variance, over its square.
-     */
-    float noise_spread;
+    noise_spread spread;
 } symbol_sinrs;
 
 /* Checks the fields that describe the allocation, and gives the SINRs of its symbols. */

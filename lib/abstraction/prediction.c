@@ -48,8 +48,7 @@ static double usable_share(const gathered *sum)
  * Step 2. The single transmission has as many bits as share the MI. It has more if RV 0 would need
  * more to give the systematic bits so small a share; RV 0 skips two of their 32 columns.
  */
-static void find_equivalent(const soft_buffer *buffer, const gathered *sum, size_t n_bits,
-                            scheme *equivalent)
+static void find_equivalent(const gathered *sum, size_t n_bits, scheme *equivalent)
 {
     const double n_for_share =
         sum->n_systematic * 30 / 32 * sum->total / LTEA_MAX(sum->systematic, sum->total / 3);
@@ -59,9 +58,34 @@ static void find_equivalent(const soft_buffer *buffer, const gathered *sum, size
         .n_bits = n_bits,
         .n_elements = (size_t)LTEA_MAX(lround(n_coded * sum->n_blocks / sum->modulation), 1),
         .beta = 1};
+    /*
+     * The curves end at SHORTEST_CURVE symbols. A whole code word of QPSK that is shorter still is
+     * found among their low rates, where it is repeated to that length at a lower SNR.
+     */
+    const size_t n_elements = equivalent->mcs.n_elements;
+    const bool repeats = sum->modulation == LTEA_QPSK && n_elements < SHORTEST_CURVE &&
+                         n_coded > 0.9 * sum->n_buffer;
+    equivalent->mcs.n_elements = repeats ? SHORTEST_CURVE : n_elements;
     ltea_curve_look_up(equivalent);
-    const double spread_db = 10 * M_LOG10E * sqrtf(buffer->spread) / buffer->total;
-    equivalent->awgn.deviation_db = (float)hypot(equivalent->awgn.deviation_db, spread_db);
+    equivalent->mcs.n_elements = n_elements;
+    equivalent->awgn.mean_db += repeats ? 10 * log10f(SHORTEST_CURVE / (float)n_elements) : 0;
+}
+
+/* Widens a curve by the spread of SC-FDMA's noise, and moves it for the code block with the most.
+ */
+static void add_noise_spread(const soft_buffer *buffer, unsigned n_blocks, scheme *equivalent)
+{
+    const double to_db = 10 * M_LOG10E;
+    const double whole = sqrtf(buffer->spread.whole) / buffer->total;
+    /* A code block's own variance, less what all share. Beyond 12 blocks it hardly grows. */
+    const float own =
+        buffer->spread.by_prb * (float)LTEA_MIN(n_blocks, (unsigned)LTEA_PRB_SUBCARRIERS);
+    const double within = sqrtf(LTEA_MAX(own - buffer->spread.whole, 0)) / buffer->total;
+    const double in_awgn = sqrt(n_blocks / (double)equivalent->mcs.n_elements);
+    /* The mean of the largest of C standard Gaussians; this is within 0.03 of it up to C = 35. */
+    const double largest = log(n_blocks) * (0.83 - 0.067 * log(n_blocks));
+    equivalent->awgn.mean_db += (float)(to_db * largest * (hypot(in_awgn, within) - in_awgn));
+    equivalent->awgn.deviation_db = (float)hypot(equivalent->awgn.deviation_db, to_db * whole);
 }
 
 /* Returns the probability that a transport block fails after all its transmissions so far. */
@@ -71,7 +95,10 @@ static double predict_residual(const soft_buffer *buffer, const gathered *sum, s
         return 1;
     }
     scheme equivalent;
-    find_equivalent(buffer, sum, n_bits, &equivalent);
+    find_equivalent(sum, n_bits, &equivalent);
+    if (buffer->spread.whole > 0) {
+        add_noise_spread(buffer, sum->n_blocks, &equivalent);
+    }
     const double per_bit = usable_share(sum) * sum->total * sum->n_blocks /
                            (double)(equivalent.mcs.n_elements * sum->modulation);
     float least = buffer->surplus[0];
@@ -85,7 +112,7 @@ static double predict_residual(const soft_buffer *buffer, const gathered *sum, s
     const double step = information_per_bit(sum->modulation, worst * SLOPE_STEP) -
                         information_per_bit(sum->modulation, worst);
     const double db_per_surplus =
-        10 * log10(SLOPE_STEP) / LTEA_MAX(step, 1e-9) * per_bit / buffer->total;
+        10 * log10f(SLOPE_STEP) / LTEA_MAX(step, 1e-9) * per_bit / buffer->total;
     const double worst_bler = ltea_curve_bler(&equivalent, worst_db);
     const double negligible_db = LTEA_MAX(worst_db, equivalent.awgn.mean_db) +
                                  NEGLIGIBLE_DEVIATIONS * equivalent.awgn.deviation_db;
@@ -133,9 +160,10 @@ ltea_status ltea_link_predict(const ltea_link_format *format, const float *sinr,
     gathered sum;
     LTEA_TRY(ltea_link_read(format, sinr, n_sinr, &sent, &symbols));
     LTEA_TRY(check_history(history, sent.retransmission));
-    LTEA_TRY(ltea_link_resolve(&sent, sent.retransmission ? history->n_bits : 0));
+    const ltea_link_history *const before =
+        history != NULL && sent.retransmission ? history : &empty_history;
+    LTEA_TRY(ltea_link_resolve(&sent, before->n_bits));
     LTEA_REQUIRE_POINTER(bler);
-    const ltea_link_history *const before = sent.retransmission ? history : &empty_history;
     /* The places are read only if their number stays the same. */
     memcpy(&buffer, before->state, soft_buffer_bytes(sent.retransmission ? symbols.n_values : 0));
     LTEA_REQUIRE(!sent.retransmission || ltea_soft_buffer_is_valid(&buffer),

@@ -38,7 +38,8 @@ bool ltea_soft_buffer_is_valid(const soft_buffer *self)
     bool valid = self->n_versions >= 1 && self->n_versions <= LTEA_MAX_LINK_VERSIONS &&
                  self->n_places >= 1 && self->n_places <= MAX_SAMPLES &&
                  all_within(self->surplus, MAX_CODE_BLOCKS, -VALUE_LIMIT) &&
-                 all_within(&self->total, 1, 0) && all_within(&self->spread, 1, 0);
+                 all_within(&self->total, 1, 0) && all_within(&self->spread.whole, 1, 0) &&
+                 all_within(&self->spread.by_prb, 1, 0);
     /* The places' bit SNRs need no check: look_up() takes any float. */
     for (size_t i = 0; valid && i < self->n_versions; i++) {
         const version *const own = &self->versions[i];
@@ -301,7 +302,9 @@ ltea_status ltea_soft_buffer_add(soft_buffer *self, const ltea_link_format *form
     LTEA_TRY(add_version(self, sent, symbols, per_bit));
     const float earlier = self->total;
     add_surpluses(self, format, n_blocks, per_bit);
-    self->spread += symbols->noise_spread * (self->total - earlier) * (self->total - earlier);
+    const float brought = self->total - earlier;
+    self->spread.whole += symbols->spread.whole * brought * brought;
+    self->spread.by_prb += symbols->spread.by_prb * brought * brought;
     *sum = (gathered){.n_systematic = (double)(params.n_bits + TURBO_STREAM_TAIL),
                       .n_buffer = count_bits_before(n_cb, params.n_bits),
                       .n_blocks = n_blocks};

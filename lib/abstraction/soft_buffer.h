@@ -23,8 +23,8 @@ typedef struct soft_buffer {
     /* How far each code block's MI is above their mean, in bits, summed over the transmissions. */
     float surplus[MAX_CODE_BLOCKS];
     float total; /* That mean, likewise summed, so that it counts a repeated bit each time. */
-    /* The sum of each transmission's noise_spread times the square of its part of `total`. */
-    float spread;
+    /* The sum of each transmission's spread times the square of its part of `total`. */
+    noise_spread spread;
     /*
      * The latest version, at each place of the allocation. Chase combining sends a bit at the same
      * place again, so it gains diversity only if the channel has changed there.

@@ -9,7 +9,7 @@
 #include "base/scalar.h"
 #include "standard/carrier.h"
 
-static const double curve_sizes[N_CURVE_SIZES] = {144, 576, 2880, 14400};
+static const double curve_sizes[N_CURVE_SIZES] = {SHORTEST_CURVE, 576, 2880, 14400};
 
 static double interpolate(double low, double high, double fraction)
 {

@@ -13,7 +13,8 @@
 enum {
     N_CURVE_MODULATIONS = 4, /* QPSK to 256QAM. */
     N_CURVE_RATES = 13,
-    N_CURVE_SIZES = 4
+    N_CURVE_SIZES = 4,
+    SHORTEST_CURVE = 144 /* The symbols of the smallest blocks. */
 };
 
 typedef struct threshold {

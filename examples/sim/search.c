@@ -21,17 +21,19 @@
 #define FINE_GRID_DB 0.002
 /* The bisection ends when the logit falls by at most this much across the bracket. */
 #define BRACKET_FALL 2.0
-/* The full points are this many of their standard errors apart, but at most 1 in the logit. */
-#define SPACING_ERRORS 3.0
-/* The fitted slope must be this many of its standard errors from zero, or the points are spread. */
-#define CLEAR_SLOPE 4.0
+/*
+ * From one full point to the next, the logit should fall by this many of its standard errors, but
+ * by no more than MOST_FALL, beyond which a fading curve's bend shows.
+ */
+#define FALL_IN_ERRORS 2.5
+#define MOST_FALL 0.7
 /* Added to each point's errors and successes, as in Firth's fit, which keeps the slope finite. */
 #define PRIOR_BLOCKS 0.2
 
 enum {
     MOST_STEPS = 30,
     FIT_POINTS = 5,
-    MOST_FITS = 6,
+    MOST_FITS = 10,
     MIN_ROUGH_DROPS = 5
 };
 
@@ -55,9 +57,11 @@ static double rate_of(double log_odds)
     return 1 / (1 + exp(-log_odds));
 }
 
+/* Half a drop is added to the errors and to the successes, which keeps it finite. */
 static double logit_of(const struct point *point)
 {
-    return logit(((double)point->total.errors + 0.5) / ((double)point->total.blocks + 1));
+    const double n_drops = (double)point->n_drops;
+    return logit((point_bler(point) * n_drops + 0.5) / (n_drops + 1));
 }
 
 static double round_to(double value, double grid)
@@ -191,9 +195,10 @@ static line_fit fit_line(const struct point *points, double target)
     return fit;
 }
 
-static bool falls_by(const line_fit *fit, double n_standard_errors)
+/* Fieller's interval is bounded only then. */
+static bool falls_significantly(const line_fit *fit)
 {
-    return -fit->slope > n_standard_errors * sqrt(fit->slope_variance);
+    return -fit->slope > fit->quantile * sqrt(fit->slope_variance);
 }
 
 /* Fieller's interval: every x whose fitted logit is not significantly off the target's. */
@@ -221,10 +226,12 @@ static double logit_error(const struct point *point, double target)
     return sqrt(dispersion / (n_blocks * target * (1 - target)));
 }
 
-/* Spreads the points while the slope is in doubt, and moves them while the crossing is outside. */
-static crossing fit_crossing(const search *self, double centre_db, double spacing_db)
+/* Halves or doubles the spacing until the fall is about as wanted, and follows the crossing. */
+static crossing fit_crossing(const search *self, double centre_db, double spacing_db,
+                             double wanted_fall)
 {
     crossing result = {.found = true};
+    bool was_spread = false;
     for (int attempt = 0; attempt < MOST_FITS; attempt++) {
         struct point points[FIT_POINTS];
         for (size_t i = 0; i < FIT_POINTS; i++) {
@@ -232,7 +239,7 @@ static crossing fit_crossing(const search *self, double centre_db, double spacin
         }
         const line_fit fit = fit_line(points, self->target);
         const double x = (logit(self->target) - fit.level) / fit.slope;
-        if (falls_by(&fit, fit.quantile)) {
+        if (falls_significantly(&fit)) {
             const interval range = fieller_interval(&fit, self->target);
             result = (crossing){
                 true,
@@ -243,13 +250,17 @@ static crossing fit_crossing(const search *self, double centre_db, double spacin
             result.snr_db = centre_db;
             result.range = (interval){points[0].snr_db, points[FIT_POINTS - 1].snr_db};
         }
-        if (!falls_by(&fit, fmax(CLEAR_SLOPE, fit.quantile))) {
+        if (!falls_significantly(&fit) || -fit.slope < wanted_fall / 2) {
             if (2 * spacing_db > WIDEST_SPACING_DB) {
                 break;
             }
             spacing_db *= 2;
+            was_spread = true;
         } else if (fabs(x) > 1.5) {
             centre_db += fmin(fmax(round(x), 1 - FIT_POINTS), FIT_POINTS - 1) * spacing_db;
+        } else if (-fit.slope > 1.6 * wanted_fall && !was_spread &&
+                   spacing_db > 1.5 * FINE_GRID_DB) {
+            spacing_db = round_to(spacing_db / 2, FINE_GRID_DB);
         } else {
             break;
         }
@@ -272,6 +283,8 @@ crossing find_crossing(double target, double start_db, point_runner run, void *c
     const double guess_db = ends.below.snr_db + fmin(fmax(share, 0), 1) * width_of(&ends);
     const double centre_db = round_to(guess_db, ROUGH_GRID_DB) + FINE_GRID_DB / 2;
     const struct point middle = run(context, centre_db, false);
-    const double spacing_db = fmin(SPACING_ERRORS * logit_error(&middle, target), 1) * db_per_logit;
-    return fit_crossing(&self, centre_db, fmax(round_to(spacing_db, FINE_GRID_DB), FINE_GRID_DB));
+    const double fall = fmin(FALL_IN_ERRORS * logit_error(&middle, target), MOST_FALL);
+    /* An even multiple of the grid, so that halving it keeps three of the points. */
+    const double spacing_db = round_to(fall * db_per_logit, 2 * FINE_GRID_DB);
+    return fit_crossing(&self, centre_db, fmax(spacing_db, FINE_GRID_DB), fall);
 }

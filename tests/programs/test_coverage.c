@@ -91,7 +91,8 @@ TEST_EACH(the_interval_of_a_mean_covers_the_truth, 3)
 typedef struct model {
     double target;
     unsigned n_drops, drop_blocks;
-    double spread_db; /* 0 for fading, which half of a drop's blocks share. */
+    unsigned n_alike; /* The blocks of a drop that share one fate. */
+    double spread_db; /* 0 for fading. */
 } model;
 
 typedef struct model_run {
@@ -123,7 +124,7 @@ static struct point run_model(void *context, double snr_db, bool roughly)
         struct counts drop = {.blocks = link->drop_blocks};
         const bool is_faded = uniform() < bler;
         for (unsigned i = 0; i < link->drop_blocks; i++) {
-            drop.errors += i % 2 == 0 ? is_faded : uniform() < bler;
+            drop.errors += i < link->n_alike ? is_faded : uniform() < bler;
         }
         point_add(&point, &drop);
     }
@@ -131,11 +132,11 @@ static struct point run_model(void *context, double snr_db, bool roughly)
     return self->points[self->n_points++] = point;
 }
 
-TEST_EACH(the_range_of_a_search_covers_the_truth, 4)
+TEST_EACH(the_range_of_a_search_covers_the_truth, 6)
 {
     SKIP_IF_QUICK();
-    static const model links[] = {
-        {0.1, 300, 1, 0}, {0.1, 300, 1, 0.1}, {0.3, 10, 8, 0}, {0.1, 60, 4, 2}};
+    static const model links[] = {{0.1, 300, 1, 1, 0}, {0.1, 300, 1, 1, 0.1}, {0.3, 10, 8, 4, 0},
+                                  {0.1, 60, 4, 2, 2},  {0.3, 20, 6, 6, 0},    {0.1, 40, 6, 6, 0}};
     const model *const link = &links[RUN];
     double truth_db = -10;
     while (exact_bler(link, truth_db) > link->target) {

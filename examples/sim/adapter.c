@@ -186,7 +186,7 @@ static void predict_layers(adapter *self, size_t carrier)
                                    n_users * first->n_channel, is_white ? white : first->assumed,
                                    is_white ? n_rx * n_rx : first->n_covariances, first->actual,
                                    first->n_covariances, self->layers,
-                                   LTEA_MAX_LAYERS * width_of(grants[0])));
+                                   LTEA_MAX_LAYERS * width_of(link->grants[0])));
 }
 
 static bool shares_mcs(const adapter *self)

@@ -23,7 +23,7 @@ TEST_EACH(the_uncoded_ber_of_qpsk_in_white_noise_is_the_gaussian_tail, 5)
                                           "--harq 4 --drop-length 25", "--receiver biased-mmse"};
     const double ber =
         measure("raw_ber", "pusch --prb 6 --mcs 9 --csi perfect --snr 3 --blocks 50", options[RUN]);
-    expect_ber(ber, 50 * 1728, gaussian_tail(sqrt(from_db(3))));
+    expect_ber(ber, 50 * 1728, gaussian_tail(pow(10, 3.0 / 20)));
 }
 
 /* On each axis the levels are +-1 and +-3, and the inner thresholds lie at +-2 over the gain. */
@@ -105,7 +105,7 @@ TEST(the_downlink_has_the_same_uncoded_ber)
 {
     const double ber = measure(
         "raw_ber", "pdsch --prb 6 --subframe 1 --mcs 5 --csi perfect --snr 3 --blocks 60", "");
-    expect_ber(ber, 60 * 1500, gaussian_tail(sqrt(from_db(3))));
+    expect_ber(ber, 60 * 1500, gaussian_tail(pow(10, 3.0 / 20)));
 }
 
 /*

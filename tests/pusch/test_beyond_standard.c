@@ -86,6 +86,29 @@ TEST_EACH(rearrangement_moves_and_inverts_pairs_of_bits, 6)
     link_close(&link);
 }
 
+TEST(the_decoders_soft_symbols_are_remapped_like_the_sent_ones)
+{
+    test_link link = ofdm_link(LTEA_64QAM, 2000);
+    link.grant.systematic_priority = true;
+    link.grant.rearrangement[0] = 4;
+    const size_t n_symbols = layout_of(&link).n_symbols;
+    ltea_cf32 *const sent = BUFFER(ltea_cf32, n_symbols);
+    OK(ltea_pusch_sent_symbols(link.transmitter, &link.grant, link.payload, link.n_bytes, sent,
+                               n_symbols));
+    link_send(&link, 25);
+    DEFAULTS(ltea_pusch_inputs, inputs);
+    DEFAULTS(ltea_pusch_outputs, outputs);
+    inputs.samples = link.received;
+    inputs.n_samples = link.n_received;
+    outputs.soft_symbols = BUFFER(ltea_cf32, n_symbols);
+    outputs.n_soft_symbols = n_symbols;
+    OK(ltea_pusch_receive_stages(link.receiver, &link.grant, &inputs, NULL, 0, link.decoded,
+                                 link.n_bytes, &outputs, &link.result));
+    EXPECT(link.result.crc_ok[0]);
+    EXPECT(mean_squared_error(outputs.soft_symbols, sent, n_symbols) < 1e-4);
+    link_close(&link);
+}
+
 /* Two layers of different modulations, the second of two code blocks, in Typical Urban. */
 static test_link two_layer_link(ltea_detection detection)
 {
@@ -99,7 +122,7 @@ static test_link two_layer_link(ltea_detection detection)
     return link;
 }
 
-/* Soft symbols in the wrong places would leave the iterative receiver no better than the linear. */
+/* Priors on the wrong layers would leave the iterative receiver no better than the linear. */
 TEST_EACH(cancellation_works_through_remapping_and_layer_mixing, 4)
 {
     unsigned errors[2];

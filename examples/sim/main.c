@@ -4,11 +4,7 @@
 
 int main(int argc, char **argv)
 {
-    static const command *const commands[] = {
-        &pusch_scenario,    &pucch_scenario,    &prach_scenario,       &srs_scenario,
-        &pdsch_scenario,    &control_scenario,  &turbo_scenario,       &mumimo_scenario,
-        &erb_scenario,      &envelope_scenario, &cell_scenario,        &tables_scenario,
-        &accuracy_scenario, &curves_scenario,   &information_scenario, &plot_command};
+    static const command *const commands[] = {SIM_COMMANDS};
     resumed_line line;
     program_name = "ltea-sim";
     resumed_line_create(&line, argc, argv);

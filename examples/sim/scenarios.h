@@ -21,4 +21,11 @@ extern const command accuracy_scenario;
 extern const command tables_scenario;
 extern const command envelope_scenario;
 
+/* All of them, in the order of the help. The fuzzer of command lines takes this list too. */
+#define SIM_COMMANDS                                                                             \
+    &pusch_scenario, &pucch_scenario, &prach_scenario, &srs_scenario, &pdsch_scenario,           \
+        &control_scenario, &turbo_scenario, &mumimo_scenario, &erb_scenario, &envelope_scenario, \
+        &cell_scenario, &tables_scenario, &accuracy_scenario, &curves_scenario,                  \
+        &information_scenario, &plot_command
+
 #endif

@@ -103,11 +103,7 @@ const char *file_with(const uint8_t *data, size_t n_bytes)
 
 void run_line(char **words)
 {
-    static const command *const commands[] = {
-        &pusch_scenario,  &pucch_scenario,    &turbo_scenario,   &mumimo_scenario,
-        &erb_scenario,    &envelope_scenario, &cell_scenario,    &curves_scenario,
-        &plot_command,    &pusch_rx_command,  &pusch_tx_command, &pucch_rx_command,
-        &pucch_tx_command};
+    static const command *const commands[] = {SIM_COMMANDS, IQ_COMMANDS};
     int n_words = 0;
     while (words[n_words] != NULL) {
         n_words++;

@@ -53,11 +53,11 @@ static void find_equivalent(const gathered *sum, size_t n_bits, scheme *equivale
     const double n_for_share =
         sum->n_systematic * 30 / 32 * sum->total / LTEA_MAX(sum->systematic, sum->total / 3);
     const double n_coded = LTEA_MAX(sum->n_even, LTEA_MIN(n_for_share, sum->n_buffer));
-    equivalent->mcs = (ltea_mcs){
-        .modulation = sum->modulation,
-        .n_bits = n_bits,
-        .n_elements = (size_t)LTEA_MAX(lround(n_coded * sum->n_blocks / sum->modulation), 1),
-        .beta = 1};
+    equivalent->mcs = (ltea_mcs){.modulation = sum->modulation,
+                                 .n_bits = n_bits,
+                                 .n_elements = (size_t)LTEA_MAX(
+                                     lround(n_coded * sum->n_blocks / (double)sum->modulation), 1),
+                                 .beta = 1};
     /*
      * The curves end at SHORTEST_CURVE symbols. A whole code word of QPSK that is shorter still is
      * found among their low rates, where it is repeated to that length at a lower SNR.

@@ -145,6 +145,14 @@ static ltea_status add_version(soft_buffer *self, version sent, const symbol_sin
     return LTEA_OK;
 }
 
+/* Returns a symbol's PDSCH elements in one PRB, if symbols 4, 7 and 11 share n_crs of at most 18.
+ */
+static float count_elements(unsigned symbol, float n_crs)
+{
+    const bool has_crs = symbol == 4 || symbol == 7 || symbol == 11;
+    return LTEA_PRB_SUBCARRIERS - (has_crs ? n_crs / 3 : 0);
+}
+
 /*
  * The PDSCH fills one OFDM symbol after another, so a code block of a large transport block may see
  * only part of the band, or some of it twice. The PUSCH spreads each over all of its resources.
@@ -160,21 +168,31 @@ static void add_surpluses(soft_buffer *self, const ltea_link_format *format, uns
         sum += per_bit[i];
     }
     const float mean = sum / (float)n_places;
-    const float bits_per_place =
-        (float)(format->n_prb * LTEA_PRB_SUBCARRIERS * format->n_layers * format->modulation) /
-        (float)n_places;
     const float block_bits = (float)self->versions[self->n_versions - 1].n_matched;
     self->total += mean * block_bits;
+    if (format->direction == LTEA_UPLINK || n_blocks == 1) {
+        return;
+    }
+    /* The PDSCH takes the last symbols, and the CRS takes at least six elements from a PRB's. */
+    const float per_prb = (float)format->n_elements / (float)format->n_prb;
+    const float n_symbols = fminf(ceilf((per_prb + 6) / LTEA_PRB_SUBCARRIERS), LTEA_MAX_SYMBOLS);
+    const float n_crs = n_symbols * LTEA_PRB_SUBCARRIERS - per_prb;
+    const float bits_per_element = (float)(format->n_prb * format->n_layers * format->modulation);
+    unsigned symbol = LTEA_MAX_SYMBOLS - (unsigned)n_symbols;
+    float end = 0; /* Of a code block, in one resource block's elements from the symbol's start. */
     float earlier = 0;
-    for (unsigned block = 0; format->direction == LTEA_DOWNLINK && n_blocks > 1 && block < n_blocks;
-         block++) {
+    for (unsigned block = 0; block < n_blocks; block++) {
+        end += block_bits / bits_per_element;
+        while (end >= count_elements(symbol, n_crs)) {
+            end -= count_elements(symbol++, n_crs);
+        }
         /* Whole OFDM symbols have no surplus, so only the part of the last one counts. */
-        const float end = (float)(block + 1) * block_bits / bits_per_place;
-        const uint32_t whole = (uint32_t)end;
-        const uint32_t place = whole % self->n_places;
-        const float so_far =
-            before[place] - mean * (float)place + (per_bit[place] - mean) * (end - (float)whole);
-        self->surplus[block] += bits_per_place * (so_far - earlier);
+        const float width = count_elements(symbol, n_crs);
+        const float at = end / width * (float)n_places;
+        const size_t place = LTEA_MIN((size_t)(int)at, n_places - 1);
+        const float part = before[place] + per_bit[place] * (at - (float)place) - mean * at;
+        const float so_far = part * width * bits_per_element / (float)n_places;
+        self->surplus[block] += so_far - earlier;
         earlier = so_far;
     }
 }

@@ -103,6 +103,7 @@ help:
 	@echo 'bench         time the public calls'
 	@echo 'bench-iq      time and peak memory of ltea-iq on long recordings'
 	@echo 'interchange   check ltea-iq against the Python packages sigmf and NumPy'
+	@echo 'readers       check the lines that read a result file in NumPy, pandas and Octave'
 	@echo 'curves        measure again the error rate curves that link adaptation uses'
 	@echo 'ns3           build and run the example for ns-3; needs g++ and libns3-dev'
 	@echo 'figures       redraw docs/figures; QUICK=1 draws rough ones under $(BUILD)'

@@ -1,6 +1,6 @@
 # The targets that test, measure and check the project. The Makefile includes this.
 
-.PHONY: bench bench-iq interchange test conformance sanitize sanitize-memory sanitize-threads \
+.PHONY: bench bench-iq interchange readers test conformance sanitize sanitize-memory sanitize-threads \
         coverage fuzz fuzzers abi-check abi-baseline abi-padding format lint objects \
         typecheck
 
@@ -60,6 +60,9 @@ conformance: $(BUILD)/bin/ltea-conformance
 
 interchange: $(BUILD)/bin/ltea-iq $(VENV)/installed
 	$(VENV)/bin/python tests/iq/interchange.py $<
+
+readers: $(BUILD)/bin/ltea-sim $(VENV)/installed
+	sh tests/readers $< $(VENV)/bin/python
 
 # ---- Instrumented builds --------------------------------------------------------------------
 

@@ -10,8 +10,11 @@ enum {
     N_SNAPSHOTS = 64
 };
 
-/* How far down an outer loop may go while it still has a lower MCS to reach. */
-#define DEEPEST_OFFSET_DB 60.0
+/*
+ * Like a CQI, the SINR that an outer loop corrects saturates: at 35 dB, well above what any MCS
+ * needs. Its swings beyond that say nothing about the link, and would only upset the loop.
+ */
+#define MAX_USEFUL_SINR 3162.0F
 
 const option adapter_options[] = {
     HEADING("Link adaptation"),
@@ -187,6 +190,10 @@ static void predict_layers(adapter *self, size_t carrier)
                                    is_white ? n_rx * n_rx : first->n_covariances, first->actual,
                                    first->n_covariances, self->layers,
                                    LTEA_MAX_LAYERS * width_of(link->grants[0])));
+    const size_t n_sinr = n_users * link->grants[0]->n_layers * width_of(link->grants[0]);
+    for (size_t i = 0; self->settings->mode == FAST_ADAPTATION && i < n_sinr; i++) {
+        self->layers[i] = fminf(self->layers[i], MAX_USEFUL_SINR);
+    }
 }
 
 static bool shares_mcs(const adapter *self)
@@ -331,19 +338,9 @@ double adapter_choose(adapter *self, size_t index, block *fresh)
     return 0;
 }
 
-/*
- * A floor that the sounding does not show, such as that of fast fading, lies ever further below the
- * predicted SINR as the SNR rises. So the usual limit, which keeps a loop from winding up, gives
- * way downwards while a lower MCS remains.
- */
 void adapter_learn(adapter *self, size_t index, bool crc_ok)
 {
-    if (self->settings->mode != FAST_ADAPTATION) {
-        return;
+    if (self->settings->mode == FAST_ADAPTATION) {
+        check(ltea_outer_loop_follow(loop_of(self, index), crc_ok, self->is_lowest[index]));
     }
-    ltea_outer_loop *const loop = loop_of(self, index);
-    loop->limit_db = !crc_ok && !self->is_lowest[index]
-                         ? DEEPEST_OFFSET_DB
-                         : fmax(self->settings->loop.limit_db, -loop->offset_db);
-    check(ltea_outer_loop_update(loop, crc_ok));
 }

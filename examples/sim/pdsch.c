@@ -197,7 +197,8 @@ static void receive_blocks(worker *self, const ltea_downlink_observation *seen, 
         own->wrong_bits = count_different_bits(own->payload, decoded, own->n_bits / 8);
         decoded += own->n_bits / 8;
         if (self->settings->feedback.adapts_mcs && now->harq[i].number == 0) {
-            check(ltea_outer_loop_update(&self->feedback.loop, own->crc_ok));
+            check(
+                ltea_outer_loop_follow(&self->feedback.loop, own->crc_ok, now->report.cqi[i] <= 1));
         }
     }
     check(ltea_harq_entity_report(self->harq, now->turn, now->result.crc_ok, now->n_blocks));

@@ -20,7 +20,14 @@ ltea_status ltea_outer_loop_init(ltea_outer_loop *loop, size_t size)
     return LTEA_STRUCT_INIT(loop, size, default_loop);
 }
 
-ltea_status ltea_outer_loop_update(ltea_outer_loop *loop, bool acknowledged)
+/* What becomes of an offset below the limit. */
+typedef enum excess_rule {
+    RAISE_TO_LIMIT,
+    GO_NO_LOWER,
+    GO_ON
+} excess_rule;
+
+static ltea_status step(ltea_outer_loop *loop, bool acknowledged, excess_rule rule)
 {
     LTEA_STRUCT_READ(ltea_outer_loop, state, loop, default_loop);
     LTEA_REQUIRE_FIELD(loop, state, offset_db);
@@ -32,10 +39,23 @@ ltea_status ltea_outer_loop_update(ltea_outer_loop *loop, bool acknowledged)
      * A NACK lowers the offset by down_db, and an ACK raises it by down_db * target / (1 - target).
      * These steps cancel on average exactly when the BLER is the target.
      */
+    const double lowest_db = rule == GO_ON         ? -100
+                             : rule == GO_NO_LOWER ? fmin(state.offset_db, -state.limit_db)
+                                                   : -state.limit_db;
     state.offset_db += state.down_db * (acknowledged ? state.target / (1 - state.target) : -1);
-    state.offset_db = LTEA_CLAMP(state.offset_db, -state.limit_db, state.limit_db);
+    state.offset_db = LTEA_CLAMP(state.offset_db, lowest_db, state.limit_db);
     LTEA_STRUCT_WRITE(loop, state);
     return LTEA_OK;
+}
+
+ltea_status ltea_outer_loop_update(ltea_outer_loop *loop, bool acknowledged)
+{
+    return step(loop, acknowledged, RAISE_TO_LIMIT);
+}
+
+ltea_status ltea_outer_loop_follow(ltea_outer_loop *loop, bool acknowledged, bool was_lowest)
+{
+    return step(loop, acknowledged, was_lowest ? GO_NO_LOWER : GO_ON);
 }
 
 ltea_status ltea_bundled_target(double target, size_t n_bundled, double *bundled)

@@ -34,6 +34,7 @@ TEST_EACH(adaptation, 2)
                         ONE(size_t)));
     TRY(ltea_effective_snr(NUMBER(RUN), SIZE(12), REAL(2), RATIOS_ANY(48), ONE(double)));
     TRY(ltea_outer_loop_update(STRUCT_AS(ltea_outer_loop, &loop, WRITTEN), RUN));
+    TRY(ltea_outer_loop_follow(STRUCT_AS(ltea_outer_loop, &loop, WRITTEN), RUN, false));
     TRY(ltea_bundled_target(REAL(0.1), SIZE(16), ONE(double)));
     TRY(ltea_adaptation_feedback_bits(NUMBER(2), NUMBER(5), SIZE(29), ONE(unsigned)));
     TRY(ltea_precoder_feedback_bits(SIZE(16), NUMBER(25), ONE(unsigned)));

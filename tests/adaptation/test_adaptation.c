@@ -162,3 +162,16 @@ TEST(feedback_costs_what_the_tables_say)
     OK(ltea_bundled_target(0.1, 5, &target));
     EXPECT_NEAR(target, 0.40951, 1e-9);
 }
+
+TEST(an_outer_loop_passes_its_limit_only_while_a_lower_mcs_remains)
+{
+    DEFAULTS(ltea_outer_loop, loop);
+    for (int i = 0; i < 60; i++) {
+        OK(ltea_outer_loop_follow(&loop, false, i < 30 || i >= 50));
+    }
+    EXPECT_NEAR(loop.offset_db, -10 - 20 * 0.5, 1e-9);
+    for (int i = 0; i < 1000; i++) {
+        OK(ltea_outer_loop_follow(&loop, true, false));
+    }
+    EXPECT_NEAR(loop.offset_db, 10, 1e-9);
+}

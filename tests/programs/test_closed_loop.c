@@ -118,6 +118,15 @@ TEST(a_perfect_ue_is_told_the_evm_and_the_offset)
                 expected, 0.15 * expected);
 }
 
+/* EVM fades with each port. A UE that took the quietest port's for its noise lost most blocks. */
+TEST(a_ue_hears_the_evm_of_all_ports)
+{
+    const char *const csv =
+        SHELL_OK("ltea-sim pdsch --bandwidth 1.4 --adapt --outer-step 0 --tx 4 --rx 2 "
+                 "--channel flat --evm 17.5 --snr 50 --blocks 30 --csv -");
+    EXPECT(csv_value(csv, "cqi", 0) < 14.3); /* 15 dB, and 3 dB from two antennas. */
+}
+
 TEST(known_noise_does_not_hide_the_other_users_of_a_pucch)
 {
     const char *const run = "ltea-sim pucch --bits 11 --users 6 --channel etu --doppler 70 --rx 2 "

@@ -62,6 +62,14 @@ TEST_EACH(predictions_see_interference_evm_and_other_users, 4)
     EXPECT_RATE(200 * csv_value(csv, "bler", 0), 200, predicted);
 }
 
+TEST(the_fading_seed_also_holds_the_other_cells_fading)
+{
+    const char *const run = SIM "--prb 1 --mcs 10 --channel flat --dip -1 --csi perfect --predict "
+                                "--fading-seed 3 --snr 6 --blocks 20 --seed";
+    EXPECT(csv_value(SHELL_OK("%s 1", run), "predicted_bler", 0) ==
+           csv_value(SHELL_OK("%s 2", run), "predicted_bler", 0));
+}
+
 /* Between correlated antennas, capacity favours rank 1 long after it has reached the top MCS. */
 TEST(the_rank_rises_when_the_mcs_cannot)
 {

@@ -1,20 +1,15 @@
 # libltea-phy. Everything is built under $(BUILD); `make help` lists the targets.
 
 BUILD      ?= build
-PREFIX     ?= /usr/local
-LIBDIR     ?= $(PREFIX)/lib
-INCLUDEDIR ?= $(PREFIX)/include
-BINDIR     ?= $(PREFIX)/bin
-MANDIR     ?= $(PREFIX)/share/man
-COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 CFLAGS     ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 # The pkg-config package that provides LAPACKE. On some systems it is openblas.
 LAPACKE    ?= lapacke
 
 version_part = $(shell sed -n 's/^.define LTEA_VERSION_$(1) //p' include/lteaphy/core.h)
-VERSION := $(call version_part,MAJOR).$(call version_part,MINOR).$(call version_part,PATCH)
-SONAME  := libltea-phy.so.1
+VERSION   := $(call version_part,MAJOR).$(call version_part,MINOR).$(call version_part,PATCH)
+SONAME    := libltea-phy.so.1
+REAL_NAME := $(SONAME).$(call version_part,MINOR).$(call version_part,PATCH)
 
 # ---- Flags ----------------------------------------------------------------------------------
 
@@ -86,19 +81,19 @@ HEADERS  := $(wildcard include/lteaphy/*.h)
 SOURCES  := $(wildcard lib/*/*.c examples/*.c examples/*/*.c tests/*/*.c)
 ALL_CODE := $(SOURCES) $(HEADERS) $(wildcard lib/*/*.h examples/*/*.h examples/*/*.cpp tests/*/*.h)
 
-.PHONY: all help deps demo curves ns3 figures docs install uninstall dist clean iq-packages FORCE
+.PHONY: all help deps demo curves ns3 figures docs clean distclean iq-packages FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(SHARED) $(STATIC) $(BUILD)/lib/pkgconfig/ltea-phy.pc $(POSSIBLE) $(EXAMPLES) \
-     $(MAN_PAGES) $(COMPLETIONS)
+all: $(BUILD)/lib/$(REAL_NAME) $(SHARED) $(STATIC) $(POSSIBLE) $(EXAMPLES) $(MAN_PAGES) \
+     $(COMPLETIONS)
 	@$(if $(HAS_IQ),:,echo 'ltea-iq is left out, as it $(IQ_NEEDS)' >&2)
 
 help:
 	@echo 'all           the libraries, ltea-sim, ltea-iq, their man pages and the examples'
 	@echo 'deps          install the missing Debian packages (elsewhere, name them)'
 	@echo 'demo          print a PUSCH block error rate curve'
-	@echo 'test          run the Check suites at every kernel level of this CPU'
+	@echo 'test          run the Check suites at every kernel level of this CPU; check is the same'
 	@echo 'conformance   check a folder of test vectors: VECTORS=DIR'
 	@echo 'bench         time the public calls'
 	@echo 'bench-iq      time and peak memory of ltea-iq on long recordings'
@@ -108,8 +103,11 @@ help:
 	@echo 'ns3           build and run the example for ns-3; needs g++ and libns3-dev'
 	@echo 'figures       redraw docs/figures; QUICK=1 draws rough ones under $(BUILD)'
 	@echo 'docs          the API reference, with Doxygen'
-	@echo 'install       honours PREFIX, DESTDIR, LIBDIR and MANDIR; uninstall undoes it'
-	@echo 'dist          a source tarball'
+	@echo 'install       honours PREFIX or prefix, DESTDIR, LIBDIR and RUNPATH; uninstall undoes it'
+	@echo 'install-strip the same, without debugging symbols'
+	@echo 'dist          a reproducible source tarball'
+	@echo 'deb           the Debian packages, in $(BUILD)/deb'
+	@echo 'clean         remove $(BUILD); distclean also removes the caches of Python'
 	@echo 'lint          clang-format, clang-tidy, ruff and the layers; format rewrites the files'
 	@echo 'typecheck     gcc and clang with warnings as errors, each header alone, and mypy'
 	@echo 'sanitize      the tests under the address, undefined-behaviour and thread sanitizers'
@@ -151,10 +149,13 @@ $(BUILD)/obj/lib/%.$(1).o: lib/%.c $(BUILD)/flags
 endef
 $(foreach l,$(LEVELS),$(eval $(call kernel_rule,$(l))))
 
-$(BUILD)/lib/$(SONAME): $(LIB_OBJECTS) lib/ltea-phy.map
+$(BUILD)/lib/$(REAL_NAME): $(LIB_OBJECTS) lib/ltea-phy.map
 	@mkdir -p $(@D)
 	$(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script=lib/ltea-phy.map \
 	    $(LIB_OBJECTS) $(LIB_LIBS)
+
+$(BUILD)/lib/$(SONAME): $(BUILD)/lib/$(REAL_NAME)
+	ln -sf $(REAL_NAME) $@
 
 $(SHARED): $(BUILD)/lib/$(SONAME)
 	ln -sf $(SONAME) $@
@@ -162,21 +163,6 @@ $(SHARED): $(BUILD)/lib/$(SONAME)
 $(STATIC): $(LIB_OBJECTS)
 	@mkdir -p $(@D)
 	$(call brief,AR)rm -f $@ && $(AR) qcs $@ $^
-
-# A static LAPACK needs the Fortran runtime after it, which its own pkg-config file may not say.
-FORTRAN_LIBS = $(foreach l,gfortran quadmath, \
-                   $(if $(wildcard $(shell $(CC) -print-file-name=lib$(l).a)),-l$(l)))
-STATIC_LIBS  = $(strip $(shell $(PKG_CONFIG) --static --libs fftw3f $(LAPACKE)) $(FORTRAN_LIBS) \
-                   -lm -pthread)
-
-pkgconfig_file = sed -e 's|@PREFIX@|$(1)|; s|@LIBDIR@|$(2)|; s|@INCLUDEDIR@|$(3)|' \
-                     -e 's|@VERSION@|$(VERSION)|; s|@STATIC_LIBS@|$(STATIC_LIBS)|' \
-                     pkgconfig/ltea-phy.pc.in
-
-# For hosts that use the library from the build tree.
-$(BUILD)/lib/pkgconfig/ltea-phy.pc: pkgconfig/ltea-phy.pc.in include/lteaphy/core.h $(BUILD)/flags
-	@mkdir -p $(@D)
-	@$(call pkgconfig_file,$(abspath $(BUILD)),$(abspath $(BUILD))/lib,$(CURDIR)/include) > $@
 
 # ---- Programs -------------------------------------------------------------------------------
 
@@ -243,51 +229,14 @@ docs:
 	@echo 'See $(BUILD)/docs/index.html'
 
 include tests/checks.mk
-
-# ---- Installation ---------------------------------------------------------------------------
-
-# Linked again, as LIBDIR may lie anywhere.
-install_program = $(CC) $(CFLAGS) $(LDFLAGS) -o '$(DESTDIR)$(BINDIR)/$(1)' $(CLI) $(2) $(HOST_LIBS) \
-    -Wl,-rpath,'$$ORIGIN/$(shell realpath -m --relative-to='$(BINDIR)' '$(LIBDIR)')' && \
-    chmod 755 '$(DESTDIR)$(BINDIR)/$(1)'
-
-# Passes over the files that a cross-build has left out.
-install_made = for f in $(1); do \
-    [ ! -f $$f ] || { install -d '$(DESTDIR)$(2)' && install -m 644 $$f '$(DESTDIR)$(2)'; } || exit; done
-
-install: all
-	install -d '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(INCLUDEDIR)/lteaphy' \
-	    '$(DESTDIR)$(BINDIR)'
-	install -m 644 $(HEADERS) '$(DESTDIR)$(INCLUDEDIR)/lteaphy'
-	install -m 644 $(STATIC) $(BUILD)/lib/$(SONAME) '$(DESTDIR)$(LIBDIR)'
-	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libltea-phy.so'
-	$(call pkgconfig_file,$(PREFIX),$(LIBDIR),$(INCLUDEDIR)) \
-	    > '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
-	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
-	$(call install_program,ltea-sim,$(SIM) $(MPI_LIBS))
-	$(if $(HAS_IQ),$(call install_program,ltea-iq,$(IQ) $(IQ_LIBS)))
-	$(call install_made,$(MAN_PAGES),$(MANDIR)/man1)
-	$(call install_made,$(COMPLETIONS),$(COMPLETIONDIR))
-
-uninstall:
-	rm -f $(foreach f,$(notdir $(HEADERS)),'$(DESTDIR)$(INCLUDEDIR)/lteaphy/$(f)') \
-	    $(foreach f,$(notdir $(PROGRAMS)),'$(DESTDIR)$(BINDIR)/$(f)' \
-	        '$(DESTDIR)$(MANDIR)/man1/$(f).1' '$(DESTDIR)$(COMPLETIONDIR)/$(f)') \
-	    $(foreach f,$(SONAME) libltea-phy.so libltea-phy.a pkgconfig/ltea-phy.pc, \
-	        '$(DESTDIR)$(LIBDIR)/$(f)')
-	-rmdir '$(DESTDIR)$(INCLUDEDIR)/lteaphy'
-
-DIST_FILES := Makefile README.md CHANGELOG.md .ci .clang-format .clang-tidy .gitignore \
-              include lib examples tests docs pkgconfig
-
-# In a git checkout, only the files that git knows.
-dist:
-	@mkdir -p $(BUILD)
-	{ test -e .git && git ls-files $(DIST_FILES) || find $(DIST_FILES) -type f; } | LC_ALL=C sort | \
-	    tar -czf $(BUILD)/libltea-phy-$(VERSION).tar.gz --owner=0 --group=0 \
-	    --transform 's|^|libltea-phy-$(VERSION)/|' -T -
+include pkgconfig/install.mk
+include pkgconfig/dist.mk
 
 clean:
 	rm -rf $(BUILD)
+
+distclean: clean
+	rm -rf .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	find lib examples tests -name __pycache__ -prune -exec rm -r {} +
 
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)

@@ -1,8 +1,8 @@
 # The targets that test, measure and check the project. The Makefile includes this.
 
-.PHONY: bench bench-iq interchange readers test conformance sanitize sanitize-memory sanitize-threads \
-        coverage fuzz fuzzers abi-check abi-baseline abi-padding format lint objects \
-        typecheck
+.PHONY: bench bench-iq interchange readers test check conformance sanitize sanitize-memory \
+        sanitize-threads coverage fuzz fuzzers abi-check abi-baseline abi-padding format lint \
+        objects typecheck
 
 # Python tools that Debian lacks are installed with pip, in a virtual environment.
 VENV := $(BUILD)/venv
@@ -53,6 +53,8 @@ $(BUILD)/tests/levels: private TEST_LIBS += -Wl,--wrap=ltea_active_level
 test: all abi-padding $(SUITES:%=$(BUILD)/tests/%)
 	@LTEA_LEFT_OUT=$(if $(HAS_IQ),0,$$(cat tests/programs/*iq*.c | grep -c '^TEST')) \
 	    $(if $(QUICK),LTEA_QUICK=1) sh tests/run $(BUILD) $(SUITES)
+
+check: test
 
 conformance: $(BUILD)/bin/ltea-conformance
 	@test -n '$(VECTORS)' || { echo 'usage: make conformance VECTORS=DIR' >&2; exit 2; }

@@ -73,7 +73,7 @@ static const ltea_cf32 *write_probes(const pusch_plan *plan, ltea_cf32 *probes)
     const size_t n_rx = count_rx(plan);
     for (size_t row = 0; row < n_rx * n_rx; row++) {
         for (size_t k = 0; k < plan->width; k++) {
-            probes[row * plan->width + k] = (ltea_cf32){row / n_rx == row % n_rx, 0};
+            probes[row * plan->width + k] = (ltea_cf32){row / n_rx == row % n_rx ? 1.0F : 0.0F, 0};
         }
     }
     return probes;

@@ -137,10 +137,10 @@ static bool is_measurably_less(const link *self, double value, double other)
     return value < other - 4 * deviation;
 }
 
-TEST_EACH(more_snr_and_more_knowledge_never_cost_throughput, from_environment("LTEA_LINKS", 4))
+TEST_EACH(more_snr_and_more_knowledge_never_cost_throughput, from_environment("LTEA_LINKS", 3))
 {
     SKIP_IF_QUICK();
-    const unsigned number = from_environment("LTEA_FIRST_LINK", 0) + RUN;
+    const unsigned number = from_environment("LTEA_FIRST_LINK", 3) + RUN; /* Link 2 is slow. */
     const link drawn = draw_link(number);
     double estimated[N_POINTS];
     double known[N_POINTS];

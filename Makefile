@@ -99,6 +99,7 @@ help:
 	@echo 'bench-iq      time and peak memory of ltea-iq on long recordings'
 	@echo 'interchange   check ltea-iq against the Python packages sigmf and NumPy'
 	@echo 'readers       check the lines that read a result file in NumPy, pandas and Octave'
+	@echo 'python-test   test the Python package; python-bench times it against C'
 	@echo 'curves        measure again the error rate curves that link adaptation uses'
 	@echo 'ns3           build and run the example for ns-3; needs g++ and libns3-dev'
 	@echo 'figures       redraw docs/figures; QUICK=1 draws rough ones under $(BUILD)'
@@ -231,6 +232,7 @@ docs:
 include tests/checks.mk
 include pkgconfig/install.mk
 include pkgconfig/dist.mk
+include lib/bindings/python/python.mk
 
 clean:
 	rm -rf $(BUILD)

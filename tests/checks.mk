@@ -6,7 +6,7 @@
 
 # Python tools that Debian lacks are installed with pip, in a virtual environment.
 VENV := $(BUILD)/venv
-PYTHON_CODE := $(wildcard examples/python/*.py tests/*/*.py)
+PYTHON_CODE := $(filter-out tests/python/%,$(wildcard tests/*/*.py))
 
 $(VENV)/installed: .ci/requirements.txt
 	python3 -m venv $(VENV)

@@ -1,0 +1,1 @@
+"""Builds the package: reads the public headers, writes the modules, and packs them for pip."""

@@ -1,5 +1,7 @@
 #include "common/frame_options.h"
 
+#include <strings.h>
+
 const option frame_options[] = {
     HEADING("Carrier"),
     {"--duplex", "fdd|tdd", "the frame structure; default fdd, or tdd with either TDD option"},
@@ -16,9 +18,12 @@ enum {
 
 frame_structure read_frame(command_line *line, ltea_cyclic_prefix cyclic_prefix)
 {
-    const char *tdd_option = option_given(line, "--tdd-config")         ? "--tdd-config"
-                             : option_given(line, "--special-subframe") ? "--special-subframe"
-                                                                        : NULL;
+    /* A TDD option implies TDD. Beside --duplex tdd its presence alone changes nothing. */
+    const char *const duplex = option_text(line, "--duplex", NULL);
+    const char *const tdd_option = duplex != NULL && strcasecmp(duplex, "tdd") == 0 ? NULL
+                                   : option_given(line, "--tdd-config")             ? "--tdd-config"
+                                   : option_given(line, "--special-subframe") ? "--special-subframe"
+                                                                              : NULL;
     const ltea_duplex implied = tdd_option ? LTEA_DUPLEX_TDD : LTEA_DUPLEX_FDD;
     frame_structure structure = {.duplex = (ltea_duplex)option_choice(line, "--duplex", implied)};
     if (structure.duplex == LTEA_DUPLEX_FDD) {

@@ -170,6 +170,7 @@ static int run(command_line *line)
 }
 
 static const option options[] = {
+    HEADING("The table"),
     {"--table", "bits|systematic",
      "what QAM's bits bring (default), or what the decoder needs with weak systematic bits"},
     {NULL, NULL, NULL},

@@ -59,12 +59,11 @@ const option channel_options[] = {
     {NULL, NULL, NULL},
 };
 
-static void read_own_paths(command_line *line, ltea_channel_config *channel)
+static void read_own_paths(command_line *line, double factor, ltea_channel_config *channel)
 {
     /* A program has one channel profile, which lasts as long as it does. */
     static double delays_ns[LTEA_MAX_PATHS];
     static double powers_db[LTEA_MAX_PATHS];
-    const double factor = option_number(line, "--delay-scale", 0, LTEA_MAX_DELAY_NS, 1);
     if (option_given(line, "--profile")) {
         channel->n_paths =
             read_profile_file(option_text(line, "--profile", NULL), factor, delays_ns, powers_db);
@@ -141,8 +140,9 @@ static void read_fading(command_line *line, ltea_channel_config *channel)
     if (channel->profile == LTEA_PROFILE_AWGN) {
         return;
     }
-    if (option_given(line, "--delay-scale") || option_given(line, "--profile")) {
-        read_own_paths(line, channel);
+    const double factor = option_number(line, "--delay-scale", 0, LTEA_MAX_DELAY_NS, 1);
+    if (factor != 1 || option_given(line, "--profile")) {
+        read_own_paths(line, factor, channel);
     }
     if (option_switch(line, "--block-fading")) {
         channel->fading = LTEA_FADING_BLOCK;

@@ -109,7 +109,7 @@ static int run(command_line *line)
              ltea_turbo_block_size(code.n_bits));
     }
     code.n_coded = code.n_sent = 3 * (code.n_bits + 4);
-    const double rate = option_number(line, "--rate", 0.333, 1, 0);
+    const double rate = option_number(line, "--rate", 0.333, 1, 1.0 / 3);
     if (rate > 1.0 / 3) {
         code.n_sent = 2 * (size_t)ceil((double)code.n_bits / rate / 2);
     }

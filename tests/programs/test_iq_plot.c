@@ -48,7 +48,7 @@ TEST(the_picture_has_the_constellation_and_the_channel_of_an_echo)
 TEST(a_picture_is_drawn_and_an_old_file_kept)
 {
     SHELL_OK(TX " a; echo old >p.svg");
-    expect_refusal(RX " --plot p.pdf a", ".svg or .png");
+    expect_refusal(RX " --plot p.gif a", ".svg");
     expect_refusal("iq=$(command -v ltea-iq); PATH=/nowhere $iq pusch-rx " SMALL " --plot p.svg a",
                    "needs gnuplot");
     if (shell("command -v gnuplot").status != 0) {

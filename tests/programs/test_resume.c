@@ -99,11 +99,16 @@ TEST(resuming_alone_takes_the_options_from_the_file)
 TEST(a_default_may_be_spelled_out_on_either_side)
 {
     const char *const defaults = "--seed 1 --rx 1 --harq 1 --cp Normal --bandwidth 1.4 "
-                                 "--drop-length 1 --csi estimated --doppler 5.0";
+                                 "--drop-length 1 --csi estimated --doppler 5.0 --delay-scale 1";
     SHELL_OK(LINK " --snr 3 --blocks 20 --csv a.csv");
     SHELL_OK(LINK " --snr 3 --blocks 30 --csv a.csv --resume %s", defaults);
     SHELL_OK(LINK " --snr 3 --blocks 40 --csv a.csv --resume");
     expect_same_rows(SHELL_OK("cat a.csv"), SHELL_OK(LINK " --snr 3 --blocks 40 --csv -"));
+
+    SHELL_OK("ltea-sim turbo --k 40 --snr 0 --blocks 20 --csv c.csv");
+    SHELL_OK("ltea-sim turbo --k 40 --snr 0 --blocks 30 --csv c.csv --resume --rate 1/3");
+    SHELL_OK(LINK " --duplex tdd --snr 3 --blocks 20 --csv d.csv");
+    SHELL_OK(LINK " --duplex tdd --snr 3 --blocks 30 --csv d.csv --resume --special-subframe 7");
 
     /* These look like defaults, but change the run by being there. */
     expect_refusal(LINK " --snr 3 --csv a.csv --resume --interferer 0", "here: --interferer=0");

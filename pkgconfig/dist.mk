@@ -34,7 +34,7 @@ deb: dist
 	tar -xzf $(TARBALL) -C $(BUILD)/deb
 	cp -R $(DEB_SOURCE)/pkgconfig/debian $(DEB_SOURCE)
 	printf '%s\n\n  * %s\n\n -- %s  %s\n' 'libltea-phy ($(VERSION)) unstable; urgency=medium' \
-	    'Release $(VERSION). CHANGELOG.md lists the changes.' \
+	    'Release $(VERSION). CHANGELOG.md in the source lists the changes.' \
 	    "$$(sed -n 's/^Maintainer: //p' pkgconfig/debian/control)" \
 	    "$$(date -u -R -d @$(SOURCE_DATE_EPOCH))" > $(DEB_SOURCE)/debian/changelog
 	cd $(DEB_SOURCE) && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign --no-pre-clean

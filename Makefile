@@ -108,10 +108,8 @@ help:
 	@echo 'install-strip the same, without debugging symbols'
 	@echo 'dist          a reproducible source tarball'
 	@echo 'deb           the Debian packages, in $(BUILD)/deb'
-	@echo 'clean         remove $(BUILD); distclean also removes the caches of Python'
-	@echo 'install       honours PREFIX, DESTDIR, LIBDIR and MANDIR; uninstall undoes it'
-	@echo 'dist          a source tarball'
 	@echo 'octave-package  a package for pkg install in Octave, which MATLAB can build too'
+	@echo 'clean         remove $(BUILD); distclean also removes the caches of Python'
 	@echo 'lint          clang-format, clang-tidy, ruff and the layers; format rewrites the files'
 	@echo 'typecheck     gcc and clang with warnings as errors, each header alone, and mypy'
 	@echo 'sanitize      the tests under the address, undefined-behaviour and thread sanitizers'
@@ -237,49 +235,6 @@ include pkgconfig/install.mk
 include pkgconfig/dist.mk
 include lib/bindings/python/python.mk
 include lib/bindings/octave/octave.mk
-
-# ---- Installation ---------------------------------------------------------------------------
-
-# Linked again, as LIBDIR may lie anywhere.
-install_program = $(CC) $(CFLAGS) $(LDFLAGS) -o '$(DESTDIR)$(BINDIR)/$(1)' $(CLI) $(2) $(HOST_LIBS) \
-    -Wl,-rpath,'$$ORIGIN/$(shell realpath -m --relative-to='$(BINDIR)' '$(LIBDIR)')' && \
-    chmod 755 '$(DESTDIR)$(BINDIR)/$(1)'
-
-# Passes over the files that a cross-build has left out.
-install_made = for f in $(1); do \
-    [ ! -f $$f ] || { install -d '$(DESTDIR)$(2)' && install -m 644 $$f '$(DESTDIR)$(2)'; } || exit; done
-
-install: all
-	install -d '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(INCLUDEDIR)/lteaphy' \
-	    '$(DESTDIR)$(BINDIR)'
-	install -m 644 $(HEADERS) '$(DESTDIR)$(INCLUDEDIR)/lteaphy'
-	install -m 644 $(STATIC) $(BUILD)/lib/$(SONAME) '$(DESTDIR)$(LIBDIR)'
-	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libltea-phy.so'
-	$(call pkgconfig_file,$(PREFIX),$(LIBDIR),$(INCLUDEDIR)) \
-	    > '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
-	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/ltea-phy.pc'
-	$(call install_program,ltea-sim,$(SIM) $(MPI_LIBS))
-	$(if $(HAS_IQ),$(call install_program,ltea-iq,$(IQ) $(IQ_LIBS)))
-	$(call install_made,$(MAN_PAGES),$(MANDIR)/man1)
-	$(call install_made,$(COMPLETIONS),$(COMPLETIONDIR))
-
-uninstall:
-	rm -f $(foreach f,$(notdir $(HEADERS)),'$(DESTDIR)$(INCLUDEDIR)/lteaphy/$(f)') \
-	    $(foreach f,$(notdir $(PROGRAMS)),'$(DESTDIR)$(BINDIR)/$(f)' \
-	        '$(DESTDIR)$(MANDIR)/man1/$(f).1' '$(DESTDIR)$(COMPLETIONDIR)/$(f)') \
-	    $(foreach f,$(SONAME) libltea-phy.so libltea-phy.a pkgconfig/ltea-phy.pc, \
-	        '$(DESTDIR)$(LIBDIR)/$(f)')
-	-rmdir '$(DESTDIR)$(INCLUDEDIR)/lteaphy'
-
-DIST_FILES := Makefile README.md CHANGELOG.md .ci .clang-format .clang-tidy .gitignore \
-              include lib examples tests docs pkgconfig
-
-# In a git checkout, only the files that git knows.
-dist:
-	@mkdir -p $(BUILD)
-	{ test -e .git && git ls-files $(DIST_FILES) || find $(DIST_FILES) -type f; } | LC_ALL=C sort | \
-	    tar -czf $(BUILD)/libltea-phy-$(VERSION).tar.gz --owner=0 --group=0 \
-	    --transform 's|^|libltea-phy-$(VERSION)/|' -T -
 
 clean:
 	rm -rf $(BUILD)

@@ -132,8 +132,7 @@ $(BUILD)/flags: FORCE $(filter deps,$(MAKECMDGOALS))
 	    { echo 'FFTW3 or LAPACKE is missing: run `make deps`' >&2; exit 1; }
 	@mkdir -p $(@D)
 	@echo '$(subst ','',$(CC) $(CPPFLAGS) $(CFLAGS) $(KERNEL_CFLAGS) $(LDFLAGS))' \
-	    '$(LAPACKE) $(HAS_MPI)' > $@.new
-	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+	    '$(LAPACKE) $(HAS_MPI)' > $@.$$$$; cmp -s $@.$$$$ $@ && rm $@.$$$$ || mv $@.$$$$ $@
 
 iq-packages: $(BUILD)/flags
 	@$(if $(IQ_MISSING),echo 'ltea-iq $(IQ_NEEDS)' >&2; exit 1,:)

@@ -2,8 +2,9 @@
 
 Usage: python benchmark.py [ROUNDS]
 
-Times are the least CPU time of the rounds, in which C and Python take turns. The threads are timed
-by the clock, so they need two idle cores. The exit status is 1 if a figure misses its target.
+C and Python take turns, and the overhead is the median over the rounds of their ratio of CPU time.
+The threads are timed by the clock, so they need two idle cores. The exit status is 1 if a figure
+misses its target.
 """
 
 import resource
@@ -56,15 +57,16 @@ def cpu_seconds(work: Callable[[], None]) -> float:
 
 def overheads(reference: Path, link: Link, rounds: int, target: float | None) -> bool:
     n = len(link.payloads)
-    command = [str(reference), str(link.grant.n_prb), str(n)]
-    times = np.min([[*map(float, subprocess.check_output(command).split()),
-                     cpu_seconds(link.transmit), cpu_seconds(link.receive)] for _ in range(rounds)],
-                   axis=0).reshape(2, 2) / n * 1e6
-    for call, (c, python) in zip(("transmit", "receive"), times.T, strict=True):
-        print(f"{link.grant.n_prb:3} PRB {call + '_batch' * link.batched:14} C {c:7.1f} us, "
-              f"Python {python:7.1f} us: {python / c - 1:+6.1%}"
-              + (f" (target {target:.0%})" if target else ""))
-    return target is None or bool((times[1] <= (1 + target) * times[0]).all())
+    command = [str(reference), str(link.grant.n_prb), str(n), "batch" if link.batched else "single"]
+    times = np.array([[*map(float, subprocess.check_output(command).split()),
+                       cpu_seconds(link.transmit), cpu_seconds(link.receive)]
+                      for _ in range(rounds)]) / n * 1e6
+    in_c = np.median(times[:, :2], axis=0)
+    extra = np.median(times[:, 2:] / times[:, :2], axis=0) - 1
+    for call, us, share in zip(("transmit", "receive"), in_c, extra, strict=True):
+        print(f"{link.grant.n_prb:3} PRB {call + '_batch' * link.batched:14} C {us:6.1f} us, "
+              f"Python {share:+6.1%}" + (f" (target {target:.0%})" if target else ""))
+    return target is None or bool((extra <= target).all())
 
 
 def threads(rounds: int) -> bool:
@@ -106,4 +108,4 @@ def main(rounds: int) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not main(int(sys.argv[1]) if len(sys.argv) > 1 else 30))
+    sys.exit(not main(int(sys.argv[1]) if len(sys.argv) > 1 else 100))

@@ -2,7 +2,8 @@
  * What the Python package is compared with: the same links, and the same calls timed, from C.
  *
  * Usage: reference links       writes each array of the links to standard output, as raw bytes
- *        reference N_PRB N     prints the CPU seconds to send, and to receive, N subframes
+ *        reference N_PRB N batch|single
+ *                              prints the CPU seconds to send, and to receive, N subframes
  */
 #include <lteaphy/lteaphy.h>
 
@@ -152,7 +153,7 @@ static double cpu_seconds(void)
 }
 
 /* MCS 20 on the whole carrier at 20 dB, as in benchmark.py. The second of two rounds counts. */
-static void time_calls(unsigned n_prb, size_t n)
+static void time_calls(unsigned n_prb, size_t n, bool batched)
 {
     uint8_t payload[MAX_BYTES], decoded[MAX_BYTES];
     ltea_pusch_config config;
@@ -177,14 +178,18 @@ static void time_calls(unsigned n_prb, size_t n)
     check(ltea_random_create(1, 0, &random));
     check(ltea_random_bytes(random, payload, n_bytes));
     const size_t length = carrier.n_samples;
+    const size_t step = batched ? length : 0; /* Single calls use one buffer again and again. */
     ltea_cf32 *samples = calloc(n * length, sizeof *samples);
     for (int round = 0; samples != NULL && round < 2; round++) {
         sending = -cpu_seconds();
         for (size_t i = 0; i < n; i++) {
-            check(ltea_pusch_transmit(transmitter, &grant, payload, n_bytes, samples + i * length,
+            check(ltea_pusch_transmit(transmitter, &grant, payload, n_bytes, samples + i * step,
                                       length));
         }
         sending += cpu_seconds();
+        for (size_t i = 1; i < n; i++) {
+            memcpy(samples + i * length, samples, length * sizeof *samples);
+        }
         check(ltea_random_reset(random, 2, 0));
         check(ltea_random_add_noise(random, 0.01F, samples, n * length));
         receiving = -cpu_seconds();
@@ -203,12 +208,13 @@ static void time_calls(unsigned n_prb, size_t n)
 
 int main(int argc, char **argv)
 {
-    if (argc == 3) {
-        time_calls((unsigned)strtoul(argv[1], NULL, 10), strtoul(argv[2], NULL, 10));
+    if (argc == 4) {
+        time_calls((unsigned)strtoul(argv[1], NULL, 10), strtoul(argv[2], NULL, 10),
+                   strcmp(argv[3], "batch") == 0);
         return 0;
     }
     if (argc != 2 || strcmp(argv[1], "links") != 0) {
-        fputs("usage: reference links | reference N_PRB N\n", stderr);
+        fputs("usage: reference links | reference N_PRB N batch|single\n", stderr);
         return 2;
     }
     ltea_random *random = NULL;

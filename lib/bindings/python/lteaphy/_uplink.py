@@ -179,9 +179,10 @@ def receive_again(receiver: Any, grant: Any, samples: Any) -> api.PuschResult | 
     if (type(receiver) is not api.PuschReceiver or type(grant) is not api.PuschGrant
             or type(samples) is not numpy.ndarray or samples.dtype is not COMPLEX64):
         return None
+    buffer: Any = samples
     try:
         plan = receiver._latest[id(grant._c)]
-        start = ctypes.addressof(ctypes.c_char.from_buffer(samples))  # Only if it is contiguous.
+        start = ctypes.addressof(ctypes.c_char.from_buffer(buffer))  # Only if it is contiguous.
     except (KeyError, TypeError, ValueError):
         return None
     if samples.shape not in plan.exact_shapes or start % 4:

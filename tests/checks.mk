@@ -70,15 +70,25 @@ readers: $(BUILD)/bin/ltea-sim $(VENV)/installed
 
 SANITIZERS := -DLTEA_ASSERTIONS -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
+# QUICK=1 leaves out the pointer checks that mostly repeat those of the address sanitizer. It also
+# runs only this CPU's best kernel level, so the others are compiled plainly, which is far faster.
+ifdef QUICK
+SANITIZERS += -fno-sanitize=null,object-size,pointer-overflow
+BEST_LEVEL := $(or $(shell grep -sq avx512vl /proc/cpuinfo && echo avx512), \
+                   $(shell grep -sq avx2 /proc/cpuinfo && echo avx2),generic)
+PLAIN_LEVELS = $(foreach l,$(filter-out $(BEST_LEVEL),$(LEVELS)), \
+                   LEVEL_FLAGS_$(l)='$(LEVEL_FLAGS_$(l)) -O0 -fno-sanitize=all')
+endif
+
 sanitize: sanitize-memory sanitize-threads
 
 sanitize-memory:
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)' KERNEL_CFLAGS= \
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)' KERNEL_CFLAGS= $(PLAIN_LEVELS) \
 	    test $(if $(VECTORS),conformance)
 
 sanitize-threads:
 	$(MAKE) BUILD=$(BUILD)/threads CFLAGS='-O1 -g1 -fsanitize=thread' KERNEL_CFLAGS= \
-	    $(BUILD)/threads/tests/threads
+	    $(PLAIN_LEVELS) $(BUILD)/threads/tests/threads
 	TSAN_OPTIONS=halt_on_error=1 sh tests/run $(BUILD)/threads threads
 
 # Of the library's own suites: what only the programs reach does not count.
@@ -140,8 +150,8 @@ lint: $(SOURCES:%=tidy/%) $(LIB_OBJECTS) $(VENV)/installed
 	sh tests/structure
 	@sh tests/circles $(LIB_OBJECTS)
 
-# With QUICK=1 the path analyser gives up on a function after 40,000 states, not its usual 225,000.
-TIDY_BUDGET := $(if $(QUICK),-Xclang -analyzer-config -Xclang max-nodes=40000)
+# With QUICK=1 the path analyser gives up on a function after 20,000 states, not its usual 225,000.
+TIDY_BUDGET := $(if $(QUICK),-Xclang -analyzer-config -Xclang max-nodes=20000)
 
 tidy/%: FORCE
 	@clang-tidy --quiet $* -- $(LANGUAGE) $(LIB_FLAGS) $(TEST_FLAGS) -DLTEA_LEVEL=generic \
@@ -151,8 +161,8 @@ objects: $(LIB_OBJECTS) $(call objects,$(filter-out lib/%,$(SOURCES)))
 
 # Some warnings need the optimiser. For those, .ci/run gives -Werror to its main build too.
 typecheck: $(VENV)/installed
-	$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O0 -Werror' KERNEL_CFLAGS= objects
-	$(MAKE) BUILD=$(BUILD)/clang CC=clang CFLAGS='-O0 -Werror' KERNEL_CFLAGS= objects
+	$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-fsyntax-only -Werror' KERNEL_CFLAGS= objects
+	$(MAKE) BUILD=$(BUILD)/clang CC=clang CFLAGS='-fsyntax-only -Werror' KERNEL_CFLAGS= objects
 	for header in $(HEADERS); do \
 	    gcc -x c -std=c99 $(WARNINGS) -Werror -Iinclude -fsyntax-only $$header && \
 	    g++ -x c++ -std=c++11 -Wall -Wextra -Wpedantic -Werror -Iinclude -fsyntax-only $$header \

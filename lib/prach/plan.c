@@ -53,7 +53,8 @@ ltea_status ltea_prach_layout_init(ltea_prach_layout *layout, size_t size)
 
 static ltea_status plan_preambles(const ltea_prach_config *config, preamble_set *preambles)
 {
-    LTEA_REQUIRE_RANGE(config->format, 0, LTEA_COUNT(formats) - 1);
+    const size_t last_format = LTEA_COUNT(formats) - 1;
+    LTEA_REQUIRE_RANGE(config->format, 0, last_format);
     LTEA_REQUIRE_RANGE(config->set, LTEA_PRACH_UNRESTRICTED, LTEA_PRACH_RESTRICTED_B);
     LTEA_REQUIRE(config->format != 4 || config->set == LTEA_PRACH_UNRESTRICTED,
                  "set is %s; format 4 has only the unrestricted set", zones[config->set].name);

@@ -49,7 +49,7 @@ void plain_link_draw(plain_link *self, const struct drop *drop);
 /* Receives up to n_transmissions of them, and returns how many failed before the block arrived. */
 unsigned plain_link_receive(plain_link *self, float noise_variance, unsigned n_transmissions);
 
-/* Returns the model's probability that the first n_transmissions all fail, from the true channel. */
+/* Returns the model's probability, from the true channel, that all n_transmissions fail. */
 double plain_link_predict(const plain_link *self, double noise_variance, unsigned n_transmissions);
 
 #endif

@@ -3,14 +3,6 @@
 volatile size_t n_allocations;
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*,readability-inconsistent-*) */
-#if defined(__has_feature)
-#define HAS_ASAN __has_feature(address_sanitizer)
-#elif defined(__SANITIZE_ADDRESS__)
-#define HAS_ASAN 1
-#else
-#define HAS_ASAN 0
-#endif
-
 #if HAS_ASAN
 void __sanitizer_malloc_hook(const volatile void *memory, size_t size);
 

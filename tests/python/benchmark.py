@@ -3,10 +3,12 @@
 Usage: python benchmark.py [ROUNDS]
 
 C and Python take turns, and the overhead is the median over the rounds of their ratio of CPU time.
+Both are held on one core meanwhile, as the cores of a shared machine differ in speed.
 The threads are timed by the clock, so they need two idle cores. The exit status is 1 if a figure
 misses its target.
 """
 
+import os
 import resource
 import subprocess
 import sys
@@ -58,9 +60,12 @@ def cpu_seconds(work: Callable[[], None]) -> float:
 def overheads(reference: Path, link: Link, rounds: int, target: float | None) -> bool:
     n = len(link.payloads)
     command = [str(reference), str(link.grant.n_prb), str(n), "batch" if link.batched else "single"]
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
     times = np.array([[*map(float, subprocess.check_output(command).split()),
                        cpu_seconds(link.transmit), cpu_seconds(link.receive)]
                       for _ in range(rounds)]) / n * 1e6
+    os.sched_setaffinity(0, cores)
     in_c = np.median(times[:, :2], axis=0)
     extra = np.median(times[:, 2:] / times[:, :2], axis=0) - 1
     for call, us, share in zip(("transmit", "receive"), in_c, extra, strict=True):
@@ -102,9 +107,10 @@ def memory() -> bool:
 def main(rounds: int) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         reference = compiled(TESTS / "reference.c", Path(folder))
-        return all([memory(), overheads(reference, Link(20, 10, False), rounds, 0.05),
+        return all([memory(), threads(5),
+                    overheads(reference, Link(20, 10, False), rounds, 0.05),
                     overheads(reference, Link(1.4, 100, True), rounds, 0.1),
-                    overheads(reference, Link(1.4, 100, False), rounds, None), threads(5)])
+                    overheads(reference, Link(1.4, 100, False), rounds, None)])
 
 
 if __name__ == "__main__":

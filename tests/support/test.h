@@ -18,6 +18,15 @@
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
+/* Whether this is a build with the address sanitizer (ASan). */
+#if defined(__has_feature)
+#define HAS_ASAN __has_feature(address_sanitizer)
+#elif defined(__SANITIZE_ADDRESS__)
+#define HAS_ASAN 1
+#else
+#define HAS_ASAN 0
+#endif
+
 /* Runs the body `n_runs` times, with RUN counting from 0. */
 #define TEST_EACH(name, n_runs)                                    \
     static const TTest *name;                                      \

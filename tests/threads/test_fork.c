@@ -36,6 +36,10 @@ static void *keep_planning(void *all_worked)
 
 TEST(a_child_forked_during_a_create_call_can_create_handles)
 {
+    if (HAS_ASAN) {
+        /* In gcc 12 a child inherits its locks as another thread held them, and waits for ever. */
+        SKIP("the address sanitizer's own allocator is not safe across fork()");
+    }
     bool all_worked = true;
     pthread_t planner;
     EXPECT(pthread_create(&planner, NULL, keep_planning, &all_worked) == 0);

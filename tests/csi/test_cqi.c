@@ -48,7 +48,8 @@ TEST(a_crowded_subframe_gets_blocks_of_the_cqis_efficiency)
         OK(ltea_cqi_lookup(s.config.table, cqi, &modulation, &rate));
         set_cqi(&s, 0, cqi, &grant);
         const double efficiency = (double)(grant.n_bits[0] + 24) / (double)layout.n_elements;
-        EXPECT(efficiency <= 1.25 * rate * modulation && efficiency <= 0.93 * grant.modulation[0]);
+        EXPECT(efficiency <= 1.25 * rate * (double)modulation &&
+               efficiency <= 0.93 * (double)grant.modulation[0]);
     }
 }
 

@@ -175,7 +175,7 @@ TEST_EACH(random_bits_are_invalid_or_survive_a_round_trip, 8)
     unsigned n_valid = 0;
     for (unsigned trial = 0; trial < 2000; trial++) {
         const ltea_cell cell =
-            make_cell(bandwidths[random_below(6)], 2 << random_below(2), random_below(2));
+            make_cell(bandwidths[random_below(6)], 2U << random_below(2), random_below(2));
         ltea_dci_user user = make_user(random_below(2) ? LTEA_SI_RNTI : 61);
         user.uplink_n_prb = random_below(4) ? 0 : bandwidths[random_below(6)];
         size_t n_bits = 0;

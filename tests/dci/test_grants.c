@@ -172,7 +172,7 @@ TEST(random_valid_assignments_give_valid_grants)
     for (unsigned trial = 0; trial < 4000; trial++) {
         const ltea_dci_format format = 1 + random_below(7);
         const bool is_broadcast = format == LTEA_DCI_1C || trial % 8 == 0;
-        setting s = make_setting(2 << random_below(2), is_broadcast ? LTEA_P_RNTI : 61, format);
+        setting s = make_setting(2U << random_below(2), is_broadcast ? LTEA_P_RNTI : 61, format);
         s.cell.bandwidth = bandwidths[random_below(6)];
         s.user.table = random_below(2);
         memset(s.grant.pmi, 1, sizeof s.grant.pmi);

@@ -42,7 +42,7 @@ TEST_EACH(every_format_decodes_in_an_unknown_mode_at_unknown_powers, 2)
                                               LTEA_DCI_2,  LTEA_DCI_1D, LTEA_DCI_1B};
     static const double p_a_db[] = {-6, 3, -1.77, 0, 1, -4.77};
     for (size_t i = 0; i < COUNT(formats); i++) {
-        scene s = scene_create(2 << RUN, 61);
+        scene s = scene_create(2U << RUN, 61);
         s.dci.format = formats[i];
         s.dci.mcs[0] = 24;
         s.dci.mcs[1] = 15;

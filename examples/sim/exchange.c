@@ -1,6 +1,7 @@
 #include "sim/exchange.h"
 
 #include "common/pusch_options.h"
+#include "common/remarks.h"
 #include "sim/cautions.h"
 #include "sim/truth.h"
 
@@ -51,9 +52,9 @@ static void arrange_users(exchange_settings *settings)
         caution_about_layers(n_layers, settings->config.n_rx);
     }
     if (n_users > 1 && settings->air.users->channel.profile == LTEA_PROFILE_AWGN) {
-        caution("without fading, all %zu users have the same channel, so no antennas can separate "
-                "them; give a --channel such as flat",
-                n_users);
+        remark("without fading, all %zu users have the same channel, so no antennas can separate "
+               "them; give a --channel such as flat",
+               n_users);
     }
     const unsigned rank = grant->n_layers;
     check(ltea_pusch_choose_shifts(grant->dci_cyclic_shift,

@@ -3,7 +3,7 @@
 #include "common/catalogue.h"
 #include "common/link_options.h"
 #include "common/refusal.h"
-#include "sim/cautions.h"
+#include "common/remarks.h"
 #include "sim/experiment.h"
 #include "sim/profile_file.h"
 
@@ -201,7 +201,7 @@ static void caution_about_late_paths(const ltea_channel_config *channel)
         lost += power * (1 - pow(1 - fmax(0, fmin(excess, 1)), 2));
     }
     if (lost > 0) {
-        caution(
+        remark(
             "the channel (%.1f us) is longer than the cyclic prefix (%.1f us); its interference, "
             "%.0f dB below the signal, is left out unless you give --domain time",
             longest_ns / 1000, prefix_ns(&carrier) / 1000, 10 * log10(total / lost));

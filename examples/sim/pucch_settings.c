@@ -1,6 +1,6 @@
 #include "sim/pucch_settings.h"
 
-#include "sim/cautions.h"
+#include "common/remarks.h"
 
 #include <math.h>
 #include <string.h>
@@ -175,7 +175,7 @@ void read_pucch_settings(command_line *line, pucch_settings *cell)
     read_users(line, cell);
     read_neighbours(line, cell);
     if (cell->knows_noise && cell->n_senders > 1 && config->detector != LTEA_PUCCH_JOINT) {
-        caution("with known noise this --detector ignores the other users, so its errors may rise "
-                "with the SNR; --detector joint does not");
+        remark("with known noise this --detector ignores the other users, so its errors may rise "
+               "with the SNR; --detector joint does not");
     }
 }

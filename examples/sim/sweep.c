@@ -1,7 +1,6 @@
 /* The Monte-Carlo runner: which points to simulate, and when each is done. */
 #include "common/clock.h"
 #include "common/safe_file.h"
-#include "sim/cautions.h"
 #include "sim/checkpoint.h"
 #include "sim/cluster.h"
 #include "sim/plot.h"
@@ -440,7 +439,6 @@ int run_sweep(command_line *line, const struct experiment *experiment)
     refuse_same_file("--csv", path, "--plot", picture.path);
     options_finish(line);
     if (cluster_is_leader()) {
-        print_cautions();
         warn_of_swapped_range(self->points_option, option_text(line, self->points_option, NULL));
     }
 

@@ -11,6 +11,7 @@
 #include "base/check.h"
 #include "base/memory.h"
 #include "channel/model.h"
+#include "dsp/bessel.h"
 #include "dsp/vector.h"
 
 /*
@@ -31,18 +32,6 @@ typedef struct kaiser_window {
     unsigned n_taps;
     double beta; /* A larger one lowers the ripple and widens the transition band. */
 } kaiser_window;
-
-/* The modified Bessel function I0, by its power series, which 25 terms exhaust for x up to 6. */
-static double bessel_i0(double x)
-{
-    double sum = 1;
-    double term = 1;
-    for (int k = 1; k < 25; k++) {
-        term *= x * x / (4 * k * k);
-        sum += term;
-    }
-    return sum;
-}
 
 /*
  * The filter must be accurate over the occupied band, and the rest of the sample rate is its

@@ -12,12 +12,6 @@ enum {
     MAX_SYMBOL_REGS = LTEA_MAX_SUBCARRIERS / REG_ELEMENTS
 };
 
-/* Subframes 1 and 6 of TDD have the PSS in their third symbol, even when 6 is not special. */
-static bool has_two_symbols(const cell_subframe *frame)
-{
-    return frame->cell.duplex == LTEA_DUPLEX_TDD && frame->subframe % 5 == 1;
-}
-
 static unsigned control_symbols(const cell_subframe *frame, unsigned cfi)
 {
     return cfi + (frame->carrier.n_prb <= NARROW_PRB);
@@ -28,12 +22,12 @@ unsigned ltea_least_cfi(const cell_subframe *frame)
     if (frame->cell.phich_duration == LTEA_PHICH_NORMAL) {
         return 1;
     }
-    return (has_two_symbols(frame) ? 2 : 3) - control_symbols(frame, 0);
+    return (has_tdd_pss(frame) ? 2 : 3) - control_symbols(frame, 0);
 }
 
 unsigned ltea_greatest_cfi(const cell_subframe *frame)
 {
-    return has_two_symbols(frame) ? 2 - control_symbols(frame, 0) : MAX_CFI;
+    return has_tdd_pss(frame) ? 2 - control_symbols(frame, 0) : MAX_CFI;
 }
 
 ltea_status ltea_check_cfi(const cell_subframe *frame, unsigned cfi)
@@ -112,7 +106,7 @@ static unsigned skip_pcfich(const cell_subframe *frame, unsigned number)
 control_reg ltea_phich_reg(const cell_subframe *frame, unsigned unit, unsigned quadruplet)
 {
     const bool extended = frame->cell.phich_duration == LTEA_PHICH_EXTENDED;
-    const bool alternating = extended && has_two_symbols(frame);
+    const bool alternating = extended && has_tdd_pss(frame);
     const unsigned symbol = alternating ? (unit / 2 + quadruplet + 1) % 2
                             : extended  ? quadruplet
                                         : 0;

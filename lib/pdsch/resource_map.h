@@ -11,11 +11,6 @@ enum {
     TDD_PSS_SYMBOL = 2
 };
 
-static inline bool has_tdd_pss(const cell_subframe *frame)
-{
-    return frame->cell.duplex == LTEA_DUPLEX_TDD && frame->subframe % 5 == 1;
-}
-
 /* Adjacent resource blocks of one OFDM symbol, with the same subcarriers in use. */
 typedef struct element_run {
     size_t prb, n_prb;

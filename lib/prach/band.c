@@ -1,6 +1,7 @@
 #include "prach/band.h"
 
 #include "base/memory.h"
+#include "dsp/bessel.h"
 #include "dsp/vector.h"
 #include "prach/kernels.h"
 
@@ -16,18 +17,6 @@ enum {
 };
 /* An antenna with no more than this is silent. Its inverse, the antenna's gain, is still finite. */
 #define SILENCE 1e-35F
-
-/* The modified Bessel function of order 0, by its power series. */
-static double bessel_i0(double x)
-{
-    double sum = 1;
-    double term = 1;
-    for (int k = 1; k < 25; k++) {
-        term *= x * x / (4 * k * k);
-        sum += term;
-    }
-    return sum;
-}
 
 static void design_low_pass(prach_band *band)
 {

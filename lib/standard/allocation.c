@@ -1,5 +1,6 @@
 /* Uplink resource allocation types 0 and 1 (TS 36.213, 8.1.1 and 8.1.2). */
 #include "base/check.h"
+#include "base/scalar.h"
 
 #include <lteaphy/allocation.h>
 #include <lteaphy/numerology.h>
@@ -63,11 +64,6 @@ enum {
     N_EDGES = 2 * LTEA_ALLOCATION_CLUSTERS
 };
 
-static unsigned divide_up(unsigned n_prb, unsigned group)
-{
-    return (n_prb + group - 1) / group;
-}
-
 /* Returns C(n, k), which is 0 for n < k. */
 static unsigned binomial(unsigned n, unsigned k)
 {
@@ -86,7 +82,7 @@ ltea_status ltea_clusters_encode(unsigned n_band, const unsigned *starts, size_t
     LTEA_REQUIRE_INPUT(widths, n_widths, LTEA_ALLOCATION_CLUSTERS);
     LTEA_REQUIRE_POINTER(index);
     const unsigned group = ltea_rbg_size(n_band);
-    const unsigned n_groups = divide_up(n_band, group);
+    const unsigned n_groups = (unsigned)divide_up(n_band, group);
     unsigned sum = 0;
     for (unsigned i = 0; i < LTEA_ALLOCATION_CLUSTERS; i++) {
         LTEA_REQUIRE(widths[i] >= 1 && widths[i] <= n_band && starts[i] <= n_band - widths[i],
@@ -98,7 +94,7 @@ ltea_status ltea_clusters_encode(unsigned n_band, const unsigned *starts, size_t
                      "cluster %u is resource blocks %u to %u; it must be whole groups of %u", i,
                      starts[i], end - 1, group);
         sum += binomial(n_groups - starts[i] / group, N_EDGES - 2 * i) +
-               binomial(n_groups - divide_up(end, group), N_EDGES - 2 * i - 1);
+               binomial(n_groups - (unsigned)divide_up(end, group), N_EDGES - 2 * i - 1);
     }
     LTEA_REQUIRE(starts[1] > starts[0] + widths[0],
                  "starts[1] is %u; it must leave a gap after the first cluster, which ends at %u",
@@ -114,7 +110,7 @@ ltea_status ltea_clusters_decode(unsigned n_band, unsigned index, unsigned *star
     LTEA_REQUIRE_OUTPUT(starts, n_starts, LTEA_ALLOCATION_CLUSTERS);
     LTEA_REQUIRE_OUTPUT(widths, n_widths, LTEA_ALLOCATION_CLUSTERS);
     const unsigned group = ltea_rbg_size(n_band);
-    const unsigned n_groups = divide_up(n_band, group);
+    const unsigned n_groups = (unsigned)divide_up(n_band, group);
     const unsigned n_indices = binomial(n_groups + 1, N_EDGES);
     LTEA_REQUIRE(index < n_indices, "index is %u; for %u resource blocks it must be below %u",
                  index, n_band, n_indices);

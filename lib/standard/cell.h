@@ -26,6 +26,12 @@ ltea_status ltea_read_cell(const ltea_cell *cell, ltea_cell *copy);
 /* The same with a subframe number. An uplink subframe of TDD is refused by name. */
 ltea_status ltea_read_cell_subframe(const ltea_cell *cell, unsigned subframe, cell_subframe *self);
 
+/* Subframes 1 and 6 of TDD have the PSS in their third symbol, even when 6 is not special. */
+static inline bool has_tdd_pss(const cell_subframe *frame)
+{
+    return frame->cell.duplex == LTEA_DUPLEX_TDD && frame->subframe % 5 == 1;
+}
+
 /* Returns the lowest subcarrier of a port's CRS in a symbol of the subframe, or NO_CRS. */
 static inline int crs_offset(const ltea_cell *cell, unsigned port, unsigned symbol)
 {
